@@ -20,6 +20,11 @@ export interface Plugin {
   versions: Version[];
 }
 
+export interface PluginVersion {
+  plugin: Plugin;
+  version: Version;
+}
+
 export const entryFile = (pluginPath: string, version: string): string => `${pluginPath}/${version}/plugin.json`;
 export const besideEntry = ({ file }: Pick<Version, 'file'>, name: string): string =>
   file.replace(/plugin\.json$/, name);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Failure, refusal } from '../model/finding.js';
+import { type Failure, refusal } from '../model/finding.js';
 import type { Env, Settings } from '../model/settings.js';
 import { byteSize, grouped, messageOf, quote } from '../model/text.js';
 import { getRaw, type RawResponse } from '../net/connection.js';

@@ -6,7 +6,7 @@ import { isPinned, latestOf, notYanked, type Plugin, shownOf, type Version } fro
 import { encodePath, type PluginSummary } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
 import { own } from '../model/values.js';
-import { inTreeContents, inTreePackagePath } from '../registry/in-tree.js';
+import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { readReadme } from '../registry/read-plugin.js';
 import type { Visitor } from '../registry/scan-share.js';
 import type { Source } from '../tree/source.js';

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { Failure, type Finding, finding, hasErrors, misuse } from '../model/finding.js';
 import type { Env, Settings } from '../model/settings.js';
+import type { OnProgress } from '../net/parallel.js';
 import { locate } from '../tree/locate.js';
 import { diskSource, type Source } from '../tree/source.js';
 import { CONFIG_FILE, loadSettings } from './settings.js';
@@ -11,7 +12,7 @@ export interface JobOptions {
   root?: string;
   /** The default is `process.env`. */
   env?: Env;
-  onProgress?: (done: number, total: number, label: string) => void;
+  onProgress?: OnProgress;
 }
 
 /** What every job returns. A job throws a Failure only when it cannot start or go on. */

@@ -6,11 +6,11 @@ import { lastSegment } from '../model/names.js';
 import { besideEntry, entryFile, type Plugin, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
 import { byVersion, isVersion } from '../model/version.js';
+import { checkInTree } from '../packages/in-tree.js';
 import { checkEntry } from '../rules/entry.js';
 import { checkPlacement, checkVersionOrder, type Placed } from '../rules/placement.js';
 import { checkName, listAuthorFolders, listVersionFolders, subfolders } from '../tree/layout.js';
 import { type Source, tooLarge } from '../tree/source.js';
-import { checkInTree } from './in-tree.js';
 
 export interface PluginReading {
   path: string;

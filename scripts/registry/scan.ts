@@ -2,14 +2,14 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type * as Threads from 'node:worker_threads';
 import { bundled } from '../files/bundled.js';
-import { lazyLibrary } from '../model/lazy.js';
 import type { Finding } from '../model/finding.js';
+import { lazyLibrary } from '../model/lazy.js';
 import { compareText } from '../model/text.js';
 import { checkAcrossPlugins } from '../rules/across.js';
 import type { Outline } from '../rules/outline.js';
 import { listAuthorFolders } from '../tree/layout.js';
 import type { Registry } from './open.js';
-import { type Assignment, type Share, scanShare, type VisitorFactory } from './scan-share.js';
+import { type Assignment, scanShare, type Share, type VisitorFactory } from './scan-share.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const AUTHORS_PER_THREAD = 300;

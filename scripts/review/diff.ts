@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { formatPatch, structuredPatch } from 'diff';
+import { type Inspector, inspectorFor } from '../inspect/inspector.js';
+import { type InspectedVersion, inspectVersion } from '../inspect/listed-version.js';
 import { diffFiles, type PackageFile } from '../model/contents.js';
 import { asWarning, Failure, misuse } from '../model/finding.js';
 import { diffPermissions, type PermissionChange } from '../model/permissions.js';
 import type { Plugin } from '../model/plugin.js';
 import { quoteAll, revealControls } from '../model/text.js';
-import { type InspectedVersion, inspectVersion } from '../registry/inspect-version.js';
-import { type Inspector, inspectorFor } from '../registry/inspect.js';
+import { requirePlugin, requireVersion } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
-import { requirePlugin, requireVersion } from '../registry/select.js';
 import { locate } from '../tree/locate.js';
 
 export interface FileDiff {

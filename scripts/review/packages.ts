@@ -1,11 +1,12 @@
+import type { Inspector } from '../inspect/inspector.js';
+import { type InspectedVersion, inspectVersion } from '../inspect/listed-version.js';
+import type { InspectedPackage } from '../inspect/release-assets.js';
 import { diffFiles, type FileChanges, type PackageFile } from '../model/contents.js';
 import { type Entry, type Pin, pinsOf } from '../model/entry.js';
 import { diffPermissions, type PermissionChange } from '../model/permissions.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin.js';
 import type { Env } from '../model/settings.js';
 import { differs } from '../model/values.js';
-import { type InspectedVersion, inspectVersion } from '../registry/inspect-version.js';
-import { type InspectedPackage, type Inspector } from '../registry/inspect.js';
 import type { PackageFacts, PluginChange } from './facts.js';
 import { baselineOf } from './gate-version.js';
 

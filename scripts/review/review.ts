@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import { findPull, isSyncBranch, ownRepository, SYNC_ACTOR } from '../github/pulls.js';
+import { type Inspector, inspectorFor } from '../inspect/inspector.js';
+import { inspectVersion } from '../inspect/listed-version.js';
 import { type Finding, hasErrors, isServiceFault, misuse } from '../model/finding.js';
 import { authorFolderOf } from '../model/names.js';
 import { findVersion, repositoryOf } from '../model/plugin.js';
 import { quote } from '../model/text.js';
 import { unique } from '../model/values.js';
-import { inspectVersion } from '../registry/inspect-version.js';
-import { type Inspector, inspectorFor } from '../registry/inspect.js';
+import { inParallel } from '../net/parallel.js';
 import { type JobOptions, type JobResult, resultOf } from '../registry/open.js';
-import { inParallel } from '../registry/parallel.js';
 import { commitsBetween } from '../tree/history.js';
 import { type Change, readChange } from './change.js';
 import {

@@ -1,6 +1,6 @@
 import type parseSpdx from 'spdx-expression-parse';
-import { type Entry, ENTRY_KEYS } from '../model/entry.js';
 import type { Code } from '../model/codes.js';
+import { type Entry, ENTRY_KEYS } from '../model/entry.js';
 import { type Finding, finding, type JsonPath } from '../model/finding.js';
 import validateEntry from '../model/generated/entry-validator.js';
 import { lazyLibrary } from '../model/lazy.js';

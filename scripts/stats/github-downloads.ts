@@ -1,13 +1,13 @@
 import type { GitHub } from '../github/api.js';
 import { listReleases, type Release, tagMayName } from '../github/releases.js';
 import { type Sighting, survey } from '../github/survey.js';
+import { assetsToInspect } from '../inspect/release-assets.js';
 import { pinsOf } from '../model/entry.js';
 import { type Finding, finding, findingsOf } from '../model/finding.js';
 import { isPinned, isTakenOver, newestOf, type Plugin, repositoryOf } from '../model/plugin.js';
 import { parseAssetUrl, repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
-import { assetsToInspect } from '../registry/inspect.js';
-import { isInShard } from '../registry/select.js';
+import { isInShard } from '../registry/shards.js';
 
 /** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
 const RELEASES_IN_A_RUN = 25_000;

@@ -1,11 +1,11 @@
 import { GitHub } from '../github/api.js';
 import { noTokenWarning } from '../github/survey.js';
 import { type Finding, findingsOf } from '../model/finding.js';
+import { lastSegment } from '../model/names.js';
+import { loadPlugins } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { listPluginPaths } from '../registry/read-plugin.js';
-import { loadPlugins } from '../registry/select.js';
 import { readStats, writeStats } from '../registry/stats-file.js';
-import { lastSegment } from '../model/names.js';
 import { dueNow, githubDownloads } from './github-downloads.js';
 import { readRollup, supabaseFrom } from './supabase.js';
 

@@ -1,4 +1,5 @@
 import { dirname } from 'node:path/posix';
+import { withPins } from '../inspect/release-assets.js';
 import { buildTime } from '../model/clock.js';
 import type { Entry } from '../model/entry.js';
 import { Failure, type Finding, hasErrors, misuse, refusal } from '../model/finding.js';
@@ -7,11 +8,10 @@ import { findVersion, newestOf, newVersion, type Plugin, repositoryOf } from '..
 import { parseRepository, repositoryName, repositoryUrl, sameRepository } from '../model/repository.js';
 import { quote } from '../model/text.js';
 import { withoutUndefined } from '../model/values.js';
-import { withPins } from '../registry/inspect.js';
+import { checkAmongOthers } from '../registry/dependency-closure.js';
+import { findPlugin } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
 import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
-import { checkAmongOthers } from '../registry/related.js';
-import { findPlugin } from '../registry/select.js';
 import { compareWithEntry } from '../rules/package.js';
 import { createVersion } from '../tree/write.js';
 import { carriedOver, withPackageFacts } from './derive.js';

@@ -1,6 +1,14 @@
 import { basename } from 'node:path';
 import { findLatestRelease, findReleaseByTag, type Release } from '../github/releases.js';
 import { findRepository, type RepositoryDetails } from '../github/repositories.js';
+import { inspectorFor } from '../inspect/inspector.js';
+import {
+  assetsToInspect,
+  firstInspection,
+  type InspectedPackage,
+  inspectRelease,
+  repositoryNotFound,
+} from '../inspect/release-assets.js';
 import type { Contents } from '../model/contents.js';
 import { findingsOf, misuse, refusal } from '../model/finding.js';
 import { slugOf } from '../model/names.js';
@@ -8,17 +16,9 @@ import type { Plugin } from '../model/plugin.js';
 import { parseRepository, repositoryName, repositoryUrl } from '../model/repository.js';
 import { quote, quoteAll } from '../model/text.js';
 import { versionOfTag } from '../model/version.js';
-import {
-  assetsToInspect,
-  firstInspection,
-  type InspectedPackage,
-  inspectorFor,
-  inspectRelease,
-  repositoryNotFound,
-} from '../registry/inspect.js';
 import type { Registry } from '../registry/open.js';
 import type { AssetChoice } from '../rules/assets.js';
-import { type Inspection, inspectContents } from '../rules/package.js';
+import { inspectContents, type Inspection } from '../rules/package.js';
 import { originOf } from '../tree/git.js';
 import { splitList } from './describe.js';
 import { readLocalFolder } from './local-folder.js';

@@ -1,9 +1,11 @@
+import { inspectorFor } from '../inspect/inspector.js';
+import { inspectEach, type VerifiedVersion } from '../inspect/many-versions.js';
 import { Failure, hasErrors, inFile } from '../model/finding.js';
 import { isPinned } from '../model/plugin.js';
+import { selectVersions } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { checkProposal } from '../registry/read-plugin.js';
-import { parseShard, selectVersions } from '../registry/select.js';
-import { inspectEach, type VerifiedVersion } from '../registry/verify.js';
+import { parseShard } from '../registry/shards.js';
 import { rewriteEntry } from '../tree/write.js';
 
 export interface PinResult extends JobResult {
@@ -16,7 +18,7 @@ export async function pin(options: JobOptions & { targets?: readonly string[] } 
   const { selected, errors } = await selectVersions(registry, options.targets ?? [], parseShard());
   const unpinned = selected.filter(({ version, isNamed }) => !isPinned(version) && (isNamed || !version.entry.yanked));
   const { findings, sound } = await inspectEach(
-    registry,
+    inspectorFor(registry),
     unpinned,
     options.onProgress,
     ({ plugin, version }, { completed = version.entry }) => {

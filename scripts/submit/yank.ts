@@ -2,9 +2,9 @@ import { Failure, type Finding, hasErrors, misuse } from '../model/finding.js';
 import { entryFile, latestOf, withVersion } from '../model/plugin.js';
 import { withoutUndefined } from '../model/values.js';
 import { satisfies } from '../model/version.js';
+import { requirePlugin, requireVersion, splitTarget } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { scanTree } from '../registry/scan.js';
-import { requirePlugin, requireVersion, splitTarget } from '../registry/select.js';
 import { checkEntry } from '../rules/entry.js';
 import { rewriteEntry } from '../tree/write.js';
 

@@ -1,5 +1,14 @@
 import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
+import type { Inspector } from '../inspect/inspector.js';
+import { compareAll } from '../inspect/listed-version.js';
+import {
+  assetsToInspect,
+  firstInspection,
+  type InspectedPackage,
+  inspectRelease,
+  withPins,
+} from '../inspect/release-assets.js';
 import { Failure, type Finding, hasErrors, isError, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
 import {
@@ -13,18 +22,9 @@ import {
 } from '../model/plugin.js';
 import { quote } from '../model/text.js';
 import { comparePrecedence, isPrerelease, versionOfTag } from '../model/version.js';
-import { compareAll } from '../registry/inspect-version.js';
-import {
-  assetsToInspect,
-  firstInspection,
-  type InspectedPackage,
-  type Inspector,
-  inspectRelease,
-  withPins,
-} from '../registry/inspect.js';
+import { checkAmongOthers } from '../registry/dependency-closure.js';
 import type { Registry } from '../registry/open.js';
 import { checkProposal } from '../registry/read-plugin.js';
-import { checkAmongOthers } from '../registry/related.js';
 import type { PluginChange } from '../review/facts.js';
 import { baselineOf } from '../review/gate-version.js';
 import { judgePlugin, verdictOf } from '../review/gate.js';

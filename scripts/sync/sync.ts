@@ -1,11 +1,12 @@
 import { noTokenWarning, survey } from '../github/survey.js';
+import { inspectorFor } from '../inspect/inspector.js';
 import { asWarning, type Finding, finding, findingsOf, isOutage } from '../model/finding.js';
 import { deprecationOf, newestOf, repositoryOf } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
-import { inspectorFor } from '../registry/inspect.js';
+import { inParallel, OutageWatch } from '../net/parallel.js';
+import { loadPlugins } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
-import { inParallel, OutageWatch } from '../registry/parallel.js';
-import { loadPlugins, parseShard } from '../registry/select.js';
+import { parseShard } from '../registry/shards.js';
 import { follow, type Followed, type Follower, type Written } from './follow.js';
 import { Offers } from './offers.js';
 

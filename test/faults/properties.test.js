@@ -11,7 +11,7 @@ import { DEFAULT_LIMITS } from '../../lib/model/settings.js';
 import { byVersion, isVersion, preferStable } from '../../lib/model/version.js';
 import { contentsOfArchive } from '../../lib/packages/contents.js';
 import { pack } from '../../lib/packages/pack.js';
-import { isInShard } from '../../lib/registry/select.js';
+import { isInShard } from '../../lib/registry/shards.js';
 import { ELF, sha256 } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
 import { listed, placed, readJson, tempFolder } from '../support/files.js';

@@ -1,5 +1,5 @@
 import { type ConsentRequest, install, listInstalled } from '../../client/node/index.js';
-import { splitTarget } from '../../registry/select.js';
+import { splitTarget } from '../../registry/find-plugins.js';
 import type { CommandSpec } from '../command.js';
 import { askToConfirm } from '../prompts.js';
 import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../registry-client.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { count } from '../../model/text.js';
-import { validate } from '../../registry/validate.js';
+import { validate } from '../../validate/validate.js';
 import type { CommandSpec } from '../command.js';
 
 export const command: CommandSpec<{ strict?: boolean }> = {

@@ -1,5 +1,6 @@
+import type { VerifiedVersion } from '../../inspect/many-versions.js';
 import { byteSize, count } from '../../model/text.js';
-import { type VerifiedVersion, verify } from '../../registry/verify.js';
+import { verify } from '../../verify/verify.js';
 import { type CommandSpec, SHARD_OPTION } from '../command.js';
 
 const LISTED_AT_MOST = 50;

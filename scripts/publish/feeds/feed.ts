@@ -1,6 +1,6 @@
 import type { Contents } from '../../model/contents.js';
-import type { Version } from '../../model/plugin.js';
 import { type Finding, finding } from '../../model/finding.js';
+import type { Version } from '../../model/plugin.js';
 import type { PluginSummary } from '../../model/published.js';
 import type { Settings } from '../../model/settings.js';
 import type { Listing, Offer } from '../plugin-files.js';

@@ -2,9 +2,9 @@ import type { Contents } from '../model/contents.js';
 import { type Finding, findingsOf } from '../model/finding.js';
 import { besideEntry, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
-import { contentsOfFolder } from '../packages/folder.js';
 import { compareWithEntry, inspectContents } from '../rules/package.js';
 import type { Source } from '../tree/source.js';
+import { contentsOfFolder } from './folder.js';
 
 export const inTreeContents = (source: Source, version: Version, settings: Settings): Contents =>
   contentsOfFolder(source, besideEntry(version, 'package'), settings.limits);

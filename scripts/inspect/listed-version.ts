@@ -7,17 +7,17 @@ import type { Plugin, Version } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { unique } from '../model/values.js';
+import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { compareWithEntry, inspectContents } from '../rules/package.js';
-import { inTreeContents, inTreePackagePath } from './in-tree.js';
+import type { Inspector } from './inspector.js';
 import {
   assetsToInspect,
   inspectAll,
   type InspectedPackage,
-  type Inspector,
   inspectRelease,
   repositoryNotFound,
   withPins,
-} from './inspect.js';
+} from './release-assets.js';
 
 export interface InspectedVersion {
   findings: Finding[];

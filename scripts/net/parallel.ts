@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
-import type { JobOptions } from './open.js';
+
+export type OnProgress = (done: number, total: number, label: string) => void;
 
 /** Well under GitHub's limit of 100 requests at once. */
 const AT_ONCE = 32;
@@ -8,7 +9,7 @@ export async function inParallel<Item, Result>(
   items: readonly Item[],
   work: (item: Item) => Promise<Result>,
   label = '',
-  onProgress?: JobOptions['onProgress'],
+  onProgress?: OnProgress,
 ): Promise<Result[]> {
   let done = 0;
   onProgress?.(done, items.length, label);

@@ -1,34 +1,17 @@
-import { GitHub } from '../github/api.js';
 import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import { type Entry, type Pin, pinsOf } from '../model/entry.js';
 import { Failure, type Finding, findingsOf, refusal } from '../model/finding.js';
 import type { Plugin } from '../model/plugin.js';
 import { parseAssetUrl, repositoryName } from '../model/repository.js';
-import type { Env, Settings } from '../model/settings.js';
+import type { Settings } from '../model/settings.js';
 import { grouped } from '../model/text.js';
 import { withoutUndefined } from '../model/values.js';
 import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { type Download, withDownload } from '../packages/download.js';
 import { type AssetChoice, chooseAssets } from '../rules/assets.js';
-import { comparePlatforms, type Inspection, inspectContents, mayBeManifest } from '../rules/package.js';
-import type { Source } from '../tree/source.js';
-
-export interface Inspector {
-  source: Source;
-  settings: Settings;
-  env: Env;
-  github: GitHub;
-  /** Further files whose bytes the caller needs. */
-  keep?: KeepBytes;
-}
-
-export const inspectorFor = ({ source, settings, env }: Pick<Inspector, 'source' | 'settings' | 'env'>): Inspector => ({
-  source,
-  settings,
-  env,
-  github: new GitHub(env, settings.limits.idle_seconds),
-});
+import { comparePlatforms, inspectContents, type Inspection, mayBeManifest } from '../rules/package.js';
+import type { Inspector } from './inspector.js';
 
 export interface InspectedPackage {
   /** The pin of the bytes that were inspected. An in-tree package has its published path for a URL. */

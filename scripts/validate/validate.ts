@@ -1,14 +1,13 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { type Finding, findingsOf, misuse } from '../model/finding.js';
-
 import { pluginPathOf } from '../model/names.js';
 import { quote } from '../model/text.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
+import { scanTree } from '../registry/scan.js';
+import { readStats } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
 import type { Source } from '../tree/source.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from './open.js';
-import { scanTree } from './scan.js';
-import { readStats } from './stats-file.js';
 
 export interface ValidateOptions extends JobOptions {
   /** Report only on these files and folders, given relative to the root. Rules across plugins still see the whole tree. */

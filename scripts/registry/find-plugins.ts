@@ -1,0 +1,56 @@
+import { Failure, type Finding, finding, isError } from '../model/finding.js';
+import { lastSegment } from '../model/names.js';
+import { findVersion, type Plugin, type Version } from '../model/plugin.js';
+import { nearest, quote, quoteAll } from '../model/text.js';
+import { locate } from '../tree/locate.js';
+import type { Registry } from './open.js';
+import { listPluginPaths, readPlugin } from './read-plugin.js';
+
+const notListed = (message: string, hint: string): Failure => new Failure([finding('not-listed', message, hint)], 2);
+
+/** One plugin, without reading the others. Undefined if the id is free; throws a Failure if the plugin has errors. */
+export function findPlugin(
+  { source, settings }: Registry,
+  id: string,
+  paths = listPluginPaths(source),
+  isTolerated: (error: Finding) => boolean = () => false,
+): Plugin | undefined {
+  const readings = paths.filter((path) => lastSegment(path) === id).map((path) => readPlugin(source, path, settings));
+  const errors = readings.flatMap(({ findings }) => findings).filter((each) => isError(each) && !isTolerated(each));
+  const plugins = readings.flatMap(({ plugin }) => plugin ?? []);
+  if (plugins.length > 1)
+    errors.push(
+      finding(
+        'duplicate-id',
+        `The id "${id}" is used by ${plugins.map(({ path }) => path).join(' and ')}.`,
+        'Give the newer plugin another id.',
+      ),
+    );
+  if (errors.length > 0) throw new Failure(locate(errors, source));
+  return plugins[0];
+}
+
+export function requirePlugin(registry: Registry, id: string, isTolerated?: (error: Finding) => boolean): Plugin {
+  const paths = listPluginPaths(registry.source);
+  const plugin = findPlugin(registry, id, paths, isTolerated);
+  if (plugin) return plugin;
+  const guess = nearest(id, paths.map(lastSegment));
+  throw notListed(
+    `There is no plugin ${quote(id)} in this registry.`,
+    guess ? `The nearest id is ${quote(guess)}.` : 'Add it with `plugdex add`.',
+  );
+}
+
+export function requireVersion(plugin: Plugin, version: string): Version {
+  const found = findVersion(plugin, version.replace(/^v/, ''));
+  if (found) return found;
+  throw notListed(
+    `"${plugin.id}" has no version ${quote(version)}.`,
+    `Listed: ${quoteAll(plugin.versions.map((each) => each.version).reverse())}.`,
+  );
+}
+
+export function splitTarget(target: string): [id: string, rest: string | undefined] {
+  const at = target.indexOf('@');
+  return at < 0 ? [target, undefined] : [target.slice(0, at), target.slice(at + 1)];
+}
