@@ -1,5 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
+import { filesBesideEntry, readLocalFolder } from '../draft/local-folder.js';
+import { choosePath } from '../draft/plugin-folder.js';
 import { writeFileAtomic } from '../files/atomic.js';
 import { unlessMissing } from '../files/system-error.js';
 import { decodeText } from '../model/decode.js';
@@ -20,8 +22,7 @@ import { readStats, writeStats } from '../registry/stats-file.js';
 import { checkEntry } from '../rules/entry.js';
 import { compareWithEntry, inspectContents } from '../rules/package.js';
 import type { Validator } from '../rules/schema.js';
-import { add, choosePath } from '../submit/add.js';
-import { filesBesideEntry, readLocalFolder } from '../submit/local-folder.js';
+import { add } from '../submit/index.js';
 import { readLimited } from '../tree/source.js';
 import { createVersion } from '../tree/write.js';
 import { dotXFeedImporter, dotXSourceImporter } from './dot-x.js';

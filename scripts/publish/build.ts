@@ -106,7 +106,7 @@ async function writeSharedFiles(
   if (key) write('v1/root.jws', await signRoot(root, key));
 
   if (site)
-    for (const [path, content] of (await import('../site/site.js')).siteFiles(index, listings, settings))
+    for (const [path, content] of (await import('../site/index.js')).siteFiles(index, listings, settings))
       write(path, content);
   write('.nojekyll', '');
   markAsOurs(folder);

@@ -60,7 +60,7 @@ export async function createVisitor(
   source: Source,
   settings: Settings,
 ): Promise<Visitor<Listing>> {
-  const renderPage = site ? (await import('../site/plugin-page.js')).renderPluginPage : undefined;
+  const renderPage = site ? (await import('../site/index.js')).renderPluginPage : undefined;
   const write = (path: string, content: string | Uint8Array): void => {
     if (folder) writeInside(folder, path, content);
   };

@@ -1,4 +1,6 @@
 import { isScratch } from '../files/atomic.js';
+import type { PluginChange } from '../gate/facts.js';
+import { factUnknown } from '../gate/judge.js';
 import { asWarning, type Finding, finding, findingsOf, hasErrors } from '../model/finding.js';
 import { lastSegment, pluginPathOf } from '../model/names.js';
 import { entryFile, findVersion, type Plugin } from '../model/plugin.js';
@@ -12,8 +14,6 @@ import { type ChangedFile, changedFiles, mergeBase, resolveCommit } from '../tre
 import { isTemplate, listAuthorFolders, subfolders } from '../tree/layout.js';
 import { type Blob, commitFiles, ObjectStore, snapshotSource } from '../tree/snapshot.js';
 import type { Source } from '../tree/source.js';
-import type { PluginChange } from './facts.js';
-import { factUnknown } from './gate.js';
 
 /** A change as git data. `merged` is the base's tip with the change applied, which is what merging would give. */
 export interface Change {

@@ -1,4 +1,17 @@
 import { resolve } from 'node:path';
+import { Identities } from '../evidence/identities.js';
+import {
+  type Actor,
+  isUnknown,
+  type Ownership,
+  type PackageFacts,
+  type PluginChange,
+  type PluginFacts,
+  type Unknown,
+} from '../gate/facts.js';
+import { judgeAuthor, judgeNewcomer } from '../gate/identity.js';
+import { factUnknown, judgeOutsideFiles, judgePlugin, judgeSignOffs, type Verdict, verdictOf } from '../gate/judge.js';
+import { baselineOf, needsInspection } from '../gate/version-rules.js';
 import { findPull, isSyncBranch, ownRepository, SYNC_ACTOR } from '../github/pulls.js';
 import { type Inspector, inspectorFor } from '../inspect/inspector.js';
 import { inspectVersion } from '../inspect/listed-version.js';
@@ -9,23 +22,16 @@ import { quote } from '../model/text.js';
 import { unique } from '../model/values.js';
 import { inParallel } from '../net/parallel.js';
 import { type JobOptions, type JobResult, resultOf } from '../registry/open.js';
+import { renderReport } from '../report/pull-request.js';
+import {
+  githubOrigins,
+  inspectPrevious,
+  packageFacts,
+  reportOn,
+  type VersionReport,
+} from '../report/version-report.js';
 import { commitsBetween } from '../tree/history.js';
 import { type Change, readChange } from './change.js';
-import {
-  type Actor,
-  isUnknown,
-  type Ownership,
-  type PackageFacts,
-  type PluginChange,
-  type PluginFacts,
-  type Unknown,
-} from './facts.js';
-import { judgeAuthor, judgeNewcomer } from './gate-newcomer.js';
-import { baselineOf, needsInspection } from './gate-version.js';
-import { factUnknown, judgeOutsideFiles, judgePlugin, judgeSignOffs, type Verdict, verdictOf } from './gate.js';
-import { Identities } from './ownership.js';
-import { githubOrigins, inspectPrevious, packageFacts, reportOn, type VersionReport } from './packages.js';
-import { renderReport } from './report.js';
 import { Surroundings } from './surroundings.js';
 
 export interface ReviewOptions extends JobOptions {

@@ -1,9 +1,11 @@
 import { dirname } from 'node:path/posix';
+import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
+import { filesBesideEntry } from '../draft/local-folder.js';
+import { choosePath } from '../draft/plugin-folder.js';
 import { withPins } from '../inspect/release-assets.js';
 import { buildTime } from '../model/clock.js';
 import type { Entry } from '../model/entry.js';
 import { Failure, type Finding, hasErrors, misuse, refusal } from '../model/finding.js';
-import { authorFolderOf, authorFolders, pluginPath } from '../model/names.js';
 import { findVersion, newestOf, newVersion, type Plugin, repositoryOf } from '../model/plugin.js';
 import { parseRepository, repositoryName, repositoryUrl, sameRepository } from '../model/repository.js';
 import { quote } from '../model/text.js';
@@ -14,9 +16,7 @@ import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf 
 import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
 import { compareWithEntry } from '../rules/package.js';
 import { createVersion } from '../tree/write.js';
-import { carriedOver, withPackageFacts } from './derive.js';
 import { type Answers, checkerFor, describe } from './describe.js';
-import { filesBesideEntry } from './local-folder.js';
 import { fromFolder, fromRelease, type Origin } from './origin.js';
 import { type Ask, Interview } from './questions.js';
 
@@ -103,13 +103,6 @@ function firstDraft(
     license: manifest?.license ?? release?.repository.license,
     homepage: manifest?.homepage?.startsWith('http') ? manifest.homepage : undefined,
   });
-}
-
-/** The folder that the author already has, or else the most readable one. */
-export function choosePath({ id, author, repository }: Entry, paths: readonly string[]): string {
-  const accepted = authorFolders(author, [repositoryName(repository).owner]);
-  const existing = new Set(paths.map(authorFolderOf));
-  return pluginPath(accepted.find((folder) => existing.has(folder)) ?? accepted[0] ?? '', id);
 }
 
 /** Writes a complete entry from a release or a folder. It never overwrites, and writes nothing that would not validate. */

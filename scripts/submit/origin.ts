@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { readLocalFolder } from '../draft/local-folder.js';
 import { findLatestRelease, findReleaseByTag, type Release } from '../github/releases.js';
 import { findRepository, type RepositoryDetails } from '../github/repositories.js';
 import { inspectorFor } from '../inspect/inspector.js';
@@ -21,7 +22,6 @@ import type { AssetChoice } from '../rules/assets.js';
 import { inspectContents, type Inspection } from '../rules/package.js';
 import { originOf } from '../tree/git.js';
 import { splitList } from './describe.js';
-import { readLocalFolder } from './local-folder.js';
 import type { Interview } from './questions.js';
 
 /** Where a new version comes from: a release, or a local folder. */

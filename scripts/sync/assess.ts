@@ -1,3 +1,7 @@
+import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
+import type { PluginChange } from '../gate/facts.js';
+import { judgePlugin, verdictOf } from '../gate/judge.js';
+import { baselineOf } from '../gate/version-rules.js';
 import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import type { Inspector } from '../inspect/inspector.js';
@@ -25,12 +29,8 @@ import { comparePrecedence, isPrerelease, versionOfTag } from '../model/version.
 import { checkAmongOthers } from '../registry/dependency-closure.js';
 import type { Registry } from '../registry/open.js';
 import { checkProposal } from '../registry/read-plugin.js';
-import type { PluginChange } from '../review/facts.js';
-import { baselineOf } from '../review/gate-version.js';
-import { judgePlugin, verdictOf } from '../review/gate.js';
-import { githubOrigins, inspectPrevious, packageFacts, type Previous, reportOn } from '../review/packages.js';
-import { renderReport } from '../review/report.js';
-import { carriedOver, withPackageFacts } from '../submit/derive.js';
+import { renderReport } from '../report/pull-request.js';
+import { githubOrigins, inspectPrevious, packageFacts, type Previous, reportOn } from '../report/version-report.js';
 
 export interface Assessor {
   registry: Registry;

@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
+import { postComment } from '../../ci/post-verdict.js';
 import { writeFileAtomic } from '../../files/atomic.js';
 import { toJsonFile } from '../../model/values.js';
-import { postComment } from '../../review/post.js';
 import { review } from '../../review/review.js';
 import { type CommandSpec, wholeNumber } from '../command.js';
 

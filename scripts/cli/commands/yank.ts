@@ -1,4 +1,4 @@
-import { yank, type YankOptions } from '../../submit/yank.js';
+import { yank, type YankOptions } from '../../maintain/yank.js';
 import type { CommandSpec } from '../command.js';
 
 export const command: CommandSpec<Omit<YankOptions, 'target'>> = {

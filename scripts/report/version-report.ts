@@ -1,3 +1,5 @@
+import type { PackageFacts, PluginChange } from '../gate/facts.js';
+import { baselineOf } from '../gate/version-rules.js';
 import type { Inspector } from '../inspect/inspector.js';
 import { type InspectedVersion, inspectVersion } from '../inspect/listed-version.js';
 import type { InspectedPackage } from '../inspect/release-assets.js';
@@ -7,8 +9,6 @@ import { diffPermissions, type PermissionChange } from '../model/permissions.js'
 import { findVersion, type Plugin, type Version } from '../model/plugin.js';
 import type { Env } from '../model/settings.js';
 import { differs } from '../model/values.js';
-import type { PackageFacts, PluginChange } from './facts.js';
-import { baselineOf } from './gate-version.js';
 
 /** What a maintainer is shown of one version. */
 export interface VersionReport {

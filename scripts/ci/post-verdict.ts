@@ -1,3 +1,4 @@
+import type { Verdict } from '../gate/judge.js';
 import { GitHub } from '../github/api.js';
 import { upsertComment } from '../github/issues.js';
 import {
@@ -13,7 +14,6 @@ import {
 import { type Finding, finding, findingsOf, outage } from '../model/finding.js';
 import { type Env, sameAccount, type Settings } from '../model/settings.js';
 import type { Registry } from '../registry/open.js';
-import type { Verdict } from './gate.js';
 
 const COMMENT_MARKER = '<!-- plugdex:review -->';
 

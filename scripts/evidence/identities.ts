@@ -1,3 +1,4 @@
+import { isUnknown, type Ownership, type Unknown } from '../gate/facts.js';
 import type { GitHub } from '../github/api.js';
 import {
   findAccount,
@@ -11,7 +12,6 @@ import { newestOf, type Plugin, repositoryOf } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import { type Account, sameAccount } from '../model/settings.js';
 import { memoize } from '../model/values.js';
-import { isUnknown, type Ownership, type Unknown } from './facts.js';
 
 /** Asks GitHub who is who, each question once. A failure becomes an Unknown, never a "no". */
 export class Identities {

@@ -1,10 +1,11 @@
 import { type Entry, pinsOf } from '../model/entry.js';
 import { type Finding, finding } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
-import { findVersion, isPinned, shownOf, predecessorOf, type Version } from '../model/plugin.js';
+import { findVersion, isPinned, predecessorOf, shownOf, type Version } from '../model/plugin.js';
 import { parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
 import { quote, quoteAll } from '../model/text.js';
 import { differs, own } from '../model/values.js';
+import { liveRepository, owners } from './control.js';
 import {
   type Actor,
   confirmedRepository,
@@ -13,7 +14,6 @@ import {
   type PluginFacts,
   type VersionCase,
 } from './facts.js';
-import { liveRepository, owners } from './gate-owners.js';
 
 const sortedPins = (entry: Entry): string[] =>
   pinsOf(entry)

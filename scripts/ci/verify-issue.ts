@@ -4,8 +4,8 @@ import { ownRepository } from '../github/pulls.js';
 import { compareFindings, type Finding, isError, isServiceFault, outage } from '../model/finding.js';
 import { count } from '../model/text.js';
 import type { Registry } from '../registry/open.js';
-import { fitBlocks, inBlocks } from '../review/markdown.js';
-import { findingLine } from '../review/report.js';
+import { fitBlocks, inBlocks } from '../report/markdown.js';
+import { findingLine } from '../report/pull-request.js';
 
 const MARKER = '<!-- plugdex:verify -->';
 

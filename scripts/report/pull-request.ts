@@ -1,3 +1,4 @@
+import type { Verdict } from '../gate/judge.js';
 import type { FileChanges } from '../model/contents.js';
 import { formatEntry } from '../model/entry.js';
 import type { Finding } from '../model/finding.js';
@@ -5,9 +6,8 @@ import { describePermission, type PermissionChange } from '../model/permissions.
 import { tidyRepositoryUrl } from '../model/repository.js';
 import type { HostProfile } from '../model/settings.js';
 import { byteSize, count, shorten } from '../model/text.js';
-import type { Verdict } from './gate.js';
 import { code, fitBlocks, inBlocks, jsonBlock, text } from './markdown.js';
-import type { VersionReport } from './packages.js';
+import type { VersionReport } from './version-report.js';
 
 export interface Reportable {
   verdict: Verdict;

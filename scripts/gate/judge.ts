@@ -4,7 +4,7 @@ import { entryFile, findVersion, latestOf, newestOf, shownOf } from '../model/pl
 import { quote } from '../model/text.js';
 import type { Commit } from '../tree/history.js';
 import { type Actor, isUnknown, type PluginChange, type PluginFacts } from './facts.js';
-import { judgeVersion } from './gate-version.js';
+import { judgeVersion } from './version-rules.js';
 
 export type Verdict = 'pass' | 'needs-review' | 'fail';
 

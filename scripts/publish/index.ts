@@ -1,0 +1,3 @@
+/** What other jobs may use. */
+export { build, type BuildResult } from './build.js';
+export { TRACKED_FEED } from './feeds/index.js';

@@ -1,0 +1,3 @@
+/** What other jobs may use. */
+export { renderPluginPage } from './plugin-page.js';
+export { siteFiles } from './site.js';
