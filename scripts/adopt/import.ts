@@ -20,7 +20,7 @@ import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
 import { CONFIG_FILE, readChecked } from '../registry/settings.js';
 import { readStats, writeStats } from '../registry/stats-file.js';
 import { checkEntry } from '../rules/entry.js';
-import { compareWithEntry, inspectContents } from '../rules/package.js';
+import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
 import type { Validator } from '../rules/schema.js';
 import { add } from '../submit/index.js';
 import { readLimited } from '../tree/source.js';

@@ -16,7 +16,7 @@ import { builtInHosts, CONFIG_FILE, loadSettings } from '../registry/settings.js
 import { checkSchema } from '../rules/schema.js';
 import { originOf } from '../tree/git.js';
 import { diskSource, type Source } from '../tree/source.js';
-import { starterDocuments } from './documents.js';
+import { starterDocuments } from './starter-documents.js';
 
 export interface InitOptions extends JobOptions {
   /** A built-in host, an example's name, or the path of a profile to copy in. */

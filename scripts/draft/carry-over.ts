@@ -3,7 +3,7 @@ import { newestOf, type Plugin, shownOf } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
 import { withoutUndefined } from '../model/values.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
-import type { Inspection } from '../rules/package.js';
+import type { Inspection } from '../rules/package-contents.js';
 
 const HOST_BOUNDS = ['min_core_version', 'max_core_version', 'host_version', 'api_version'] as const;
 

@@ -8,7 +8,7 @@ import { repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { unique } from '../model/values.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
-import { compareWithEntry, inspectContents } from '../rules/package.js';
+import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
 import type { Inspector } from './inspector.js';
 import {
   assetsToInspect,

@@ -10,7 +10,7 @@ import { withoutUndefined } from '../model/values.js';
 import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { type Download, withDownload } from '../packages/download.js';
 import { type AssetChoice, chooseAssets } from '../rules/assets.js';
-import { comparePlatforms, inspectContents, type Inspection, mayBeManifest } from '../rules/package.js';
+import { comparePlatforms, inspectContents, type Inspection, mayBeManifest } from '../rules/package-contents.js';
 import type { Inspector } from './inspector.js';
 
 export interface InspectedPackage {

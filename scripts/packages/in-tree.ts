@@ -2,7 +2,7 @@ import type { Contents } from '../model/contents.js';
 import { type Finding, findingsOf } from '../model/finding.js';
 import { besideEntry, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
-import { compareWithEntry, inspectContents } from '../rules/package.js';
+import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
 import type { Source } from '../tree/source.js';
 import { contentsOfFolder } from './folder.js';
 

@@ -10,8 +10,8 @@ import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { readReadme } from '../registry/read-plugin.js';
 import type { Visitor } from '../registry/scan-share.js';
 import type { Source } from '../tree/source.js';
-import { type Counts, publishedPlugin, summaryOf } from './documents.js';
 import { writersOf } from './feeds/index.js';
+import { type Counts, publishedPlugin, summaryOf } from './plugin-record.js';
 
 export interface PluginFilesInput {
   /** Where to write. Without it, nothing is written. */

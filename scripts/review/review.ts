@@ -31,8 +31,8 @@ import {
   type VersionReport,
 } from '../report/version-report.js';
 import { commitsBetween } from '../tree/history.js';
+import { BaseRegistry } from './base-registry.js';
 import { type Change, readChange } from './change.js';
-import { Surroundings } from './surroundings.js';
 
 export interface ReviewOptions extends JobOptions {
   /** The branch that the change would be merged into. */
@@ -60,7 +60,7 @@ export interface ReviewResult extends JobResult {
 
 interface Session {
   change: Change;
-  surroundings: Surroundings;
+  baseRegistry: BaseRegistry;
   inspector: Inspector;
   identities: Identities;
   actor: Actor;
@@ -142,7 +142,7 @@ async function reviewPlugin(
   plugin: PluginChange,
   session: Session,
 ): Promise<{ findings: Finding[]; reports: VersionReport[] }> {
-  const { identities, inspector, actor, surroundings } = session;
+  const { identities, inspector, actor, baseRegistry } = session;
   const [{ findings, packages, reports }, ownership, repositories] = await Promise.all([
     inspectChange(plugin, session),
     ownershipOf(plugin, session),
@@ -159,18 +159,18 @@ async function reviewPlugin(
 
   for (const version of plugin.before ? (plugin.after?.versions ?? []) : []) {
     const isNewName = !plugin.before?.versions.some(({ entry }) => entry.author === version.entry.author);
-    if (isNewName) findings.push(...judgeAuthor(plugin.path, version, surroundings.pluginPaths));
+    if (isNewName) findings.push(...judgeAuthor(plugin.path, version, baseRegistry.pluginPaths));
   }
   if (!plugin.before && plugin.after) {
     const folder = authorFolderOf(plugin.path);
-    const residents = surroundings.pluginPaths
+    const residents = baseRegistry.pluginPaths
       .filter((path) => authorFolderOf(path) === folder)
       .slice(0, RESIDENTS_ASKED);
     const folderOwnership = new Map(
-      residents.length > 0 ? [[folder, await identities.ownsAny(surroundings.read(residents))]] : [],
+      residents.length > 0 ? [[folder, await identities.ownsAny(baseRegistry.read(residents))]] : [],
     );
     findings.push(
-      ...judgeNewcomer(plugin.after, actor, ownership, { pluginPaths: surroundings.pluginPaths, folderOwnership }),
+      ...judgeNewcomer(plugin.after, actor, ownership, { pluginPaths: baseRegistry.pluginPaths, folderOwnership }),
     );
   }
   return { findings, reports };
@@ -198,13 +198,13 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   const { settings, merged, baseCommit, headCommit } = change;
   const inspector = inspectorFor({ source: merged, settings, env });
   const identities = new Identities(inspector.github, login);
-  const surroundings = new Surroundings(change);
+  const baseRegistry = new BaseRegistry(change);
   const isMaintainer = await identities.isAmong(settings.maintainers);
   const actor = { login, isRegistryMaintainer: isMaintainer === true };
   const bySync = await wasMadeBySync(inspector, identities, options);
   const session: Session = {
     change,
-    surroundings,
+    baseRegistry,
     inspector,
     identities,
     actor,
@@ -219,7 +219,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   );
   const found = [
     ...change.findings,
-    ...surroundings.check(),
+    ...baseRegistry.check(),
     ...reviewed.flatMap(({ findings }) => findings),
     ...judgeOutsideFiles(change.outsideFiles),
     ...(settings.dco && !session.madeBySync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),

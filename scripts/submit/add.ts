@@ -14,10 +14,10 @@ import { checkAmongOthers } from '../registry/dependency-closure.js';
 import { findPlugin } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
 import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
-import { compareWithEntry } from '../rules/package.js';
+import { compareWithEntry } from '../rules/package-contents.js';
 import { createVersion } from '../tree/write.js';
-import { type Answers, checkerFor, describe } from './describe.js';
-import { fromFolder, fromRelease, type Origin } from './origin.js';
+import { type Answers, checkerFor, describe } from './listing-questions.js';
+import { fromFolder, fromRelease, type Origin } from './package-source.js';
 import { type Ask, Interview } from './questions.js';
 
 export interface AddOptions extends JobOptions, Answers {

@@ -15,17 +15,17 @@ import { repositoryName } from '../model/repository.js';
 import { count, quote, shorten } from '../model/text.js';
 import { differs } from '../model/values.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
+import { approvedState, fingerprintOf, type Note, readNotes, writeNotes } from '../registry/release-records.js';
 import type { Outline } from '../rules/outline.js';
 import { createVersion, rewriteEntry } from '../tree/write.js';
 import { assess, type Assessment, type Assessor, UnmetDependencies } from './assess.js';
-import { approvedState, fingerprintOf, type Note, readNotes, writeNotes } from './notes.js';
-import type { Offers } from './offers.js';
+import type { HeldPulls } from './held-pulls.js';
 import { replacedAssets, repositoryNotices, unlistedReleases } from './plan.js';
 
 export interface Follower extends Assessor {
   outlines: ReadonlyMap<string, Outline>;
   /** Present with --open-prs. */
-  offers?: Offers;
+  heldPulls?: HeldPulls;
   dryRun: boolean;
   now: number;
 }
@@ -84,7 +84,8 @@ class PluginRun {
   #standingNote(release: Release): Note | undefined {
     const note = this.#notes.get(release.tag);
     if (!note || note.pull !== undefined) return note;
-    return note.fingerprint === this.#fingerprint(release, note) && !(note.outcome === 'held' && this.follower.offers)
+    return note.fingerprint === this.#fingerprint(release, note) &&
+      !(note.outcome === 'held' && this.follower.heldPulls)
       ? note
       : undefined;
   }
@@ -125,7 +126,7 @@ class PluginRun {
       );
       return;
     }
-    if (pull !== undefined && (await this.follower.offers?.isDeclined(pull))) return;
+    if (pull !== undefined && (await this.follower.heldPulls?.isDeclined(pull))) return;
     this.outcome.held.push({ id, version });
     const hint =
       pull === undefined
@@ -151,7 +152,7 @@ class PluginRun {
   }
 
   async #hold(release: Release, { version, doubts, report = '' }: Assessment): Promise<Note> {
-    const { offers, dryRun } = this.follower;
+    const { heldPulls, dryRun } = this.follower;
     const held = { outcome: 'held', version: version.version } as const;
     const note: Note = {
       tag: release.tag,
@@ -159,9 +160,9 @@ class PluginRun {
       ...held,
       reason: shorten(doubts.map(({ message }) => message).join(' '), 1000),
     };
-    if (!offers) return note;
+    if (!heldPulls) return note;
     try {
-      const pull = await offers.offer(version, report, dryRun);
+      const pull = await heldPulls.offer(version, report, dryRun);
       if (pull.isNew) this.outcome.writes.push(`open a pull request for ${version.file}`);
       return { ...note, pull: pull.number };
     } catch (error) {

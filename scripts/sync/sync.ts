@@ -8,7 +8,7 @@ import { loadPlugins } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { parseShard } from '../registry/shards.js';
 import { follow, type Followed, type Follower, type Written } from './follow.js';
-import { Offers } from './offers.js';
+import { HeldPulls } from './held-pulls.js';
 
 export interface SyncOptions extends JobOptions {
   /** Open a pull request for each version that needs review. */
@@ -36,12 +36,12 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const registry = openRegistry(options);
   const inspector = inspectorFor(registry);
   const { github } = inspector;
-  const offers = options.openPrs ? new Offers(github, registry) : undefined;
+  const heldPulls = options.openPrs ? new HeldPulls(github, registry) : undefined;
   const { plugins, errors, outlines } = await loadPlugins(registry, parseShard(options.shard));
   const follower: Follower = {
     registry,
     inspector,
-    offers,
+    heldPulls,
     pluginPaths: outlines.map(({ path }) => path),
     outlines: new Map(outlines.map((outline) => [outline.id, outline])),
     dryRun: options.dryRun ?? false,

@@ -19,9 +19,9 @@ import { quote, quoteAll } from '../model/text.js';
 import { versionOfTag } from '../model/version.js';
 import type { Registry } from '../registry/open.js';
 import type { AssetChoice } from '../rules/assets.js';
-import { inspectContents, type Inspection } from '../rules/package.js';
+import { inspectContents, type Inspection } from '../rules/package-contents.js';
 import { originOf } from '../tree/git.js';
-import { splitList } from './describe.js';
+import { splitList } from './listing-questions.js';
 import type { Interview } from './questions.js';
 
 /** Where a new version comes from: a release, or a local folder. */

@@ -11,7 +11,7 @@ import { snapshotSource } from '../tree/snapshot.js';
 import type { Change } from './change.js';
 
 /** The rest of the base, read only as far as a change needs. Most changes need none of it. */
-export class Surroundings {
+export class BaseRegistry {
   #paths?: string[];
 
   constructor(private readonly change: Change) {}

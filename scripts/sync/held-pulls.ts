@@ -16,7 +16,7 @@ const FOOTER =
   '\n---\n\n`plugdex sync` found this release. Merge to approve it. Close to decline: it will not be offered again. Until then, the registry offers the last approved version.\n';
 
 /** The pull requests for held versions: one for each, ever. */
-export class Offers {
+export class HeldPulls {
   readonly #repository: RepositoryName;
   readonly #prefix: string;
   /** GitHub asks that writes be sent one at a time. */
