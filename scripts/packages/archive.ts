@@ -4,19 +4,7 @@ import type { Contents } from '../model/contents.js';
 import { Failure, refusal } from '../model/finding.js';
 import type { Limits } from '../model/settings.js';
 import { messageOf } from '../model/text.js';
-
-/** An archive in memory, or the path of one on disk. */
-export type Archive = Buffer | string;
-
-export interface ArchiveFile {
-  path: string;
-  size: number;
-  executable: boolean;
-  /** Must be read to its end. It throws there if the bytes are damaged. */
-  body: AsyncIterable<Buffer> | Iterable<Buffer>;
-}
-
-export type FileVisitor = (file: ArchiveFile) => Promise<void>;
+import type { Archive, FileVisitor } from './archive-file.js';
 
 async function firstBytes(archive: Archive): Promise<Buffer> {
   if (typeof archive !== 'string') return archive.subarray(0, 8);

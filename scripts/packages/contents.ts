@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Contents, PackageFile } from '../model/contents.js';
 import type { Limits } from '../model/settings.js';
-import { type Archive, readArchive } from './archive.js';
+import type { Archive } from './archive-file.js';
+import { readArchive } from './archive.js';
 
 /** Which files' bytes to keep in memory. The rest are only hashed. */
 export type KeepBytes = (path: string, size: number) => boolean;

@@ -7,7 +7,7 @@ import type { Env, Settings } from '../model/settings.js';
 import { byteSize, grouped, messageOf, quote } from '../model/text.js';
 import { getRaw, type RawResponse } from '../net/connection.js';
 import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../net/retry.js';
-import type { Archive } from './archive.js';
+import type { Archive } from './archive-file.js';
 
 const GITHUB_ORIGINS = [
   'https://github.com',

@@ -4,7 +4,7 @@ import { createGunzip } from 'node:zlib';
 import { Parser, type ReadEntry } from 'tar';
 import type { Limits } from '../model/settings.js';
 import { quote } from '../model/text.js';
-import type { Archive, FileVisitor } from './archive.js';
+import type { Archive, FileVisitor } from './archive-file.js';
 import { EntryGate, linkRefusal, unpackedTooLarge } from './names.js';
 
 type Event = { entry: ReadEntry } | { data: Buffer } | { end: true };

@@ -6,7 +6,7 @@ import { isSystemError } from '../files/system-error.js';
 import { refusal } from '../model/finding.js';
 import type { Limits } from '../model/settings.js';
 import { messageOf, quote } from '../model/text.js';
-import type { Archive, FileVisitor } from './archive.js';
+import type { Archive, FileVisitor } from './archive-file.js';
 import { EntryGate, linkRefusal } from './names.js';
 
 const FILE_TYPE = 0o170000;

@@ -13,8 +13,9 @@ import { scanTree } from '../registry/scan.js';
 import { readStats } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
 import { type Feed, TRACKED_FEED, writeFeeds } from './feeds/index.js';
+import type { Listing } from './listing.js';
 import { assertOurs, markAsOurs, readOutput, resolveOutput } from './output.js';
-import { createVisitor, type Listing, pathsOfPlugin, type PluginFilesInput } from './plugin-files.js';
+import { createVisitor, pathsOfPlugin, type PluginFilesInput } from './plugin-files.js';
 import { type SigningKey, signingKeyFrom, signRoot } from './signing.js';
 import { indexOf, serialOf, v1Files } from './v1.js';
 

@@ -1,9 +1,9 @@
 import { writeInside } from '../files/atomic.js';
 import { sha256 } from '../files/hash.js';
-import { type Entry, type Pin, pinsOf } from '../model/entry.js';
+import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
 import { isPinned, latestOf, notYanked, type Plugin, shownOf, type Version } from '../model/plugin.js';
-import { encodePath, type PluginSummary } from '../model/published.js';
+import { encodePath } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
 import { own } from '../model/values.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
@@ -11,6 +11,7 @@ import { readReadme } from '../registry/read-plugin.js';
 import type { Visitor } from '../registry/scan-share.js';
 import type { Source } from '../tree/source.js';
 import { writersOf } from './feeds/index.js';
+import type { Listing, Offer } from './listing.js';
 import { type Counts, publishedPlugin, summaryOf } from './plugin-record.js';
 
 export interface PluginFilesInput {
@@ -18,30 +19,6 @@ export interface PluginFilesInput {
   folder?: string;
   stats: Stats;
   site: boolean;
-}
-
-export interface Offer {
-  version: string;
-  entry: Entry;
-  pins: Pin[];
-}
-
-/** What the files that cover the whole registry need to know of one plugin. */
-export interface Listing {
-  id: string;
-  path: string;
-  /** Of its v1 file. */
-  sha256: string;
-  /** The rest is undefined or empty when every version is yanked. */
-  summary?: PluginSummary;
-  latest?: Offer;
-  /** The latest among the pinned versions, for feeds that need a hash. */
-  latestPinned?: Offer;
-  versions: string[];
-  /** It has counts in stats.json. */
-  isCounted: boolean;
-  /** Its last few dated versions, for the Atom feed. */
-  dated: { version: string; time: number }[];
 }
 
 /** Everything that may have been written for a plugin, so that it can be taken out again. */

@@ -4,7 +4,7 @@ import { type PublishedIndex, type PublishedRoot, type PublishedShard, V1_FORMAT
 import type { Settings } from '../model/settings.js';
 import { compareText } from '../model/text.js';
 import { groupBy, unique } from '../model/values.js';
-import type { Listing } from './plugin-files.js';
+import type { Listing } from './listing.js';
 
 const DAY_MS = 86_400_000;
 const compact = (value: unknown): string => `${JSON.stringify(value)}\n`;

@@ -3,7 +3,7 @@ import { type Finding, finding } from '../../model/finding.js';
 import type { Version } from '../../model/plugin.js';
 import type { PluginSummary } from '../../model/published.js';
 import type { Settings } from '../../model/settings.js';
-import type { Listing, Offer } from '../plugin-files.js';
+import type { Listing, Offer } from '../listing.js';
 
 export type Offered = Listing & { summary: PluginSummary; latest: Offer };
 

@@ -1,7 +1,7 @@
 import type { Finding } from '../../model/finding.js';
 import type { HostProfile, Settings } from '../../model/settings.js';
 import { toJsonFile, unique } from '../../model/values.js';
-import type { Listing } from '../plugin-files.js';
+import type { Listing } from '../listing.js';
 import { claudeCodeFeed } from './claude-code.js';
 import { dotXFeed } from './dot-x.js';
 import type { FeedWriter, Offered } from './feed.js';
