@@ -12,28 +12,14 @@ import { progressOn } from './progress.js';
 
 const commander = lazyLibrary<typeof Commander>('commander');
 
-const COMMANDS = [
-  'validate',
-  'verify',
-  'build',
-  'add',
-  'pin',
-  'review',
-  'diff',
-  'sync',
-  'stats',
-  'yank',
-  'format',
-  'install-hooks',
-  'init',
-  'import',
-  'keygen',
-  'serve',
-  'search',
-  'info',
-  'install',
-  'ci',
-];
+/** The files of each folder in commands/. */
+const GROUPS = {
+  contribute: ['add', 'validate', 'verify', 'pin', 'format', 'install-hooks'],
+  maintain: ['init', 'import', 'build', 'serve', 'review', 'diff', 'sync', 'stats', 'yank', 'keygen'],
+  use: ['search', 'info', 'install'],
+  workflows: ['ci'],
+};
+const COMMANDS = Object.entries(GROUPS).flatMap(([folder, names]) => names.map((name) => ({ folder, name })));
 const FORMATS: Format[] = ['text', 'json', 'github'];
 
 function failed(error: unknown, terminal: Terminal): Outcome {
@@ -124,8 +110,9 @@ export async function main(typed: readonly string[], terminal: Terminal): Promis
     status = await execute(spec, command, terminal);
   };
   // Loading only the command that was asked for keeps start-up short.
-  for (const name of COMMANDS.includes(argv[0] ?? '') ? argv.slice(0, 1) : COMMANDS) {
-    const loaded = (await import(`./commands/${name}.js`)) as
+  const asked = COMMANDS.find(({ name }) => name === argv[0]);
+  for (const { folder, name } of asked ? [asked] : COMMANDS) {
+    const loaded = (await import(`./commands/${folder}/${name}.js`)) as
       { command: CommandSpec<unknown> } | { summary: string; subcommands: Record<string, CommandSpec<unknown>> };
     if ('command' in loaded) define(program, name, loaded.command, onRun);
     else {
@@ -144,7 +131,7 @@ export async function main(typed: readonly string[], terminal: Terminal): Promis
     const format =
       FORMATS.find((each) => ` ${argv.join(' ')} `.replace('--format=', '--format ').includes(` --format ${each} `)) ??
       'text';
-    const help = COMMANDS.includes(argv[0] ?? '') ? `plugdex ${argv[0] ?? ''} --help` : 'plugdex --help';
+    const help = asked ? `plugdex ${asked.name} --help` : 'plugdex --help';
     print(
       failed(
         misuse(

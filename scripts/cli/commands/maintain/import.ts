@@ -1,6 +1,6 @@
-import { importRegistry } from '../../adopt/import.js';
-import { count } from '../../model/text.js';
-import type { CommandSpec } from '../command.js';
+import { importRegistry } from '../../../adopt/import.js';
+import { count } from '../../../model/text.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ repository?: string }> = {
   usage: '<file>',

@@ -1,6 +1,6 @@
-import { count } from '../../model/text.js';
-import { stats } from '../../stats/stats.js';
-import type { CommandSpec } from '../command.js';
+import { count } from '../../../model/text.js';
+import { stats } from '../../../stats/stats.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec = {
   summary: 'refresh the likes and downloads in stats.json',

@@ -1,8 +1,8 @@
-import { type ConsentRequest, install, listInstalled } from '../../client/node/index.js';
-import { splitTarget } from '../../registry/find-plugins.js';
-import type { CommandSpec } from '../command.js';
-import { askToConfirm } from '../prompts.js';
-import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../registry-client.js';
+import { type ConsentRequest, install, listInstalled } from '../../../client/node/index.js';
+import { splitTarget } from '../../../registry/find-plugins.js';
+import type { CommandSpec } from '../../command.js';
+import { askToConfirm } from '../../prompts.js';
+import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../../registry-client.js';
 
 export const command: CommandSpec<ClientFlags & { dir: string; yes?: boolean }> = {
   usage: '<id[@range]>',

@@ -1,14 +1,14 @@
 /** The steps that the workflows need besides the main commands. They live here so that they can be tested. */
 import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { findPullToJudge, type Judged, postVerdict } from '../../ci/post-verdict.js';
-import { commitAndPush } from '../../ci/push.js';
-import { updateTrackingIssue } from '../../ci/verify-issue.js';
-import { unlessMissing } from '../../files/system-error.js';
-import type { Finding } from '../../model/finding.js';
-import { isRecord } from '../../model/values.js';
-import { openRegistry } from '../../registry/open.js';
-import { type CommandSpec, wholeNumber } from '../command.js';
+import { findPullToJudge, type Judged, postVerdict } from '../../../ci/post-verdict.js';
+import { commitAndPush } from '../../../ci/push.js';
+import { updateTrackingIssue } from '../../../ci/verify-issue.js';
+import { unlessMissing } from '../../../files/system-error.js';
+import type { Finding } from '../../../model/finding.js';
+import { isRecord } from '../../../model/values.js';
+import { openRegistry } from '../../../registry/open.js';
+import { type CommandSpec, wholeNumber } from '../../command.js';
 
 const DONE = { ok: true, diagnostics: [] };
 

@@ -1,6 +1,6 @@
-import { diff, type FileDiff } from '../../diff/diff.js';
-import { byteSize } from '../../model/text.js';
-import type { CommandSpec } from '../command.js';
+import { diff, type FileDiff } from '../../../diff/diff.js';
+import { byteSize } from '../../../model/text.js';
+import type { CommandSpec } from '../../command.js';
 
 function fileLine({
   path,

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { count } from '../../model/text.js';
-import { validate } from '../../validate/validate.js';
-import type { CommandSpec } from '../command.js';
+import { count } from '../../../model/text.js';
+import { validate } from '../../../validate/validate.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ strict?: boolean }> = {
   usage: '[paths...]',

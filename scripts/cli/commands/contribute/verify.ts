@@ -1,7 +1,7 @@
-import type { VerifiedVersion } from '../../inspect/many-versions.js';
-import { byteSize, count } from '../../model/text.js';
-import { verify } from '../../verify/verify.js';
-import { type CommandSpec, SHARD_OPTION } from '../command.js';
+import type { VerifiedVersion } from '../../../inspect/many-versions.js';
+import { byteSize, count } from '../../../model/text.js';
+import { verify } from '../../../verify/verify.js';
+import { type CommandSpec, SHARD_OPTION } from '../../command.js';
 
 const LISTED_AT_MOST = 50;
 

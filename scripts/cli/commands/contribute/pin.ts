@@ -1,6 +1,6 @@
-import { count } from '../../model/text.js';
-import { pin } from '../../submit/pin.js';
-import type { CommandSpec } from '../command.js';
+import { count } from '../../../model/text.js';
+import { pin } from '../../../submit/pin.js';
+import type { CommandSpec } from '../../command.js';
 import { packageLines } from './verify.js';
 
 export const command: CommandSpec = {

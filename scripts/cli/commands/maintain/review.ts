@@ -1,9 +1,9 @@
 import { appendFileSync } from 'node:fs';
-import { postComment } from '../../ci/post-verdict.js';
-import { writeFileAtomic } from '../../files/atomic.js';
-import { toJsonFile } from '../../model/values.js';
-import { review } from '../../review/review.js';
-import { type CommandSpec, wholeNumber } from '../command.js';
+import { postComment } from '../../../ci/post-verdict.js';
+import { writeFileAtomic } from '../../../files/atomic.js';
+import { toJsonFile } from '../../../model/values.js';
+import { review } from '../../../review/review.js';
+import { type CommandSpec, wholeNumber } from '../../command.js';
 
 interface Flags {
   base: string;

@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
-import { count } from '../../model/text.js';
-import { build, type BuildResult } from '../../publish/build.js';
-import type { CommandSpec } from '../command.js';
+import { count } from '../../../model/text.js';
+import { build, type BuildResult } from '../../../publish/build.js';
+import type { CommandSpec } from '../../command.js';
 
 export function buildLine({ ok, out, plugins, versions, signed }: BuildResult, cwd: string): string {
   const shown = out.startsWith(cwd) ? relative(cwd, out) : out;

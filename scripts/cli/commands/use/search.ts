@@ -1,6 +1,6 @@
-import { count, shorten } from '../../model/text.js';
-import type { CommandSpec } from '../command.js';
-import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../registry-client.js';
+import { count, shorten } from '../../../model/text.js';
+import type { CommandSpec } from '../../command.js';
+import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../../registry-client.js';
 
 const SHOWN = 20;
 

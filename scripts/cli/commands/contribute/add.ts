@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
-import { misuse } from '../../model/finding.js';
-import { add, type AddOptions } from '../../submit/add.js';
-import { shellQuote } from '../../submit/hooks.js';
-import type { CommandSpec } from '../command.js';
-import { askOn } from '../prompts.js';
+import { misuse } from '../../../model/finding.js';
+import { add, type AddOptions } from '../../../submit/add.js';
+import { shellQuote } from '../../../submit/hooks.js';
+import type { CommandSpec } from '../../command.js';
+import { askOn } from '../../prompts.js';
 
 export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
   usage: '[repository-url]',

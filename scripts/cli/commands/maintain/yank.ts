@@ -1,5 +1,5 @@
-import { yank, type YankOptions } from '../../maintain/yank.js';
-import type { CommandSpec } from '../command.js';
+import { yank, type YankOptions } from '../../../maintain/yank.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<Omit<YankOptions, 'target'>> = {
   usage: '<id@version>',

@@ -1,7 +1,7 @@
-import type { PublishedVersion } from '../../model/published.js';
-import { describeHostBounds, fitsHost, isVersion } from '../../model/version.js';
-import type { CommandSpec } from '../command.js';
-import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../registry-client.js';
+import type { PublishedVersion } from '../../../model/published.js';
+import { describeHostBounds, fitsHost, isVersion } from '../../../model/version.js';
+import type { CommandSpec } from '../../command.js';
+import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../../registry-client.js';
 
 function versionLine(each: PublishedVersion, hostVersion: string | undefined): string {
   const { version, permissions, packages, yanked, published_at: time } = each;

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { writeKeyPair } from '../../publish/signing.js';
-import { shellQuote } from '../../submit/hooks.js';
-import type { CommandSpec } from '../command.js';
+import { writeKeyPair } from '../../../publish/signing.js';
+import { shellQuote } from '../../../submit/hooks.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ name?: string }> = {
   summary: 'make a key pair for signing the registry',

@@ -1,6 +1,6 @@
-import { count } from '../../model/text.js';
-import { format } from '../../submit/format.js';
-import type { CommandSpec } from '../command.js';
+import { count } from '../../../model/text.js';
+import { format } from '../../../submit/format.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ check?: boolean }> = {
   summary: 'rewrite entries in the one standard form',

@@ -1,6 +1,6 @@
-import { misuse } from '../../model/finding.js';
-import { serve } from '../../serve/serve.js';
-import { type CommandSpec, wholeNumber } from '../command.js';
+import { misuse } from '../../../model/finding.js';
+import { serve } from '../../../serve/serve.js';
+import { type CommandSpec, wholeNumber } from '../../command.js';
 import { buildLine } from './build.js';
 
 export const command: CommandSpec<{ port?: string }> = {

@@ -1,5 +1,5 @@
-import { init, type InitOptions } from '../../adopt/init.js';
-import type { CommandSpec } from '../command.js';
+import { init, type InitOptions } from '../../../adopt/init.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<InitOptions> = {
   usage: '[dir]',

@@ -1,5 +1,5 @@
-import { installHooks } from '../../submit/hooks.js';
-import type { CommandSpec } from '../command.js';
+import { installHooks } from '../../../submit/hooks.js';
+import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec = {
   summary: 'validate before each commit',

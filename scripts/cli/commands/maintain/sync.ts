@@ -1,6 +1,6 @@
-import { count } from '../../model/text.js';
-import { sync, type SyncOptions } from '../../sync/sync.js';
-import { type CommandSpec, SHARD_OPTION } from '../command.js';
+import { count } from '../../../model/text.js';
+import { sync, type SyncOptions } from '../../../sync/sync.js';
+import { type CommandSpec, SHARD_OPTION } from '../../command.js';
 
 export const command: CommandSpec<SyncOptions> = {
   summary: 'list new releases that pass the gate, and hold the rest for review',
