@@ -1,10 +1,27 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { noImportCircle } from './tools/no-import-circle.mjs';
 
 const BASE = ['model', 'files', 'net'];
 const SERVICES = [...BASE, 'rules', 'tree', 'packages', 'github'];
-const JOBS = [...SERVICES, 'registry'];
+const READERS = [...SERVICES, 'registry', 'inspect'];
+const SHARED = [...READERS, 'gate', 'evidence', 'report', 'draft'];
+const JOBS = [
+  'validate',
+  'verify',
+  'review',
+  'diff',
+  'sync',
+  'publish',
+  'site',
+  'submit',
+  'maintain',
+  'adopt',
+  'stats',
+  'serve',
+  'ci',
+];
 
 /** The folders of scripts/ that each folder may import from. docs/architecture.md explains them. */
 const MAY_IMPORT = {
@@ -14,16 +31,18 @@ const MAY_IMPORT = {
   rules: ['model'],
   tree: ['model', 'files'],
   github: ['model', 'net'],
-  packages: [...BASE, 'tree'],
+  packages: [...BASE, 'rules', 'tree'],
   registry: SERVICES,
-  submit: JOBS,
-  review: JOBS,
-  stats: JOBS,
+  inspect: SERVICES,
+  gate: ['model', 'rules', 'github', 'tree'],
+  evidence: [...READERS, 'gate', 'client'],
+  report: [...READERS, 'gate'],
+  draft: READERS,
+  ...Object.fromEntries(JOBS.map((job) => [job, SHARED])),
   site: ['model', 'files'],
-  sync: [...JOBS, 'review', 'submit'],
-  adopt: [...JOBS, 'submit'],
-  publish: [...JOBS, 'site'],
-  serve: [...JOBS, 'publish'],
+  adopt: [...SHARED, 'submit'],
+  publish: [...SHARED, 'site'],
+  serve: [...SHARED, 'publish'],
   client: ['model'],
   'client/node': ['client', 'model', 'files', 'packages'],
 };
@@ -39,12 +58,16 @@ function importRules(folder, allowed, builtIns) {
       selector: `${source}[value=/^(\\.\\.\\x2f)+(${forbidden.join('|')})\\x2f/]`,
       message: `${folder}/ may import only from: ${allowed.join(', ') || 'itself'}.`,
     },
+    {
+      selector: `${source}[value=/^(\\.\\.\\x2f)+(${JOBS.filter((job) => allowed.includes(job)).join('|')})\\x2f(?!index\\.js$)/]`,
+      message: 'A job uses another only through its index.ts.',
+    },
     ...(builtIns
       ? [{ selector: `${source}[value=${builtIns}]`, message: `${folder}/ does no input or output of its own.` }]
       : []),
   ];
 }
-const FORBIDDEN_BUILT_INS = { model: '/^node:(?!module$)/', rules: '/^node:/', client: '/^node:/' };
+const FORBIDDEN_BUILT_INS = { model: '/^node:(?!module$)/', rules: '/^node:/', gate: '/^node:/', client: '/^node:/' };
 
 const NODE_GLOBALS = [
   'process',
@@ -106,6 +129,11 @@ export default defineConfig(
         })),
       ],
     },
+  },
+  {
+    files: ['scripts/**/*.ts'],
+    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
+    rules: { 'local/no-import-circle': 'error' },
   },
   Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
     files: [`scripts/${folder}/**/*.ts`],

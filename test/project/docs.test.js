@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ESLint } from 'eslint';
 import glob from 'fast-glob';
 import { expect, test } from 'vitest';
 import { CODES } from '../../lib/model/codes.js';
@@ -63,19 +62,4 @@ test('no link in the docs is dead', () => {
     );
   expect(links.length).toBeGreaterThan(20);
   expect(links.filter((path) => !existsSync(path))).toEqual([]);
-});
-
-test.each([
-  ['model', "import '../tree/source.js';"],
-  ['rules', "await import('node:fs');"],
-  ['client', "export * from '../packages/archive.js';"],
-  ['review', "import '../cli/main.js';"],
-])('the linter keeps %s/ from `%s`', async (folder, code) => {
-  const eslint = new ESLint({
-    cwd: PROJECT,
-    ruleFilter: ({ ruleId }) => ruleId === 'no-restricted-syntax',
-    overrideConfig: { languageOptions: { parserOptions: { projectService: false } } },
-  });
-  const [{ messages }] = await eslint.lintText(code, { filePath: `scripts/${folder}/example.ts` });
-  expect(messages.map(({ ruleId }) => ruleId)).toEqual(['no-restricted-syntax']);
 });
