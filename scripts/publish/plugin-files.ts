@@ -2,6 +2,7 @@ import { writeInside } from '../files/atomic.js';
 import { sha256 } from '../files/hash.js';
 import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
+import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
 import { isPinned, latestOf, notYanked, type Plugin, shownOf, type Version } from '../model/plugin.js';
 import { encodePath } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
@@ -12,7 +13,6 @@ import type { Visitor } from '../registry/scan-share.js';
 import type { Source } from '../tree/source.js';
 import { writersOf } from './feeds/index.js';
 import type { Listing, Offer } from './listing.js';
-import { type Counts, publishedPlugin, summaryOf } from './plugin-record.js';
 
 export interface PluginFilesInput {
   /** Where to write. Without it, nothing is written. */

@@ -1,7 +1,7 @@
-import type { Pin } from '../model/entry.js';
-import { deprecationOf, latestOf, type Plugin, shownOf, type Version } from '../model/plugin.js';
-import type { PluginSummary, PublishedPlugin, PublishedVersion } from '../model/published.js';
-import { tidyRepositoryUrl } from '../model/repository.js';
+import type { Pin } from './entry.js';
+import { deprecationOf, latestOf, type Plugin, shownOf, type Version } from './plugin.js';
+import type { PluginSummary, PublishedPlugin, PublishedVersion } from './published.js';
+import { tidyRepositoryUrl } from './repository.js';
 
 export interface Counts {
   likes: number;
