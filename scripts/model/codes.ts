@@ -95,6 +95,7 @@ export const CODES = {
     'unpinned',
     'dependency-yanked',
     'replacement-unknown',
+    'mark-overruled',
     'plugin-left-out',
     'url-missing',
     'asset-replaced',

@@ -1,7 +1,8 @@
 import type { Pin } from './entry.js';
-import { deprecationOf, latestOf, type Plugin, shownOf, type Version } from './plugin.js';
+import type { Plugin, Version } from './plugin.js';
 import type { PluginSummary, PublishedPlugin, PublishedVersion } from './published.js';
 import { tidyRepositoryUrl } from './repository.js';
+import { listedAs } from './standing.js';
 
 export interface Counts {
   likes: number;
@@ -24,9 +25,8 @@ function publishedVersion({ version, entry }: Version, pins: readonly Pin[]): Pu
 }
 
 export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => Pin[]): PublishedPlugin {
-  const latest = latestOf(plugin.versions);
-  const { entry } = shownOf(plugin);
-  const deprecated = deprecationOf(plugin);
+  const { latest, shown, verified, deprecated } = listedAs(plugin);
+  const { entry } = shown;
   return {
     id: plugin.id,
     name: entry.name,
@@ -35,7 +35,7 @@ export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => P
     repository: tidyRepositoryUrl(entry.repository),
     category: entry.category ?? 'other',
     tags: entry.tags ?? [],
-    verified: entry.verified ?? false,
+    verified,
     icon: entry.icon,
     homepage: entry.homepage,
     funding_url: entry.funding_url,

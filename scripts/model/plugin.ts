@@ -30,6 +30,7 @@ export const besideEntry = ({ file }: Pick<Version, 'file'>, name: string): stri
   file.replace(/plugin\.json$/, name);
 export const isPinned = (version: Version): boolean =>
   version.inTree || version.entry.packages !== undefined || pinsOf(version.entry).length > 0;
+export const isWithdrawnForSecurity = ({ entry }: Version): boolean => entry.yanked?.security === true;
 export const notYanked = (versions: readonly Version[]): Version[] => versions.filter((each) => !each.entry.yanked);
 export const latestOf = (versions: readonly Version[]): Version | undefined => preferStable(notYanked(versions));
 export const findVersion = (plugin: Plugin | undefined, version: string): Version | undefined =>

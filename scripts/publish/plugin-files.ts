@@ -3,9 +3,10 @@ import { sha256 } from '../files/hash.js';
 import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
 import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
-import { isPinned, latestOf, notYanked, type Plugin, shownOf, type Version } from '../model/plugin.js';
+import { isPinned, latestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
 import { encodePath } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
+import { listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { readReadme } from '../registry/read-plugin.js';
@@ -66,10 +67,9 @@ export async function createVisitor(
     const text = `${JSON.stringify(published)}\n`;
     write(`v1/plugins/${plugin.id}.json`, text);
 
-    const latest = latestOf(plugin.versions);
-    const shown = shownOf(plugin);
+    const { latest, shown, downloads } = listedAs(plugin);
     const counted = own(stats.plugins, plugin.id);
-    const counts: Counts = counted ?? { likes: 0, downloads: shown.entry.downloads ?? 0 };
+    const counts: Counts = counted ?? { likes: 0, downloads };
     if (renderPage) {
       const documented = shown.hasReadme
         ? shown

@@ -8,6 +8,7 @@ import type { Settings } from '../model/settings.js';
 import { byVersion, isVersion } from '../model/version.js';
 import { checkInTree } from '../packages/in-tree.js';
 import { checkEntry } from '../rules/entry.js';
+import { checkOverruledMarks } from '../rules/overruled-marks.js';
 import { checkPlacement, checkVersionOrder, type Placed } from '../rules/placement.js';
 import { checkName, listAuthorFolders, listVersionFolders, subfolders } from '../tree/layout.js';
 import { type Source, tooLarge } from '../tree/source.js';
@@ -51,7 +52,9 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
 
   checkPlacement(path, placed, settings.host, findings);
   checkVersionOrder(versions.sort(byVersion), findings);
-  return { path, plugin: versions.length > 0 ? { id: lastSegment(path), path, versions } : undefined, findings };
+  const plugin = versions.length > 0 ? { id: lastSegment(path), path, versions } : undefined;
+  if (plugin) findings.push(...checkOverruledMarks(plugin));
+  return { path, plugin, findings };
 }
 
 /** The same rules, for an entry that is about to be written among a plugin's `others`. */

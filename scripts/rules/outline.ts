@@ -1,6 +1,7 @@
 import type { Entry } from '../model/entry.js';
-import { deprecationOf, isPinned, latestOf, type Plugin, shownOf } from '../model/plugin.js';
+import { isPinned, type Plugin } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
+import { listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
 
 /** The little of a plugin that rules across plugins need. A large registry's entries need not all stay in memory. */
@@ -21,8 +22,8 @@ export interface Outline {
 }
 
 export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
-  const latest = latestOf(plugin.versions);
-  const { file, entry } = shownOf(plugin);
+  const { latest, shown, deprecated } = listedAs(plugin);
+  const { file, entry } = shown;
   const outline: Outline = {
     id: plugin.id,
     path: plugin.path,
@@ -33,7 +34,7 @@ export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
     unpinned: [],
     dependencies: [],
     uniqueExtra: [],
-    replacedBy: deprecationOf(plugin)?.replaced_by,
+    replacedBy: deprecated?.replaced_by,
   };
   for (const each of plugin.versions) {
     outline.versions.push(each.version);
