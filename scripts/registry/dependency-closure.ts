@@ -2,7 +2,7 @@ import type { Finding } from '../model/finding.js';
 import { lastSegment } from '../model/names.js';
 import { type Plugin, type Version, withVersion } from '../model/plugin.js';
 import { groupBy } from '../model/values.js';
-import { checkAcrossPlugins } from '../rules/across.js';
+import { checkAcrossPlugins, unexcused } from '../rules/across.js';
 import { outlineOf } from '../rules/outline.js';
 import type { Registry } from './open.js';
 import { readPlugin } from './read-plugin.js';
@@ -48,5 +48,7 @@ export function checkAmongOthers(
   const rivals = settings.host.unique_extra?.length ? allPaths.map(lastSegment) : [];
   const related = withRelated([withVersion(plugin, version)], rivals, [plugin.path], () => allPaths, read);
   const findings = checkAcrossPlugins(related.map((each) => outlineOf(each, settings.host)));
-  return findings.filter(({ file }) => file === version.file).map(({ at, ...rest }) => ({ ...rest, file: null }));
+  return findings
+    .filter(({ file }) => file === version.file)
+    .map(({ at, ...rest }) => ({ ...unexcused(rest), file: null }));
 }

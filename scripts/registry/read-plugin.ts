@@ -12,6 +12,7 @@ import { checkOverruledMarks } from '../rules/overruled-marks.js';
 import { checkPlacement, checkVersionOrder, type Placed } from '../rules/placement.js';
 import { checkName, listAuthorFolders, listVersionFolders, subfolders } from '../tree/layout.js';
 import { type Source, tooLarge } from '../tree/source.js';
+import { readEntryJson } from './entry-file.js';
 
 export interface PluginReading {
   path: string;
@@ -36,7 +37,7 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
   for (const { name, inTree, hasReadme } of listVersionFolders(source, path, findings)) {
     const file = entryFile(path, name);
     try {
-      const value = parseJson(source.read(file, limits.entry_bytes) ?? new Uint8Array(), file, limits.json_depth);
+      const value = readEntryJson(source, file, limits);
       const { fields, isWhole } = checkEntry(value, file, settings, findings);
       placed.push({ file, folderName: name, fields, inTree });
       if (!isWhole || !isVersion(name)) continue;

@@ -1,4 +1,4 @@
-import { type Finding, finding } from '../model/finding.js';
+import { asWarning, type Finding, finding } from '../model/finding.js';
 import { entryFile } from '../model/plugin.js';
 import { count, quote } from '../model/text.js';
 import { groupBy } from '../model/values.js';
@@ -25,17 +25,16 @@ function sharedExtras(outlines: readonly Outline[]): Finding[] {
   const claims = outlines.flatMap((outline) => outline.uniqueExtra.map(([key, value]) => ({ outline, key, value })));
   return [...groupBy(claims, ({ key, value }) => JSON.stringify([key, value])).values()].flatMap((rivals) =>
     rivals.flatMap(({ outline, key, value }) => {
-      const other = rivals.find((each) => each.outline !== outline)?.outline;
-      return other
-        ? [
-            finding(
-              'extra-not-unique',
-              `"extra.${key}" is ${quote(value)}, which "${other.id}" also has.`,
-              'Choose a value that no other plugin uses.',
-              { file: outline.file, at: ['extra', key] },
-            ),
-          ]
-        : [];
+      const others = rivals.map((each) => each.outline).filter((each) => each !== outline);
+      if (!others[0]) return [];
+      const clash = finding(
+        'extra-not-unique',
+        `"extra.${key}" is ${quote(value)}, which "${others[0].id}" also has.`,
+        'Choose a value that no other plugin uses.',
+        { file: outline.file, at: ['extra', key] },
+      );
+      // A yank must neither be blocked nor take another plugin out of the store.
+      return [outline.hasFallenBack || others.every(({ hasFallenBack }) => hasFallenBack) ? asWarning(clash) : clash];
     }),
   );
 }
@@ -77,3 +76,7 @@ export function summariseUnpinned(outlines: readonly Outline[]): Finding[] {
     }),
   ];
 }
+
+/** A yank may leave two plugins with one value. A version that is being written may not. */
+export const unexcused = (found: Finding): Finding =>
+  found.code === 'extra-not-unique' ? { ...found, severity: 'error' } : found;

@@ -1,4 +1,4 @@
-import { type Finding, finding } from '../model/finding.js';
+import { asWarning, type Finding, finding } from '../model/finding.js';
 import { entryFile } from '../model/plugin.js';
 import { quote, quoteAll } from '../model/text.js';
 import { satisfies } from '../model/version.js';
@@ -7,6 +7,8 @@ import type { Outline } from './outline.js';
 interface Edge {
   from: string;
   to: string;
+  /** It would lead to a higher version, were that not yanked. */
+  isFallback: boolean;
   place: { file: string; at: string[] };
 }
 
@@ -36,9 +38,22 @@ function findCycles(edgesFrom: ReadonlyMap<string, Edge[]>): Edge[][] {
   return cycles;
 }
 
+function inCycles(edgesFrom: ReadonlyMap<string, Edge[]>): [Edge, Finding][] {
+  return findCycles(edgesFrom).flatMap((cycle) => {
+    const route = [...cycle.slice(0, 10).map(({ from }) => from), cycle.length > 10 ? '…' : cycle[0]?.from].join(
+      ' -> ',
+    );
+    const message = `Dependencies go round in a circle: ${route}.`;
+    return cycle.map((edge): [Edge, Finding] => [
+      edge,
+      finding('dependency-cycle', message, 'Remove one of them.', edge.place),
+    ]);
+  });
+}
+
 /**
- * A dependency that only yanked versions meet is a warning: withdrawing one plugin must never stop the registry from
- * publishing that withdrawal.
+ * What only a yank causes is a warning: withdrawing one plugin must never stop the registry from publishing that
+ * withdrawal.
  */
 export function checkDependencies(outlines: readonly Outline[]): Finding[] {
   const byId = new Map(outlines.map((outline) => [outline.id, outline]));
@@ -56,7 +71,13 @@ export function checkDependencies(outlines: readonly Outline[]): Finding[] {
         const fitting = target?.versions.filter((each) => satisfies(each, range)) ?? [];
         const best = fitting.findLast((each) => !target?.yanked.includes(each));
         const need = `${from} needs "${id}" at ${quote(range)}`;
-        if (best !== undefined) edges.push({ from, to: id === outline.id ? from : `${id}@${best}`, place });
+        if (best !== undefined)
+          edges.push({
+            from,
+            to: id === outline.id ? from : `${id}@${best}`,
+            place,
+            isFallback: id !== outline.id && best !== fitting.at(-1),
+          });
         else if (fitting.length > 0)
           findings.push(
             finding(
@@ -88,14 +109,12 @@ export function checkDependencies(outlines: readonly Outline[]): Finding[] {
     }
   }
 
-  for (const cycle of findCycles(edgesFrom)) {
-    const route = [...cycle.slice(0, 10).map(({ from }) => from), cycle.length > 10 ? '…' : cycle[0]?.from].join(
-      ' -> ',
-    );
-    for (const { place } of cycle)
-      findings.push(
-        finding('dependency-cycle', `Dependencies go round in a circle: ${route}.`, 'Remove one of them.', place),
-      );
-  }
-  return findings;
+  const withoutFallbacks = new Map(
+    [...edgesFrom].map(([from, edges]) => [from, edges.filter(({ isFallback }) => !isFallback)]),
+  );
+  const cycles = new Map([
+    ...inCycles(edgesFrom).map(([edge, found]): [Edge, Finding] => [edge, asWarning(found)]),
+    ...inCycles(withoutFallbacks),
+  ]);
+  return [...findings, ...cycles.values()];
 }

@@ -3,6 +3,7 @@ import { isPinned, type Plugin } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
 import { listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
+import { preferStable } from '../model/version.js';
 
 /** The little of a plugin that rules across plugins need. A large registry's entries need not all stay in memory. */
 export interface Outline {
@@ -18,6 +19,8 @@ export interface Outline {
   /** Of the versions that are not yanked and have any. */
   dependencies: [version: string, needs: NonNullable<Entry['dependencies']>][];
   uniqueExtra: [key: string, value: unknown][];
+  /** A yank has made an older version the latest. */
+  hasFallenBack: boolean;
   replacedBy?: string;
 }
 
@@ -34,6 +37,7 @@ export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
     unpinned: [],
     dependencies: [],
     uniqueExtra: [],
+    hasFallenBack: latest !== preferStable(plugin.versions),
     replacedBy: deprecated?.replaced_by,
   };
   for (const each of plugin.versions) {

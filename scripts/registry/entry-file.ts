@@ -1,0 +1,25 @@
+import { findingsOf } from '../model/finding.js';
+import { parseJson } from '../model/json.js';
+import type { Limits } from '../model/settings.js';
+import { isRecord } from '../model/values.js';
+import type { Source } from '../tree/source.js';
+
+/** A withdrawal must fit into an entry that is already at its limit. */
+const ROOM_TO_WITHDRAW = 8 * 1024;
+
+export function readEntryJson(source: Pick<Source, 'read'>, file: string, limits: Limits): unknown {
+  const parse = (maxBytes: number): unknown =>
+    parseJson(source.read(file, maxBytes) ?? new Uint8Array(), file, limits.json_depth);
+  try {
+    return parse(limits.entry_bytes);
+  } catch (error) {
+    if (findingsOf(error)[0]?.code !== 'file-too-large') throw error;
+    try {
+      const value = parse(limits.entry_bytes + ROOM_TO_WITHDRAW);
+      if (isRecord(value) && (value.yanked ?? value.deprecated)) return value;
+    } catch (second) {
+      findingsOf(second);
+    }
+    throw error;
+  }
+}
