@@ -1,6 +1,6 @@
 import { misuse } from '../model/finding.js';
 import { quote } from '../model/text.js';
-import { askGit, git, gitBytes, gitFailure } from './git.js';
+import { askGit, git, gitBytes, gitFailure, tryGit } from './git.js';
 import type { Blob } from './snapshot.js';
 
 export function resolveCommit(root: string, ref: string): string {
@@ -33,32 +33,54 @@ export interface ChangedFile {
   after?: Blob;
 }
 
-export function changedFiles(root: string, from: string, to: string): ChangedFile[] {
-  const fields = gitBytes(root, [
-    'diff-tree',
-    '-r',
-    '-z',
-    '--raw',
-    '--no-renames',
-    '--no-abbrev',
-    '--no-relative',
-    '--ignore-submodules=none',
-    from,
-    to,
-  ])
-    .toString()
-    .split('\0');
-  const changes: ChangedFile[] = [];
-  for (let index = 0; index + 1 < fields.length; index += 2) {
-    const [beforeMode = '', afterMode = '', beforeId = '', afterId = ''] = fields[index]?.slice(1).split(' ') ?? [];
-    const blob = (mode: string, id: string): Blob | undefined => (mode === '000000' ? undefined : { mode, id });
-    changes.push({
-      path: fields[index + 1] ?? '',
+const RAW_DIFF = ['-r', '-z', '--raw', '--no-renames', '--no-abbrev', '--no-relative', '--ignore-submodules=none'];
+
+interface CommitChanges {
+  commit: string;
+  changes: ChangedFile[];
+}
+
+/** Git's raw output names a commit, if it was given several, and then each file's two sides and its path. */
+function parseRawDiff(output: Buffer): CommitChanges[] {
+  const fields = output.toString().split('\0');
+  const commits: CommitChanges[] = [];
+  const blob = (mode: string, id: string): Blob | undefined => (mode === '000000' ? undefined : { mode, id });
+  for (let index = 0; index + 1 < fields.length; index++) {
+    const field = fields[index] ?? '';
+    if (!field.startsWith(':') || commits.length === 0) commits.push({ commit: field, changes: [] });
+    if (!field.startsWith(':')) continue;
+    const [beforeMode = '', afterMode = '', beforeId = '', afterId = ''] = field.slice(1).split(' ');
+    commits.at(-1)?.changes.push({
+      path: fields[++index] ?? '',
       before: blob(beforeMode, beforeId),
       after: blob(afterMode, afterId),
     });
   }
-  return changes;
+  return commits;
+}
+
+export const changedFiles = (root: string, from: string, to: string): ChangedFile[] =>
+  parseRawDiff(gitBytes(root, ['diff-tree', ...RAW_DIFF, from, to]))[0]?.changes ?? [];
+
+/**
+ * The states that a branch went through, oldest first. A shallow clone, as Actions makes by default, is deepened.
+ * Undefined if that fails.
+ */
+export function firstParents(root: string, tip: string): string[] | undefined {
+  const isShallow = (): boolean => git(root, 'rev-parse', '--is-shallow-repository') === 'true';
+  if (isShallow()) {
+    tryGit(root, ['fetch', '--quiet', '--no-tags', '--no-write-fetch-head', '--unshallow', 'origin']);
+    if (isShallow()) return undefined;
+  }
+  return git(root, 'rev-list', '--first-parent', '--reverse', tip, '--').split('\n');
+}
+
+/** What each of a run of commits did to the files that match a glob, which starts at the top of the repository. */
+export function changesAlong(root: string, commits: readonly string[], glob: string): CommitChanges[] {
+  if (commits.length < 2) return [];
+  const pairs = commits.slice(1).map((commit, index) => `${commit} ${commits[index] ?? ''}\n`);
+  const args = ['--no-literal-pathspecs', 'diff-tree', '--stdin', ...RAW_DIFF, '--', `:(top,glob)${glob}`];
+  return parseRawDiff(gitBytes(root, args, pairs.join('')));
 }
 
 export interface Commit {
