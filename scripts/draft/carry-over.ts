@@ -1,6 +1,7 @@
 import { type Entry, versionKeyOf } from '../model/entry.js';
-import { newestOf, type Plugin, shownOf } from '../model/plugin.js';
+import { isWithdrawnForSecurity, type Plugin } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
+import type { Standing } from '../model/standing.js';
 import { withoutUndefined } from '../model/values.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
 import type { Inspection } from '../rules/package-contents.js';
@@ -24,14 +25,14 @@ export function withPackageFacts(base: Entry, { manifest, permissions }: Inspect
 }
 
 /**
- * A new version's entry before its package is considered. It follows the highest version, but takes its badge and count
- * from the listing, and its bounds from the version below it: a backport runs where its own line does.
+ * A new version's entry before its package is considered. It says what the plugin's standing does, and takes its bounds
+ * from the version below it: a backport runs where its own line does.
  */
-export function carriedOver(plugin: Plugin, version: string): Entry {
-  const { entry } = newestOf(plugin);
-  const { verified, downloads } = shownOf(plugin).entry;
+export function carriedOver(plugin: Plugin, standing: Standing, version: string): Entry {
+  const { template, shown, repository, maintainers, verified, downloads, deprecated } = standing;
+  const { entry } = template;
   const below = plugin.versions.findLast(
-    (each) => isVersion(version) && comparePrecedence(each.version, version) < 0,
+    (each) => isVersion(version) && comparePrecedence(each.version, version) < 0 && !isWithdrawnForSecurity(each),
   )?.entry;
   const bounds = Object.fromEntries(HOST_BOUNDS.map((key) => [key, below?.[key]]));
   const own = {
@@ -42,5 +43,17 @@ export function carriedOver(plugin: Plugin, version: string): Entry {
     version: undefined,
     latest_version: undefined,
   };
-  return withoutUndefined({ ...entry, ...own, ...bounds, verified, downloads, [versionKeyOf(entry)]: version });
+  return withoutUndefined({
+    ...entry,
+    ...own,
+    ...bounds,
+    [versionKeyOf(entry)]: version,
+    repository: repository.url,
+    repository_id: repository.id,
+    repository_owner_id: repository.ownerId,
+    maintainers: maintainers.length > 0 ? maintainers : undefined,
+    verified: verified || (shown.entry.verified === undefined ? undefined : false),
+    downloads: downloads || (shown.entry.downloads === undefined ? undefined : 0),
+    deprecated,
+  });
 }

@@ -1,4 +1,4 @@
-import { isUnknown, type Ownership, type Unknown } from '../gate/facts.js';
+import { isUnknown, type Ties, type Unknown } from '../gate/facts.js';
 import type { GitHub } from '../github/api.js';
 import {
   findAccount,
@@ -7,16 +7,17 @@ import {
   isPublicMember,
   type RepositoryDetails,
 } from '../github/repositories.js';
-import { findingsOf } from '../model/finding.js';
-import { newestOf, type Plugin, repositoryOf } from '../model/plugin.js';
+import { type Finding, findingsOf } from '../model/finding.js';
+import type { Plugin } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import { type Account, sameAccount } from '../model/settings.js';
+import { NO_PAST, type RepositoryClaim, type Standing, standingOf } from '../model/standing.js';
 import { memoize } from '../model/values.js';
 
 /** Asks GitHub who is who, each question once. A failure becomes an Unknown, never a "no". */
 export class Identities {
-  /** A service failed, so running again may give another verdict. */
-  sawOutage = false;
+  /** Where a service failed, so that running again may give another verdict. */
+  readonly faults: Finding[] = [];
   #actor?: Promise<Account | Unknown>;
 
   constructor(
@@ -28,9 +29,8 @@ export class Identities {
     try {
       return await ask();
     } catch (error) {
-      const unknown = findingsOf(error)[0]?.message ?? '';
-      this.sawOutage = true;
-      return { unknown };
+      this.faults.push(...findingsOf(error));
+      return { unknown: findingsOf(error)[0]?.message ?? '' };
     }
   }
 
@@ -49,8 +49,7 @@ export class Identities {
   }
 
   /** The repository that the plugin was listed with, wherever it has moved, and never one that took over its name. */
-  async #home(plugin: Plugin): Promise<RepositoryDetails | Unknown> {
-    const { url, id } = repositoryOf(plugin);
+  async #home({ url, id }: RepositoryClaim): Promise<RepositoryDetails | Unknown> {
     const named = await this.repository(url);
     if (isUnknown(named) || (named !== 'missing' && (id === undefined || named.id === id))) return named;
     const moved = id === undefined ? undefined : await this.orUnknown(() => findRepositoryById(this.github, id));
@@ -62,34 +61,41 @@ export class Identities {
     );
   }
 
-  async ownsRepository(plugin: Plugin): Promise<Ownership> {
-    const home = await this.#home(plugin);
-    if (isUnknown(home)) return home;
-    const { owner } = home;
-    const answer = owner.isOrganization
-      ? await this.orUnknown(() => isPublicMember(this.github, owner.login, this.login))
-      : await this.isAmong([owner]);
-    if (answer !== false) return answer === true ? 'owner' : answer;
-    return owner.isOrganization
-      ? { unknown: `${this.login} is not a public member of ${owner.login}, and private membership cannot be seen.` }
-      : 'stranger';
+  async #owns({ owner }: RepositoryDetails): Promise<boolean | Unknown> {
+    if (!owner.isOrganization) return this.isAmong([owner]);
+    const isMember = await this.orUnknown(() => isPublicMember(this.github, owner.login, this.login));
+    return (
+      isMember || {
+        unknown: `${this.login} is not a public member of ${owner.login}, and private membership cannot be seen.`,
+      }
+    );
   }
 
-  /** @param plugin As it is at the base, so that a change cannot make its own author an owner. */
-  async owns(plugin: Plugin): Promise<Ownership> {
-    const isListed = await this.isAmong(newestOf(plugin).entry.maintainers ?? []);
-    if (isListed === true) return 'owner';
-    const ownership = await this.ownsRepository(plugin);
-    return ownership === 'stranger' && isUnknown(isListed) ? isListed : ownership;
+  /** @param standing As it is at the base, so that a change cannot make its own author an owner. */
+  async tiesTo(standing: Pick<Standing, 'repository' | 'maintainers' | 'doubtfulMaintainers'>): Promise<Ties> {
+    const { repository, maintainers, doubtfulMaintainers } = standing;
+    const isListed = await this.isAmong(maintainers);
+    if (isListed === true) return { isMaintainer: true, ownsRepository: false, isApprovedOwner: false };
+    const isDoubtful = isListed === false && (await this.isAmong(doubtfulMaintainers)) !== false;
+    const home = await this.#home(repository);
+    const { ownerId: id } = repository;
+    return {
+      isMaintainer: isDoubtful
+        ? { unknown: 'a yanked version names them as a maintainer, and the one on offer does not.' }
+        : isListed,
+      ownsRepository: isUnknown(home) ? home : await this.#owns(home),
+      isApprovedOwner: id !== undefined && (await this.isAmong([{ login: '', id }])) === true,
+      home: isUnknown(home) ? undefined : home,
+    };
   }
 
-  async ownsAny(plugins: readonly Plugin[]): Promise<Ownership> {
-    let best: Ownership = 'stranger';
+  async ownsAny(plugins: readonly Plugin[]): Promise<boolean | Unknown> {
+    let doubt: Unknown | undefined;
     for (const plugin of plugins) {
-      const ownership = await this.owns(plugin);
-      if (ownership === 'owner') return ownership;
-      if (ownership !== 'stranger') best = ownership;
+      const { isMaintainer, ownsRepository } = await this.tiesTo(standingOf(plugin, NO_PAST));
+      if (isMaintainer === true || ownsRepository === true) return true;
+      doubt ??= [ownsRepository, isMaintainer].find(isUnknown);
     }
-    return best;
+    return doubt ?? false;
   }
 }

@@ -8,6 +8,10 @@ export const isMissing = (error: unknown): boolean => errorCode(error) === 'ENOE
 export const isSystemError = (error: unknown): error is NodeJS.ErrnoException =>
   error instanceof Error && 'syscall' in error;
 
+/** Such an error comes from one plugin's own names, and need not stop the others. A full disk concerns them all. */
+export const isAboutOnePath = (error: unknown): error is NodeJS.ErrnoException =>
+  isSystemError(error) && ['ENOTDIR', 'EISDIR', 'EEXIST', 'ENAMETOOLONG', 'EILSEQ'].includes(error.code ?? '');
+
 /** Runs a read for which "not there" is an answer. Any other error is not, and is thrown. */
 export function unlessMissing<T>(read: () => T): T | undefined {
   try {

@@ -1,116 +1,154 @@
-/** The gate's rules on who controls a plugin: its repository and its maintainers. */
-import type { Entry } from '../model/entry.js';
+/** Control: only those whom the registry has approved change a plugin, and who they are changes only in plain sight. */
+import type { Repository } from '../github/repositories.js';
 import { type Finding, finding } from '../model/finding.js';
-import { newestOf, type Plugin, repositoryOf, type Version } from '../model/plugin.js';
-import { sameRepository } from '../model/repository.js';
-import { quoteAll } from '../model/text.js';
+import { findVersion } from '../model/plugin.js';
+import { repositoryName, sameOwner, sameRepository } from '../model/repository.js';
+import {
+  describeTransfer,
+  isTransferred,
+  type RepositoryClaim,
+  statedMaintainers,
+  statedRepository,
+} from '../model/standing.js';
+import { quoteAll, sameIgnoringCase } from '../model/text.js';
 import { differs } from '../model/values.js';
-import { confirmedRepository, isUnknown, type PluginFacts, type VersionCase } from './facts.js';
+import {
+  type Case,
+  confirmedRepository,
+  eachVersion,
+  factUnknown,
+  isUnknown,
+  type Rule,
+  type VersionCase,
+} from './facts.js';
+import { mainFileOf, onlyWithdraws, touchedVersions } from './plugin-change.js';
 
-const sortedAccounts = (entry: Entry): string[] =>
-  (entry.maintainers ?? []).map(({ login, id }) => `${login.toLowerCase()} ${id ?? ''}`.trim()).sort();
+const TRUST_NEW_OWNER = 'Its new owner can publish updates. Merge only if you trust them.';
+
+function transferred({ change, was, will }: Case, live: Repository): Finding[] {
+  if (!was || !isTransferred(was.repository, live)) return [];
+  const badge = will?.verified ? ' The "verified" badge was given to the old one.' : '';
+  const isRecorded = will && !isTransferred(will.repository, live);
+  const advice = isRecorded ? '' : ` \`plugdex move ${change.id} --repository ${live.url}\` records the transfer.`;
+  return [
+    finding('repository-changed', describeTransfer(was.repository, live), TRUST_NEW_OWNER + badge + advice, {
+      file: mainFileOf(change),
+      at: ['repository'],
+    }),
+  ];
+}
+
+export const ownership: Rule = (subject) => {
+  const { change, actor, facts, was } = subject;
+  const { id, unreadable } = change;
+  const file = mainFileOf(change);
+  const isWithdrawal = onlyWithdraws(change);
+  const broken = (isWithdrawal ? [] : unreadable).map((entry) =>
+    factUnknown(`${entry} is broken on the base branch, so its owners and pins are not known.`, file),
+  );
+  if (!was || !facts.ties) return broken;
+  const { isMaintainer, ownsRepository, isApprovedOwner, home } = facts.ties;
+  if (isMaintainer === true || (isApprovedOwner && isWithdrawal)) return broken;
+
+  const transfer = home ? transferred(subject, home) : [];
+  const wasOwner = isApprovedOwner || sameIgnoringCase(repositoryName(was.repository.url).owner, actor.login);
+  if (ownsRepository === true || (wasOwner && transfer.length > 0)) return [...broken, ...transfer];
+  const doubt = [ownsRepository, isMaintainer].find(isUnknown);
+  if (doubt)
+    return [...broken, factUnknown(`It is not known whether ${actor.login} owns "${id}": ${doubt.unknown}`, file)];
+  return [
+    ...broken,
+    finding(
+      'not-owner',
+      `${actor.login} does not own "${id}", which belongs to ${was.repository.url}.`,
+      'Ask an owner to open the pull request, or to add you to "maintainers" in one of their own.',
+      { file },
+    ),
+  ];
+};
+
+/** A withdrawal needs no history to be safe. All else does, since history holds deletions and the order of approvals. */
+export const knownPast: Rule = ({ change, facts: { past } }) =>
+  isUnknown(past) && !onlyWithdraws(change)
+    ? [
+        {
+          ...factUnknown(past.unknown, mainFileOf(change)),
+          hint: 'Fetch it: in GitHub Actions, check out with `fetch-depth: 0`.',
+        },
+      ]
+    : [];
 
 /** A rename keeps the numeric id, and is no change of repository. */
-function namesOtherRepository(
-  { entry }: Version,
-  before: Plugin,
-  prior: Version | undefined,
-  facts: PluginFacts,
-): boolean {
-  const claim = repositoryOf(before);
-  const ids = (each: Entry): unknown => [each.repository_id, each.repository_owner_id];
-  if (prior && sameRepository(entry.repository, prior.entry.repository) && !differs(ids(entry), ids(prior.entry)))
-    return false;
-  const losesId =
-    (prior?.entry.repository_id !== undefined && entry.repository_id === undefined) ||
-    (prior?.entry.repository_owner_id !== undefined && entry.repository_owner_id === undefined);
-  const contradicts = (stated?: number, known?: number): boolean =>
-    stated !== undefined && known !== undefined && stated !== known;
-  if (losesId || contradicts(entry.repository_id, claim.id) || contradicts(entry.repository_owner_id, claim.ownerId))
-    return true;
-  if (sameRepository(entry.repository, claim.url)) return false;
+function namesOtherRepository({ version: { entry }, prior, facts }: VersionCase, claim: RepositoryClaim): boolean {
+  const [stated, earlier] = [statedRepository(entry), prior && statedRepository(prior.entry)];
+  if (!differs(stated, earlier)) return false;
+  const isOther = (['id', 'ownerId'] as const).some((key) =>
+    stated[key] === undefined ? earlier?.[key] !== undefined : stated[key] !== (claim[key] ?? stated[key]),
+  );
+  if (isOther || sameRepository(stated.url, claim.url)) return isOther;
   const live = confirmedRepository(facts, entry.repository);
-  if (!live || live.id !== entry.repository_id) return true;
+  // An old name still leads to the repository, but it also names the old owner.
+  if (!live || live.id !== stated.id || !(sameOwner(stated.url, claim.url) || sameOwner(stated.url, live.url)))
+    return true;
   return live.id !== (claim.id ?? confirmedRepository(facts, claim.url)?.id);
 }
 
-export function owners({ version, prior, change: { before }, facts }: VersionCase): Finding[] {
-  if (!before) return [];
+export const keptRepository = eachVersion((subject) => {
+  const { version, was, will } = subject;
   const { entry, file } = version;
-  const findings: Finding[] = [];
-  if (namesOtherRepository(version, before, prior, facts)) {
-    const was = repositoryOf(before).url;
-    const message = sameRepository(was, entry.repository)
-      ? `The numeric id of ${was}, or of its owner, changes.`
-      : `The repository changes from ${was} to ${entry.repository}.`;
-    findings.push(
-      finding(
-        'repository-changed',
-        message,
-        'Whoever controls it can publish updates. Merge only if the old owner meant this.',
-        { file, at: ['repository'] },
-      ),
-    );
-  }
-  const [was, now] = [sortedAccounts((prior ?? newestOf(before)).entry), sortedAccounts(entry)];
-  if (differs(was, now)) {
-    const list = (accounts: string[]): string => quoteAll(accounts) || 'nobody';
-    findings.push(
-      finding(
-        'maintainers-changed',
-        `"maintainers" goes from ${list(was)} to ${list(now)}.`,
-        'They can change this plugin from then on. Check each login and id.',
-        { file, at: ['maintainers'] },
-      ),
-    );
-  }
-  return findings;
-}
+  if (!was || !namesOtherRepository(subject, was.repository)) return [];
+  const { url } = was.repository;
+  const message = sameRepository(url, entry.repository)
+    ? `The numeric id of ${url}, or of its owner, changes.`
+    : `The repository changes from ${url} to ${entry.repository}.`;
+  const badge = will?.verified ? ' The plugin would keep its "verified" badge.' : '';
+  const hint = `Whoever controls it can publish updates. Merge only if the old owner meant this.${badge}`;
+  return [finding('repository-changed', message, hint, { file, at: ['repository'] })];
+});
 
 /** Holds the entry's repository against what GitHub has under that name today. */
-export function liveRepository({ version: { entry, file }, change: { before }, facts }: VersionCase): Finding[] {
+export const liveRepository = eachVersion((subject) => {
+  const { version, was, facts } = subject;
+  const { entry, file } = version;
   const live = facts.repositories.get(entry.repository);
   const place = { file, at: ['repository'] };
   if (live === undefined) return [];
   if (live === 'missing' || isUnknown(live)) {
     const cause = live === 'missing' ? 'GitHub has no public repository there.' : live.unknown;
-    return [
-      finding(
-        'fact-unknown',
-        `${entry.repository} could not be confirmed: ${cause}`,
-        'A maintainer checks this by hand, or runs the review again.',
-        place,
-      ),
-    ];
+    return [{ ...factUnknown(`${entry.repository} could not be confirmed: ${cause}`), ...place }];
   }
-  const claim = before && repositoryOf(before);
-  const isSameName = claim !== undefined && sameRepository(claim.url, entry.repository);
-  const otherId = [isSameName ? claim.id : undefined, entry.repository_id].find(
-    (id) => id !== undefined && id !== live.id,
-  );
+  const claimedId = was && sameRepository(was.repository.url, entry.repository) ? was.repository.id : undefined;
+  const otherId = [claimedId, entry.repository_id].find((id) => id !== undefined && id !== live.id);
   if (otherId !== undefined) {
+    const message = `${entry.repository} has the id ${live.id}, not ${otherId}: the name now belongs to another repository.`;
     return [
-      finding(
-        'repository-taken-over',
-        `${entry.repository} has the id ${live.id}, not ${otherId}: the name now belongs to another repository.`,
-        'Merge only if you know that the same people control it.',
-        place,
-      ),
+      finding('repository-taken-over', message, 'Merge only if you know that the same people control it.', place),
     ];
   }
-  if (
-    [claim?.id === live.id ? claim.ownerId : undefined, entry.repository_owner_id].some(
-      (id) => id !== undefined && live.ownerId !== undefined && id !== live.ownerId,
-    )
-  ) {
-    return [
-      finding(
-        'repository-changed',
-        `The repository has been transferred, and is now ${live.url}.`,
-        'Its new owner can publish updates. Merge only if you trust them.',
-        place,
-      ),
-    ];
-  }
-  return [];
-}
+  const isHome = was && (was.repository.id ?? confirmedRepository(facts, was.repository.url)?.id) === live.id;
+  const transfer = isHome ? transferred(subject, live) : [];
+  if (transfer.length > 0 || entry.repository_owner_id === undefined) return transfer;
+  return isTransferred(statedRepository(entry), live)
+    ? [finding('repository-changed', describeTransfer(statedRepository(entry), live), TRUST_NEW_OWNER, place)]
+    : [];
+});
+
+export const keptMaintainers: Rule = ({ change, was, will }) => {
+  if (!was || !will) return [];
+  const approved = statedMaintainers(was);
+  const changed = (to: string[], file: string): Finding =>
+    finding(
+      'maintainers-changed',
+      `"maintainers" goes from ${quoteAll(approved) || 'nobody'} to ${quoteAll(to) || 'nobody'}.`,
+      'These can change the plugin from then on, whatever its other versions say. Check each login and id.',
+      { file, at: ['maintainers'] },
+    );
+  const restated = touchedVersions(change).flatMap(({ version, entry, file }) => {
+    const [prior, stated] = [findVersion(change.before, version), statedMaintainers(entry)];
+    const isKept = prior !== undefined && !differs(statedMaintainers(prior.entry), stated);
+    return isKept || !differs(approved, stated) ? [] : [changed(stated, file)];
+  });
+  // Unyanking or deleting can let another version speak.
+  const gains = statedMaintainers(will).some((each) => !approved.includes(each));
+  return restated.length === 0 && gains ? [changed(statedMaintainers(will), mainFileOf(change))] : restated;
+};

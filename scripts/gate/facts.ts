@@ -1,8 +1,11 @@
-import type { Repository } from '../github/repositories.js';
-import type { Plugin, Version } from '../model/plugin.js';
-import type { HostProfile } from '../model/settings.js';
-
 /** What the gate knows. Whatever could not be established says so, and is never filled with a default. */
+import type { Repository } from '../github/repositories.js';
+import { type Finding, finding } from '../model/finding.js';
+import { findVersion, type Plugin, type Version } from '../model/plugin.js';
+import type { Settings } from '../model/settings.js';
+import type { Past, Refusal, Standing } from '../model/standing.js';
+import { type PluginChange, touchedVersions } from './plugin-change.js';
+
 export interface Unknown {
   unknown: string;
 }
@@ -10,69 +13,109 @@ export interface Unknown {
 export const isUnknown = (fact: unknown): fact is Unknown =>
   typeof fact === 'object' && fact !== null && 'unknown' in fact;
 
-export type Ownership = 'owner' | 'stranger' | Unknown;
+export const factUnknown = (message: string, file?: string | null): Finding =>
+  finding('fact-unknown', message, 'A maintainer checks this by hand, or runs the review again.', { file });
 
 export interface Actor {
   login: string;
   isRegistryMaintainer: boolean;
+  /** It is `sync`, which speaks for whoever owns the repository now. */
+  isSync: boolean;
 }
 
-/** What a change does to one plugin's folder. */
-export interface PluginChange {
-  id: string;
-  path: string;
-  /** At the base. */
-  before?: Plugin;
-  /** With the change applied to the base. */
-  after?: Plugin;
-  /** A plugin with this id that the same change removes from another folder. */
-  movedFrom?: Plugin;
-  /** The names of the version folders in which a file changes. */
-  touched: string[];
-  deleted: string[];
-  /** Versions that are at the base, and whose package/ folder differs from there. */
-  repacked: string[];
-  /** Entries at the base that cannot be read, so that nothing can be compared with them. */
-  unreadable: string[];
+/** How the actor stands to a plugin. */
+export interface Ties {
+  /** Named in `maintainers`. */
+  isMaintainer: boolean | Unknown;
+  /** Owns the plugin's repository today, or is a public member of the organisation that does. */
+  ownsRepository: boolean | Unknown;
+  /** Has the numeric id of the owner that the registry approved. */
+  isApprovedOwner: boolean;
+  /** The plugin's repository, wherever it has moved. */
+  home?: Repository;
 }
 
 export interface PackageFacts {
+  /** Absent means any. */
+  platform?: string;
   nativeFiles: string[];
-  /** Whether the version that this one is compared with has native code. */
-  hadNativeCode: boolean | Unknown;
+  /** Of the archive, and of its files. */
+  hashes: string[];
+  /** Its manifest names its version, so its files cannot pass as those of another. */
+  namesVersion: boolean;
+}
+
+/** Another plugin, as users tell it apart. */
+export interface Namesake {
+  id: string;
+  path: string;
+  name: string;
+  author: string;
 }
 
 export interface PluginFacts {
-  /** Of the plugin at the base, or for a new plugin, of its repository. */
-  ownership: Ownership;
+  /** Undefined for a registry maintainer and for `sync`, where the plugin is listed. */
+  ties?: Ties;
+  past: Past | Unknown;
   /** What GitHub has now at each repository URL that an inspected version names. */
   repositories: ReadonlyMap<string, Repository | 'missing' | Unknown>;
-  /** By version. One is absent if its packages could not be read, which is a finding of its own. */
-  packages: ReadonlyMap<string, PackageFacts>;
+  /** By `keyOf`, for the versions that were opened. */
+  packages: ReadonlyMap<string, PackageFacts[] | Unknown>;
+  /** For each version that gets packages: the declined ones that it could be. */
+  declined: ReadonlyMap<string, Refusal[] | Unknown>;
+  /** For each version that gets packages, where releases must age: the hours since the last of them arrived. */
+  ages: ReadonlyMap<string, number | Unknown>;
+  /** By id: the plugin as it will be, and all that its versions need, directly or not. */
+  dependencies: ReadonlyMap<string, Plugin>;
+  /** By version: why a client could not install one that is newly on offer. */
+  obstacles: ReadonlyMap<string, string>;
+  /** The other plugins. Empty unless this one takes a name, an author or a folder. */
+  others: readonly Namesake[];
+  /** By hash: other plugins' `id@version`. Empty where a manifest ties each package to its plugin. */
+  foreignBytes: ReadonlyMap<string, string>;
+  /** Whether the actor owns a plugin in the author folder that this one joins. Undefined if it joins none. */
+  ownsNeighbour?: boolean | Unknown;
   /** The origins at which GitHub serves release assets. */
   githubOrigins: readonly string[];
-  host: HostProfile;
+  settings: Settings;
 }
 
-/** The registry around a new plugin. */
-export interface Neighbours {
-  pluginPaths: readonly string[];
-  /** Whether the actor owns a plugin in each author folder that the gate asked about. */
-  folderOwnership: ReadonlyMap<string, Ownership>;
-}
+export const keyOf = ({ entry, version }: Version): string => `${entry.id}@${version}`;
 
-/** One changed version, with all that a rule may look at. */
-export interface VersionCase {
-  version: Version;
-  /** The same version at the base. */
-  prior?: Version;
+/** All that a rule may look at. */
+export interface Case {
   change: PluginChange;
   actor: Actor;
   facts: PluginFacts;
+  /** Undefined for a new plugin. */
+  was?: Standing;
+  /** Undefined if nothing of the plugin is left. */
+  will?: Standing;
 }
+
+export interface VersionCase extends Case {
+  version: Version;
+  /** The same version at the base. */
+  prior?: Version;
+}
+
+export type Rule = (subject: Case) => Finding[];
+
+/** Applies a rule to each version that the change touches. */
+export const eachVersion =
+  (rule: (subject: VersionCase) => Finding[]): Rule =>
+  (subject) =>
+    touchedVersions(subject.change).flatMap((version) =>
+      rule({ ...subject, version, prior: findVersion(subject.change.before, version.version) }),
+    );
 
 /** The repository at a URL, if GitHub was asked and has one there. */
 export function confirmedRepository({ repositories }: PluginFacts, url: string): Repository | undefined {
   const fact = repositories.get(url);
   return fact === 'missing' || isUnknown(fact) ? undefined : fact;
+}
+
+export function openedPackages({ packages }: Pick<PluginFacts, 'packages'>, version: Version): PackageFacts[] {
+  const fact = packages.get(keyOf(version));
+  return fact === undefined || isUnknown(fact) ? [] : fact;
 }

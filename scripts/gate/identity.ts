@@ -1,20 +1,24 @@
+/** Identity: a plugin does not take on another's looks, nor keep the words of a version withdrawn for security. */
 import { type Finding, finding } from '../model/finding.js';
 import { authorFolderOf, lastSegment } from '../model/names.js';
-import { newestOf, type Plugin, type Version } from '../model/plugin.js';
+import { findVersion, isWithdrawnForSecurity, type Version } from '../model/plugin.js';
+import type { Standing } from '../model/standing.js';
 import { quote, quoteAll } from '../model/text.js';
 import { unique } from '../model/values.js';
+import { wordsOnlyIn } from '../model/words.js';
 import { lookalikes } from '../rules/lookalike.js';
-import { type Actor, isUnknown, type Neighbours, type Ownership } from './facts.js';
+import { eachVersion, isUnknown, type Namesake, type Rule } from './facts.js';
+import { isMove, mainFileOf, type PluginChange, touchedVersions } from './plugin-change.js';
 
 /** Both the folder and the name count: "Аlice" with a Cyrillic А has the folder "lice". */
-export function similarAuthors(folder: string, author: string, existing: ReadonlySet<string>): string[] {
+function similarAuthors(folder: string, author: string, existing: ReadonlySet<string>): string[] {
   return unique([folder, author].flatMap((name) => lookalikes(name, existing))).filter(
     (other) => other !== folder && !(existing.has(folder) && /^[ -~]*$/.test(author)),
   );
 }
 
 /** An author's own plugins may resemble each other. */
-export function similarIds(path: string, existing: readonly string[]): string[] {
+function similarIds(path: string, existing: readonly string[]): string[] {
   const id = lastSegment(path);
   return lookalikes(
     id,
@@ -22,69 +26,114 @@ export function similarIds(path: string, existing: readonly string[]): string[] 
   ).filter((other) => other !== id);
 }
 
-/** For an author's name that the registry has not seen on this plugin. */
-export function judgeAuthor(
-  path: string,
-  { entry: { author }, file }: Version,
-  pluginPaths: readonly string[],
-): Finding[] {
-  const similar = similarAuthors(authorFolderOf(path), author, new Set(pluginPaths.map(authorFolderOf)));
-  if (similar.length === 0) return [];
-  return [
-    finding(
-      'lookalike-author',
-      `The author ${quote(author)} could be mistaken for ${quoteAll(similar)}.`,
-      'Check that it does not pose as the other.',
-      { file, at: ['author'] },
-    ),
-  ];
+/** The touched versions that give a field a value which users do not already know this plugin by. */
+function renamed(change: PluginChange, was: Standing | undefined, key: 'name' | 'author'): Version[] {
+  return touchedVersions(change).filter(({ version, entry }) =>
+    [was?.shown, was?.template, findVersion(change.before, version)].every((known) => known?.entry[key] !== entry[key]),
+  );
 }
 
-/** The gate's rules for a plugin that is not yet listed. */
-export function judgeNewcomer(
-  plugin: Plugin,
-  actor: Actor,
-  ownership: Ownership,
-  { pluginPaths, folderOwnership }: Neighbours,
-): Finding[] {
-  const { id, path } = plugin;
-  const { file, entry } = newestOf(plugin);
-  const folder = authorFolderOf(path);
+/** Whether the rules below need the other plugins, which take long to read in a large registry. */
+export const takesNewLooks = (change: PluginChange, was: Standing | undefined): boolean =>
+  isMove(change) || renamed(change, was, 'name').length > 0 || renamed(change, was, 'author').length > 0;
+
+function similarNames(name: string, others: readonly Namesake[]): string[] {
+  const alike = new Set(
+    lookalikes(
+      name,
+      others.flatMap((each) => [each.name, each.id]),
+    ),
+  );
+  return others.filter((each) => alike.has(each.name) || alike.has(each.id)).map(({ id }) => id);
+}
+
+const POSING = 'Check that it does not pose as the other.';
+const CREDIT = "Users will take it for that author's work. Check that it is.";
+
+export const newPlugin: Rule = ({ change: { id, path }, actor, facts: { ties, others }, was, will }) => {
+  if (was || !will) return [];
+  const { file, entry } = will.lastListed;
   const relation =
-    ownership === 'owner' ? 'owns' : ownership === 'stranger' ? 'does not own' : 'could not be shown to own';
-  const findings = [
+    ties?.ownsRepository === true
+      ? 'owns'
+      : ties?.ownsRepository === false
+        ? 'does not own'
+        : 'could not be shown to own';
+  const namesakes = similarNames(will.shown.entry.name, others);
+  const alike = namesakes.length > 0 ? ` Its name is like that of ${quoteAll(namesakes, 5)}.` : '';
+  const ids = similarIds(
+    path,
+    others.map((each) => each.path),
+  );
+  return [
     finding(
       'new-plugin',
-      `"${id}" is a new plugin. ${actor.login} ${relation} ${entry.repository}.`,
+      `"${id}" is a new plugin. ${actor.login} ${relation} ${entry.repository}.${alike}`,
       'Look at its source, and at whether its permissions fit what it says it does.',
       { file },
     ),
+    ...(ids.length > 0
+      ? [
+          finding('lookalike-id', `The id "${id}" could be mistaken for ${quoteAll(ids)}.`, POSING, {
+            file,
+            at: ['id'],
+          }),
+        ]
+      : []),
   ];
+};
 
-  const ids = similarIds(path, pluginPaths);
-  if (ids.length > 0)
-    findings.push(
-      finding(
-        'lookalike-id',
-        `The id "${id}" could be mistaken for ${quoteAll(ids)}.`,
-        'Check that it does not pose as the other.',
-        { file, at: ['id'] },
-      ),
-    );
+export const lookalikeName: Rule = ({ change, facts, was }) =>
+  (was ? renamed(change, was, 'name') : []).flatMap(({ entry: { name }, file }) => {
+    const similar = similarNames(name, facts.others);
+    const message = `The name ${quote(name)} could be mistaken for that of ${quoteAll(similar)}.`;
+    return similar.length > 0 ? [finding('lookalike-name', message, POSING, { file, at: ['name'] })] : [];
+  });
 
-  findings.push(...judgeAuthor(path, newestOf(plugin), pluginPaths));
+export const lookalikeAuthor: Rule = ({ change, facts: { others }, was }) => {
+  const folder = authorFolderOf(change.path);
+  const folders = new Set([
+    ...others.map(({ path }) => authorFolderOf(path)),
+    ...(was && !isMove(change) ? [folder] : []),
+  ]);
+  // A name in another script has a login for its folder, so the folders alone do not show it.
+  const authors = others.filter(({ path }) => authorFolderOf(path) !== folder).map(({ author }) => author);
+  return (isMove(change) ? touchedVersions(change) : renamed(change, was, 'author')).flatMap(
+    ({ entry: { author }, file }) => {
+      const byFolder = similarAuthors(folder, author, folders);
+      const isAtHome = others.some((each) => each.author === author && authorFolderOf(each.path) === folder);
+      const similar = byFolder.length > 0 || isAtHome ? byFolder : unique(lookalikes(author, authors));
+      const message = `The author ${quote(author)} could be mistaken for ${quoteAll(similar)}.`;
+      return similar.length > 0 ? [finding('lookalike-author', message, POSING, { file, at: ['author'] })] : [];
+    },
+  );
+};
 
-  const resident = folderOwnership.get(folder);
-  if (resident !== undefined && resident !== 'owner') {
-    const doubt = isUnknown(resident) ? 'could not be shown to own any' : 'owns none';
-    findings.push(
-      finding(
-        'foreign-author-folder',
-        `The author folder "${folder}" already has plugins, and ${actor.login} ${doubt} of them.`,
-        "Users will take it for that author's work. Check that it is.",
-        { file, at: ['author'] },
-      ),
-    );
+export const authorFolder: Rule = ({ change, actor, facts: { ownsNeighbour }, was, will }) => {
+  const place = { file: mainFileOf(change), at: ['author'] };
+  const findings: Finding[] = [];
+  if (was && will && isMove(change)) {
+    const message = `"${change.id}" moves from ${quote(was.shown.entry.author)} to ${quote(will.shown.entry.author)}.`;
+    findings.push(finding('plugin-moved', message, CREDIT, place));
+  }
+  if (ownsNeighbour !== undefined && ownsNeighbour !== true) {
+    const doubt = isUnknown(ownsNeighbour) ? 'could not be shown to own any' : 'owns none';
+    const message = `The author folder "${authorFolderOf(change.path)}" already has plugins, and ${actor.login} ${doubt} of them.`;
+    findings.push(finding('foreign-author-folder', message, CREDIT, place));
   }
   return findings;
-}
+};
+
+export const withdrawnText = eachVersion(({ version, prior, change: { before, after }, facts }) => {
+  if (!before || !after || isWithdrawnForSecurity(version)) return [];
+  const withdrawn = after.versions.filter(isWithdrawnForSecurity);
+  // What the same change adds or withdraws cannot vouch for anything.
+  const trusted = before.versions.filter(
+    (each) => each === prior || !withdrawn.some((other) => other.version === each.version),
+  );
+  const keys = wordsOnlyIn(version, withdrawn, trusted, facts.settings.host);
+  if (keys.length === 0) return [];
+  const message = `${version.version} repeats ${quoteAll(keys)} from a version that was withdrawn for security.`;
+  const hint = 'Whoever made that version wrote these too. Check each one.';
+  return [finding('withdrawn-text-kept', message, hint, { file: version.file, at: keys[0]?.split('.') })];
+});

@@ -1,10 +1,15 @@
 /** The gate: pure decisions over facts. `review` and `sync` both judge by it. See docs/gate.md. */
-import { type Finding, finding, hasErrors } from '../model/finding.js';
-import { entryFile, findVersion, latestOf, newestOf, shownOf } from '../model/plugin.js';
-import { quote } from '../model/text.js';
-import type { Commit } from '../tree/history.js';
-import { type Actor, isUnknown, type PluginChange, type PluginFacts } from './facts.js';
-import { judgeVersion } from './version-rules.js';
+import { type Finding, hasErrors } from '../model/finding.js';
+import { NO_PAST, standingOf } from '../model/standing.js';
+import { groupBy } from '../model/values.js';
+import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './control.js';
+import { type Actor, isUnknown, type PluginFacts, type Rule } from './facts.js';
+import { authorFolder, lookalikeAuthor, lookalikeName, newPlugin, withdrawnText } from './identity.js';
+import type { PluginChange } from './plugin-change.js';
+import { installable, reach, reachOfLaterVersions } from './reach.js';
+import { deletions, publishedBytes, refusedVersions, reusedBytes } from './refusals.js';
+import { deprecation, protectedFields, releaseAge, revokedBadge, securityWithdrawals } from './restraints.js';
+import { ownReleases, pinned, sameSource } from './source.js';
 
 export type Verdict = 'pass' | 'needs-review' | 'fail';
 
@@ -16,113 +21,48 @@ export function verdictOf(findings: readonly Finding[]): Verdict {
       : 'pass';
 }
 
-export const factUnknown = (message: string, file?: string | null): Finding =>
-  finding('fact-unknown', message, 'A maintainer checks this by hand, or runs the review again.', { file });
+export const RULES = {
+  ownership,
+  knownPast,
+  keptRepository,
+  liveRepository,
+  keptMaintainers,
+  reach,
+  reachOfLaterVersions,
+  installable,
+  pinned,
+  ownReleases,
+  sameSource,
+  publishedBytes,
+  deletions,
+  refusedVersions,
+  reusedBytes,
+  securityWithdrawals,
+  deprecation,
+  protectedFields,
+  revokedBadge,
+  releaseAge,
+  newPlugin,
+  lookalikeName,
+  lookalikeAuthor,
+  authorFolder,
+  withdrawnText,
+} satisfies Record<string, Rule>;
 
-/** The file that a finding about the whole plugin stands on. */
-function mainFileOf({ path, after, touched }: PluginChange): string {
-  return after?.versions.findLast(({ version }) => touched.includes(version))?.file ?? path;
+/** A point about the whole plugin is made once, however many of its versions raise it. An error needs each place. */
+function distinct(findings: readonly Finding[]): Finding[] {
+  const pointOf = ({ code, severity, message, file }: Finding): string =>
+    code.startsWith('repository-') ? code : JSON.stringify([message, severity === 'error' && file]);
+  return [...groupBy(findings, pointOf).values()].flatMap((same) => same.at(-1) ?? []);
 }
 
-function judgeOwnership(change: PluginChange, actor: Actor, { ownership }: PluginFacts): Finding[] {
-  const { before, id, unreadable } = change;
-  const file = mainFileOf(change);
-  const findings = unreadable.map((entry) =>
-    factUnknown(`${entry} is broken on the base branch, so its owners and pins are not known.`, file),
-  );
-  if (!before || actor.isRegistryMaintainer || ownership === 'owner') return findings;
-  if (isUnknown(ownership))
-    return [
-      ...findings,
-      factUnknown(`It is not known whether ${actor.login} owns "${id}": ${ownership.unknown}`, file),
-    ];
-  const message = `${actor.login} does not own "${id}", which belongs to ${newestOf(before).entry.repository}.`;
-  return [
-    ...findings,
-    finding(
-      'not-owner',
-      message,
-      'Ask an owner to open the pull request, or to add you to "maintainers" in one of their own.',
-      { file },
-    ),
-  ];
-}
-
-function judgeDeletions({ id, path, deleted }: PluginChange, actor: Actor): Finding[] {
-  return deleted.map((version) => {
-    const place = { file: entryFile(path, version) };
-    return actor.isRegistryMaintainer
-      ? finding(
-          'maintainer-deletion',
-          `${id}@${version} is deleted.`,
-          'Apps that have it get no notice, and `sync` may list it again. Yanking does neither.',
-          place,
-        )
-      : finding(
-          'version-deleted',
-          `${id}@${version} is deleted, which only a registry maintainer may do.`,
-          `Put it back, and withdraw it with \`plugdex yank ${id}@${version} --reason "..."\`.`,
-          place,
-        );
-  });
-}
-
-/** The listing shows the latest version's badge, so yanking and unyanking could bring back one that was taken away. */
-function judgeBadge(change: PluginChange, actor: Actor): Finding[] {
-  const { before, after } = change;
-  const now = after && latestOf(after.versions);
-  if (!before || !now?.entry.verified || latestOf(before.versions)?.entry.verified || actor.isRegistryMaintainer)
-    return [];
-  // A badge that the change itself sets is an error of its own.
-  if (!(findVersion(before, now.version) ?? shownOf(before)).entry.verified) return [];
-  return [
-    finding(
-      'verified-restored',
-      `${now.version} becomes the latest version, and with it the plugin shows as verified again.`,
-      'Merge only if it should.',
-      { file: mainFileOf(change) },
-    ),
-  ];
-}
-
-export function judgePlugin(change: PluginChange, actor: Actor, facts: PluginFacts): Finding[] {
-  const touched = change.after?.versions.filter(({ version }) => change.touched.includes(version)) ?? [];
-  return [
-    ...judgeOwnership(change, actor, facts),
-    ...judgeDeletions(change, actor),
-    ...judgeBadge(change, actor),
-    ...touched.flatMap((version) => judgeVersion(version, change, actor, facts)),
-  ];
-}
-
-const MAX_FILES_NAMED = 20;
-
-export function judgeOutsideFiles(files: readonly string[]): Finding[] {
-  const hint = 'Read the change: workflows, config and dependencies decide what the gate lets through.';
-  const named = files
-    .slice(0, MAX_FILES_NAMED)
-    .map((file) => finding('outside-plugins', `${quote(file)} is outside plugins/.`, hint, { file }));
-  const rest = files.length - named.length;
-  return rest > 0 ? [...named, finding('outside-plugins', `${rest} more files outside plugins/ change.`, hint)] : named;
-}
-
-/** The Developer Certificate of Origin: each commit is signed off by its own author or committer. */
-export function judgeSignOffs(commits: readonly Commit[]): Finding[] {
-  return commits.flatMap(({ id, emails, message }) => {
-    const signers = message
-      .split('\n')
-      .flatMap((line) => /^Signed-off-by: [^<]+<([^>]+)>\s*$/i.exec(line)?.[1]?.toLowerCase() ?? []);
-    if (emails.some((email) => signers.includes(email.toLowerCase()))) return [];
-    const cause =
-      signers.length > 0
-        ? `is signed off by someone other than its author, ${quote(emails[0])}`
-        : 'has no Signed-off-by line';
-    return [
-      finding(
-        'sign-off-missing',
-        `Commit ${id.slice(0, 7)} ${cause}.`,
-        `Run \`git rebase --signoff HEAD~${commits.length}\`, then \`git push --force-with-lease\`.`,
-      ),
-    ];
-  });
+export function judgePlugin(
+  change: PluginChange,
+  actor: Actor,
+  facts: PluginFacts,
+  rules: Rule[] = Object.values(RULES),
+): Finding[] {
+  const past = isUnknown(facts.past) ? NO_PAST : facts.past;
+  const [was, will] = [change.before, change.after].map((plugin) => plugin && standingOf(plugin, past));
+  return distinct(rules.flatMap((rule) => rule({ change, actor, facts, was, will })));
 }

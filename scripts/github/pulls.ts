@@ -26,6 +26,7 @@ export function ownRepository(env: Env, settings: Pick<Settings, 'repository'>):
 export interface Pull {
   number: number;
   isOpen: boolean;
+  isMerged: boolean;
   author: Account;
   /** The head's commit. */
   head: string;
@@ -34,6 +35,8 @@ export interface Pull {
   isFromFork: boolean;
 }
 
+export const isDeclined = ({ isOpen, isMerged }: Pull): boolean => !isOpen && !isMerged;
+
 function toPull(reply: Reply): Pull {
   const [head, base] = [reply.at('head'), reply.at('base')];
   const headRepositoryId = head.at('repo').orNone()?.at('id').number();
@@ -41,6 +44,7 @@ function toPull(reply: Reply): Pull {
   return {
     number: reply.at('number').number(),
     isOpen: reply.at('state').text() === 'open',
+    isMerged: reply.at('merged_at').orNone() !== undefined,
     author: user ? toAccount(user) : { login: 'ghost' },
     head: head.at('sha').text(),
     branch: head.at('ref').text(),

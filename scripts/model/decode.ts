@@ -17,6 +17,9 @@ function encodingOf([first, second, third, fourth]: Uint8Array): 'utf-8' | 'utf-
 
 export const isPlainUtf8 = (bytes: Uint8Array): boolean => encodingOf(bytes) === 'utf-8' && bytes[0] !== 0xef;
 
+export const decodeLossily = (bytes: Uint8Array): string =>
+  new TextDecoder(encodingOf(bytes).replace('utf-32', 'utf-8')).decode(bytes);
+
 /** Decodes UTF-8 or UTF-16 and drops a byte-order mark. Any other encoding would be a guess, so it is refused. */
 export function decodeText(bytes: Uint8Array, file: string): string {
   const encoding = encodingOf(bytes);
@@ -28,7 +31,7 @@ export function decodeText(bytes: Uint8Array, file: string): string {
     // A tool that adds a mark to a file that had one leaves two.
     return text.startsWith('\ufeff') ? text.replace(/^\ufeff+/, '') : text;
   } catch {
-    const lossy = new TextDecoder(encoding).decode(bytes);
+    const lossy = decodeLossily(bytes);
     const cause =
       encoding === 'utf-8'
         ? 'The file is not UTF-8. It may be saved as Windows-1252 ("ANSI") or another older encoding.'

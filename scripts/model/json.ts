@@ -1,5 +1,5 @@
 import type * as Jsonc from 'jsonc-parser';
-import { decodeText, positionAt } from './decode.js';
+import { decodeLossily, decodeText, positionAt } from './decode.js';
 import { Failure, type Finding, finding, type JsonPath, refusal } from './finding.js';
 import { explainSyntax } from './json-syntax.js';
 import { lazyLibrary } from './lazy.js';
@@ -93,4 +93,15 @@ export function jsonLocator(text: string): (path: JsonPath) => { line: number; c
     }
     return positionAt(text, root?.offset ?? 0);
   };
+}
+
+/** What is left of a file that parseJson refused, as an editor would make it out. */
+export function parseDamagedJson(bytes: Uint8Array): unknown {
+  try {
+    return jsonc().parse(decodeLossily(bytes));
+  } catch (error) {
+    // The parser recurses, and damage may be nested past the stack.
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
 }

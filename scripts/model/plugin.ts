@@ -1,6 +1,5 @@
 import { type Entry, pinsOf, versionOf } from './entry.js';
-import { sameRepository } from './repository.js';
-import { byVersion, comparePrecedence, preferStable } from './version.js';
+import { byVersion, preferStable } from './version.js';
 
 export interface Version {
   version: string;
@@ -10,6 +9,8 @@ export interface Version {
   /** It has a package/ folder. */
   inTree: boolean;
   hasReadme: boolean;
+  /** Of the names and contents of the files in package/. */
+  filesHash?: string;
 }
 
 export interface Plugin {
@@ -36,47 +37,12 @@ export const latestOf = (versions: readonly Version[]): Version | undefined => p
 export const findVersion = (plugin: Plugin | undefined, version: string): Version | undefined =>
   plugin?.versions.find((each) => each.version === version);
 
-/** The highest version, yanked or not. It names the plugin's repository and maintainers. */
+/** The highest version, yanked or not. Findings about the whole plugin stand on its file. */
 export function newestOf(plugin: Plugin): Version {
   const newest = plugin.versions.at(-1);
   if (!newest) throw new Error(`${plugin.path} has no version`);
   return newest;
 }
-
-/** The version whose name, badge and counts the listing shows. */
-export const shownOf = (plugin: Plugin): Version => latestOf(plugin.versions) ?? newestOf(plugin);
-
-/** What a version's permissions are compared with: the nearest lower version that is not yanked. */
-export function predecessorOf(versions: readonly Version[], version: string): Version | undefined {
-  return notYanked(versions).findLast((each) => comparePrecedence(each.version, version) < 0);
-}
-
-/** Read from the newest version. Yanking that version does not lift it, nor hide the notice of the one below. */
-export function deprecationOf({ versions }: Plugin): Entry['deprecated'] {
-  const newestOffered = versions.findLastIndex((each) => !each.entry.yanked);
-  return versions.slice(Math.max(newestOffered, 0)).findLast((each) => each.entry.deprecated)?.entry.deprecated;
-}
-
-export interface RepositoryClaim {
-  url: string;
-  id?: number;
-  ownerId?: number;
-}
-
-/** The plugin's repository. Ids come from any version that names it, so one that omits them unpins nothing. */
-export function repositoryOf(plugin: Plugin): RepositoryClaim {
-  const url = newestOf(plugin).entry.repository;
-  const entries = plugin.versions.map((each) => each.entry).filter((entry) => sameRepository(entry.repository, url));
-  return {
-    url,
-    id: entries.findLast((entry) => entry.repository_id)?.repository_id,
-    ownerId: entries.findLast((entry) => entry.repository_owner_id)?.repository_owner_id,
-  };
-}
-
-/** Whether the plugin's repository name now leads to another repository than the one that was listed. */
-export const isTakenOver = (plugin: Plugin, live: { id: number }): boolean =>
-  (repositoryOf(plugin).id ?? live.id) !== live.id;
 
 export function newVersion(pluginPath: string, entry: Entry, inTree = false): Version {
   const version = versionOf(entry);

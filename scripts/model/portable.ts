@@ -11,7 +11,9 @@ export function whyNotPortable(name: string): string | undefined {
 
 /** As above, for a name under plugins/. Attributes could make a checkout's bytes differ from the reviewed ones. */
 export function whyNotInTree(name: string): string | undefined {
-  return /^\.git(attributes|modules)?$/i.test(name) ? 'git treats this name specially' : whyNotPortable(name);
+  // Git also refuses the spellings that NTFS and HFS+ would take for these.
+  const plain = name.replace(/\p{Cf}/gu, '');
+  return /^(\.git(attributes|modules)?|git~1)$/i.test(plain) ? 'git treats this name specially' : whyNotPortable(name);
 }
 
 /** Two names with the same key are one file on Windows or macOS. */

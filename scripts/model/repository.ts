@@ -16,6 +16,9 @@ export function repositoryName(url: string): RepositoryName {
   return { owner, repo };
 }
 
+export const sameOwner = (a: string, b: string): boolean =>
+  sameIgnoringCase(repositoryName(a).owner, repositoryName(b).owner);
+
 /** Reads a repository as people paste it: a web or clone URL, a release's page, or OWNER/REPO. */
 export function parseRepository(text: string): (RepositoryName & { tag?: string }) | undefined {
   const path = text

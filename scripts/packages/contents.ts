@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { sha256 } from '../files/hash.js';
 import type { Contents, PackageFile } from '../model/contents.js';
 import type { Limits } from '../model/settings.js';
 import type { Archive } from './archive-file.js';
@@ -38,3 +39,7 @@ export async function contentsOfArchive(archive: Archive, limits: Limits, keep: 
   });
   return { format, files };
 }
+
+/** The same for two packages that hold the same files, however and whenever they were packed. */
+export const hashOfFiles = (files: Contents['files']): string =>
+  sha256(JSON.stringify([...files].map(([path, file]) => `${file.sha256} ${path}`).sort()));

@@ -1,5 +1,5 @@
 import { findingsOf } from '../model/finding.js';
-import { parseJson } from '../model/json.js';
+import { parseDamagedJson, parseJson } from '../model/json.js';
 import type { Limits } from '../model/settings.js';
 import { isRecord } from '../model/values.js';
 import type { Source } from '../tree/source.js';
@@ -22,4 +22,16 @@ export function readEntryJson(source: Pick<Source, 'read'>, file: string, limits
     }
     throw error;
   }
+}
+
+/** Whatever can be made out of an entry that may be broken in any way. Nothing in it is checked. */
+export function skimEntry(bytes: Uint8Array | undefined, limits: Limits): Record<string, unknown> {
+  let value: unknown;
+  try {
+    value = bytes && parseJson(bytes, '', limits.json_depth);
+  } catch (error) {
+    findingsOf(error);
+    value = bytes && parseDamagedJson(bytes);
+  }
+  return isRecord(value) ? value : {};
 }

@@ -41,10 +41,14 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
       const { fields, isWhole } = checkEntry(value, file, settings, findings);
       placed.push({ file, folderName: name, fields, inTree });
       if (!isWhole || !isVersion(name)) continue;
-      const version = { version: name, file, entry: fields as Entry, inTree, hasReadme };
+      const version: Version = { version: name, file, entry: fields as Entry, inTree, hasReadme };
       versions.push(version);
 
-      if (inTree) findings.push(...inFile(checkInTree(source, version, settings), file, []));
+      if (inTree) {
+        const packed = checkInTree(source, version, settings);
+        version.filesHash = packed.filesHash;
+        findings.push(...inFile(packed.findings, file, []));
+      }
       if (hasReadme) readReadme(source, version, settings);
     } catch (error) {
       findings.push(...findingsOf(error));

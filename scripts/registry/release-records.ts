@@ -8,12 +8,11 @@ import { parseJson } from '../model/json.js';
 import type { Plugin } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
 import { compareText } from '../model/text.js';
-import { isRecord, toJsonFile } from '../model/values.js';
+import { isRecord, isStringList, toJsonFile } from '../model/values.js';
 import type { Source } from '../tree/source.js';
 
 /**
- * What an earlier run learnt by downloading a release that it did not list. A note only ever spares a download: none
- * can get a version listed, and deleting one is safe.
+ * What an earlier run learnt by downloading a release that it did not list. No note can get a version listed.
  */
 export interface Note {
   tag: string;
@@ -24,6 +23,8 @@ export interface Note {
   version?: string;
   /** The pull request of a held version. */
   pull?: number;
+  /** Of a held version's packages, so that declined bytes are known under another number. */
+  hashes?: string[];
   /** The plugins that an unusable version's dependencies name. A change in them may make it usable. */
   needs?: string[];
 }
@@ -37,7 +38,7 @@ const isNote = (value: unknown): value is Note =>
   isRecord(value) &&
   [value.tag, value.fingerprint, value.reason].every((each) => typeof each === 'string') &&
   (value.outcome === 'unusable' || (value.outcome === 'held' && typeof value.version === 'string')) &&
-  (value.needs === undefined || Array.isArray(value.needs));
+  [value.needs, value.hashes].every((each) => each === undefined || isStringList(each));
 
 export function readNotes(source: Source, id: string): Note[] {
   try {

@@ -7,12 +7,14 @@ import { tidyRepositoryUrl } from '../model/repository.js';
 import type { HostProfile } from '../model/settings.js';
 import { byteSize, count, shorten } from '../model/text.js';
 import { code, fitBlocks, inBlocks, jsonBlock, text } from './markdown.js';
+import type { MoveReport } from './move-report.js';
 import type { VersionReport } from './version-report.js';
 
 export interface Reportable {
   verdict: Verdict;
   diagnostics: Finding[];
   versions: VersionReport[];
+  moves?: MoveReport[];
   /** The commit that was judged. */
   head?: string;
 }
@@ -103,13 +105,22 @@ function versionBlocks(report: VersionReport, host: HostProfile): string[] {
   ].filter((block) => typeof block === 'string');
 }
 
+function moveBlock({ id, from, to, versions }: MoveReport): string {
+  const rows = (['author', 'path', 'repository'] as const)
+    .filter((key) => from[key] !== to[key])
+    .map((key) => `| ${key} | ${code(from[key])} | ${code(to[key])} |`);
+  const heading = `### ${code(id)} moves, with ${count(versions.length, 'version')}`;
+  return [heading, '', '| What | From | To |', '| --- | --- | --- |', ...rows].join('\n');
+}
+
 /** The verdict and what to do next, then the reasons, then each version. Always within GitHub's size limit. */
 export function renderReport(review: Reportable, host: HostProfile): string {
-  const { diagnostics, versions, head } = review;
+  const { diagnostics, versions, moves = [], head } = review;
   const blocks = [
     opening(review),
     ...findingBlocks(diagnostics, 'error', 'To fix'),
     ...findingBlocks(diagnostics, 'review', 'To decide'),
+    ...moves.map(moveBlock),
     ...versions.flatMap((version) => versionBlocks(version, host)),
     ...findingBlocks(diagnostics, 'warning', 'Warnings'),
   ];

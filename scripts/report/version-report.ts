@@ -1,13 +1,12 @@
-import type { PackageFacts, PluginChange } from '../gate/facts.js';
-import { baselineOf } from '../gate/version-rules.js';
-import type { Inspector } from '../inspect/inspector.js';
-import { type InspectedVersion, inspectVersion } from '../inspect/listed-version.js';
+import { isUnknown, type Unknown } from '../gate/facts.js';
+import { baselineOf } from '../gate/install-steps.js';
+import type { PluginChange } from '../gate/plugin-change.js';
+import type { InspectedVersion } from '../inspect/listed-version.js';
 import type { InspectedPackage } from '../inspect/release-assets.js';
 import { diffFiles, type FileChanges, type PackageFile } from '../model/contents.js';
-import { type Entry, type Pin, pinsOf } from '../model/entry.js';
+import type { Entry, Pin } from '../model/entry.js';
 import { diffPermissions, type PermissionChange } from '../model/permissions.js';
-import { findVersion, type Plugin, type Version } from '../model/plugin.js';
-import type { Env } from '../model/settings.js';
+import { findVersion, type Version } from '../model/plugin.js';
 import { differs } from '../model/values.js';
 
 /** What a maintainer is shown of one version. */
@@ -31,35 +30,6 @@ export interface VersionReport {
   file: string;
 }
 
-export const githubOrigins = ({ GITHUB_SERVER_URL: server }: Env): string[] => [
-  'https://github.com',
-  ...(server && URL.canParse(server) ? [new URL(server).origin] : []),
-];
-
-/** The previous version's packages, which the change is not to blame for. */
-export type Previous = { packages: InspectedPackage[] } | { unknown: string };
-
-export async function inspectPrevious(inspector: Inspector, plugin: Plugin, version: Version): Promise<Previous> {
-  const { packages, findings } = await inspectVersion(inspector, plugin, version);
-  return packages.length > 0 ? { packages } : { unknown: findings[0]?.message ?? 'It has no package.' };
-}
-
-const nativeFilesOf = (packages: readonly InspectedPackage[]): string[] => [
-  ...new Set(packages.flatMap(({ inspection }) => inspection.nativeFiles)),
-];
-
-export function packageFacts(
-  packages: readonly InspectedPackage[],
-  baseline: Version | undefined,
-  previous: Previous | undefined,
-): PackageFacts {
-  // An unpinned version's release can be swapped at will, so what it holds today was never approved.
-  const isApproved = baseline !== undefined && (baseline.inTree || pinsOf(baseline.entry).length > 0);
-  const hadNativeCode =
-    !previous || !isApproved ? false : 'unknown' in previous ? previous : nativeFilesOf(previous.packages).length > 0;
-  return { nativeFiles: nativeFilesOf(packages), hadNativeCode };
-}
-
 /** Where there is a package for each platform, each path is given once if any platform changes it. */
 function changedFiles(before: readonly InspectedPackage[], after: readonly InspectedPackage[]): FileChanges {
   const each = after.map(({ pin, inspection }) => {
@@ -74,7 +44,7 @@ export function reportOn(
   change: PluginChange,
   { version, entry, file }: Version,
   inspected?: Omit<InspectedVersion, 'findings'>,
-  previous?: Previous,
+  previous?: InspectedPackage[] | Unknown,
 ): VersionReport {
   const prior = findVersion(change.before, version);
   const baseline = baselineOf(change, version);
@@ -91,9 +61,7 @@ export function reportOn(
     permissions: diffPermissions((prior ?? baseline)?.entry.permissions, entry.permissions),
     packages: packages.map(({ pin }) => pin),
     ...(packages.length > 0 &&
-      (previous && 'unknown' in previous
-        ? { files_unknown: previous.unknown }
-        : { files: changedFiles(previous?.packages ?? [], packages) })),
+      (isUnknown(previous) ? { files_unknown: previous.unknown } : { files: changedFiles(previous ?? [], packages) })),
     ...(prior && { edited: keys.filter((key) => differs(entry[key], prior.entry[key])) }),
     ...(inspected?.completed && { completed: inspected.completed }),
   };

@@ -1,64 +1,148 @@
-import type { Finding } from '../model/finding.js';
+import type { Neighbourhood } from '../evidence/gather.js';
+import { ListedPackages } from '../evidence/listed-packages.js';
+import type { Namesake, Unknown } from '../gate/facts.js';
+import { isMove, onlyWithdraws, touchedVersions } from '../gate/plugin-change.js';
+import type { Inspector } from '../inspect/inspector.js';
+import type { InspectedPackage } from '../inspect/release-assets.js';
+import { asWarning, type Finding } from '../model/finding.js';
 import { lastSegment, pluginPathOf } from '../model/names.js';
-import { latestOf, type Plugin } from '../model/plugin.js';
+import { besideEntry, type Plugin, type Version } from '../model/plugin.js';
 import { collisionKey } from '../model/portable.js';
+import { differs } from '../model/values.js';
+import { byVersion, isVersion, preferStable } from '../model/version.js';
 import { withRelated } from '../registry/dependency-closure.js';
+import { skimEntry } from '../registry/entry-file.js';
+import { PluginHistory } from '../registry/plugin-history.js';
 import { readPlugin } from '../registry/read-plugin.js';
-import { checkAcrossPlugins } from '../rules/across.js';
-import { outlineOf } from '../rules/outline.js';
+import { type Note, readNotes } from '../registry/release-records.js';
+import { checkAcrossPlugins, unexcused } from '../rules/across.js';
+import { bytesOf, outlineOf } from '../rules/outline.js';
 import { checkName, isTemplate } from '../tree/layout.js';
-import { snapshotSource } from '../tree/snapshot.js';
+import { commitFiles, snapshotSource } from '../tree/snapshot.js';
+import type { Source } from '../tree/source.js';
 import type { Change } from './change.js';
 
-/** The rest of the base, read only as far as a change needs. Most changes need none of it. */
-export class BaseRegistry {
+const highestStable = (names: string[]): string | undefined =>
+  preferStable(
+    names
+      .filter(isVersion)
+      .map((version) => ({ version }))
+      .sort(byVersion),
+  )?.version;
+
+/** The registry around a change, read from git only as far as the change needs. Most need none of it. */
+export class BaseRegistry implements Neighbourhood {
+  readonly pastOf: Neighbourhood['pastOf'];
+  readonly packages: ListedPackages;
+  readonly #read = new Map<string, Plugin | undefined>();
   #paths?: string[];
+  #namesakes?: Namesake[];
 
-  constructor(private readonly change: Change) {}
+  constructor(
+    private readonly change: Change,
+    inspector: Inspector,
+  ) {
+    const { store, baseCommit, settings, merged } = change;
+    const history = new PluginHistory(store, baseCommit, settings);
+    this.pastOf = (plugin) => history.pastOf(plugin);
+    this.packages = new ListedPackages(inspector, (version) =>
+      merged.list(besideEntry(version, 'package')).length > 0 ? merged : this.sourceOf([pluginPathOf(version.file)]),
+    );
+  }
 
-  get pluginPaths(): string[] {
+  get #pluginPaths(): string[] {
     return (this.#paths ??= this.change.store.pluginPaths(this.change.baseCommit).filter((path) => !isTemplate(path)));
   }
 
+  /** The folders of the plugins that the change leaves alone. */
+  get untouchedPaths(): string[] {
+    const changed = new Set(this.change.plugins.flatMap(({ path, before }) => [path, before?.path]));
+    return this.#pluginPaths.filter((path) => !changed.has(path));
+  }
+
+  get #changed(): Plugin[] {
+    return this.change.plugins.flatMap(({ after }) => after ?? []);
+  }
+
+  sourceOf(paths: readonly string[]): Source {
+    const { store, baseCommit } = this.change;
+    return snapshotSource(store, store.filesOf(baseCommit, paths));
+  }
+
   read(paths: readonly string[]): Plugin[] {
+    const unread = paths.filter((path) => !this.#read.has(path));
+    const source = this.sourceOf(unread);
+    for (const path of unread) this.#read.set(path, readPlugin(source, path, this.change.settings).plugin);
+    return paths.flatMap((path) => this.#read.get(path) ?? []);
+  }
+
+  notesOf(id: string): Note[] {
+    return readNotes(commitFiles(this.change.store, this.change.baseCommit), id);
+  }
+
+  open(plugin: Plugin, version: Version): Promise<InspectedPackage[] | Unknown> {
+    return this.packages.open(plugin, version);
+  }
+
+  /** The changed plugins as they would be, with all that they lead to and all that have one of these ids. */
+  #withRelated(ids: readonly string[]): Plugin[] {
+    return withRelated(
+      this.#changed,
+      ids,
+      [],
+      () => this.untouchedPaths,
+      (paths) => this.read(paths),
+    );
+  }
+
+  withDependencies(): Plugin[] {
+    return this.#withRelated([]);
+  }
+
+  bytes(): [string, string][] {
+    return [...this.#changed, ...this.read(this.untouchedPaths)].flatMap(bytesOf);
+  }
+
+  /** Reads each plugin's highest entry, and the rest only where that one is not what users see. */
+  namesakes(): Namesake[] {
+    if (this.#namesakes) return this.#namesakes;
     const { store, baseCommit, settings } = this.change;
-    const source = snapshotSource(store, store.filesOf(baseCommit, paths));
-    return paths.flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
+    const paths = this.untouchedPaths;
+    const entries = store.readBelow(baseCommit, paths, highestStable, 'plugin.json');
+    const quick = paths.map((path, index): Namesake | undefined => {
+      const { name, author, yanked } = skimEntry(entries[index], settings.limits);
+      return typeof name === 'string' && typeof author === 'string' && !yanked
+        ? { id: lastSegment(path), path, name, author }
+        : undefined;
+    });
+    const slow = [...this.#changed, ...this.read(paths.filter((_, index) => !quick[index]))];
+    return (this.#namesakes = [
+      ...quick.filter((each) => each !== undefined),
+      ...slow.map((plugin) => outlineOf(plugin, settings.host)),
+    ]);
   }
 
   /** Only the whole registry can say who depends on a deleted version, or who else has a unique value. */
-  #needsAll(): boolean {
-    const { plugins, settings } = this.change;
-    const uniqueValues = (plugin?: Plugin): string =>
-      JSON.stringify(settings.host.unique_extra?.map((key) => latestOf(plugin?.versions ?? [])?.entry.extra?.[key]));
-    return plugins.some(
-      ({ deleted, before, after }) => deleted.length > 0 || uniqueValues(before) !== uniqueValues(after),
-    );
-  }
-
-  /** The changed plugins as they would be, with those that share their ids and those that they lead to. */
   #related(): Plugin[] {
-    const changed = this.change.plugins;
-    const seen = new Set(changed.map(({ path }) => path));
-    const plugins = changed.flatMap(({ after }) => after ?? []);
-    if (this.#needsAll()) return [...plugins, ...this.read(this.pluginPaths.filter((path) => !seen.has(path)))];
-
-    const newIds = changed.filter(({ before }) => !before).map(({ id }) => id);
-    return withRelated(
-      plugins,
-      newIds,
-      seen,
-      () => this.pluginPaths,
-      (paths) => this.read(paths),
-    );
+    const { plugins, settings } = this.change;
+    const uniqueValues = (plugin?: Plugin): unknown => (plugin ? outlineOf(plugin, settings.host).uniqueExtra : []);
+    if (
+      plugins.some(
+        ({ deleted, before, after }) => deleted.length > 0 || differs(uniqueValues(before), uniqueValues(after)),
+      )
+    )
+      return [...this.#changed, ...this.read(this.untouchedPaths)];
+    return this.#withRelated(plugins.filter((each) => !each.before || isMove(each)).map(({ id }) => id));
   }
 
   /** A folder that differs only in case from one on the base would make an error of that one, and so delist it. */
   #collisions(): Finding[] {
     const withParents = (path: string): string[] => [2, 3, 4].map((depth) => path.split('/', depth).join('/'));
-    const added = this.change.plugins.filter(({ before }) => !before).flatMap(({ path }) => withParents(path));
+    const added = this.change.plugins
+      .filter((each) => !each.before || isMove(each))
+      .flatMap(({ path }) => withParents(path));
     const existing = new Map(
-      (added.length > 0 ? this.pluginPaths : []).flatMap(withParents).map((path) => [collisionKey(path), path]),
+      (added.length > 0 ? this.#pluginPaths : []).flatMap(withParents).map((path) => [collisionKey(path), path]),
     );
     return added.flatMap((file) => {
       const twin = existing.get(collisionKey(file)) ?? file;
@@ -71,12 +155,16 @@ export class BaseRegistry {
   /** What the rules across plugins say of this change. Faults elsewhere in the base are not its author's. */
   check(): Finding[] {
     const { plugins, settings } = this.change;
-    const isOurs = ({ file, code, at }: Finding): boolean =>
-      plugins.some(
-        ({ path, id, deleted }) =>
-          path === pluginPathOf(file) || (code === 'dependency-unresolved' && deleted.length > 0 && at?.[1] === id),
-      );
+    const blame = (found: Finding): Finding[] => {
+      const { file, code, at } = found;
+      const changed = plugins.find(({ path }) => path === pluginPathOf(file));
+      if (changed && onlyWithdraws(changed)) return [asWarning(found)];
+      if (changed) return [touchedVersions(changed).some((each) => each.file === file) ? unexcused(found) : found];
+      return plugins.some(({ id, deleted }) => code === 'dependency-unresolved' && deleted.length > 0 && at?.[1] === id)
+        ? [found]
+        : [];
+    };
     const across = checkAcrossPlugins(this.#related().map((plugin) => outlineOf(plugin, settings.host)));
-    return [...this.#collisions(), ...across.filter(isOurs)];
+    return [...this.#collisions(), ...across.flatMap(blame)];
   }
 }

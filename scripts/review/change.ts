@@ -1,12 +1,9 @@
-import { isScratch } from '../files/atomic.js';
-import type { PluginChange } from '../gate/facts.js';
-import { factUnknown } from '../gate/judge.js';
-import { asWarning, type Finding, finding, findingsOf, hasErrors } from '../model/finding.js';
-import { lastSegment, pluginPathOf } from '../model/names.js';
-import { entryFile, findVersion, type Plugin } from '../model/plugin.js';
+import { factUnknown } from '../gate/facts.js';
+import type { PluginChange } from '../gate/plugin-change.js';
+import { type Finding, findingsOf, hasErrors } from '../model/finding.js';
+import { pluginPathOf } from '../model/names.js';
 import type { Settings } from '../model/settings.js';
 import { differs, groupBy, unique } from '../model/values.js';
-import { readPlugin } from '../registry/read-plugin.js';
 import { loadSettings } from '../registry/settings.js';
 import { readStats, STATS_FILE } from '../registry/stats-file.js';
 import { prefixOf } from '../tree/git.js';
@@ -14,6 +11,8 @@ import { type ChangedFile, changedFiles, mergeBase, resolveCommit } from '../tre
 import { isTemplate, listAuthorFolders, subfolders } from '../tree/layout.js';
 import { type Blob, commitFiles, ObjectStore, snapshotSource } from '../tree/snapshot.js';
 import type { Source } from '../tree/source.js';
+import { checkAddedPaths } from './added-paths.js';
+import { formerPath, readChangedPlugin } from './changed-plugin.js';
 
 /** A change as git data. `merged` is the base's tip with the change applied, which is what merging would give. */
 export interface Change {
@@ -22,6 +21,8 @@ export interface Change {
   headCommit: string;
   /** Of the base. */
   settings: Settings;
+  /** Present if the change alters what entries and packages must be like. */
+  newSettings?: Settings;
   base: Source;
   merged: Source;
   plugins: PluginChange[];
@@ -33,24 +34,14 @@ export interface Change {
 
 const sameBlob = (a?: Blob, b?: Blob): boolean => a?.id === b?.id && a?.mode === b?.mode;
 
-function packageListing(files: ReadonlyMap<string, Blob>, path: string, version: string): string {
-  const folder = `${path}/${version}/package/`;
-  return JSON.stringify(
-    [...files]
-      .filter(([file]) => file.startsWith(folder))
-      .map(([file, { id }]) => `${file.slice(folder.length)} ${id}`)
-      .sort(),
-  );
-}
-
-/** A config that the change breaks would stop every later run, so the head's is checked, though never used. */
-function checkOwnFiles(head: Source, outsideFiles: readonly string[]): Finding[] {
+/** A config that the change breaks would stop every later run, so the merged one is read, though it never judges. */
+function readOwnFiles(merged: Source, outsideFiles: readonly string[], findings: Finding[]): Settings | undefined {
   try {
-    if (outsideFiles.some((file) => file.endsWith('.json'))) loadSettings(head);
-    if (outsideFiles.includes(STATS_FILE)) readStats(head);
-    return [];
+    if (outsideFiles.includes(STATS_FILE)) readStats(merged);
+    return outsideFiles.some((file) => file.endsWith('.json')) ? loadSettings(merged) : undefined;
   } catch (error) {
-    return findingsOf(error);
+    findings.push(...findingsOf(error));
+    return undefined;
   }
 }
 
@@ -94,60 +85,41 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
     ({ path }) => pluginPathOf(path),
   );
 
-  const findings = checkOwnFiles(commitFiles(store, headCommit), outsideFiles);
-  // Readers pass over such a name as work in progress, so in a commit it would be content that nobody has checked.
-  for (const { path: file } of inPlugins.filter(({ path, after }) => after && path.split('/').some(isScratch))) {
-    findings.push(
-      finding('name-not-portable', 'This is what an interrupted Plugdex command left behind.', 'Remove it.', { file }),
-    );
-  }
+  const findings: Finding[] = [];
+  const ownFiles: Source = {
+    list: () => [],
+    read: (file, maxBytes) =>
+      commitFiles(store, outsideFiles.includes(file) ? headCommit : baseCommit).read(file, maxBytes),
+  };
+  const mergedSettings = readOwnFiles(ownFiles, outsideFiles, findings);
+  const rulesOf = ({ host, categories, limits }: Settings): unknown => [host, categories, limits];
   const baseFiles = store.filesOf(baseCommit, unique(inPlugins.map(({ path }) => pluginPathOf(path))));
   const mergedFiles = applyTo(baseFiles, inPlugins, findings);
   const [base, merged] = [snapshotSource(store, baseFiles), snapshotSource(store, mergedFiles)];
   for (const author of listAuthorFolders(merged, findings)) subfolders(merged, author, findings);
 
-  const atBase = new Map([...byPlugin.keys()].map((path) => [path, readPlugin(base, path, settings)]));
-  const plugins = [...byPlugin].map(([path, changes]): PluginChange => {
-    const id = lastSegment(path);
-    const reading = readPlugin(merged, path, settings);
-    // What was wrong already, in a file that the change leaves alone, must not block it: it may be an urgent yank.
-    const isInherited = (each: Finding): boolean =>
-      !changes.some((changed) => changed.path === each.file) &&
-      (atBase.get(path)?.findings.some((old) => !differs(old, each)) ?? false);
-    findings.push(...reading.findings.map((each) => (isInherited(each) ? asWarning(each) : each)));
-    const before = atBase.get(path)?.plugin;
-    // With no entry on either side, the folder is no plugin and has no owner to answer for it.
-    if (!before && !reading.plugin && !hasErrors(reading.findings))
-      outsideFiles.push(...changes.map((each) => each.path));
-    const movedFrom = before ? undefined : [...atBase.values()].find(({ plugin }) => plugin?.id === id)?.plugin;
-    const listed = base
-      .list(path)
-      .map(({ name }) => name)
-      .filter((name) => baseFiles.has(entryFile(path, name)));
-    const touched = unique(changes.map((each) => each.path.split('/')[4] ?? ''));
-    const origin: Plugin | undefined = before ?? movedFrom;
-    return {
-      id,
-      path,
-      before,
-      movedFrom,
-      touched,
-      after: reading.plugin,
-      deleted: listed.filter((version) => !mergedFiles.has(entryFile(path, version))),
-      repacked: touched.filter(
-        (version) =>
-          origin &&
-          findVersion(origin, version) &&
-          packageListing(baseFiles, origin.path, version) !== packageListing(mergedFiles, path, version),
-      ),
-      unreadable: listed.filter((version) => !findVersion(before, version)).map((version) => entryFile(path, version)),
-    };
-  });
+  const sides = { base, merged, baseFiles, mergedFiles };
+  const paths = [...byPlugin.keys()];
+  const movedFrom = new Map(paths.map((path) => [path, formerPath(path, paths, sides)]));
+  const left = new Set(movedFrom.values());
+  const plugins = paths
+    .filter((path) => !left.has(path))
+    .map((path) => {
+      const changed = byPlugin.get(path)?.map((each) => each.path) ?? [];
+      const read = readChangedPlugin(path, movedFrom.get(path) ?? path, changed, sides, settings);
+      findings.push(...read.findings);
+      // With no entry on either side, the folder is no plugin and has no owner to answer for it.
+      if (!read.change.before && !read.change.after && !hasErrors(read.findings)) outsideFiles.push(...changed);
+      return read.change;
+    });
+  const added = inPlugins.filter(({ before, after }) => after && !before).map(({ path }) => path);
+  findings.push(...checkAddedPaths(added, [...mergedFiles.keys()], findings));
   return {
     store,
     baseCommit,
     headCommit,
     settings,
+    newSettings: mergedSettings && differs(rulesOf(mergedSettings), rulesOf(settings)) ? mergedSettings : undefined,
     base,
     merged,
     plugins,

@@ -1,38 +1,25 @@
 import { resolve } from 'node:path';
+import { gatherFacts, type Inquiry } from '../evidence/gather.js';
 import { Identities } from '../evidence/identities.js';
-import {
-  type Actor,
-  isUnknown,
-  type Ownership,
-  type PackageFacts,
-  type PluginChange,
-  type PluginFacts,
-  type Unknown,
-} from '../gate/facts.js';
-import { judgeAuthor, judgeNewcomer } from '../gate/identity.js';
-import { factUnknown, judgeOutsideFiles, judgePlugin, judgeSignOffs, type Verdict, verdictOf } from '../gate/judge.js';
-import { baselineOf, needsInspection } from '../gate/version-rules.js';
+import { factUnknown, isUnknown, type Unknown } from '../gate/facts.js';
+import { baselineOf } from '../gate/install-steps.js';
+import { judgePlugin, type Verdict, verdictOf } from '../gate/judge.js';
+import { needsInspection, type PluginChange, touchedVersions } from '../gate/plugin-change.js';
+import { judgeOutsideFiles, judgeSignOffs } from '../gate/whole-change.js';
 import { findPull, isSyncBranch, ownRepository, SYNC_ACTOR } from '../github/pulls.js';
 import { type Inspector, inspectorFor } from '../inspect/inspector.js';
 import { inspectVersion } from '../inspect/listed-version.js';
-import { type Finding, hasErrors, isServiceFault, misuse } from '../model/finding.js';
-import { authorFolderOf } from '../model/names.js';
-import { findVersion, repositoryOf } from '../model/plugin.js';
+import { type Finding, isError, isServiceFault, misuse } from '../model/finding.js';
 import { quote } from '../model/text.js';
-import { unique } from '../model/values.js';
 import { inParallel } from '../net/parallel.js';
 import { type JobOptions, type JobResult, resultOf } from '../registry/open.js';
+import { foldMove, type MoveReport } from '../report/move-report.js';
 import { renderReport } from '../report/pull-request.js';
-import {
-  githubOrigins,
-  inspectPrevious,
-  packageFacts,
-  reportOn,
-  type VersionReport,
-} from '../report/version-report.js';
+import { reportOn, type VersionReport } from '../report/version-report.js';
 import { commitsBetween } from '../tree/history.js';
 import { BaseRegistry } from './base-registry.js';
 import { type Change, readChange } from './change.js';
+import { withConfigImpact } from './config-impact.js';
 
 export interface ReviewOptions extends JobOptions {
   /** The branch that the change would be merged into. */
@@ -52,6 +39,7 @@ export interface ReviewResult extends JobResult {
   /** The commit that was judged. */
   head: string;
   versions: VersionReport[];
+  moves: MoveReport[];
   /** How many files the change touches. */
   changed_files: number;
   /** The report, as Markdown. */
@@ -60,15 +48,10 @@ export interface ReviewResult extends JobResult {
 
 interface Session {
   change: Change;
-  baseRegistry: BaseRegistry;
+  base: BaseRegistry;
   inspector: Inspector;
-  identities: Identities;
-  actor: Actor;
-  madeBySync: boolean;
+  inquiry: Inquiry;
 }
-
-/** Enough to find the actor among an author folder's owners, without a request for each of a prolific author's plugins. */
-const RESIDENTS_ASKED = 5;
 
 /** Only someone with write access can push such a branch to the registry, and a fork's bot cannot open a pull request here. */
 async function wasMadeBySync(
@@ -84,96 +67,47 @@ async function wasMadeBySync(
     : found !== undefined && !found.isFromFork && isSyncBranch(found.branch) && found.author.login === actor;
 }
 
+/** Opens the packages that a change gives a plugin, and those that the report compares them with. */
 async function inspectChange(
   plugin: PluginChange,
-  { change, inspector }: Session,
-): Promise<{ findings: Finding[]; packages: Map<string, PackageFacts>; reports: VersionReport[] }> {
-  const outcome = {
-    findings: [] as Finding[],
-    packages: new Map<string, PackageFacts>(),
-    reports: [] as VersionReport[],
-  };
-  const { before, after, touched } = plugin;
-  for (const version of after?.versions.filter((each) => touched.includes(each.version)) ?? []) {
-    const isBroken = hasErrors(change.findings.filter(({ file }) => file === version.file));
-    if (!after || isBroken || !needsInspection(plugin, version)) {
+  { change, base, inspector }: Session,
+): Promise<{ findings: Finding[]; reports: VersionReport[] }> {
+  const outcome = { findings: [] as Finding[], reports: [] as VersionReport[] };
+  const { before, after } = plugin;
+  for (const version of touchedVersions(plugin)) {
+    const errors = change.findings.filter((each) => each.file === version.file && isError(each));
+    if (errors.length > 0) base.packages.add(version, { findings: errors, packages: [] });
+    if (!after || errors.length > 0 || !needsInspection(plugin, version)) {
       outcome.reports.push(reportOn(plugin, version));
       continue;
     }
     const baseline = baselineOf(plugin, version.version);
     const [inspected, previous] = await Promise.all([
       inspectVersion(inspector, after, version),
-      before && baseline && inspectPrevious({ ...inspector, source: change.base }, before, baseline),
+      before && baseline && base.open(before, baseline),
     ]);
+    base.packages.add(version, inspected);
     outcome.findings.push(...inspected.findings);
-    outcome.packages.set(version.version, packageFacts(inspected.packages, baseline, previous));
     outcome.reports.push(reportOn(plugin, version, inspected, previous));
   }
   return outcome;
 }
 
-/** The repositories that the changed versions name anew, and the one that the plugin had. */
-function repositoriesToConfirm(plugin: PluginChange): string[] {
-  const { before, after, touched } = plugin;
-  const identity = (entry?: { repository: string; repository_id?: number; repository_owner_id?: number }): string =>
-    JSON.stringify([entry?.repository, entry?.repository_id, entry?.repository_owner_id]);
-  const named = (after?.versions ?? [])
-    .filter((version) => touched.includes(version.version))
-    .filter((version) => {
-      const prior = findVersion(before, version.version);
-      // An in-tree package does not come from the repository, which for an internal registry is often private.
-      if (version.inTree && version.entry.repository_id === undefined) return false;
-      return needsInspection(plugin, version) || identity(prior?.entry) !== identity(version.entry);
-    });
-  return named.length > 0
-    ? unique([...named.map(({ entry }) => entry.repository), ...(before ? [repositoryOf(before).url] : [])])
-    : [];
-}
-
-async function ownershipOf(
-  { before, after }: PluginChange,
-  { identities, actor, madeBySync }: Session,
-): Promise<Ownership> {
-  if (before) return madeBySync || actor.isRegistryMaintainer ? 'owner' : identities.owns(before);
-  return after ? identities.ownsRepository(after) : 'stranger';
-}
-
 async function reviewPlugin(
   plugin: PluginChange,
   session: Session,
-): Promise<{ findings: Finding[]; reports: VersionReport[] }> {
-  const { identities, inspector, actor, baseRegistry } = session;
-  const [{ findings, packages, reports }, ownership, repositories] = await Promise.all([
-    inspectChange(plugin, session),
-    ownershipOf(plugin, session),
-    Promise.all(repositoriesToConfirm(plugin).map(async (url) => [url, await identities.repository(url)] as const)),
-  ]);
-  const facts: PluginFacts = {
-    ownership,
-    packages,
-    repositories: new Map(repositories),
-    githubOrigins: githubOrigins(inspector.env),
-    host: inspector.settings.host,
-  };
-  findings.push(...judgePlugin(plugin, actor, facts));
+): Promise<{ findings: Finding[]; moves: MoveReport[]; versions: VersionReport[] }> {
+  const { findings, reports } = await inspectChange(plugin, session);
+  const judged = judgePlugin(plugin, session.inquiry.actor, await gatherFacts(plugin, session.inquiry));
+  return { findings: [...findings, ...judged], ...foldMove(plugin, reports) };
+}
 
-  for (const version of plugin.before ? (plugin.after?.versions ?? []) : []) {
-    const isNewName = !plugin.before?.versions.some(({ entry }) => entry.author === version.entry.author);
-    if (isNewName) findings.push(...judgeAuthor(plugin.path, version, baseRegistry.pluginPaths));
-  }
-  if (!plugin.before && plugin.after) {
-    const folder = authorFolderOf(plugin.path);
-    const residents = baseRegistry.pluginPaths
-      .filter((path) => authorFolderOf(path) === folder)
-      .slice(0, RESIDENTS_ASKED);
-    const folderOwnership = new Map(
-      residents.length > 0 ? [[folder, await identities.ownsAny(baseRegistry.read(residents))]] : [],
-    );
-    findings.push(
-      ...judgeNewcomer(plugin.after, actor, ownership, { pluginPaths: baseRegistry.pluginPaths, folderOwnership }),
-    );
-  }
-  return { findings, reports };
+/** The offline rules have already said why, and more exactly. */
+function repeatsOfflineError({ code, file }: Finding, all: readonly Finding[]): boolean {
+  return (
+    code === 'not-installable' &&
+    all.some((each) => each.file === file && isError(each) && /^(dependency|field)-/.test(each.code))
+  );
 }
 
 const DEPENDS_ON_ROLE: Finding['code'][] = ['not-owner', 'protected-field', 'version-deleted', 'sign-off-missing'];
@@ -194,22 +128,17 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
       "Pass the login of the pull request's author, without the @.",
     );
   const root = resolve(options.root ?? '.');
-  const change = readChange(root, options.base, options.head ?? 'HEAD');
-  const { settings, merged, baseCommit, headCommit } = change;
+  const read = readChange(root, options.base, options.head ?? 'HEAD');
+  const { settings, merged, baseCommit, headCommit } = read;
   const inspector = inspectorFor({ source: merged, settings, env });
   const identities = new Identities(inspector.github, login);
-  const baseRegistry = new BaseRegistry(change);
+  const base = new BaseRegistry(read, inspector);
+  const change = { ...read, findings: withConfigImpact(read, base) };
   const isMaintainer = await identities.isAmong(settings.maintainers);
-  const actor = { login, isRegistryMaintainer: isMaintainer === true };
   const bySync = await wasMadeBySync(inspector, identities, options);
-  const session: Session = {
-    change,
-    baseRegistry,
-    inspector,
-    identities,
-    actor,
-    madeBySync: bySync === true,
-  };
+  const actor = { login, isRegistryMaintainer: isMaintainer === true, isSync: bySync === true };
+  const inquiry = { ...inspector, neighbourhood: base, identities, actor, now: Date.now() };
+  const session: Session = { change, base, inspector, inquiry };
 
   const reviewed = await inParallel(
     change.plugins,
@@ -219,25 +148,23 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   );
   const found = [
     ...change.findings,
-    ...baseRegistry.check(),
+    ...base.check(),
     ...reviewed.flatMap(({ findings }) => findings),
     ...judgeOutsideFiles(change.outsideFiles),
-    ...(settings.dco && !session.madeBySync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),
+    ...(settings.dco && !actor.isSync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),
   ];
-  const settled = found.map((each) => withoutBlame(each, [isMaintainer, bySync].find(isUnknown)));
-  const distinct = new Map(
-    settled.map((each) => [
-      JSON.stringify([each.code, each.file, each.code.startsWith('repository-') || each.message]),
-      each,
-    ]),
-  );
+  const settled = found
+    .filter((each) => !repeatsOfflineError(each, found))
+    .map((each) => withoutBlame(each, [isMaintainer, bySync].find(isUnknown)));
+  const distinct = new Map(settled.map((each) => [JSON.stringify([each.code, each.file, each.message]), each]));
   const { ok, diagnostics } = resultOf([...distinct.values()], merged);
   const outcome = {
     verdict: verdictOf(diagnostics),
-    complete: !identities.sawOutage && !found.some(isServiceFault),
+    complete: identities.faults.length === 0 && !found.some(isServiceFault),
     head: headCommit,
     changed_files: change.fileCount,
-    versions: reviewed.flatMap(({ reports }) => reports),
+    versions: reviewed.flatMap(({ versions }) => versions),
+    moves: reviewed.flatMap(({ moves }) => moves),
   };
   return { ok, diagnostics, ...outcome, report: renderReport({ ...outcome, diagnostics }, settings.host) };
 }

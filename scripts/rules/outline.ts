@@ -1,7 +1,7 @@
 import type { Entry } from '../model/entry.js';
 import { isPinned, type Plugin } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
-import { listedAs } from '../model/standing.js';
+import { hashesOf, listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
 import { preferStable } from '../model/version.js';
 
@@ -9,6 +9,7 @@ import { preferStable } from '../model/version.js';
 export interface Outline {
   id: string;
   path: string;
+  name: string;
   author: string;
   /** The latest version's entry. */
   file: string;
@@ -21,8 +22,13 @@ export interface Outline {
   uniqueExtra: [key: string, value: unknown][];
   /** A yank has made an older version the latest. */
   hasFallenBack: boolean;
+  /** Only where no manifest ties a package to its plugin. */
+  bytes: [hash: string, version: string][];
   replacedBy?: string;
 }
+
+export const bytesOf = ({ id, versions }: Plugin): Outline['bytes'] =>
+  versions.flatMap((each) => hashesOf(each).map((hash): [string, string] => [hash, `${id}@${each.version}`]));
 
 export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
   const { latest, shown, deprecated } = listedAs(plugin);
@@ -30,6 +36,7 @@ export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
   const outline: Outline = {
     id: plugin.id,
     path: plugin.path,
+    name: entry.name,
     author: entry.author,
     file,
     versions: [],
@@ -37,6 +44,7 @@ export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
     unpinned: [],
     dependencies: [],
     uniqueExtra: [],
+    bytes: host.manifest ? [] : bytesOf(plugin),
     hasFallenBack: latest !== preferStable(plugin.versions),
     replacedBy: deprecated?.replaced_by,
   };

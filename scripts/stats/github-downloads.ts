@@ -4,9 +4,10 @@ import { type Sighting, survey } from '../github/survey.js';
 import { assetsToInspect } from '../inspect/release-assets.js';
 import { pinsOf } from '../model/entry.js';
 import { type Finding, finding, findingsOf } from '../model/finding.js';
-import { isPinned, isTakenOver, newestOf, type Plugin, repositoryOf } from '../model/plugin.js';
+import { isPinned, newestOf, type Plugin } from '../model/plugin.js';
 import { parseAssetUrl, repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
+import { isTakenOver, repositoryOf } from '../model/standing.js';
 import { isInShard } from '../registry/shards.js';
 
 /** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
@@ -60,7 +61,7 @@ function packagesOf(release: Release, plugin: Plugin, settings: Settings): { nam
 function whyUncounted(plugin: Plugin, sighting: Sighting): string | undefined {
   if (sighting.kind === 'missing') return 'its repository is gone.';
   if (sighting.kind === 'unknown') return sighting.why;
-  return isTakenOver(plugin, sighting.repository) ? "its repository's name was taken over." : undefined;
+  return isTakenOver(repositoryOf(plugin), sighting.repository) ? "its repository's name was taken over." : undefined;
 }
 
 /** Yields each plugin's downloads as they arrive, or the warning that says why there are none. */

@@ -6,13 +6,15 @@ import { withPins } from '../inspect/release-assets.js';
 import { buildTime } from '../model/clock.js';
 import type { Entry } from '../model/entry.js';
 import { Failure, type Finding, hasErrors, misuse, refusal } from '../model/finding.js';
-import { findVersion, newestOf, newVersion, type Plugin, repositoryOf } from '../model/plugin.js';
+import { findVersion, newVersion, type Plugin } from '../model/plugin.js';
 import { parseRepository, repositoryName, repositoryUrl, sameRepository } from '../model/repository.js';
+import { NO_PAST, type Standing, standingOf } from '../model/standing.js';
 import { quote } from '../model/text.js';
 import { withoutUndefined } from '../model/values.js';
 import { checkAmongOthers } from '../registry/dependency-closure.js';
 import { findPlugin } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
+import { pastsAt } from '../registry/plugin-history.js';
 import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
 import { compareWithEntry } from '../rules/package-contents.js';
 import { createVersion } from '../tree/write.js';
@@ -69,15 +71,14 @@ async function findOrigin(
 }
 
 /** Without this, a newcomer whose id happens to be taken would write a version of someone else's plugin. */
-function assertSamePlugin(listed: Plugin, { release }: Origin, moved: boolean): void {
-  const { url, id } = repositoryOf(listed);
+function assertSamePlugin({ repository: { url, id }, shown }: Standing, { release }: Origin, moved: boolean): void {
   if (
     !release ||
     moved ||
     (id === undefined ? sameRepository(url, release.repository.url) : id === release.repository.id)
   )
     return;
-  const message = `The id "${listed.id}" belongs to the plugin by ${quote(newestOf(listed).entry.author)} from another repository (${url}).`;
+  const message = `The id "${shown.entry.id}" belongs to the plugin by ${quote(shown.entry.author)} from another repository (${url}).`;
   throw refusal(
     'duplicate-id',
     message,
@@ -133,7 +134,9 @@ export async function add(options: AddOptions): Promise<AddResult> {
       check: checkerFor('version', settings),
     }));
   const listed = findPlugin(registry, id, paths);
-  if (listed) assertSamePlugin(listed, origin, options.moved ?? false);
+  // Without history the files decide, and the gate, which has it, still has the last word.
+  const standing = listed && standingOf(listed, pastsAt(registry)(listed) ?? NO_PAST);
+  if (standing) assertSamePlugin(standing, origin, options.moved ?? false);
   const exists = (file: string): Failure =>
     refusal(
       'already-exists',
@@ -144,8 +147,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
   const same = findVersion(listed, version);
   if (same) throw exists(same.file);
 
-  const known =
-    release?.repository.url ?? (options.repository === undefined && listed ? repositoryOf(listed).url : undefined);
+  const known = release?.repository.url ?? (options.repository === undefined ? standing?.repository.url : undefined);
   const named = parseRepository(
     known ??
       (await interview.settle(options.repository, {
@@ -156,7 +158,10 @@ export async function add(options: AddOptions): Promise<AddResult> {
       })),
   );
   const repository = named ? repositoryUrl(named) : '';
-  const base = listed ? { ...carriedOver(listed, version), repository } : firstDraft(id, version, repository, origin);
+  const base =
+    listed && standing
+      ? { ...carriedOver(listed, standing, version), repository }
+      : firstDraft(id, version, repository, origin);
   const described = await describe(
     withPackageFacts(base, inspection, settings.host),
     listed !== undefined,

@@ -1,7 +1,11 @@
 import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
-import type { PluginChange } from '../gate/facts.js';
+import { gatherFacts, type Neighbourhood } from '../evidence/gather.js';
+import { Identities } from '../evidence/identities.js';
+import { ListedPackages } from '../evidence/listed-packages.js';
+import type { Actor } from '../gate/facts.js';
+import { baselineOf } from '../gate/install-steps.js';
 import { judgePlugin, verdictOf } from '../gate/judge.js';
-import { baselineOf } from '../gate/version-rules.js';
+import { adding } from '../gate/plugin-change.js';
 import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import type { Inspector } from '../inspect/inspector.js';
@@ -15,27 +19,24 @@ import {
 } from '../inspect/release-assets.js';
 import { Failure, type Finding, hasErrors, isError, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
-import {
-  findVersion,
-  isPinned,
-  newVersion,
-  type Plugin,
-  repositoryOf,
-  type Version,
-  withVersion,
-} from '../model/plugin.js';
+import { findVersion, isPinned, newVersion, type Plugin, type Version } from '../model/plugin.js';
+import { isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../model/standing.js';
 import { quote } from '../model/text.js';
 import { comparePrecedence, isPrerelease, versionOfTag } from '../model/version.js';
-import { checkAmongOthers } from '../registry/dependency-closure.js';
+import { checkAmongOthers, withRelated } from '../registry/dependency-closure.js';
 import type { Registry } from '../registry/open.js';
-import { checkProposal } from '../registry/read-plugin.js';
+import { checkProposal, readPlugin } from '../registry/read-plugin.js';
+import { readNotes } from '../registry/release-records.js';
 import { renderReport } from '../report/pull-request.js';
-import { githubOrigins, inspectPrevious, packageFacts, type Previous, reportOn } from '../report/version-report.js';
+import { reportOn } from '../report/version-report.js';
+import type { Outline } from '../rules/outline.js';
 
 export interface Assessor {
   registry: Registry;
   inspector: Inspector;
-  pluginPaths: readonly string[];
+  outlines: ReadonlyMap<string, Outline>;
+  pastOf: Neighbourhood['pastOf'];
+  now: number;
 }
 
 export interface Assessment {
@@ -60,6 +61,7 @@ const unusable = (message: string): Failure => refusal('release-unusable', messa
 
 function proposeVersion(
   plugin: Plugin,
+  standing: Standing,
   repository: Repository,
   release: Release,
   packages: InspectedPackage[],
@@ -89,63 +91,86 @@ function proposeVersion(
         }),
       }
     : {
-        ...withPackageFacts(carriedOver(plugin, version), inspection, settings.host),
+        ...withPackageFacts(carriedOver(plugin, standing, version), inspection, settings.host),
         repository: repository.url,
+        // The badge vouched for the old owner.
+        ...(standing.verified && isTransferred(standing.repository, repository) && { verified: false }),
       };
   return newVersion(plugin.path, withPins(base, packages, repository, release));
 }
 
+const SYNC: Actor = { login: 'sync', isRegistryMaintainer: false, isSync: true };
+
+const pathsOf = (outlines: Assessor['outlines']): string[] => [...outlines.values()].map(({ path }) => path);
+
+function neighbourhoodOf(
+  { registry, outlines }: Assessor,
+  past: Past | undefined,
+  listed: ListedPackages,
+): Neighbourhood {
+  const { source, settings } = registry;
+  const read = (paths: readonly string[]): Plugin[] =>
+    paths.flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
+  return {
+    read,
+    pastOf: () => past,
+    notesOf: (id) => readNotes(source, id),
+    withDependencies: (plugin) => withRelated([plugin], [], [plugin.path], () => pathsOf(outlines), read),
+    namesakes: () => [...outlines.values()],
+    bytes: () => [...outlines.values()].flatMap(({ bytes }) => bytes),
+    open: (plugin, version) => listed.open(plugin, version),
+  };
+}
+
 /** Downloads a release and judges it by the gate, as an owner's change. Throws a Failure if it cannot be listed at all. */
 export async function assess(
-  { registry, inspector, pluginPaths }: Assessor,
+  assessor: Assessor,
   plugin: Plugin,
   repository: Repository,
   release: Release,
 ): Promise<Assessment> {
-  const { settings, env } = registry;
+  const { registry, inspector, outlines, now } = assessor;
+  const { settings } = registry;
   const packages = await inspectRelease(inspector, release, assetsToInspect(release, repository.url, settings, plugin));
-  const version = proposeVersion(plugin, repository, release, packages, registry);
+  const past = assessor.pastOf(plugin);
+  const version = proposeVersion(plugin, standingOf(plugin, past ?? NO_PAST), repository, release, packages, registry);
   const problems = [
     ...compareAll(packages, version.entry, settings),
     ...checkProposal(plugin.path, version, plugin.versions, settings),
   ];
   if (hasErrors(problems)) throw new Failure(problems.filter(isError));
-  const unmet = checkAmongOthers(registry, plugin, version, pluginPaths).filter(isError);
+  const unmet = checkAmongOthers(registry, plugin, version, pathsOf(outlines)).filter(isError);
   if (unmet.length > 0) throw new UnmetDependencies(unmet, Object.keys(version.entry.dependencies ?? {}));
 
-  const change: PluginChange = {
-    id: plugin.id,
-    path: plugin.path,
-    before: plugin,
-    after: withVersion(plugin, version),
-    touched: [version.version],
-    deleted: [],
-    repacked: [],
-    unreadable: [],
-  };
-  const baseline = baselineOf(change, version.version);
-  const judge = (previous?: Previous): Finding[] =>
-    judgePlugin(
-      change,
-      { login: 'sync', isRegistryMaintainer: false },
-      {
-        ownership: 'owner',
-        repositories: new Map(
-          [repositoryOf(plugin).url, repository.url, version.entry.repository].map((url) => [url, repository]),
-        ),
-        packages: new Map([[version.version, packageFacts(packages, baseline, previous)]]),
-        githubOrigins: githubOrigins(env),
-        host: settings.host,
-      },
+  const listed = new ListedPackages(inspector);
+  listed.add(version, { packages, findings: [] });
+  const change = adding(plugin, version);
+  const identities = new Identities(inspector.github, SYNC.login);
+  const neighbourhood = neighbourhoodOf(assessor, past, listed);
+  const facts = await gatherFacts(change, {
+    ...inspector,
+    neighbourhood,
+    identities,
+    actor: SYNC,
+    now,
+    known: { repository, release },
+  });
+  // These may pass by themselves, so nobody is asked yet.
+  if (identities.faults.length > 0) throw new Failure(identities.faults, 3);
+  const doubts = judgePlugin(change, SYNC, facts);
+  if (hasErrors(doubts))
+    throw new UnmetDependencies(
+      doubts.filter(isError),
+      [...facts.dependencies.keys()].filter((id) => id !== plugin.id),
     );
-  // Not knowing the previous package is the stricter case, so it is fetched only for a release that then falls short.
-  if (judge().length === 0) return { version, doubts: [] };
-  const previous = baseline && (await inspectPrevious(inspector, plugin, baseline));
-  const doubts = judge(previous);
-  if (hasErrors(doubts)) throw new Failure(doubts.filter(isError));
-  const report = renderReport(
-    { verdict: verdictOf(doubts), diagnostics: doubts, versions: [reportOn(change, version, { packages }, previous)] },
-    settings.host,
-  );
-  return { version, doubts, report };
+  if (doubts.length === 0) return { version, doubts };
+
+  const baseline = baselineOf(change, version.version);
+  const previous = baseline && (await listed.open(plugin, baseline));
+  const versions = [reportOn(change, version, { packages }, previous)];
+  return {
+    version,
+    doubts,
+    report: renderReport({ verdict: verdictOf(doubts), diagnostics: doubts, versions }, settings.host),
+  };
 }

@@ -1,33 +1,26 @@
+import { hoursSince } from '../evidence/gather.js';
+import { isAboutOnePath, systemFailure } from '../files/system-error.js';
 import { listReleases, type Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import type { Sighting } from '../github/survey.js';
 import { asWarning, type Finding, finding, findingsOf, isServiceFault } from '../model/finding.js';
-import {
-  findVersion,
-  isPinned,
-  isTakenOver,
-  newestOf,
-  type Plugin,
-  repositoryOf,
-  withVersion,
-} from '../model/plugin.js';
+import { findVersion, isPinned, newestOf, type Plugin, withVersion } from '../model/plugin.js';
+import { collisionKey } from '../model/portable.js';
 import { repositoryName } from '../model/repository.js';
+import { hashesOf, isTakenOver, type RepositoryClaim } from '../model/standing.js';
 import { count, quote, shorten } from '../model/text.js';
 import { differs } from '../model/values.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
 import { approvedState, fingerprintOf, type Note, readNotes, writeNotes } from '../registry/release-records.js';
-import type { Outline } from '../rules/outline.js';
 import { createVersion, rewriteEntry } from '../tree/write.js';
 import { assess, type Assessment, type Assessor, UnmetDependencies } from './assess.js';
 import type { HeldPulls } from './held-pulls.js';
 import { replacedAssets, repositoryNotices, unlistedReleases } from './plan.js';
 
 export interface Follower extends Assessor {
-  outlines: ReadonlyMap<string, Outline>;
   /** Present with --open-prs. */
   heldPulls?: HeldPulls;
   dryRun: boolean;
-  now: number;
 }
 
 export interface Written {
@@ -42,8 +35,6 @@ export interface Followed {
   /** What was written, or in a dry run would be. */
   writes: string[];
 }
-
-const HOUR_MS = 3_600_000;
 
 /** Takes one plugin through its releases. Each outcome is written at once, so that an outage loses none. */
 class PluginRun {
@@ -76,7 +67,10 @@ class PluginRun {
     return fingerprintOf(release, this.follower.registry.settings, [
       approved,
       this.repository.id,
-      needs.map((id) => this.follower.outlines.get(id)?.versions),
+      needs.map((id) => {
+        const { versions, yanked = [], unpinned = [] } = this.follower.outlines.get(id) ?? {};
+        return versions?.filter((each) => !yanked.includes(each) && !unpinned.includes(each));
+      }),
     ]);
   }
 
@@ -92,7 +86,7 @@ class PluginRun {
 
   #hoursToWait(release: Release): number {
     const { minReleaseAgeHours: hours } = this.follower.registry.settings;
-    return hours > 0 ? hours - (this.follower.now - release.touchedAt) / HOUR_MS : 0;
+    return hours > 0 ? hours - hoursSince(release, this.follower.now) : 0;
   }
 
   needsDownload(release: Release): boolean {
@@ -142,6 +136,15 @@ class PluginRun {
       registry: { root },
       dryRun,
     } = this.follower;
+    const { id, path } = this.plugin;
+    const stray = this.follower.registry.source
+      .list(path)
+      .find(({ name, kind }) => kind !== 'folder' && collisionKey(name) === collisionKey(version.version));
+    if (stray) {
+      const message = `${id}@${version.version} cannot be listed, because a file has the name of its folder.`;
+      this.#warn(finding('release-unusable', message, `Remove the file ${path}/${stray.name}.`));
+      return;
+    }
     const isPinning = findVersion(this.plugin, version.version) !== undefined;
     if (!dryRun && isPinning) rewriteEntry(root, version);
     // Another run got there first, and what it wrote went through the same gate.
@@ -158,6 +161,7 @@ class PluginRun {
       tag: release.tag,
       fingerprint: this.#fingerprint(release, held),
       ...held,
+      hashes: hashesOf(version),
       reason: shorten(doubts.map(({ message }) => message).join(' '), 1000),
     };
     if (!heldPulls) return note;
@@ -211,8 +215,13 @@ class PluginRun {
   }
 }
 
-export async function follow(follower: Follower, plugin: Plugin, sighting: Sighting): Promise<Followed> {
-  const { url } = repositoryOf(plugin);
+export async function follow(
+  follower: Follower,
+  plugin: Plugin,
+  claim: RepositoryClaim,
+  sighting: Sighting,
+): Promise<Followed> {
+  const { url } = claim;
   const place = { file: newestOf(plugin).file, at: ['repository'] };
   if (sighting.kind !== 'found') {
     const trouble =
@@ -238,8 +247,8 @@ export async function follow(follower: Follower, plugin: Plugin, sighting: Sight
   const { repository, releases: recent, hasMore } = sighting;
   const run = new PluginRun(follower, plugin, repository);
   run.outcome.findings.push(
-    ...repositoryNotices(plugin, repository).map(asWarning),
-    ...(isTakenOver(plugin, repository) ? [] : replacedAssets(plugin, repository, recent)),
+    ...repositoryNotices(plugin, claim, repository).map(asWarning),
+    ...(isTakenOver(claim, repository) ? [] : replacedAssets(plugin, repository, recent)),
   );
   run.dropSpentNotes();
   try {
@@ -250,7 +259,8 @@ export async function follow(follower: Follower, plugin: Plugin, sighting: Sight
       recent;
     for (const release of unlistedReleases(plugin, releases)) await run.take(release);
   } catch (error) {
-    run.outcome.findings.push(...findingsOf(error).map((each) => ({ ...each, file: place.file, at: undefined })));
+    const findings = isAboutOnePath(error) ? systemFailure(error).diagnostics.map(asWarning) : findingsOf(error);
+    run.outcome.findings.push(...findings.map((each) => ({ ...each, file: place.file, at: undefined })));
   }
   return run.outcome;
 }

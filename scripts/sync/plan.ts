@@ -3,8 +3,9 @@ import { type Release, tagMayName } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import { pinsOf } from '../model/entry.js';
 import { type Finding, finding } from '../model/finding.js';
-import { isPinned, isTakenOver, newestOf, type Plugin, repositoryOf } from '../model/plugin.js';
+import { isPinned, newestOf, type Plugin } from '../model/plugin.js';
 import { parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
+import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../model/standing.js';
 import { compareText, quote } from '../model/text.js';
 import { comparePrecedence, versionOfTag } from '../model/version.js';
 
@@ -33,18 +34,22 @@ export function unlistedReleases(plugin: Plugin, releases: readonly Release[]): 
   });
 }
 
-export function repositoryNotices(plugin: Plugin, repository: Repository): Finding[] {
-  const { url, id } = repositoryOf(plugin);
+export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, repository: Repository): Finding[] {
+  const { url, id } = claim;
   const place = { file: newestOf(plugin).file, at: ['repository'] };
-  if (isTakenOver(plugin, repository)) {
+  if (isTakenOver(claim, repository)) {
     return [
       finding(
         'repository-taken-over',
         `${url} has the id ${repository.id}, not ${id ?? ''}: the name was taken over.`,
-        'Its releases are held for review. If the plugin has moved, correct "repository"; if it is abandoned, deprecate it.',
+        'Its releases are held for review. If the plugin has moved, record that with `plugdex move`; if it is abandoned, deprecate it.',
         place,
       ),
     ];
+  }
+  if (isTransferred(claim, repository)) {
+    const hint = `Its releases are held for review. If you trust its owner, run \`plugdex move ${plugin.id} --repository ${repository.url}\`.`;
+    return [finding('repository-changed', describeTransfer(claim, repository), hint, place)];
   }
   return [
     ...(sameRepository(url, repository.url)

@@ -1,11 +1,13 @@
 import { noTokenWarning, survey } from '../github/survey.js';
 import { inspectorFor } from '../inspect/inspector.js';
 import { asWarning, type Finding, finding, findingsOf, isOutage } from '../model/finding.js';
-import { deprecationOf, newestOf, repositoryOf } from '../model/plugin.js';
+import type { Plugin } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
+import { listedAs, namesSeveralRepositories, repositoryOf } from '../model/standing.js';
 import { inParallel, OutageWatch } from '../net/parallel.js';
 import { loadPlugins } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
+import { pastsAt } from '../registry/plugin-history.js';
 import { parseShard } from '../registry/shards.js';
 import { follow, type Followed, type Follower, type Written } from './follow.js';
 import { HeldPulls } from './held-pulls.js';
@@ -31,6 +33,12 @@ export interface SyncResult extends JobResult {
 /** With 50 repositories, five releases each make a query cost 3 points. See docs/sync.md. */
 const RECENT_RELEASES = 5;
 
+/** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
+function isFollowed(plugin: Plugin): boolean {
+  const { shown, template, deprecated } = listedAs(plugin);
+  return !deprecated && !(shown.inTree && template.inTree);
+}
+
 /** Lists the new releases that pass the gate, and holds the rest. One plugin's trouble stops no other. */
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const registry = openRegistry(options);
@@ -42,14 +50,15 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     registry,
     inspector,
     heldPulls,
-    pluginPaths: outlines.map(({ path }) => path),
+    pastOf: pastsAt(registry),
     outlines: new Map(outlines.map((outline) => [outline.id, outline])),
     dryRun: options.dryRun ?? false,
     now: Date.now(),
   };
-  const targets = plugins
-    .filter((plugin) => !newestOf(plugin).inTree && !deprecationOf(plugin))
-    .map((plugin) => ({ plugin, name: repositoryName(repositoryOf(plugin).url), releases: RECENT_RELEASES }));
+  const targets = plugins.filter(isFollowed).map((plugin) => {
+    const claim = repositoryOf(plugin, namesSeveralRepositories(plugin) ? follower.pastOf(plugin) : undefined);
+    return { plugin, claim, name: repositoryName(claim.url), releases: RECENT_RELEASES };
+  });
 
   const findings: Finding[] = [
     ...errors.map(asWarning),
@@ -59,7 +68,9 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const watch = new OutageWatch();
   try {
     for await (const batch of survey(github, targets)) {
-      for (const outcome of await inParallel(batch, ([{ plugin }, sighting]) => follow(follower, plugin, sighting))) {
+      for (const outcome of await inParallel(batch, ([{ plugin, claim }, sighting]) =>
+        follow(follower, plugin, claim, sighting),
+      )) {
         outcomes.push(outcome);
         if (outcome.writes.length > 0 || outcome.findings.some(isOutage)) watch.record(outcome.findings.some(isOutage));
       }

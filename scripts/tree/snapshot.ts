@@ -1,4 +1,5 @@
 import { pluginPathOf } from '../model/names.js';
+import { memoize } from '../model/values.js';
 import { gitBytes, gitFailure } from './git.js';
 import { type Child, type Source, tooLarge } from './source.js';
 
@@ -11,8 +12,10 @@ const PRELOAD_FILE_BYTES = 128 * 1024;
 const PRELOAD_TOTAL_BYTES = 256 * 1024 * 1024;
 /** Above this, listing all of plugins/ is quicker than matching each path, and the command line stays short. */
 const MAX_PATHS = 100;
+/** A name that no object has. */
+const MISSING = '0'.repeat(40);
 
-const isRegular = ({ mode }: Blob): boolean => mode.startsWith('100');
+export const isRegular = ({ mode }: Blob): boolean => mode.startsWith('100');
 
 /** Reads git objects in batches, since a process for each would take most of a review's time. */
 export class ObjectStore {
@@ -82,8 +85,27 @@ export class ObjectStore {
     return files;
   }
 
+  /** For each plugin's folder, one file of the subfolder that `choose` picks. Much quicker than listing every file. */
+  readBelow(
+    commit: string,
+    folders: readonly string[],
+    choose: (names: string[]) => string | undefined,
+    file: string,
+  ): (Buffer | undefined)[] {
+    const ids = new Map(this.#pluginTrees(commit).map(({ path, name }) => [path, name]));
+    const chosen = this.#batch(folders.map((folder) => ids.get(folder) ?? MISSING)).map((tree) => {
+      const children = new Map(subtrees(tree?.bytes, commit.length / 2));
+      return children.get(choose([...children.keys()]) ?? '');
+    });
+    return this.#batch(chosen.map((id) => (id ? `${id}:${file}` : MISSING))).map((object) => object?.bytes);
+  }
+
   /** Every plugin's folder in a commit. Reads three levels of trees and nothing below them. */
   pluginPaths(commit: string): string[] {
+    return this.#pluginTrees(commit).map(({ path }) => path);
+  }
+
+  readonly #pluginTrees = memoize((commit) => {
     let level = [{ path: 'plugins', name: `${commit}:${this.prefix}plugins` }];
     for (let depth = 0; depth < 3; depth++) {
       const trees = this.#batch(level.map(({ name }) => name));
@@ -91,8 +113,8 @@ export class ObjectStore {
         subtrees(trees[index]?.bytes, commit.length / 2).map(([name, id]) => ({ path: `${path}/${name}`, name: id })),
       );
     }
-    return level.map(({ path }) => path);
-  }
+    return level;
+  });
 }
 
 /** A tree object is a run of `mode SP name NUL id`, with the id in raw bytes. */

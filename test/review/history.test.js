@@ -73,7 +73,7 @@ describe('the head as git data', () => {
   });
 
   test('the working tree is neither read nor touched', async () => {
-    const { github, root } = await gate();
+    const { github, root } = await gate({ base: () => inTree({ latest_version: '1.5.0' }) });
     branch(root, 'mine', inTree({ latest_version: '2.0.0' }));
     git(root, 'rm -r --quiet plugins registry.config.json');
     const before = snapshot(root);

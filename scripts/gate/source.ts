@@ -1,0 +1,72 @@
+/** Source: packages are pinned, and keep coming from the kind of place that was approved. */
+import { pinsOf } from '../model/entry.js';
+import { finding } from '../model/finding.js';
+import { isPinned, type Version } from '../model/plugin.js';
+import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
+import { quote } from '../model/text.js';
+import { unique } from '../model/values.js';
+import { confirmedRepository, eachVersion, type PluginFacts } from './facts.js';
+import { getsPackages } from './plugin-change.js';
+
+const RELEASES = 'GitHub releases';
+
+const urlsOf = ({ entry }: Version): string[] =>
+  unique([...pinsOf(entry).map(({ url }) => url), entry.distribution?.url ?? []].flat());
+
+function releaseAsset(url: string, githubOrigins: readonly string[]): AssetAddress | undefined {
+  const asset = parseAssetUrl(url);
+  return asset && githubOrigins.includes(asset.origin) ? asset : undefined;
+}
+
+/** The release assets that a version pins. Undefined if any of its packages is something else. */
+export function releaseAssetsOf(version: Version, githubOrigins: readonly string[]): AssetAddress[] | undefined {
+  const assets = urlsOf(version).map((url) => releaseAsset(url, githubOrigins));
+  return !version.inTree && assets.every((each) => each !== undefined) ? assets : undefined;
+}
+
+function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
+  if (version.inTree) return "the registry's tree";
+  return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
+}
+
+export const pinned = eachVersion(({ version, change }) => {
+  if (!getsPackages(change, version) || isPinned(version)) return [];
+  const message = `${version.version} has no pin, so its package could still be swapped.`;
+  const hint = 'Ask for the completed entry from the report, or merge and let `sync` pin it.';
+  return [finding('version-unpinned', message, hint, { file: version.file })];
+});
+
+export const ownReleases = eachVersion(({ version, change, facts }) => {
+  if (!getsPackages(change, version)) return [];
+  const { entry, file } = version;
+  const live = confirmedRepository(facts, entry.repository);
+  const homes = [entry.repository, ...(live ? [live.url] : [])];
+  return urlsOf(version).flatMap((url) => {
+    const asset = releaseAsset(url, facts.githubOrigins);
+    if (asset && homes.some((home) => sameRepository(home, repositoryUrl(asset)))) return [];
+    return [
+      finding(
+        'package-outside-repository',
+        `${quote(url)} is not a release asset of ${entry.repository}.`,
+        'Users will take it for that code. Check who controls the address.',
+        { file, at: [entry.packages ? 'packages' : 'distribution'] },
+      ),
+    ];
+  });
+});
+
+export const sameSource = eachVersion(({ version, change, facts, was }) => {
+  // Any other address is already a point for review, every time.
+  const isElsewhere = !version.inTree && !releaseAssetsOf(version, facts.githubOrigins);
+  if (!was || isElsewhere || !getsPackages(change, version)) return [];
+  const [approved, place] = [placeOf(was.lastListed, facts), placeOf(version, facts)];
+  if (approved === place) return [];
+  return [
+    finding(
+      'source-changed',
+      `${version.version} comes from ${place}, but ${was.lastListed.version} came from ${approved}.`,
+      'Other people can put code there, and `sync` follows releases only. Merge only if the owner meant this.',
+      { file: version.file },
+    ),
+  ];
+});
