@@ -48,6 +48,14 @@ export const ENTRY_KEYS = [
   'extra',
 ] as const satisfies readonly (keyof Entry)[];
 
+export const INNER_KEYS = {
+  packages: ['url', 'sha256', 'size', 'platform'],
+  maintainers: ['login', 'id'],
+  yanked: ['reason', 'security'],
+  deprecated: ['reason', 'replaced_by'],
+  distribution: ['type', 'url', 'checksums'],
+} as const;
+
 export const versionOf = (entry: Entry): string => entry.latest_version ?? entry.version ?? '';
 export const versionKeyOf = (entry: Entry): 'latest_version' | 'version' =>
   entry.latest_version === undefined ? 'version' : 'latest_version';
@@ -61,8 +69,25 @@ export function pinsOf({ packages, distribution }: Entry): Pin[] {
   return [withoutUndefined({ url: distribution.url, sha256: sha256.toLowerCase(), sha512: sha512?.toLowerCase() })];
 }
 
+const only = <T extends object>(value: T, keys: readonly string[]): T =>
+  Object.fromEntries(Object.entries(value).filter(([key]) => keys.includes(key))) as T;
+
+/** An entry as it may be published: no unknown key at any depth, apart from `extra`. */
+export function withoutUnknownKeys(entry: Entry): Entry {
+  const { packages, maintainers, yanked, deprecated, distribution } = entry;
+  const checksums = distribution?.checksums && only(distribution.checksums, ['sha256', 'sha512']);
+  return knownFields({
+    ...entry,
+    packages: packages?.map((each) => only(each, INNER_KEYS.packages)),
+    maintainers: maintainers?.map((each) => only(each, INNER_KEYS.maintainers)),
+    yanked: yanked && only(yanked, INNER_KEYS.yanked),
+    deprecated: deprecated && only(deprecated, INNER_KEYS.deprecated),
+    distribution: distribution && only({ ...distribution, checksums }, INNER_KEYS.distribution),
+  });
+}
+
 /** The known keys in their order. */
-export function knownFields(entry: Entry): Entry {
+function knownFields(entry: Entry): Entry {
   const known: Record<string, unknown> = {};
   for (const key of ENTRY_KEYS) if (entry[key] !== undefined) known[key] = entry[key];
   return Object.assign(known as unknown as Entry, { repository: tidyRepositoryUrl(entry.repository) });

@@ -22,3 +22,9 @@ export const collisionKey = (name: string): string => name.normalize('NFC').toUp
 /** What file managers leave behind. */
 export const isLitter = (path: string): boolean =>
   /(^|\/)(__MACOSX(\/|$)|(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*)$)/.test(path);
+
+/** Lives inside an installed plugin's folder, so that one rename changes the files and the record of them together. */
+export const RECEIPT_FILE = '.plugdex-install.json';
+
+/** The receipt records consent, which a package must not be able to give itself. */
+export const isReceiptPath = (path: string): boolean => collisionKey(path.split('/')[0] ?? '') === RECEIPT_FILE;

@@ -17,7 +17,8 @@ export function isVersion(text: unknown): text is string {
 
 export function isRange(text: string): boolean {
   try {
-    return text.trim() !== '' && Boolean(new Range(text));
+    // Host bounds count prereleases, and that reading can overflow where the plain one does not.
+    return text.trim() !== '' && Boolean(new Range(text)) && Boolean(new Range(text, { includePrerelease: true }));
   } catch {
     return false;
   }

@@ -1,6 +1,6 @@
 import type parseSpdx from 'spdx-expression-parse';
 import type { Code } from '../model/codes.js';
-import { type Entry, ENTRY_KEYS } from '../model/entry.js';
+import { type Entry, ENTRY_KEYS, INNER_KEYS } from '../model/entry.js';
 import { type Finding, finding, type JsonPath } from '../model/finding.js';
 import validateEntry from '../model/generated/entry-validator.js';
 import { lazyLibrary } from '../model/lazy.js';
@@ -16,7 +16,6 @@ type Report = (code: Code, at: JsonPath, message: string, hint: string) => void;
 type Rule = (entry: Partial<Entry>, report: Report, settings: Settings) => void;
 
 const KNOWN_KEYS = new Set<string>(ENTRY_KEYS);
-const PIN_KEYS = ['url', 'sha256', 'size', 'platform'];
 
 const unknownKeys: Rule = (entry, report) => {
   const warn = (at: JsonPath, known: readonly string[]): void => {
@@ -32,10 +31,11 @@ const unknownKeys: Rule = (entry, report) => {
       if (!known.includes(inner)) warn(index === undefined ? [key, inner] : [key, index, inner], known);
   };
   for (const key in entry) if (!KNOWN_KEYS.has(key)) warn([key], ENTRY_KEYS);
-  entry.packages?.forEach((pin, index) => checkInner(pin, PIN_KEYS, 'packages', index));
-  entry.maintainers?.forEach((account, index) => checkInner(account, ['login', 'id'], 'maintainers', index));
-  checkInner(entry.yanked, ['reason', 'security'], 'yanked');
-  checkInner(entry.deprecated, ['reason', 'replaced_by'], 'deprecated');
+  entry.packages?.forEach((pin, index) => checkInner(pin, INNER_KEYS.packages, 'packages', index));
+  entry.maintainers?.forEach((account, index) => checkInner(account, INNER_KEYS.maintainers, 'maintainers', index));
+  checkInner(entry.yanked, INNER_KEYS.yanked, 'yanked');
+  checkInner(entry.deprecated, INNER_KEYS.deprecated, 'deprecated');
+  checkInner(entry.distribution, INNER_KEYS.distribution, 'distribution');
 };
 
 const versions: Rule = (
@@ -180,7 +180,31 @@ const permissions: Rule = (entry, report, { host }) => {
   });
 };
 
-const RULES = [unknownKeys, versions, category, license, urls, time, pins, permissions];
+const HALF_A_CHARACTER = /\p{Surrogate}/u;
+
+function halfCharacterIn(value: unknown): JsonPath | undefined {
+  if (typeof value === 'string') return HALF_A_CHARACTER.test(value) ? [] : undefined;
+  if (typeof value !== 'object') return undefined;
+  for (const key in value) {
+    const below = HALF_A_CHARACTER.test(key) ? [] : halfCharacterIn((value as Record<string, unknown>)[key]);
+    if (below) return [Array.isArray(value) ? Number(key) : key, ...below];
+  }
+  return undefined;
+}
+
+/** JSON can spell half of a surrogate pair, and a strict parser then refuses the whole feed. */
+const wholeCharacters: Rule = (entry, report) => {
+  const at = halfCharacterIn(entry);
+  if (at)
+    report(
+      'field-invalid',
+      at,
+      `${nameOf(at)} holds half of a character, as when text is cut in the middle of an emoji.`,
+      'Remove the escape from \\ud800 to \\udfff, or add its other half.',
+    );
+};
+
+const RULES = [unknownKeys, wholeCharacters, versions, category, license, urls, time, pins, permissions];
 
 /** JSON.parse has rounded such a number, and publishing or rewriting the entry would lose the original. */
 function inexactNumbers(value: unknown, at: JsonPath, file: string): Finding[] {

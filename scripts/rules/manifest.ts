@@ -55,13 +55,14 @@ function parseToml(bytes: Buffer, file: string): unknown {
   }
 }
 
-/** The value at the first of the dotted paths that has one. */
-function lookUp(data: unknown, places: readonly string[] = []): unknown {
-  const values = places.map((place) =>
-    place.split('.').reduce((value, key) => (isRecord(value) ? own(value, key) : undefined), data),
-  );
-  return values.find((value) => value !== undefined && value !== null);
+/** The values at those of the dotted paths that have one. */
+function lookUpAll(data: unknown, places: readonly string[] = []): unknown[] {
+  return places
+    .map((place) => place.split('.').reduce((value, key) => (isRecord(value) ? own(value, key) : undefined), data))
+    .filter((value) => value !== undefined && value !== null);
 }
+
+const lookUp = (data: unknown, places?: readonly string[]): unknown => lookUpAll(data, places)[0];
 
 /** Reads `{ id: range }`, or a list of `{ plugin_id, version }`. Undefined for any other shape. */
 function toDependencies(value: unknown): Entry['dependencies'] {
@@ -74,6 +75,13 @@ function toDependencies(value: unknown): Entry['dependencies'] {
     typeof pair[0] === 'string' && typeof pair[1] === 'string';
   if (!pairs.every(isValid)) return undefined;
   return Object.fromEntries(pairs.map(([id, range]) => [id, isRange(range) ? range : (cargoToRange(range) ?? range)]));
+}
+
+/** Undefined if one list cannot be read, or two give a plugin different ranges. */
+export function mergeDependencies(lists: readonly Entry['dependencies'][]): Entry['dependencies'] {
+  const pairs = lists.flatMap((each) => Object.entries(each ?? {}));
+  const merged = Object.fromEntries(pairs);
+  return lists.includes(undefined) || pairs.some(([id, range]) => merged[id] !== range) ? undefined : merged;
 }
 
 function extractFields(data: unknown, file: string, host: HostProfile, profile: ManifestProfile): Manifest {
@@ -107,23 +115,24 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
     manifest.host_version = range;
   }
 
-  const permissions = lookUp(data, profile.fields.permissions) ?? [];
-  if (isStringList(permissions)) {
+  // An app may read another of the places than we would, so what any of them asks for counts.
+  const permissions = lookUpAll(data, profile.fields.permissions);
+  if (permissions.every(isStringList)) {
     const implied = Object.entries(host.permissions ?? {}).filter(
       ([, { granted_by_fields: places }]) => lookUp(data, places) !== undefined,
     );
-    manifest.permissions = unique([...permissions, ...implied.map(([name]) => name)]);
+    manifest.permissions = unique([...permissions.flat(), ...implied.map(([name]) => name)]);
   } else
     invalid(
-      `${nameOf('permissions')} must be a list of strings, but is ${quote(permissions)}.`,
+      `${nameOf('permissions')} must be a list of strings, but is ${quote(permissions.find((each) => !isStringList(each)))}.`,
       'Write it like ["read", "net"].',
     );
 
-  const dependencies = toDependencies(lookUp(data, profile.fields.dependencies) ?? {});
+  const dependencies = mergeDependencies(lookUpAll(data, profile.fields.dependencies).map(toDependencies));
   if (!dependencies)
     invalid(
       `${nameOf('dependencies')} cannot be read as plugin ids with version ranges.`,
-      'Give each dependency an id and a range.',
+      'Give each dependency an id and one range.',
     );
   else if (Object.keys(dependencies).length > 0) manifest.dependencies = dependencies;
 

@@ -2,11 +2,11 @@ import type { Contents } from '../model/contents.js';
 import { type Entry, versionKeyOf, versionOf } from '../model/entry.js';
 import { Failure, type Finding, finding, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
-import { isLitter } from '../model/portable.js';
+import { isLitter, isReceiptPath } from '../model/portable.js';
 import type { HostProfile, Settings } from '../model/settings.js';
 import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../model/text.js';
 import { own, unique } from '../model/values.js';
-import { type Manifest, readManifest } from './manifest.js';
+import { type Manifest, mergeDependencies, readManifest } from './manifest.js';
 
 /** A package as its host sees it. */
 export interface Inspection {
@@ -65,7 +65,19 @@ function findManifest(files: Contents['files'], { host, limits }: Settings): Man
     return readManifest(name, bytes, host, profile, limits);
   });
   // An app may read another of the names than we do, so none of them may ask for more.
-  return first && { ...first, permissions: unique([first, ...others].flatMap((each) => each.permissions)) };
+  if (!first || others.length === 0) return first;
+  const dependencies = mergeDependencies([first, ...others].map((each) => each.dependencies ?? {}));
+  if (!dependencies)
+    throw refusal(
+      'manifest-invalid',
+      `The package's ${present.join(' and ')} give a dependency different ranges.`,
+      'Keep one manifest.',
+    );
+  return {
+    ...first,
+    permissions: unique([first, ...others].flatMap((each) => each.permissions)),
+    ...(Object.keys(dependencies).length > 0 && { dependencies }),
+  };
 }
 
 /** Applies the host's rules for a package, apart from any entry. Throws a Failure for what the host would refuse. */
@@ -93,6 +105,15 @@ export function inspectContents(contents: Contents, settings: Settings, platform
   }
   const files = new Map(real.map(([path, file]) => [path.slice(wrapper.length), file]));
   const paths = [...files.keys()];
+  const refused =
+    [...contents.files.keys(), ...paths].find(isReceiptPath) ??
+    paths.find((path) => matching([path.toLowerCase()], host.refused_files).length > 0);
+  if (refused !== undefined)
+    throw refusal(
+      'archive-unsafe-path',
+      `${quote(refused)} in the package takes a name that installing needs for itself.`,
+      'Leave it out of the package.',
+    );
   const manifest = findManifest(files, settings);
 
   const library = host.native_library ? own(LIBRARY_PATTERNS, platform?.split('-')[0] ?? '') : undefined;

@@ -5,7 +5,7 @@ import { removeFolder, type StagedFolder, stageFolder, writeInside } from '../..
 import { unlessMissing } from '../../files/system-error.js';
 import { Failure } from '../../model/finding.js';
 import { uncovered } from '../../model/permissions.js';
-import { collisionKey } from '../../model/portable.js';
+import { isReceiptPath, RECEIPT_FILE } from '../../model/portable.js';
 import { DEFAULT_LIMITS } from '../../model/settings.js';
 import { own, toJsonFile } from '../../model/values.js';
 import { readArchive } from '../../packages/archive.js';
@@ -13,7 +13,7 @@ import type { DownloadOptions, RegistryClient, ResolveOptions } from '../client.
 import { type PassedOver, RegistryError } from '../errors.js';
 import { isPluginId } from '../records.js';
 import type { Release } from '../resolve.js';
-import { listInstalled, type Receipt, RECEIPT_FILE } from './receipts.js';
+import { listInstalled, type Receipt } from './receipts.js';
 
 export interface ConsentRequest {
   id: string;
@@ -63,8 +63,7 @@ async function unpack(
       Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
       DEFAULT_LIMITS,
       async ({ path, executable, body }) => {
-        // The receipt records consent, which a package must not be able to give itself.
-        if (collisionKey(path.split('/')[0] ?? '') === RECEIPT_FILE)
+        if (isReceiptPath(path))
           throw new RegistryError('unsafe-package', `The package of ${id} holds ${RECEIPT_FILE}.`);
         mkdirSync(dirname(join(folder, path)), { recursive: true });
         await writeFile(join(folder, path), body, { flag: 'wx', mode: executable ? 0o755 : 0o644 });

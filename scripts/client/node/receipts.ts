@@ -2,12 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { recoverFolder } from '../../files/atomic.js';
 import { unlessMissing } from '../../files/system-error.js';
+import { RECEIPT_FILE } from '../../model/portable.js';
 import { isRecord, isStringList } from '../../model/values.js';
 import { isVersion } from '../../model/version.js';
 import { isPluginId } from '../records.js';
-
-/** Lives inside the plugin's folder, so that one rename changes the files and the record of them together. */
-export const RECEIPT_FILE = '.plugdex-install.json';
 
 export interface Receipt {
   id: string;

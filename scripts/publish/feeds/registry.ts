@@ -1,4 +1,4 @@
-import { knownFields } from '../../model/entry.js';
+import { withoutUnknownKeys } from '../../model/entry.js';
 import { authorFolderOf } from '../../model/names.js';
 import type { Settings } from '../../model/settings.js';
 import type { FeedWriter, Offered } from './feed.js';
@@ -11,7 +11,7 @@ function record(
     .filter((pin) => !pin.url.startsWith('http'))
     .map((pin) => ({ ...pin, url: url ? url + pin.url : pin.url }));
   // Time Tracker refuses the whole feed if one plugin lacks `verified` or `downloads`, so defaults are written out.
-  const fields = knownFields({
+  const fields = withoutUnknownKeys({
     ...entry,
     $schema: undefined,
     version: undefined,
