@@ -89,8 +89,17 @@ function isSoundVersion(value: unknown): value is PublishedVersion {
   );
 }
 
+/** Whatever else is wrong with a version, those who have it must hear that it is withdrawn. */
+function withdrawalOf(value: unknown): PublishedVersion[] {
+  if (!isRecord(value) || !isVersion(value.version) || !isRecord(value.yanked)) return [];
+  return [
+    { version: value.version, permissions: [], packages: [], yanked: value.yanked as PublishedVersion['yanked'] },
+  ];
+}
+
 export function toPlugin(value: Record<string, unknown>, id: string): PublishedPlugin {
   if (!isDescribed(value) || value.id !== id || !Array.isArray(value.versions))
     throw malformed(`v1/plugins/${id}.json`);
-  return { ...(value as unknown as PublishedPlugin), versions: value.versions.filter(isSoundVersion).sort(byVersion) };
+  const versions = value.versions.flatMap((each) => (isSoundVersion(each) ? [each] : withdrawalOf(each)));
+  return { ...(value as unknown as PublishedPlugin), versions: versions.sort(byVersion) };
 }

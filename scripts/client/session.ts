@@ -1,4 +1,5 @@
 import type { PublishedRoot } from '../model/published.js';
+import { differs } from '../model/values.js';
 import { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toRoot } from './records.js';
@@ -31,7 +32,7 @@ const MAX_FILE_BYTES = 128 * 1024 * 1024;
 export class Session {
   readonly #rootPath: string;
   /** Also in memory, so that a cache that fails or lags cannot open the way to a rollback. */
-  #highestSerial = 0;
+  #newest?: PublishedRoot;
 
   constructor(private readonly connection: Connection) {
     this.#rootPath = connection.keys ? 'v1/root.jws' : 'v1/root.json';
@@ -88,16 +89,27 @@ export class Session {
     const root = await this.#open(text);
     if (!keys) return { root, text };
 
-    const seen = Math.max((await this.#storedRoot('newest'))?.serial ?? 0, this.#highestSerial);
-    if (root.serial < seen)
-      throw new RegistryError('rollback', `The registry has serial ${root.serial}, after this client saw ${seen}.`);
+    const stored = await this.#storedRoot('newest');
+    for (const seen of [stored, this.#newest]) {
+      if (seen && root.serial < seen.serial)
+        throw new RegistryError(
+          'rollback',
+          `The registry has serial ${root.serial}, after this client saw ${seen.serial}.`,
+        );
+      // Nothing says which of the two is the later one, and taking either in turn could undo a yank.
+      if (seen?.serial === root.serial && differs([seen.index, seen.shards], [root.index, root.shards]))
+        throw new RegistryError(
+          'rollback',
+          `The registry has other content than before under the serial ${root.serial}.`,
+        );
+    }
     if (this.#isExpired(root))
       throw new RegistryError(
         'expired',
         `The registry's signature expired on ${root.expires}. Check this machine's clock.`,
       );
-    this.#highestSerial = Math.max(this.#highestSerial, root.serial);
-    if (root.serial > seen) await this.#remember(`${this.#rootPath}#newest`, text);
+    this.#newest = root;
+    if (root.serial > (stored?.serial ?? -1)) await this.#remember(`${this.#rootPath}#newest`, text);
     return { root, text };
   }
 
