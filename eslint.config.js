@@ -43,6 +43,7 @@ const MAY_IMPORT = {
   adopt: [...SHARED, 'submit'],
   publish: [...SHARED, 'site'],
   serve: [...SHARED, 'publish'],
+  ci: [...SHARED, 'publish', 'client'],
   client: ['model'],
   'client/node': ['client', 'model', 'files', 'packages'],
 };

@@ -8,6 +8,13 @@ on:
   schedule:
     - cron: '17 */4 * * *'
   workflow_dispatch:
+    inputs:
+      shrink:
+        description: Publish although many plugins are gone or left out
+        type: boolean
+      unsigned:
+        description: Publish without a signature, although the live site has one
+        type: boolean
 
 permissions: {}
 
@@ -33,6 +40,8 @@ jobs:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           ref: ${{ github.ref }}
+          # The gate reads deletions and the order of approvals from history.
+          fetch-depth: 0
           token: ${{ secrets.PLUGDEX_TOKEN || github.token }}
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
@@ -79,7 +88,11 @@ jobs:
       - name: Validate and build
         env:
           PLUGDEX_SIGNING_KEY: ${{ secrets.PLUGDEX_SIGNING_KEY }}
-        run: npx --no -- plugdex build --keep-going --format github
+          SHRINK: ${{ inputs.shrink && '--allow-shrink' || '' }}
+        run: npx --no -- plugdex build --keep-going --format github ${SHRINK:+"$SHRINK"}
+      - name: Keep a signed registry signed
+        if: ${{ !inputs.unsigned }}
+        run: npx --no -- plugdex ci check-signature --format github
       - id: upload
         uses: actions/upload-pages-artifact@fc324d3547104276b827a68afc52ff2a11cc49c9 # v5.0.0
         with:

@@ -1,9 +1,9 @@
-import type { PluginSummary, PublishedPackage, PublishedPlugin } from '../model/published.js';
+import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published.js';
 import { PluginSearch } from '../model/search.js';
 import { isRange, isVersion } from '../model/version.js';
 import type { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
-import { isPluginId, toSummaries } from './records.js';
+import { toSummaries } from './records.js';
 import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
 import { type Cache, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';

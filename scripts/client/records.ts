@@ -1,5 +1,6 @@
 /** Reads published files. Unknown fields pass through, and one bad record costs only itself. */
 import {
+  isPluginId,
   type PluginSummary,
   type PublishedPlugin,
   type PublishedRoot,
@@ -9,10 +10,6 @@ import {
 import { isRecord, isStringList } from '../model/values.js';
 import { byVersion, isRange, isVersion } from '../model/version.js';
 import { RegistryError } from './errors.js';
-
-/** Ids become folder names, so even a signed one is checked. */
-export const isPluginId = (value: unknown): value is string =>
-  typeof value === 'string' && /^[a-z0-9-]{1,50}$/.test(value);
 
 const isText = (value: unknown): value is string => typeof value === 'string';
 const isHash = (value: unknown): boolean => isText(value) && /^[0-9a-f]{64}$/.test(value);

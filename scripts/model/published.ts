@@ -87,3 +87,7 @@ export interface PublishedShard {
 
 /** Encodes a relative path for a URL. A `+` in a version must not be read as a space. */
 export const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');
+
+/** Ids become folder names, so even a signed one is checked. */
+export const isPluginId = (value: unknown): value is string =>
+  typeof value === 'string' && /^[a-z0-9-]{1,50}$/.test(value);

@@ -57,10 +57,15 @@ export const NO_PAST: Past = { commits: [], deleted: [] };
 export const LINK_KEYS = ['icon', 'homepage', 'funding_url'] as const;
 
 /** The highest version on offer and the yanked ones above it, so that a yank neither lifts nor hides anything. */
-function fromHighestOffered(versions: readonly Version[]): Version[] {
+function fromHighestOffered<T extends { entry: { yanked?: unknown } }>(versions: readonly T[]): T[] {
   const highest = versions.findLastIndex(({ entry }) => !entry.yanked);
   return versions.slice(Math.max(highest, 0));
 }
+
+/** Also serves entries that are too broken to be read as such. */
+export const deprecationAmong = <T>(
+  versions: readonly { entry: { yanked?: unknown; deprecated?: T } }[],
+): T | undefined => fromHighestOffered(versions).findLast(({ entry }) => entry.deprecated)?.entry.deprecated;
 
 /** With every version withdrawn for security, the first one's words are the least suspect, and no link is trusted. */
 function withoutLinks(version: Version): Version {
@@ -83,7 +88,7 @@ export function listedAs(plugin: Plugin): Listed {
     template,
     verified: counted.entry.verified === true && !versions.some(revokesBadge),
     downloads: counted.entry.downloads ?? 0,
-    deprecated: fromHighestOffered(versions).findLast(({ entry }) => entry.deprecated)?.entry.deprecated,
+    deprecated: deprecationAmong(versions),
   };
 }
 

@@ -6,17 +6,20 @@ import { buildTime } from '../model/clock.js';
 import { asWarning, type Finding, finding, hasErrors, isError } from '../model/finding.js';
 import type { Stats } from '../model/generated/stats.js';
 import { lastSegment, pluginPathOf } from '../model/names.js';
+import type { PublishedPlugin } from '../model/published.js';
 import { quote } from '../model/text.js';
-import { unique } from '../model/values.js';
+import { groupBy, unique } from '../model/values.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
 import { scanTree } from '../registry/scan.js';
 import { readStats } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
 import { type Feed, TRACKED_FEED, writeFeeds } from './feeds/index.js';
+import { withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
+import { checkLoss } from './mass-loss.js';
 import { assertOurs, markAsOurs, readOutput, resolveOutput } from './output.js';
-import { createVisitor, pathsOfPlugin, type PluginFilesInput } from './plugin-files.js';
-import { type SigningKey, signingKeyFrom, signRoot } from './signing.js';
+import { createVisitor, pathsOfPlugin, type PluginFilesInput, writeRecord } from './plugin-files.js';
+import { checkSigning, type SigningKey, signingKeyFrom, signRoot } from './signing.js';
 import { indexOf, serialOf, v1Files } from './v1.js';
 
 export interface BuildOptions extends JobOptions {
@@ -28,6 +31,8 @@ export interface BuildOptions extends JobOptions {
   check?: boolean;
   /** Leave out plugins that have errors, in place of failing. */
   keepGoing?: boolean;
+  /** Publish although many plugins are gone or left out. */
+  allowShrink?: boolean;
 }
 
 export interface BuildResult extends JobResult {
@@ -43,9 +48,15 @@ interface Gathered {
   findings: Finding[];
   listings: Listing[];
   leftOut: string[];
+  /** The records of those left out that have withdrawn something. */
+  withdrawals: PublishedPlugin[];
 }
 
-async function gather(registry: Registry, input: PluginFilesInput, keepGoing: boolean): Promise<Gathered> {
+async function gather(
+  registry: Registry,
+  input: PluginFilesInput,
+  { keepGoing, allowShrink }: BuildOptions,
+): Promise<Gathered> {
   const { findings, outlines, results } = await scanTree(registry, {
     createVisitor,
     module: 'publish/plugin-files.js',
@@ -54,16 +65,21 @@ async function gather(registry: Registry, input: PluginFilesInput, keepGoing: bo
   const broken = new Set(findings.filter(isError).map(({ file }) => pluginPathOf(file)));
   const sound = outlines.filter(({ path }) => !broken.has(path));
   const listings = sound.flatMap(({ path }) => results.get(path) ?? []);
-  // With nothing left, going on would blank the store.
-  if (!keepGoing || (listings.length === 0 && broken.size > 0))
-    return { findings: [...findings, ...summariseUnpinned(outlines)], listings, leftOut: [] };
-
   const paths = [...broken].filter((path) => path.split('/').length === 4 && !path.endsWith('.json'));
+  const kept = new Set(listings.map(({ id }) => id));
+  const withdrawals = [...groupBy(keepGoing ? paths : [], lastSegment)].flatMap(([id, folders]) =>
+    kept.has(id) ? [] : (withdrawalsOf(id, folders, registry) ?? []),
+  );
+  // With nothing left to say, going on would only blank the store.
+  const isBlank = broken.size > 0 && listings.length + withdrawals.length === 0 && !allowShrink;
+  if (!keepGoing || isBlank)
+    return { findings: [...findings, ...summariseUnpinned(outlines)], listings, leftOut: [], withdrawals: [] };
+
   const named = paths.map((file) =>
     finding(
       'plugin-left-out',
       `${quote(lastSegment(file))} has errors and is left out.`,
-      'Mend them, and it returns with the next build.',
+      'Mend them, and it returns with the next build. Its yanks are published all the same.',
       { file },
     ),
   );
@@ -71,6 +87,7 @@ async function gather(registry: Registry, input: PluginFilesInput, keepGoing: bo
     findings: [...findings.map(asWarning), ...named, ...summariseUnpinned(sound)],
     listings,
     leftOut: unique(paths.map(lastSegment)).sort(),
+    withdrawals,
   };
 }
 
@@ -84,20 +101,24 @@ interface Plan {
 
 async function writeSharedFiles(
   folder: string,
-  listings: Listing[],
+  { listings, leftOut, withdrawals }: Gathered,
   feeds: Feed[],
   { registry: { settings, env }, out, now, site, key }: Plan,
 ): Promise<void> {
   const write = (path: string, content: string | Uint8Array): void => {
     writeInside(folder, path, content);
   };
+  const kept = new Set(listings.map(({ id }) => id));
+  for (const path of leftOut.filter((id) => !kept.has(id)).flatMap(pathsOfPlugin))
+    rmSync(join(folder, path), { recursive: true, force: true });
+  const records = [...listings, ...withdrawals.map((each) => ({ id: each.id, sha256: writeRecord(each, write) }))];
   for (const { name, text } of feeds) write(name, text);
   for (const name of readdirSync(bundled('schemas'))) write(`schemas/${name}`, readFileSync(bundled('schemas', name)));
 
   // With a fixed time, the last build must have no say. With a key, every build renews the expiry.
   const last = env.SOURCE_DATE_EPOCH ? undefined : readOutput(out, 'v1/root.json');
   const index = indexOf(listings, settings);
-  const { files, root } = v1Files(listings, index, {
+  const { files, root } = v1Files(records, index, {
     now,
     expiryDays: settings.expiryDays,
     previous: key ? undefined : last,
@@ -117,7 +138,7 @@ async function writeSharedFiles(
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   const registry = openRegistry(options);
   const { root, env, source, settings } = registry;
-  const { check = false, keepGoing = false } = options;
+  const { check = false } = options;
   const plan: Plan = {
     registry,
     out: resolveOutput(root, options.out ?? 'dist'),
@@ -130,21 +151,23 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
 
   const staged = check ? undefined : stageFolder(plan.out);
   try {
-    const { findings, listings, leftOut } = await gather(
-      registry,
-      { folder: staged?.path, stats, site: plan.site },
-      keepGoing,
-    );
+    const gathered = await gather(registry, { folder: staged?.path, stats, site: plan.site }, options);
+    const { findings, listings, leftOut } = gathered;
+    const dist = join(root, 'dist');
+    if (!check && !hasErrors(findings)) {
+      const hasPluginsFolder = source.list('').some(({ name }) => name === 'plugins');
+      const trackedFeed = readOutput(dist, TRACKED_FEED) ?? readOutput(plan.out, TRACKED_FEED);
+      if (!options.allowShrink)
+        findings.push(...checkLoss({ hasPluginsFolder, trackedFeed, kept: listings.map(({ id }) => id), leftOut }));
+      findings.push(...checkSigning(source, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));
+    }
     if (!hasErrors(findings)) {
       const readPrevious = (name: string): string | undefined =>
-        readOutput(plan.out, name) ?? (check ? undefined : readOutput(join(root, 'dist'), name));
+        readOutput(plan.out, name) ?? (check ? undefined : readOutput(dist, name));
       const { feeds, findings: warnings } = writeFeeds(listings, settings, plan.now, readPrevious);
       findings.push(...warnings);
       if (staged) {
-        const kept = new Set(listings.map(({ id }) => id));
-        for (const path of leftOut.filter((id) => !kept.has(id)).flatMap(pathsOfPlugin))
-          rmSync(join(staged.path, path), { recursive: true, force: true });
-        await writeSharedFiles(staged.path, listings, feeds, plan);
+        await writeSharedFiles(staged.path, gathered, feeds, plan);
         assertOurs(plan.out);
         await staged.commit();
       } else if (!feeds[0]?.isUnchanged) {

@@ -1,3 +1,5 @@
 /** What other jobs may use. */
 export { build, type BuildResult } from './build.js';
 export { TRACKED_FEED } from './feeds/index.js';
+
+export { checkSigning } from './signing.js';

@@ -4,7 +4,7 @@ import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
 import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
 import { isPinned, latestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
-import { encodePath } from '../model/published.js';
+import { encodePath, type PublishedPlugin } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
 import { listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
@@ -24,6 +24,13 @@ export interface PluginFilesInput {
 
 /** Everything that may have been written for a plugin, so that it can be taken out again. */
 export const pathsOfPlugin = (id: string): string[] => [`v1/plugins/${id}.json`, `packages/${id}`, `plugins/${id}`];
+
+/** Writes a plugin's v1 file, and returns its hash. */
+export function writeRecord(plugin: PublishedPlugin, write: (path: string, text: string) => void): string {
+  const text = `${JSON.stringify(plugin)}\n`;
+  write(`v1/plugins/${plugin.id}.json`, text);
+  return sha256(text);
+}
 
 function lastReleased(versions: readonly Version[]): Listing['dated'] {
   const dated = versions.flatMap(({ version, entry }) =>
@@ -64,8 +71,7 @@ export async function createVisitor(
       version && { version: version.version, entry: version.entry, pins: pinsFor(version) };
 
     const published = publishedPlugin(plugin, pinsFor);
-    const text = `${JSON.stringify(published)}\n`;
-    write(`v1/plugins/${plugin.id}.json`, text);
+    const hash = writeRecord(published, write);
 
     const { latest, shown, downloads } = listedAs(plugin);
     const counted = own(stats.plugins, plugin.id);
@@ -88,7 +94,7 @@ export async function createVisitor(
     return {
       id: plugin.id,
       path: plugin.path,
-      sha256: sha256(text),
+      sha256: hash,
       summary: summaryOf(published, counts),
       latest: latestOffer,
       latestPinned: latestPinned === latest ? latestOffer : offer(latestPinned),

@@ -1,9 +1,12 @@
 import { createPrivateKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { writeFileAtomic } from '../files/atomic.js';
-import { misuse, refusal } from '../model/finding.js';
-import type { Env } from '../model/settings.js';
+import { type Finding, finding, misuse, refusal } from '../model/finding.js';
+import { DEFAULT_LIMITS, type Env } from '../model/settings.js';
+import { quoteAll } from '../model/text.js';
 import { toJsonFile } from '../model/values.js';
+import { skimJsonObject } from '../registry/entry-file.js';
+import type { Source } from '../tree/source.js';
 
 export interface SigningKey {
   key: KeyObject;
@@ -54,4 +57,36 @@ export async function signRoot(root: string, { key, publicJwk }: SigningKey): Pr
   return new CompactSign(Buffer.from(root))
     .setProtectedHeader({ alg: 'EdDSA', kid: await calculateJwkThumbprint(publicJwk) })
     .sign(key);
+}
+
+/** The public keys that `keygen` left at the root, by file. Committed, they tell every checkout that apps have a key. */
+function publicKeysIn(source: Source): [file: string, x: unknown][] {
+  const files = source.list('').filter(({ name, kind }) => kind === 'file' && name.endsWith('.public.json'));
+  return files.map(({ name }) => [name, skimJsonObject(source.read(name, Infinity), DEFAULT_LIMITS).x]);
+}
+
+/** Apps that have a key refuse a registry that is unsigned, or signed by another. */
+export function checkSigning(source: Source, key: SigningKey | undefined, wasSigned: boolean): Finding[] {
+  const known = publicKeysIn(source).filter(([, x]) => typeof x === 'string');
+  const files = quoteAll(known.map(([file]) => file));
+  const hint =
+    'Set PLUGDEX_SIGNING_KEY to the private key before you deploy. Apps that have the public key refuse this build.';
+  if (key)
+    return known.length === 0 || known.some(([, x]) => x === key.publicJwk.x)
+      ? []
+      : [
+          finding(
+            'signature-lost',
+            `PLUGDEX_SIGNING_KEY is not the private half of ${files}.`,
+            `${hint} After a rotation, commit the new public key.`,
+          ),
+        ];
+  if (known.length === 0 && !wasSigned) return [];
+  return [
+    finding(
+      'signature-lost',
+      `This build is not signed, although ${known.length > 0 ? `the registry has the key ${files}` : 'the last one was'}.`,
+      hint,
+    ),
+  ];
 }

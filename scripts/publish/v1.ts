@@ -56,7 +56,7 @@ export const serialOf = (root: string | undefined): number => Number(/"serial":(
 
 /** The index, the shards and the root, by path. */
 export function v1Files(
-  listings: readonly Listing[],
+  listings: readonly Pick<Listing, 'id' | 'sha256'>[],
   index: PublishedIndex,
   timing: RootTiming,
 ): { files: Map<string, string>; root: string } {

@@ -24,8 +24,8 @@ export function readEntryJson(source: Pick<Source, 'read'>, file: string, limits
   }
 }
 
-/** Whatever can be made out of an entry that may be broken in any way. Nothing in it is checked. */
-export function skimEntry(bytes: Uint8Array | undefined, limits: Limits): Record<string, unknown> {
+/** Whatever can be made out of a file that may be broken in any way. Nothing in it is checked. */
+export function skimJsonObject(bytes: Uint8Array | undefined, limits: Limits): Record<string, unknown> {
   let value: unknown;
   try {
     value = bytes && parseJson(bytes, '', limits.json_depth);

@@ -1,5 +1,6 @@
-import { type Finding, hasErrors } from '../model/finding.js';
-import type { Plugin } from '../model/plugin.js';
+import { isAboutOnePath, systemFailure } from '../files/system-error.js';
+import { type Finding, findingsOf, hasErrors, inFile } from '../model/finding.js';
+import { newestOf, type Plugin } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
 import { type Outline, outlineOf } from '../rules/outline.js';
 import { subfolders } from '../tree/layout.js';
@@ -46,8 +47,13 @@ export async function scanShare<Result>(
         for (const each of findings) share.findings.push(each);
         if (!plugin) continue;
         share.outlines.push(outlineOf(plugin, settings.host));
-        const result = visit && !hasErrors(findings) ? await visit(plugin) : undefined;
-        if (result !== undefined) share.results.push([path, result]);
+        try {
+          const result = visit && !hasErrors(findings) ? await visit(plugin) : undefined;
+          if (result !== undefined) share.results.push([path, result]);
+        } catch (error) {
+          const own = findingsOf(isAboutOnePath(error) ? systemFailure(error) : error);
+          share.findings.push(...inFile(own, newestOf(plugin).file));
+        }
       }
     }
     return share;

@@ -2,8 +2,9 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type * as Threads from 'node:worker_threads';
 import { bundled } from '../files/bundled.js';
-import type { Finding } from '../model/finding.js';
+import { asWarning, type Finding, isError } from '../model/finding.js';
 import { lazyLibrary } from '../model/lazy.js';
+import { lastSegment, pluginPathOf } from '../model/names.js';
 import { compareText } from '../model/text.js';
 import { checkAcrossPlugins } from '../rules/across.js';
 import type { Outline } from '../rules/outline.js';
@@ -70,6 +71,11 @@ export async function scanTree<Input, Result>(
   const outlines = shares
     .flatMap((share) => share.outlines)
     .sort((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path));
-  const findings = [layoutFindings, ...shares.map((share) => share.findings), checkAcrossPlugins(outlines)].flat();
-  return { findings, outlines, results: new Map(shares.flatMap((share) => share.results)) };
+  const own = [layoutFindings, ...shares.map((share) => share.findings)].flat();
+  // A version that cannot be read looks absent to those who need it. That is its own plugin's trouble.
+  const broken = new Set(own.filter(isError).map(({ file }) => lastSegment(pluginPathOf(file))));
+  const across = checkAcrossPlugins(outlines).map((each) =>
+    each.code === 'dependency-unresolved' && broken.has(String(each.at?.[1])) ? asWarning(each) : each,
+  );
+  return { findings: [...own, ...across], outlines, results: new Map(shares.flatMap((share) => share.results)) };
 }

@@ -11,7 +11,7 @@ import { collisionKey } from '../model/portable.js';
 import { differs } from '../model/values.js';
 import { byVersion, isVersion, preferStable } from '../model/version.js';
 import { withRelated } from '../registry/dependency-closure.js';
-import { skimEntry } from '../registry/entry-file.js';
+import { skimJsonObject } from '../registry/entry-file.js';
 import { PluginHistory } from '../registry/plugin-history.js';
 import { readPlugin } from '../registry/read-plugin.js';
 import { type Note, readNotes } from '../registry/release-records.js';
@@ -110,7 +110,7 @@ export class BaseRegistry implements Neighbourhood {
     const paths = this.untouchedPaths;
     const entries = store.readBelow(baseCommit, paths, highestStable, 'plugin.json');
     const quick = paths.map((path, index): Namesake | undefined => {
-      const { name, author, yanked } = skimEntry(entries[index], settings.limits);
+      const { name, author, yanked } = skimJsonObject(entries[index], settings.limits);
       return typeof name === 'string' && typeof author === 'string' && !yanked
         ? { id: lastSegment(path), path, name, author }
         : undefined;

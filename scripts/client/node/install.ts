@@ -6,12 +6,12 @@ import { unlessMissing } from '../../files/system-error.js';
 import { Failure } from '../../model/finding.js';
 import { uncovered } from '../../model/permissions.js';
 import { isReceiptPath, RECEIPT_FILE } from '../../model/portable.js';
+import { isPluginId } from '../../model/published.js';
 import { DEFAULT_LIMITS } from '../../model/settings.js';
 import { own, toJsonFile } from '../../model/values.js';
 import { readArchive } from '../../packages/archive.js';
 import type { DownloadOptions, RegistryClient, ResolveOptions } from '../client.js';
 import { type PassedOver, RegistryError } from '../errors.js';
-import { isPluginId } from '../records.js';
 import type { Release } from '../resolve.js';
 import { listInstalled, type Receipt } from './receipts.js';
 

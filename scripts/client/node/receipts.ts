@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { recoverFolder } from '../../files/atomic.js';
 import { unlessMissing } from '../../files/system-error.js';
 import { RECEIPT_FILE } from '../../model/portable.js';
+import { isPluginId } from '../../model/published.js';
 import { isRecord, isStringList } from '../../model/values.js';
 import { isVersion } from '../../model/version.js';
-import { isPluginId } from '../records.js';
 
 export interface Receipt {
   id: string;

@@ -10,13 +10,20 @@ export function buildLine({ ok, out, plugins, versions, signed }: BuildResult, c
     : `Nothing was built. ${shown} is as it was.`;
 }
 
-export const command: CommandSpec<{ out?: string; site: boolean; check?: boolean; keepGoing?: boolean }> = {
+export const command: CommandSpec<{
+  out?: string;
+  site: boolean;
+  check?: boolean;
+  keepGoing?: boolean;
+  allowShrink?: boolean;
+}> = {
   summary: 'validate, then replace dist/ whole or not at all',
   options: [
     { flags: '--out <dir>', help: 'the output folder (default: dist in the root)' },
     { flags: '--no-site', help: 'leave out the catalogue' },
     { flags: '--check', help: 'write nothing; fail if the tracked feed is not current' },
     { flags: '--keep-going', help: 'leave out broken plugins and name them' },
+    { flags: '--allow-shrink', help: 'publish although many plugins are gone or left out' },
   ],
   async run({ job, path, terminal }, _, { out, ...flags }) {
     const result = await build({ ...job, ...flags, out: out && path(out) });

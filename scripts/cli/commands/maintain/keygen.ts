@@ -19,7 +19,7 @@ export const command: CommandSpec<{ name?: string }> = {
     const lines = [
       `Wrote ${privateFile}. Never commit it. Make it the repository's secret, then store or delete the file:`,
       `  gh secret set PLUGDEX_SIGNING_KEY < ${shellQuote(privateFile)}`,
-      `Wrote ${publicFile}. Ship it inside your app:`,
+      `Wrote ${publicFile}. Commit it, so that a missing secret is noticed, and ship it inside your app:`,
       `  ${JSON.stringify(publicKey)}`,
     ];
     return { result, lines };

@@ -3,11 +3,12 @@ import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findPullToJudge, type Judged, postVerdict } from '../../../ci/post-verdict.js';
 import { commitAndPush } from '../../../ci/push.js';
+import { guardSignature } from '../../../ci/signature-guard.js';
 import { updateTrackingIssue } from '../../../ci/verify-issue.js';
 import { unlessMissing } from '../../../files/system-error.js';
 import type { Finding } from '../../../model/finding.js';
 import { isRecord } from '../../../model/values.js';
-import { openRegistry } from '../../../registry/open.js';
+import { openRegistry, resultOf } from '../../../registry/open.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 
 const DONE = { ok: true, diagnostics: [] };
@@ -103,5 +104,19 @@ const trackIssue: CommandSpec<{ shards: string }> = {
   },
 };
 
+const checkSignature: CommandSpec = {
+  summary: 'fail if dist/ is unsigned, although the registry has a key or its live site is signed',
+  async run({ job }) {
+    const registry = openRegistry(job);
+    return { result: resultOf(await guardSignature(registry), registry.source) };
+  },
+};
+
 export const summary = 'steps for the workflows';
-export const subcommands = { 'find-pull': findPull, post, commit, 'track-issue': trackIssue };
+export const subcommands = {
+  'find-pull': findPull,
+  post,
+  commit,
+  'track-issue': trackIssue,
+  'check-signature': checkSignature,
+};
