@@ -15,7 +15,21 @@ const commander = lazyLibrary<typeof Commander>('commander');
 /** The files of each folder in commands/. */
 const GROUPS = {
   contribute: ['add', 'validate', 'verify', 'pin', 'format', 'install-hooks'],
-  maintain: ['init', 'import', 'build', 'serve', 'review', 'diff', 'sync', 'stats', 'yank', 'keygen'],
+  maintain: [
+    'init',
+    'import',
+    'build',
+    'serve',
+    'review',
+    'diff',
+    'sync',
+    'stats',
+    'yank',
+    'deprecate',
+    'badge',
+    'move',
+    'keygen',
+  ],
   use: ['search', 'info', 'install'],
   workflows: ['ci'],
 };

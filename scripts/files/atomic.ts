@@ -80,6 +80,25 @@ export function writeFileAtomic(
   }
 }
 
+/** Replaces several files. All are written aside first, so that a full disk changes none of them. */
+export function replaceFiles(files: readonly [path: string, content: string][]): void {
+  const staged = files.map(([path, content]) => ({ path, content, scratch: scratchPath(path, 'new') }));
+  try {
+    for (const { scratch, content } of staged) writeFileSync(scratch, content, { flag: 'wx' });
+    for (const { scratch, path } of staged) rename(scratch, path);
+  } finally {
+    for (const { scratch } of staged) remove(scratch);
+  }
+}
+
+/** Moves a folder, and removes the parents that this leaves empty, up to `top`. */
+export function moveFolder(from: string, to: string, top: string): void {
+  mkdirSync(dirname(to), { recursive: true });
+  rename(from, to);
+  for (let parent = dirname(from); parent !== top && readdirSync(parent).length === 0; parent = dirname(parent))
+    remove(parent);
+}
+
 function linkIfAbsent(scratch: string, path: string): boolean {
   try {
     linkSync(scratch, path);

@@ -1,75 +1,120 @@
-import { Failure, type Finding, hasErrors, misuse } from '../model/finding.js';
-import { entryFile, latestOf, withVersion } from '../model/plugin.js';
-import { withoutUndefined } from '../model/values.js';
-import { satisfies } from '../model/version.js';
-import { requirePlugin, requireVersion, splitTarget } from '../registry/find-plugins.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
+import type { Entry } from '../model/entry.js';
+import { asWarning, Failure, type Finding, finding, misuse } from '../model/finding.js';
+import { entryFile, isWithdrawnForSecurity, notYanked, type Plugin, type Version } from '../model/plugin.js';
+import type { HostProfile } from '../model/settings.js';
+import { listedAs } from '../model/standing.js';
+import { quoteAll } from '../model/text.js';
+import { own } from '../model/values.js';
+import { byVersion, isRange, isVersion, isWithin, satisfies } from '../model/version.js';
+import { wordsOnlyIn } from '../model/words.js';
+import { requireVersion, splitTarget } from '../registry/find-plugins.js';
+import { type JobOptions, openRegistry, type Registry, resultOf } from '../registry/open.js';
 import { scanTree } from '../registry/scan.js';
-import { checkEntry } from '../rules/entry.js';
-import { rewriteEntry } from '../tree/write.js';
+import { locate } from '../tree/locate.js';
+import type { Source } from '../tree/source.js';
+import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 export interface YankOptions extends JobOptions {
-  /** `ID@VERSION` */
+  /** `ID@VERSION` or `ID@RANGE` */
   target: string;
   reason?: string;
   security?: boolean;
   undo?: boolean;
 }
 
-export interface YankResult extends JobResult {
+export interface YankResult extends EditResult {
+  /** The highest version's entry among those that were named. */
   file: string;
+  versions: string[];
   /** The plugin's latest version from now on. */
   latest: string | null;
   /** Versions of other plugins that no version on offer now satisfies. */
   stranded: { id: string; version: string }[];
 }
 
-/** Withdraws a version, or brings it back. Its entry and pins stay. */
-export async function yank({
-  target,
-  reason,
-  security = false,
-  undo = false,
-  ...options
-}: YankOptions): Promise<YankResult> {
-  const [id, name] = splitTarget(target);
-  if (!name) throw misuse('Say which version.', `Write ${id}@VERSION.`);
-  if (!undo && reason === undefined)
-    throw misuse('A yank needs a reason, which users will see.', 'Pass --reason "...".');
-  const registry = openRegistry(options);
-  // Withdrawing is urgent, so other faults of the plugin do not stand in its way.
-  const plugin = requirePlugin(
-    registry,
-    id,
-    ({ file, code }) => !(file?.endsWith(`/${name}/plugin.json`) && /^(json|file)-/.test(code)),
+/** A range takes prereleases too: withdrawing `*` must leave nothing on offer. */
+function versionsNamed(plugin: Plugin, wanted: string, unreadable: Finding[], source: Source): Version[] {
+  const exact = wanted.replace(/^v/, '');
+  const isNamed = (version: string): boolean =>
+    isVersion(exact) || !isRange(wanted) ? version === exact : isVersion(version) && isWithin(version, wanted);
+  const broken = unreadable.filter(({ file }) => isNamed(file?.split('/')[4] ?? ''));
+  const named = plugin.versions.filter(({ version }) => isNamed(version));
+  if (broken.length > 0 && named.length === 0) throw new Failure(locate(broken, source));
+  return named.length > 0 ? named : [requireVersion(plugin, wanted)];
+}
+
+/** Later versions that `sync` or `add` filled in from one that now turns out to be unsafe. */
+function inheritedWords(plugin: Plugin, withdrawn: readonly Version[], host: HostProfile): Finding[] {
+  const earlier = plugin.versions.filter(
+    (each) => withdrawn.every((other) => byVersion(each, other) < 0) && !isWithdrawnForSecurity(each),
   );
-  const version = requireVersion(plugin, name);
-  // Rewording the reason must not quietly lift a security withdrawal.
-  const isSecurity = security || version.entry.yanked?.security;
-  const yanked = undo ? undefined : { reason: reason ?? '', ...(isSecurity && { security: true }) };
-  const problems: Finding[] = [];
-  checkEntry({ ...version.entry, yanked }, version.file, registry.settings, problems);
-  const wrong = problems.filter(({ at }) => at?.[0] === 'yanked').map((each) => ({ ...each, file: null }));
-  if (hasErrors(wrong)) throw new Failure(wrong, 2);
+  return notYanked(earlier.length > 0 ? plugin.versions : []).flatMap((version) => {
+    const keys = wordsOnlyIn(version, withdrawn, earlier, host);
+    const message = `${version.version} stays on offer, and has ${quoteAll(keys)} from what you are withdrawing.`;
+    const place = { file: version.file, at: keys[0]?.split('.') };
+    return keys.length > 0 ? [asWarning(finding('withdrawn-text-kept', message, 'Check each one.', place))] : [];
+  });
+}
 
-  const changed = { ...version, entry: withoutUndefined({ ...version.entry, yanked }) };
-  rewriteEntry(registry.root, changed);
-
+async function findStranded(
+  registry: Registry,
+  id: string,
+  versions: readonly Version[],
+): Promise<{ warnings: Finding[]; stranded: YankResult['stranded'] }> {
   const { findings, outlines } = await scanTree(registry);
   const warnings = findings.filter(({ code, at }) => code === 'dependency-yanked' && at?.[1] === id);
   const stranded = outlines.flatMap((outline) =>
     outline.dependencies
       .filter(
         ([dependant, needs]) =>
-          satisfies(version.version, needs[id] ?? '') &&
+          versions.some(({ version }) => satisfies(version, own(needs, id) ?? '')) &&
           warnings.some(({ file }) => file === entryFile(outline.path, dependant)),
       )
       .map(([dependant]) => ({ id: outline.id, version: dependant })),
   );
+  return { warnings, stranded };
+}
+
+/** Withdraws versions, or brings them back. Their entries and pins stay. */
+export async function yank({
+  target,
+  reason = '',
+  security = false,
+  undo = false,
+  ...options
+}: YankOptions): Promise<YankResult> {
+  const [id, wanted] = splitTarget(target);
+  if (!wanted) throw misuse('Say which version.', `Write ${id}@VERSION, or '${id}@*' for all.`);
+  if (!undo && reason === '') throw misuse('A yank needs a reason, which users will see.', 'Pass --reason "...".');
+  const registry = openRegistry(options);
+  const { source, settings } = registry;
+  if (!undo) assertFields({ yanked: { reason } }, settings);
+  const { plugin, unreadable } = openForEditing(registry, id);
+  const named = versionsNamed(plugin, wanted, unreadable, source);
+
+  const yankOf = (version: Version): Entry['yanked'] => {
+    if (undo) return undefined;
+    if (!isWithdrawnForSecurity(version)) return { reason, ...(security && { security }) };
+    // Rewording a security withdrawal needs review, so a range leaves it alone, and nothing lifts it in passing.
+    return isVersion(wanted.replace(/^v/, '')) ? { reason, security: true } : version.entry.yanked;
+  };
+  let edited = withFields(plugin, (each) => named.includes(each) && { yanked: yankOf(each) });
+  // Otherwise the version that takes over would bring back a badge that was taken away.
+  if (!undo && listedAs(edited).verified && !listedAs(plugin).verified)
+    edited = withFields(
+      plugin,
+      (each) => named.includes(each) && { yanked: yankOf(each), verified: each.entry.verified ?? false },
+    );
+  const written = writeEdits(registry, plugin, edited);
+
+  const { warnings, stranded } = await findStranded(registry, id, named);
+  const inherited = security && !undo ? inheritedWords(edited, written, settings.host) : [];
   return {
-    ...resultOf(warnings, registry.source),
-    file: version.file,
-    latest: latestOf(withVersion(plugin, changed).versions)?.version ?? null,
+    ...resultOf([...unreadable.map(asWarning), ...inherited, ...warnings], source),
+    file: named.at(-1)?.file ?? '',
+    files: written.map(({ file }) => file),
+    versions: named.map(({ version }) => version),
+    latest: listedAs(edited).latest?.version ?? null,
     stranded,
   };
 }

@@ -73,3 +73,6 @@ export function matchesPattern(name: string, pattern: string): boolean {
   }
   return name.startsWith(head) && name.endsWith(tail) && position <= name.length - tail.length;
 }
+
+export const shellQuote = (text: string): string =>
+  /^[\w./@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

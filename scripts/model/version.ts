@@ -31,6 +31,10 @@ export const isPrerelease = (version: string): boolean => parse(version).prerele
 export const satisfies = (version: string, range: string): boolean =>
   isRange(range) && new Range(range).test(parse(version));
 
+/** Unlike `satisfies`, this counts prereleases inside the range. */
+export const isWithin = (version: string, range: string): boolean =>
+  new Range(range, { includePrerelease: true }).test(version);
+
 /** Of versions in ascending order: the highest stable one, or the highest prerelease if none is stable. */
 export const preferStable = <T extends { version: string }>(versions: readonly T[]): T | undefined =>
   versions.findLast((each) => !isPrerelease(each.version)) ?? versions.at(-1);
@@ -56,7 +60,7 @@ export function fitsHost(bounds: HostBounds, hostVersion: string): boolean {
   return (
     (!min || comparePrecedence(hostVersion, min) >= 0) &&
     (!max || comparePrecedence(hostVersion, max) <= 0) &&
-    (!range || new Range(range, { includePrerelease: true }).test(hostVersion))
+    (!range || isWithin(hostVersion, range))
   );
 }
 

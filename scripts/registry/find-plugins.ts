@@ -26,6 +26,11 @@ export function findPlugin(
         'Give the newer plugin another id.',
       ),
     );
+  // Where nothing can be read, there is no plugin to overlook the errors of.
+  if (plugins.length === 0)
+    errors.push(
+      ...readings.flatMap(({ findings }) => findings).filter((each) => isError(each) && !errors.includes(each)),
+    );
   if (errors.length > 0) throw new Failure(locate(errors, source));
   return plugins[0];
 }

@@ -4,7 +4,7 @@ import { authorFolders, isAuthorFolder, pluginPath } from '../model/names.js';
 import type { Version } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import type { HostProfile } from '../model/settings.js';
-import { quote, quoteAll } from '../model/text.js';
+import { quote, quoteAll, shellQuote } from '../model/text.js';
 import { comparePrecedence } from '../model/version.js';
 
 export interface Placed {
@@ -79,7 +79,7 @@ function wrongAuthorFolder(file: string, author: string, accepted: string[], pat
   return finding(
     'author-folder',
     `Plugins by ${quote(author)} belong in ${pluginPath(best, id)}, not ${path}.`,
-    `Move the plugin there, or correct "author".${others}`,
+    `For a listed plugin, run \`plugdex move ${id} --author ${shellQuote(author)}\`. Move a new one there, or correct "author".${others}`,
     { file, at: ['author'] },
   );
 }

@@ -6,6 +6,7 @@ import { withPins } from '../inspect/release-assets.js';
 import { buildTime } from '../model/clock.js';
 import type { Entry } from '../model/entry.js';
 import { Failure, type Finding, hasErrors, misuse, refusal } from '../model/finding.js';
+import { lastSegment } from '../model/names.js';
 import { findVersion, newVersion, type Plugin } from '../model/plugin.js';
 import { parseRepository, repositoryName, repositoryUrl, sameRepository } from '../model/repository.js';
 import { NO_PAST, type Standing, standingOf } from '../model/standing.js';
@@ -15,7 +16,7 @@ import { checkAmongOthers } from '../registry/dependency-closure.js';
 import { findPlugin } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
 import { pastsAt } from '../registry/plugin-history.js';
-import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
+import { checkProposal, listPluginPaths, readPlugin } from '../registry/read-plugin.js';
 import { compareWithEntry } from '../rules/package-contents.js';
 import { createVersion } from '../tree/write.js';
 import { type Answers, checkerFor, describe } from './listing-questions.js';
@@ -66,7 +67,9 @@ async function findOrigin(
     }));
   interview.finish();
   const findListed = (repo: string): Plugin | undefined =>
-    findPlugin(registry, options.id ?? repo.toLowerCase(), paths, () => true);
+    paths
+      .filter((path) => lastSegment(path) === (options.id ?? repo.toLowerCase()))
+      .map((path) => readPlugin(registry.source, path, registry.settings).plugin)[0];
   return fromRelease(registry, { repository, tag: options.tag, assets: options.asset, findListed }, interview);
 }
 

@@ -4,13 +4,11 @@ import { writeFileAtomic } from '../files/atomic.js';
 import { bundled } from '../files/bundled.js';
 import { unlessMissing } from '../files/system-error.js';
 import { finding } from '../model/finding.js';
+import { shellQuote } from '../model/text.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { askGit, git, prefixOf } from '../tree/git.js';
 
 const MARKER = '# Written by plugdex install-hooks.';
-
-export const shellQuote = (text: string): string =>
-  /^[\w./@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 /** It judges what is staged. Copying that out takes time, so it is done only when the working tree differs. */
 const hookScript = (validate: string, folder: string): string => `#!/bin/sh

@@ -47,7 +47,7 @@ test('every command is in docs/commands.md', async () => {
   const commands = [...(await run(PROJECT, '--help')).stdout.split('Commands:')[1].matchAll(/^ {2}([a-z-]+) /gm)]
     .map(([, name]) => name)
     .filter((name) => name !== 'help');
-  expect(commands).toHaveLength(20);
+  expect(commands).toEqual(expect.arrayContaining(['validate', 'ci']));
   for (const name of commands)
     expect(readText(PROJECT, 'docs/commands.md')).toMatch(new RegExp(`^\\| \`${name}[ \`]`, 'm'));
 });

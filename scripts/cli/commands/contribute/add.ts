@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { misuse } from '../../../model/finding.js';
+import { shellQuote } from '../../../model/text.js';
 import { add, type AddOptions } from '../../../submit/add.js';
-import { shellQuote } from '../../../submit/hooks.js';
 import type { CommandSpec } from '../../command.js';
 import { askOn } from '../../prompts.js';
 
