@@ -33,8 +33,7 @@ export function stepsUpTo(change: PluginChange, to: Version): Step[] {
 /** A version slipped in below others becomes their predecessor. Each new step comes with the one that it replaces. */
 export function stepsOnFrom({ before }: PluginChange, from: Version): { now: Step; replaced: Step }[] {
   const replaced = before?.versions.findLast((each) => byVersion(each, from) <= 0);
-  const above = before?.versions.filter((each) => byVersion(each, from) > 0 && isPinned(each)) ?? [];
-  const next = above.slice(0, above.findIndex(({ entry }) => !entry.yanked) + 1 || above.length);
+  const next = notYanked(before?.versions ?? []).filter((each) => byVersion(each, from) > 0 && isPinned(each)).slice(0, 1);
   return replaced ? next.map((to) => ({ now: { from, to }, replaced: { from: replaced, to } })) : [];
 }
 

@@ -74,7 +74,7 @@ test('a mutated entry gives findings with a place and a fix, or is published; ne
       [...byValue, ...byBytes].map((make, index) => [pathOf(rich(`m${index}`)), make(`m${index}`)]),
     ),
   });
-  const { status, diagnostics, plugins, left_out: leftOut } = await plugdex(root, 'build --keep-going');
+  const { status, diagnostics, plugins, left_out: leftOut } = await plugdex(root, 'build --keep-going --allow-shrink');
   expect([status, plugins + leftOut.length]).toEqual([0, byValue.length + byBytes.length + 1]);
   expect(leftOut.length).toBeGreaterThan(500);
   expect(diagnostics.filter(({ file, line, hint }) => !file || !line || !hint)).toEqual([]);
@@ -113,7 +113,7 @@ test.each([
       github.fail(pattern, async (response, _, proceed) => {
         const [status, body] = await proceed();
         const paths = pathsIn(body);
-        sendJson(response, status, withValue(body, paths[pick % paths.length], value));
+        sendJson(response, status, paths.length > 0 ? withValue(body, paths[pick % paths.length], value) : value);
       });
       const around = tempFolder();
       const root = writeFiles(`${around}/registry`, placed(first));
