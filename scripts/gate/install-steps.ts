@@ -1,4 +1,4 @@
-/** The ways in which an install can come to a changed version, or go on from it. */
+/** The ways in which an install can come to a changed version. */
 import { findVersion, isPinned, isWithdrawnForSecurity, notYanked, type Version } from '../model/plugin.js';
 import { byVersion, comparePrecedence, satisfies } from '../model/version.js';
 import type { PluginFacts } from './facts.js';
@@ -28,13 +28,6 @@ export function stepsUpTo(change: PluginChange, to: Version): Step[] {
     (each) => isPinned(each) && byVersion(each, to) < 0 && (!baseline || byVersion(each, baseline) > 0),
   );
   return [baseline, ...between].map((from) => ({ from, to }));
-}
-
-/** A version slipped in below others becomes their predecessor. Each new step comes with the one that it replaces. */
-export function stepsOnFrom({ before }: PluginChange, from: Version): { now: Step; replaced: Step }[] {
-  const replaced = before?.versions.findLast((each) => byVersion(each, from) <= 0);
-  const next = notYanked(before?.versions ?? []).filter((each) => byVersion(each, from) > 0 && isPinned(each)).slice(0, 1);
-  return replaced ? next.map((to) => ({ now: { from, to }, replaced: { from: replaced, to } })) : [];
 }
 
 /** The versions that an install brings along, each as `choose` finds them for an id and a range. */
@@ -71,9 +64,6 @@ export function dependencySteps({ from, to }: Step, plugins: Dependencies): Step
 export function stepsToOpen(change: PluginChange, plugins: Dependencies): Step[] {
   return touchedVersions(change)
     .filter((version) => needsInspection(change, version))
-    .flatMap((version) => [
-      ...stepsUpTo(change, version),
-      ...stepsOnFrom(change, version).flatMap(({ now, replaced }) => [now, replaced]),
-    ])
+    .flatMap((version) => stepsUpTo(change, version))
     .flatMap((step) => [step, ...dependencySteps(step, plugins).filter(({ from }) => from)]);
 }

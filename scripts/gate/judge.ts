@@ -6,7 +6,7 @@ import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership }
 import { type Actor, isUnknown, type PluginFacts, type Rule } from './facts.js';
 import { authorFolder, lookalikeAuthor, lookalikeName, newPlugin, withdrawnText } from './identity.js';
 import type { PluginChange } from './plugin-change.js';
-import { installable, reach, reachOfLaterVersions } from './reach.js';
+import { installable, reach } from './reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './refusals.js';
 import { deprecation, protectedFields, releaseAge, revokedBadge, securityWithdrawals } from './restraints.js';
 import { ownReleases, pinned, sameSource } from './source.js';
@@ -28,7 +28,6 @@ export const RULES = {
   liveRepository,
   keptMaintainers,
   reach,
-  reachOfLaterVersions,
   installable,
   pinned,
   ownReleases,

@@ -1,7 +1,7 @@
 /** Reach: no install gets more than the version before it had, on any platform, unless a person has seen it. */
 import { type Finding, finding } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
-import { isPinned, type Version } from '../model/plugin.js';
+import { isPinned } from '../model/plugin.js';
 import { quote, quoteAll } from '../model/text.js';
 import { groupBy, own, unique } from '../model/values.js';
 import {
@@ -13,12 +13,11 @@ import {
   type PluginFacts,
   type VersionCase,
 } from './facts.js';
-import { dependencySteps, type Step, stepsOnFrom, stepsUpTo } from './install-steps.js';
+import { dependencySteps, type Step, stepsUpTo } from './install-steps.js';
 import { needsInspection } from './plugin-change.js';
 
 interface Gain {
   code: 'permissions-widened' | 'dependency-added' | 'native-code-added';
-  /** Names what is gained, so that two steps can be compared. */
   what: string;
   detail?: string;
 }
@@ -87,10 +86,9 @@ const WORDING: Record<Gain['code'], { verb: string; hint: string; at?: string[] 
   'native-code-added': { verb: 'holds', hint: 'Permissions do not confine native code. Check where it comes from.' },
 };
 
-function describeStart({ from, to }: Step, changed: Version): string {
+function describeStart({ from, to }: Step): string {
   if (!from) return 'any lower version that is on offer';
-  if (from.version === to.version) return 'its entry on the base branch';
-  return from === changed ? `${from.version}, which would come before it` : from.version;
+  return from.version === to.version ? 'its entry on the base branch' : from.version;
 }
 
 /** One finding for each kind of gain, worded for the first step that has it. */
@@ -104,7 +102,7 @@ function findingsFor(steps: readonly { step: Step; gains: Gain[] }[], { version,
       .filter((each) => each.step === step)
       .map(({ what, detail = '' }) => what + detail)
       .join(', ');
-    const than = change.before ? ` more than ${describeStart(step, version)}:` : '';
+    const than = change.before ? ` more than ${describeStart(step)}:` : '';
     return [finding(code, `${step.to.version} ${verb}${than} ${list}.`, hint, { file: version.file, at })];
   });
 }
@@ -119,15 +117,6 @@ export const reach = eachVersion((subject) => {
     stepsUpTo(change, version).map((step) => ({ step, gains: gainsOf(step, facts).filter(counts) })),
     subject,
   );
-});
-
-export const reachOfLaterVersions = eachVersion((subject) => {
-  const { version, change, facts } = subject;
-  const steps = (needsInspection(change, version) ? stepsOnFrom(change, version) : []).map(({ now, replaced }) => {
-    const approved = gainsOf(replaced, facts).map(({ what }) => what);
-    return { step: now, gains: gainsOf(now, facts).filter(({ what }) => !approved.includes(what)) };
-  });
-  return findingsFor(steps, subject);
 });
 
 export const installable = eachVersion(({ version, facts }) => {
