@@ -15,12 +15,14 @@ export async function published(tree) {
   const site = { root, key, files: {}, requests: [], keyFile: join(root, 'registry.public.json') };
   let builds = 0;
 
-  site.publish = async (changes = {}, env = {}) => {
+  site.publish = async (changes = {}, env = {}, flags = '') => {
     const signing = {
       PLUGDEX_SIGNING_KEY: readText(root, 'registry.private.pem'),
       SOURCE_DATE_EPOCH: String(START + builds++),
     };
-    expect((await plugdex(writeFiles(root, changes), 'build --no-site', { ...signing, ...env })).status).toBe(0);
+    expect(
+      (await plugdex(writeFiles(root, changes), `build --no-site ${flags}`.trim(), { ...signing, ...env })).status,
+    ).toBe(0);
     site.files = snapshot(join(root, 'dist'));
     return { ...site.files };
   };
