@@ -5,7 +5,7 @@ import type { Inspector } from '../inspect/inspector.js';
 import { pinsOf } from '../model/entry.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin.js';
 import { parseAssetUrl } from '../model/repository.js';
-import type { Refusal } from '../model/standing.js';
+import { hashesOf, type Refusal } from '../model/standing.js';
 import { unique } from '../model/values.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
 import type { Note } from '../registry/release-records.js';
@@ -39,8 +39,11 @@ export async function findDeclines(
   // Notes can be lost, so GitHub is asked for the version's own branch in any case.
   const names = unique([version.version, version.version.replace(/\+.*/, ''), ...noted.map((each) => each.version)]);
   const declined: Refusal[] = [];
-  for (const name of names.filter((each) => each === version.version || !findVersion(plugin, each))) {
+  for (const name of names) {
     const known = noted.find((each) => each.version === name);
+    const listed = name === version.version ? undefined : findVersion(plugin, name);
+    // It was approved after all, unless what was listed under that number has other bytes.
+    if (listed && (known?.hashes ?? []).every((hash) => hashesOf(listed).includes(hash))) continue;
     const pull = await findPullOfBranch(github, ownRepository(env, settings), syncBranch(plugin.id, name)).catch(
       (error: unknown) => {
         // A registry that is not on GitHub yet has had no pull request.
