@@ -6,7 +6,7 @@ import { readRoutes } from './read-routes.js';
 import { writeRoutes } from './write-routes.js';
 
 /** The one stand-in for GitHub: stateful, on loopback, and refusing what GitHub refuses. */
-class FakeGitHub {
+export class FakeGitHub {
   accounts = [];
   repositories = [];
   /** Old full names, in lower case, that still lead to a repository. */
@@ -138,14 +138,14 @@ class FakeGitHub {
     const fault = this.#faults.find((each) => each.times > 0 && each.pattern.test(line));
     if (fault) {
       fault.times--;
-      return fault.act(response, call.body, () => this.#route(call));
+      return fault.act(response, call.body, () => this.route(call));
     }
-    const [status, body, headers] = await this.#route(call);
+    const [status, body, headers] = await this.route(call);
     if (Buffer.isBuffer(body)) response.writeHead(status, { 'content-length': body.length }).end(body);
     else sendJson(response, status, body, headers);
   }
 
-  async #route(call) {
+  async route(call) {
     if (!call.line.startsWith('GET') && !call.request.headers.authorization)
       return [401, { message: 'Requires authentication' }];
     if (call.line === 'POST /graphql') return [200, await (await import('./graphql.js')).answer(this, call.body)];

@@ -1,0 +1,222 @@
+// Two ways to put a change before the gate. Both offer `judge`, `commit`, `sync` and `record`.
+import { carriedOver, withPackageFacts } from '../../lib/draft/carry-over.js';
+import { gatherFacts } from '../../lib/evidence/gather.js';
+import { Identities } from '../../lib/evidence/identities.js';
+import { judgePlugin, verdictOf } from '../../lib/gate/judge.js';
+import { adding } from '../../lib/gate/plugin-change.js';
+import { Reply } from '../../lib/github/reply.js';
+import { findRepository } from '../../lib/github/repositories.js';
+import { withPins } from '../../lib/inspect/release-assets.js';
+import { pinsOf } from '../../lib/model/entry.js';
+import { publishedPlugin } from '../../lib/model/plugin-record.js';
+import { newVersion } from '../../lib/model/plugin.js';
+import { repositoryName } from '../../lib/model/repository.js';
+import { resolveSettings } from '../../lib/model/settings.js';
+import { standingOf } from '../../lib/model/standing.js';
+import { contentsOfArchive } from '../../lib/packages/contents.js';
+import { inTreeContents } from '../../lib/packages/in-tree.js';
+import { listPluginPaths, readPlugin } from '../../lib/registry/read-plugin.js';
+import { formerPath, readChangedPlugin } from '../../lib/review/changed-plugin.js';
+import { outlineOf } from '../../lib/rules/outline.js';
+import { compareWithEntry, inspectContents } from '../../lib/rules/package-contents.js';
+import { snapshotSource } from '../../lib/tree/snapshot.js';
+import { sha256 } from '../support/archives.js';
+import { plugdex } from '../support/cli.js';
+import { readJson, snapshot } from '../support/files.js';
+import { branch, commit, repository } from '../support/git.js';
+
+const difference = (from, to) =>
+  Object.fromEntries(
+    [...new Set([...Object.keys(from), ...Object.keys(to)])]
+      .filter((path) => from[path] !== to[path])
+      .map((path) => [path, to[path] ?? null]),
+  );
+const pluginOf = (file) => file.split('/', 4).join('/');
+const BRANCH = 'plugdex/sync/notes/';
+
+/** Real git, the command line, and GitHub on a socket. */
+export function throughGit(github, files, config, host) {
+  const root = (github.checkout = repository({
+    'registry.config.json': { ...config, host: 'host.json' },
+    'host.json': host,
+    ...files,
+  }));
+  let branches = 0;
+  // A folder that git has emptied would stay behind on disk.
+  const edits = (next) => {
+    const gone = Object.keys(files)
+      .map((file) => file.split('/', 5).join('/'))
+      .filter((folder) => !(`${folder}/plugin.json` in next));
+    const changed = Object.entries(difference(files, next)).filter(
+      ([file]) => !gone.some((folder) => file.startsWith(`${folder}/`)),
+    );
+    return Object.fromEntries([...changed, ...gone.map((folder) => [folder, null])]);
+  };
+  return {
+    async judge(next, actor) {
+      branch(root, `change-${++branches}`, edits(next));
+      return plugdex(root, `review --base main --head change-${branches} --actor ${actor.login}`, github.env);
+    },
+    commit(next) {
+      commit(root, edits(next));
+      files = next;
+    },
+    async sync() {
+      const { added, held } = await plugdex(root, 'sync --open-prs', github.env);
+      const written = Object.entries(snapshot(`${root}/plugins`));
+      const entries = added.map(({ id, version }) =>
+        readJson(root, 'plugins', written.find(([file]) => file.endsWith(`/${id}/${version}/plugin.json`))[0]),
+      );
+      commit(root);
+      return { entries, held: held.map(({ version }) => version) };
+    },
+    async record() {
+      const { status, diagnostics } = await plugdex(root, 'build --no-site --out .git/out');
+      if (status !== 0) throw new Error(`Others: the build fails: ${diagnostics[0].message}`);
+      return readJson(root, '.git/out/v1/plugins/notes.json');
+    },
+  };
+}
+
+/** The real reader, fact-gathering and rules, with maps in place of git, sockets and the disk. */
+export function inMemory(github, files, config, host, rules) {
+  const settings = resolveSettings(config, host);
+  const store = { preload() {}, read: ({ id }) => Buffer.from(id) };
+  const blobsOf = (each) => new Map(Object.entries(each).map(([file, id]) => [file, { id, mode: '100644' }]));
+  const pluginsIn = (source) =>
+    listPluginPaths(source).flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
+  const past = { commits: [], deleted: [] };
+  const notes = [];
+  let listed = [];
+  const own = () => listed.find(({ id }) => id === 'notes');
+
+  const api = {
+    async find(route, parameters) {
+      const path = route.replace(/\{(\w+)\}/g, (_, key) => parameters[key]);
+      let [status, body, headers] = [
+        301,
+        undefined,
+        { location: `${github.url}${path}?${new URLSearchParams(parameters)}` },
+      ];
+      while (status === 301) {
+        const url = new URL(headers.location);
+        [status, body, headers] = await github.route({ line: `GET ${decodeURIComponent(url.pathname)}`, url });
+      }
+      return status === 404 ? undefined : new Reply(body);
+    },
+    listOwn: async (route, parameters) => (await api.find(route, parameters)).items(),
+  };
+  const inspect = async (bytes, pin) => ({
+    pin,
+    inspection: inspectContents(await contentsOfArchive(bytes, settings.limits, () => true), settings),
+  });
+  const assets = () => github.repositories.flatMap(({ releases }) => releases.flatMap((each) => each.assets));
+
+  async function judge(change, actor, source, known) {
+    const plugins = [...listed.filter(({ id }) => id !== change.id), ...(change.after ? [change.after] : [])];
+    const open = (_, version) =>
+      version.inTree
+        ? [{ pin: {}, inspection: inspectContents(inTreeContents(source, version, settings), settings) }]
+        : Promise.all(
+            pinsOf(version.entry).map((pin) => inspect(assets().find(({ hash }) => hash === pin.sha256).bytes, pin)),
+          );
+    const neighbourhood = {
+      open,
+      pastOf: ({ id }) => (id === 'notes' ? past : { commits: [], deleted: [] }),
+      notesOf: () => notes,
+      withDependencies: () => plugins,
+      namesakes: () => plugins.map((each) => outlineOf(each, host)),
+      read: (paths) => plugins.filter(({ path }) => paths.includes(path)),
+    };
+    const env = { GITHUB_REPOSITORY: 'acme/registry' };
+    const inquiry = {
+      github: api,
+      env,
+      settings,
+      neighbourhood,
+      actor,
+      known,
+      now: Date.now(),
+      identities: new Identities(api, actor.login),
+    };
+    const mismatches = [];
+    for (const version of change.after?.versions.filter(
+      (each) => change.touched.includes(each.version) && !each.entry.yanked,
+    ) ?? [])
+      for (const { inspection } of await open(undefined, version))
+        mismatches.push(...compareWithEntry(inspection, version.entry, host));
+    return [...mismatches, ...judgePlugin(change, actor, await gatherFacts(change, inquiry), rules)];
+  }
+
+  const backend = {
+    async judge(next, actor) {
+      const [baseFiles, mergedFiles] = [blobsOf(files), blobsOf(next)];
+      const sides = {
+        baseFiles,
+        mergedFiles,
+        base: snapshotSource(store, baseFiles),
+        merged: snapshotSource(store, mergedFiles),
+      };
+      const changed = Object.keys(difference(files, next));
+      const paths = [...new Set(changed.map(pluginOf))];
+      const diagnostics = [];
+      for (const path of paths.filter((each) => !paths.some((other) => formerPath(other, paths, sides) === each))) {
+        const from = formerPath(path, paths, sides) ?? path;
+        const { change, findings } = readChangedPlugin(
+          path,
+          from,
+          changed.filter((file) => pluginOf(file) === path),
+          sides,
+          settings,
+        );
+        diagnostics.push(...findings, ...(await judge(change, actor, sides.merged)));
+      }
+      return { verdict: verdictOf(diagnostics), diagnostics };
+    },
+    commit(next) {
+      const before = own()?.versions ?? [];
+      listed = pluginsIn(snapshotSource(store, blobsOf(next)));
+      past.commits.push(
+        own()
+          .versions.filter(({ file }) => before.length === 0 || files[file] !== next[file])
+          .map(({ entry }) => entry),
+      );
+      past.deleted.push(...before.filter(({ version }) => !own().versions.some((each) => each.version === version)));
+      files = next;
+    },
+    /** @param waiting The releases that are not listed, lowest first. One is taken in a run. */
+    async sync(waiting) {
+      const standing = standingOf(own(), past);
+      const next = waiting.find(({ version }) => !notes.some((note) => note.version === version));
+      if (!next || standing.deprecated) return { entries: [], held: [] };
+      const repository = await findRepository(api, repositoryName(standing.repository.url));
+      const packages = await Promise.all(
+        next.pins.map((pin) => inspect(assets().find(({ hash }) => hash === pin.sha256).bytes, pin)),
+      );
+      const draft = {
+        ...withPackageFacts(carriedOver(own(), standing, next.version), packages[0].inspection, host),
+        repository: repository.url,
+      };
+      const version = newVersion(own().path, withPins(draft, packages, repository));
+      const release = { touchedAt: Date.now() - next.ageHours * 3_600_000 };
+      const doubts = await judge(
+        adding(own(), version),
+        { login: 'sync', isSync: true },
+        snapshotSource(store, blobsOf(files)),
+        { repository, release },
+      );
+      if (doubts.length === 0) return { entries: [version.entry], held: [] };
+      const { number } = github.openPull({
+        author: 'github-actions[bot]',
+        branch: BRANCH + next.version,
+        sha: sha256(next.version),
+        fromFork: false,
+      });
+      notes.push({ version: next.version, pull: number, hashes: next.pins.map((pin) => pin.sha256) });
+      return { entries: [], held: [next.version] };
+    },
+    record: () => publishedPlugin(own(), ({ entry }) => pinsOf(entry)),
+  };
+  backend.commit(files);
+  return backend;
+}

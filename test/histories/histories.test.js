@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+import { RULES } from '../../lib/gate/judge.js';
+import { fakeGitHub, FakeGitHub } from '../support/github/index.js';
+import { inMemory, throughGit } from './backends.js';
+import { History } from './history.js';
+
+const HISTORIES = Number(process.env.PLUGDEX_HISTORIES ?? 200);
+const STEPS = 14;
+
+async function play(seed, rules) {
+  const github = Object.assign(new FakeGitHub(), { url: 'https://github.com' });
+  github.createRepository('acme/registry');
+  try {
+    return await new History(seed, github, (...world) => inMemory(...world, rules)).play(STEPS);
+  } catch (error) {
+    throw Object.assign(error, { message: `Seed ${seed}: ${error.message}` });
+  }
+}
+
+test(`${HISTORIES} random histories keep every promise`, { timeout: HISTORIES * 300 }, async () => {
+  const verdicts = { pass: 0, 'needs-review': 0, fail: 0 };
+  for (let seed = 1; seed <= HISTORIES; seed++)
+    for (const line of await play(seed))
+      for (const verdict in verdicts) verdicts[verdict] += line.includes(`: ${verdict} `);
+  expect(Math.min(...Object.values(verdicts))).toBeGreaterThan(HISTORIES);
+});
+
+test.each(Array.from({ length: Math.ceil(HISTORIES / 200) + 1 }, (_, index) => index + 1))(
+  'history %i keeps them through git and the command line',
+  async (seed) => {
+    expect((await new History(seed, await fakeGitHub(), throughGit).play(STEPS)).length).toBeGreaterThan(STEPS / 2);
+  },
+);
+
+// These histories always know their past. The test of a shallow clone in review/over-time covers that rule.
+test.each(Object.keys(RULES).filter((name) => name !== 'knownPast'))(
+  'without the rule %s, a promise breaks',
+  async (name) => {
+    const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);
+    const search = async () => {
+      for (let seed = 1; seed <= 1000; seed++) await play(seed, rules);
+    };
+    await expect(search()).rejects.toThrow(/^Seed \d+: (Control|Reach|Source|Refusals|Restraints|Identity|It cannot)/);
+  },
+);

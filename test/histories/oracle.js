@@ -1,0 +1,189 @@
+// What must hold over any history, written from the promises alone. It imports nothing of Plugdex, and keeps its own
+// ledger of what a registry maintainer has approved.
+import semver from 'semver';
+
+const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+const number = ({ entry }) => entry.latest_version;
+const isOffered = ({ entry }) => !entry.yanked;
+const isUnsafe = ({ entry }) => entry.yanked?.security;
+const idsOf = (entry) => (entry.maintainers ?? []).map(({ id }) => id).sort();
+const kindOf = ({ entry, inTree }) =>
+  inTree ? 'tree' : entry.packages?.[0].url.includes('/eve/files/') ? 'elsewhere' : 'releases';
+
+/** A registry, as `{ id: versions }`. Each version is `{ entry, folder, inTree, builds: { platform: { code, isNative } } }`. */
+const versionsOf = (state, id = 'notes') => (state[id] ?? []).toSorted((a, b) => semver.compare(number(a), number(b)));
+const codesOf = ({ builds }) => Object.values(builds).map(({ code }) => code);
+
+function seenByUsers(state) {
+  const all = versionsOf(state);
+  const offered = all.filter(isOffered);
+  return offered.findLast((each) => !semver.prerelease(number(each))) ?? offered.at(-1);
+}
+
+const libFor = (state, { entry }) =>
+  entry.dependencies &&
+  versionsOf(state, 'lib').filter((each) => semver.satisfies(number(each), entry.dependencies.lib));
+
+/** Everything that installing a version grants. */
+function grants(state, version, platform) {
+  const fitting = libFor(state, version);
+  const lib = fitting && (fitting.findLast(isOffered) ?? fitting.at(-1));
+  return [
+    ...(version.entry.permissions ?? []),
+    ...((version.builds[platform] ?? version.builds.any)?.isNative ? ['native'] : []),
+    ...(lib ? ['lib', ...grants(state, lib, platform).map((each) => `lib ${each}`)] : []),
+  ];
+}
+
+export class Oracle {
+  refused = { numbers: new Set(), codes: new Set() };
+
+  constructor({ repository_id: repository, repository_owner_id: owner, maintainers }) {
+    Object.assign(this, { repository, owner, maintainers: idsOf({ maintainers }), kind: 'releases' });
+  }
+
+  refuse(version) {
+    this.refused.numbers.add(number(version));
+    for (const code of codesOf(version)) this.refused.codes.add(code);
+  }
+
+  /** Who may release: `live` is the repository on GitHub today. */
+  mayRelease = (actor, live) =>
+    live.owner.id === this.owner && (actor.id === this.owner || this.maintainers.includes(actor.id));
+  mayYank = (actor) => actor.id === this.owner || this.maintainers.includes(actor.id);
+
+  /** A maintainer has merged a change with open eyes. */
+  approve(before, after) {
+    for (const version of versionsOf(after)) {
+      const old = versionsOf(before).find((each) => number(each) === number(version));
+      const { entry } = version;
+      if (!old) this.kind = kindOf(version);
+      if (!old || !same(idsOf(old.entry), idsOf(entry))) this.maintainers = idsOf(entry);
+      if (!old || old.entry.repository_owner_id !== entry.repository_owner_id)
+        this.owner = entry.repository_owner_id ?? this.owner;
+    }
+    for (const old of versionsOf(before))
+      if (!versionsOf(after).some((each) => number(each) === number(old))) this.refuse(old);
+  }
+
+  /** The promises that an unseen step broke. `actor` is undefined for sync. */
+  broken(before, after, { actor, live, minAgeHours }) {
+    const faults = [];
+    const must = (holds, promise) => holds || faults.push(promise);
+    const [olds, news] = [versionsOf(before), versionsOf(after)];
+    const oldOf = (version) => olds.find((each) => number(each) === number(version));
+    const added = news.filter((each) => !oldOf(each));
+    const edited = news.filter((each) => oldOf(each) && !same(oldOf(each), each));
+    const apartFromYank = ({ entry }) =>
+      Object.entries({ ...entry, yanked: false, deprecated: false })
+        .filter(([, value]) => value)
+        .sort();
+    const onlyYanks =
+      added.length === 0 &&
+      edited.every(
+        (each) => same(apartFromYank(each), apartFromYank(oldOf(each))) && (!isOffered(each) || isOffered(oldOf(each))),
+      );
+    if (same(olds, news) && same(Object.keys(before), Object.keys(after))) return faults;
+
+    const isHome = live.owner.id === this.owner;
+    must(
+      actor
+        ? actor.isRegistryMaintainer ||
+            this.maintainers.includes(actor.id) ||
+            (actor.id === this.owner && (isHome || onlyYanks))
+        : isHome,
+      'Control: a stranger changed it',
+    );
+    must(isHome || added.every(({ inTree }) => inTree), 'Control: a release of a new owner');
+    for (const { entry } of [...added, ...edited]) {
+      const old = oldOf({ entry })?.entry;
+      must(
+        same(idsOf(entry), this.maintainers) || (old && same(idsOf(entry), idsOf(old))),
+        'Control: maintainers changed',
+      );
+      must(
+        [this.repository, undefined].includes(entry.repository_id) || entry.repository_id === old?.repository_id,
+        'Control: another repository',
+      );
+    }
+    must(same(Object.keys(before), Object.keys(after)), 'Identity: a new plugin');
+    must(
+      olds.every((old) => news.some((each) => number(each) === number(old))),
+      'Refusals: a version is deleted',
+    );
+
+    for (const version of [...added, ...edited]) {
+      const old = oldOf(version);
+      const lower = news.filter((each) => semver.lt(number(each), number(version)));
+      const hadBefore = old
+        ? [old]
+        : [
+            lower.findLast((each) => oldOf(each) && isOffered(each)),
+            ...lower.filter((each) => codesOf(each).length > 0).slice(-1),
+          ];
+      for (const platform of ['linux-x64', 'windows-x64'].filter((each) => version.builds[each] ?? version.builds.any))
+        for (const earlier of hadBefore)
+          must(
+            grants(after, version, platform).every(
+              (each) => earlier && grants(after, earlier, platform).includes(each),
+            ),
+            'Reach: an install gets more',
+          );
+      if (isOffered(version) && !(old && isOffered(old) && same(old.entry.dependencies, version.entry.dependencies)))
+        must(libFor(after, version)?.some(isOffered) ?? true, 'It cannot be installed');
+      must(
+        !old || (same(old.builds, version.builds) && same(old.entry.permissions, version.entry.permissions)),
+        'Refusals: published bytes changed',
+      );
+      must(
+        !old || !isUnsafe(old) || same(old.entry.yanked, version.entry.yanked),
+        'Restraints: a security withdrawal changed',
+      );
+      must(!old || old.folder === version.folder, 'Identity: it moved');
+      const words = ['name', 'author'].filter((key) => !olds.some(({ entry }) => entry[key] === version.entry[key]));
+      must(
+        words.every((key) => !['L1brary', 'Во'].includes(version.entry[key])),
+        "Identity: another's looks",
+      );
+      const link = version.entry.funding_url;
+      const [safe, unsafe] = [false, true].map((flag) =>
+        olds.some((each) => Boolean(isUnsafe(each)) === flag && each.entry.funding_url === link),
+      );
+      must(!link || isUnsafe(version) || safe || !unsafe, 'Identity: a link from a withdrawn version');
+    }
+
+    for (const version of added) {
+      must(codesOf(version).length > 0, 'Source: no pin');
+      must(kindOf(version) === this.kind && this.kind !== 'elsewhere', 'Source: another kind of place');
+      must(!this.refused.numbers.has(number(version)), 'Refusals: a refused version is back');
+      const taken = [...this.refused.codes, ...news.filter((each) => each !== version).flatMap(codesOf)];
+      must(!codesOf(version).some((code) => taken.includes(code)), 'Refusals: bytes under another name');
+      must(minAgeHours === 0 || version.ageHours >= minAgeHours, 'Restraints: too young');
+    }
+
+    const notice = (state) => versionsOf(state).at(-1)?.entry.deprecated;
+    must(!notice(before) || same(notice(before), notice(after)), 'Restraints: a deprecation changed');
+    must(
+      !notice(before) || onlyYanks || (actor?.isRegistryMaintainer && added.length === 0),
+      'Restraints: a frozen plugin changed',
+    );
+    return faults;
+  }
+
+  /** What the published record must say, whatever happened. `hadBadge` is undefined after a step that a maintainer saw. */
+  brokenInPublic(state, record, hadBadge) {
+    const yanks = versionsOf(state).map(({ entry }) => [entry.latest_version, entry.yanked?.reason]);
+    const links = versionsOf(state)
+      .filter((each) => !isUnsafe(each))
+      .map(({ entry }) => entry.funding_url);
+    return [
+      !same(
+        record.versions.map(({ version, yanked }) => [version, yanked?.reason]),
+        yanks,
+      ) && 'A withdrawal did not arrive',
+      record.latest !== (seenByUsers(state)?.entry.latest_version ?? null) && 'The wrong version is on offer',
+      record.verified && hadBadge === false && 'Restraints: a badge appeared',
+      record.funding_url && !links.includes(record.funding_url) && 'Identity: a withdrawn link is shown',
+    ].filter(Boolean);
+  }
+}
