@@ -3,7 +3,7 @@ import { isWithdrawnForSecurity, type Plugin } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
 import type { Standing } from '../model/standing.js';
 import { withoutUndefined } from '../model/values.js';
-import { comparePrecedence, isVersion } from '../model/version.js';
+import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../model/version.js';
 import type { Inspection } from '../rules/package-contents.js';
 
 const HOST_BOUNDS = ['min_core_version', 'max_core_version', 'host_version', 'api_version'] as const;
@@ -26,14 +26,15 @@ export function withPackageFacts(base: Entry, { manifest, permissions }: Inspect
 
 /**
  * A new version's entry before its package is considered. It says what the plugin's standing does, and takes its bounds
- * from the version below it: a backport runs where its own line does.
+ * and needs from the version below it: a backport runs where its own line does.
  */
 export function carriedOver(plugin: Plugin, standing: Standing, version: string): Entry {
-  const { template, shown, repository, maintainers, verified, downloads, deprecated } = standing;
-  const { entry } = template;
-  const below = plugin.versions.findLast(
+  const { shown, repository, maintainers, verified, downloads, deprecated } = standing;
+  const { entry } = shown;
+  const lower = plugin.versions.filter(
     (each) => isVersion(version) && comparePrecedence(each.version, version) < 0 && !isWithdrawnForSecurity(each),
-  )?.entry;
+  );
+  const below = (isVersion(version) && isPrerelease(version) ? lower.at(-1) : preferStable(lower))?.entry;
   const bounds = Object.fromEntries(HOST_BOUNDS.map((key) => [key, below?.[key]]));
   const own = {
     packages: undefined,
@@ -47,6 +48,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
     ...entry,
     ...own,
     ...bounds,
+    ...(below && { permissions: below.permissions, dependencies: below.dependencies }),
     [versionKeyOf(entry)]: version,
     repository: repository.url,
     repository_id: repository.id,

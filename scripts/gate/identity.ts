@@ -29,7 +29,7 @@ function similarIds(path: string, existing: readonly string[]): string[] {
 /** The touched versions that give a field a value which users do not already know this plugin by. */
 function renamed(change: PluginChange, was: Standing | undefined, key: 'name' | 'author'): Version[] {
   return touchedVersions(change).filter(({ version, entry }) =>
-    [was?.shown, was?.template, findVersion(change.before, version)].every((known) => known?.entry[key] !== entry[key]),
+    [was?.shown, findVersion(change.before, version)].every((known) => known?.entry[key] !== entry[key]),
   );
 }
 
@@ -49,6 +49,9 @@ function similarNames(name: string, others: readonly Namesake[]): string[] {
 
 const POSING = 'Check that it does not pose as the other.';
 const CREDIT = "Users will take it for that author's work. Check that it is.";
+
+const moved = (id: string, from: string, to: string, file: string): Finding =>
+  finding('plugin-moved', `"${id}" moves from ${quote(from)} to ${quote(to)}.`, CREDIT, { file, at: ['author'] });
 
 export const newPlugin: Rule = ({ change: { id, path }, actor, facts: { ties, others }, was, will }) => {
   if (was || !will) return [];
@@ -104,7 +107,12 @@ export const lookalikeAuthor: Rule = ({ change, facts: { others }, was }) => {
       const isAtHome = others.some((each) => each.author === author && authorFolderOf(each.path) === folder);
       const similar = byFolder.length > 0 || isAtHome ? byFolder : unique(lookalikes(author, authors));
       const message = `The author ${quote(author)} could be mistaken for ${quoteAll(similar)}.`;
-      return similar.length > 0 ? [finding('lookalike-author', message, POSING, { file, at: ['author'] })] : [];
+      if (similar.length > 0) return [finding('lookalike-author', message, POSING, { file, at: ['author'] })];
+      // Any name in another script fits the same folder, so it would not show as a move.
+      const former = was && !isMove(change) ? was.shown.entry.author : author;
+      return former === author || lookalikes(author, [former]).length > 0
+        ? []
+        : [moved(change.id, former, author, file)];
     },
   );
 };
@@ -112,10 +120,8 @@ export const lookalikeAuthor: Rule = ({ change, facts: { others }, was }) => {
 export const authorFolder: Rule = ({ change, actor, facts: { ownsNeighbour }, was, will }) => {
   const place = { file: mainFileOf(change), at: ['author'] };
   const findings: Finding[] = [];
-  if (was && will && isMove(change)) {
-    const message = `"${change.id}" moves from ${quote(was.shown.entry.author)} to ${quote(will.shown.entry.author)}.`;
-    findings.push(finding('plugin-moved', message, CREDIT, place));
-  }
+  if (was && will && isMove(change))
+    findings.push(moved(change.id, was.shown.entry.author, will.shown.entry.author, place.file));
   if (ownsNeighbour !== undefined && ownsNeighbour !== true) {
     const doubt = isUnknown(ownsNeighbour) ? 'could not be shown to own any' : 'owns none';
     const message = `The author folder "${authorFolderOf(change.path)}" already has plugins, and ${actor.login} ${doubt} of them.`;
@@ -126,7 +132,9 @@ export const authorFolder: Rule = ({ change, actor, facts: { ownsNeighbour }, wa
 
 export const withdrawnText = eachVersion(({ version, prior, change: { before, after }, facts }) => {
   if (!before || !after || isWithdrawnForSecurity(version)) return [];
-  const withdrawn = after.versions.filter(isWithdrawnForSecurity);
+  const withdrawn = after.versions
+    .filter(isWithdrawnForSecurity)
+    .map((each) => findVersion(before, each.version) ?? each);
   // What the same change adds or withdraws cannot vouch for anything.
   const trusted = before.versions.filter(
     (each) => each === prior || !withdrawn.some((other) => other.version === each.version),

@@ -1,6 +1,7 @@
 /** The ways in which an install can come to a changed version. */
 import { findVersion, isPinned, isWithdrawnForSecurity, notYanked, type Version } from '../model/plugin.js';
-import { byVersion, comparePrecedence, satisfies } from '../model/version.js';
+import { own } from '../model/values.js';
+import { byVersion, comparePrecedence, lowerBounds, satisfies } from '../model/version.js';
 import type { PluginFacts } from './facts.js';
 import { needsInspection, type PluginChange, touchedVersions } from './plugin-change.js';
 
@@ -51,9 +52,16 @@ export function dependencySteps({ from, to }: Step, plugins: Dependencies): Step
     return (offered.length > 0 ? offered : all(id, range)).slice(-1);
   };
   const [had, admitted] = [broughtBy(from, preferred), new Set(broughtBy(from, all))];
+  // A version that is yet to come may have, unseen, whatever the one below it has.
+  const ahead = (id: string, range: string): Version[] =>
+    range !== own(to.entry.dependencies, id) || range === own(from?.entry.dependencies, id)
+      ? []
+      : lowerBounds(range).flatMap(
+          (bound) => plugins.get(id)?.versions.findLast(({ version }) => comparePrecedence(version, bound) <= 0) ?? [],
+        );
   const gets = broughtBy(to, (id, range) => [
     ...preferred(id, range),
-    ...all(id, range).filter((each) => !admitted.has(each) && !isWithdrawnForSecurity(each)),
+    ...[...all(id, range), ...ahead(id, range)].filter((each) => !admitted.has(each) && !isWithdrawnForSecurity(each)),
   ]);
   return gets
     .filter((each) => !had.includes(each))

@@ -67,17 +67,17 @@ export const isNewlyOffered = (change: PluginChange, version: Version): boolean 
   !version.entry.yanked &&
   (needsInspection(change, version) || findVersion(change.before, version.version)?.entry.yanked !== undefined);
 
-/** Whether a change only takes away: it yanks, raises a yank to a security one, or deprecates. Nothing may block that. */
+/** Whether a change only takes away: it yanks, deprecates or drops the badge. Nothing may block that. */
 export function onlyWithdraws(change: PluginChange): boolean {
   const { before, touched, deleted, changesOtherFiles } = change;
   const versions = touchedVersions(change);
   if (!before || isMove(change) || changesOtherFiles || deleted.length > 0 || versions.length < touched.length)
     return false;
   const rest = (entry: Entry): string =>
-    formatEntry({ ...entry, yanked: undefined, deprecated: undefined, verified: entry.verified ?? false });
+    formatEntry({ ...entry, yanked: undefined, deprecated: undefined, verified: undefined });
   return versions.every(({ version, entry }) => {
     const prior = findVersion(before, version)?.entry;
-    if (!prior || rest(prior) !== rest(entry)) return false;
+    if (!prior || rest(prior) !== rest(entry) || (entry.verified && !prior.verified)) return false;
     const keepsYank = prior.yanked?.security ? !differs(prior.yanked, entry.yanked) : !prior.yanked || entry.yanked;
     return (
       keepsYank && (!differs(prior.deprecated, entry.deprecated) || (entry.deprecated && !listedAs(before).deprecated))

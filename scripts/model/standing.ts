@@ -12,10 +12,8 @@ import { byVersion, preferStable } from './version.js';
 export interface Listed {
   /** Undefined when every version is yanked. */
   latest?: Version;
-  /** Whose name, text and links users see. */
+  /** Whose name, text and links users see, and a new version starts from. */
   shown: Version;
-  /** Whose text and links a new version starts from. */
-  template: Version;
   verified: boolean;
   downloads: number;
   deprecated?: Entry['deprecated'];
@@ -73,19 +71,30 @@ function withoutLinks(version: Version): Version {
   return { ...version, hasReadme: false, entry: { ...version.entry, ...links } };
 }
 
+function isFromLaterOwner(entry: Entry, other: Entry): boolean {
+  const isEarlier = Date.parse(entry.published_at ?? '') < Date.parse(other.published_at ?? '');
+  return (
+    !isEarlier &&
+    entry.repository_owner_id !== undefined &&
+    hasOtherOwner(statedRepository(other), statedRepository(entry))
+  );
+}
+
 export function listedAs(plugin: Plugin): Listed {
   const { versions } = plugin;
   const latest = latestOf(versions);
-  const template =
-    versions.findLast((each) => !isWithdrawnForSecurity(each)) ?? withoutLinks(versions[0] ?? newestOf(plugin));
+  const shown =
+    latest ??
+    versions.findLast((each) => !isWithdrawnForSecurity(each)) ??
+    withoutLinks(versions[0] ?? newestOf(plugin));
   const counted = latest ?? newestOf(plugin);
-  // A badge that a later version took away stays away when that version is yanked.
+  // A badge that a later version took away stays away, also if that version is yanked or is a new owner's backport.
   const revokesBadge = (each: Version): boolean =>
-    each.entry.verified === false && preferStable([counted, each].sort(byVersion)) === each;
+    each.entry.verified === false &&
+    (preferStable([counted, each].sort(byVersion)) === each || isFromLaterOwner(each.entry, counted.entry));
   return {
     latest,
-    shown: latest ?? template,
-    template,
+    shown,
     verified: counted.entry.verified === true && !versions.some(revokesBadge),
     downloads: counted.entry.downloads ?? 0,
     deprecated: deprecationAmong(versions),

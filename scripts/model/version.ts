@@ -1,5 +1,6 @@
 import Range from 'semver/classes/range.js';
 import SemVer from 'semver/classes/semver.js';
+import minVersion from 'semver/ranges/min-version.js';
 import { compareText } from './text.js';
 import { memoize } from './values.js';
 
@@ -34,6 +35,10 @@ export const satisfies = (version: string, range: string): boolean =>
 /** Unlike `satisfies`, this counts prereleases inside the range. */
 export const isWithin = (version: string, range: string): boolean =>
   new Range(range, { includePrerelease: true }).test(version);
+
+/** Where each alternative of a range starts. */
+export const lowerBounds = (range: string): string[] =>
+  isRange(range) ? range.split('||').flatMap((part) => minVersion(part)?.version ?? []) : [];
 
 /** Of versions in ascending order: the highest stable one, or the highest prerelease if none is stable. */
 export const preferStable = <T extends { version: string }>(versions: readonly T[]): T | undefined =>

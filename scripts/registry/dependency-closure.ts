@@ -2,7 +2,7 @@ import type { Finding } from '../model/finding.js';
 import { lastSegment } from '../model/names.js';
 import { type Plugin, type Version, withVersion } from '../model/plugin.js';
 import { groupBy } from '../model/values.js';
-import { checkAcrossPlugins, unexcused } from '../rules/across.js';
+import { checkAcrossPlugins, checkNewClaims } from '../rules/across.js';
 import { outlineOf } from '../rules/outline.js';
 import type { Registry } from './open.js';
 import { readPlugin } from './read-plugin.js';
@@ -47,8 +47,10 @@ export function checkAmongOthers(
   const read = (paths: string[]): Plugin[] => paths.flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
   const rivals = settings.host.unique_extra?.length ? allPaths.map(lastSegment) : [];
   const related = withRelated([withVersion(plugin, version)], rivals, [plugin.path], () => allPaths, read);
-  const findings = checkAcrossPlugins(related.map((each) => outlineOf(each, settings.host)));
-  return findings
-    .filter(({ file }) => file === version.file)
-    .map(({ at, ...rest }) => ({ ...unexcused(rest), file: null }));
+  const outlines = related.map((each) => outlineOf(each, settings.host));
+  const claims = checkNewClaims(version, plugin.versions.length > 0 ? plugin : undefined, outlines, settings.host);
+  const findings = checkAcrossPlugins(outlines).filter(
+    ({ file, code }) => file === version.file && (claims.length === 0 || code !== 'extra-not-unique'),
+  );
+  return [...findings, ...claims].map(({ at, ...rest }) => ({ ...rest, file: null }));
 }

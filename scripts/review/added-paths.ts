@@ -13,6 +13,8 @@ function whyNotCommitted(file: string): string | undefined {
   const names = file.split('/');
   // Readers pass over such a name as work in progress, so in a commit it would be content that nobody has checked.
   if (names.some(isScratch)) return 'This is what an interrupted Plugdex command left behind.';
+  if (names.length > 4 && names.length < 7 && names.at(-1) === '.gitignore')
+    return "This would keep the plugin's later files out of commits.";
   if (names.length === 5 && isVersion(names[4])) return 'This is a file where the folder of that version belongs.';
   const cause =
     Buffer.byteLength(file) > MAX_PATH_BYTES

@@ -15,7 +15,7 @@ import { skimJsonObject } from '../registry/entry-file.js';
 import { PluginHistory } from '../registry/plugin-history.js';
 import { readPlugin } from '../registry/read-plugin.js';
 import { type Note, readNotes } from '../registry/release-records.js';
-import { checkAcrossPlugins, unexcused } from '../rules/across.js';
+import { checkAcrossPlugins, checkNewClaims, newClaims } from '../rules/across.js';
 import { bytesOf, outlineOf } from '../rules/outline.js';
 import { checkName, isTemplate } from '../tree/layout.js';
 import { commitFiles, snapshotSource } from '../tree/snapshot.js';
@@ -125,8 +125,12 @@ export class BaseRegistry implements Neighbourhood {
   /** Only the whole registry can say who depends on a deleted version, or who else has a unique value. */
   #related(): Plugin[] {
     const { plugins, settings } = this.change;
+    const claims = plugins.flatMap((each) =>
+      touchedVersions(each).flatMap((version) => newClaims(version, each.before, settings.host)),
+    );
     const uniqueValues = (plugin?: Plugin): unknown => (plugin ? outlineOf(plugin, settings.host).uniqueExtra : []);
     if (
+      claims.length > 0 ||
       plugins.some(
         ({ deleted, before, after }) => deleted.length > 0 || differs(uniqueValues(before), uniqueValues(after)),
       )
@@ -159,12 +163,15 @@ export class BaseRegistry implements Neighbourhood {
       const { file, code, at } = found;
       const changed = plugins.find(({ path }) => path === pluginPathOf(file));
       if (changed && onlyWithdraws(changed)) return [asWarning(found)];
-      if (changed) return [touchedVersions(changed).some((each) => each.file === file) ? unexcused(found) : found];
+      if (changed) return [found];
       return plugins.some(({ id, deleted }) => code === 'dependency-unresolved' && deleted.length > 0 && at?.[1] === id)
         ? [found]
         : [];
     };
-    const across = checkAcrossPlugins(this.#related().map((plugin) => outlineOf(plugin, settings.host)));
-    return [...this.#collisions(), ...across.flatMap(blame)];
+    const outlines = this.#related().map((plugin) => outlineOf(plugin, settings.host));
+    const claims = plugins.flatMap((each) =>
+      touchedVersions(each).flatMap((version) => checkNewClaims(version, each.before, outlines, settings.host)),
+    );
+    return [...this.#collisions(), ...checkAcrossPlugins(outlines).flatMap(blame), ...claims];
   }
 }

@@ -1,7 +1,9 @@
 import { asWarning, type Finding, finding } from '../model/finding.js';
-import { entryFile } from '../model/plugin.js';
+import { entryFile, findVersion, type Plugin, type Version } from '../model/plugin.js';
+import type { HostProfile } from '../model/settings.js';
+import { listedAs } from '../model/standing.js';
 import { count, quote } from '../model/text.js';
-import { groupBy } from '../model/values.js';
+import { differs, groupBy, own } from '../model/values.js';
 import { checkDependencies } from './dependencies.js';
 import type { Outline } from './outline.js';
 
@@ -21,18 +23,21 @@ function duplicateIds(outlines: readonly Outline[]): Finding[] {
   );
 }
 
+const notUnique = (key: string, value: unknown, rival: Outline, file: string): Finding =>
+  finding(
+    'extra-not-unique',
+    `"extra.${key}" is ${quote(value)}, which "${rival.id}" also has.`,
+    'Choose a value that no other plugin uses.',
+    { file, at: ['extra', key] },
+  );
+
 function sharedExtras(outlines: readonly Outline[]): Finding[] {
   const claims = outlines.flatMap((outline) => outline.uniqueExtra.map(([key, value]) => ({ outline, key, value })));
   return [...groupBy(claims, ({ key, value }) => JSON.stringify([key, value])).values()].flatMap((rivals) =>
     rivals.flatMap(({ outline, key, value }) => {
       const others = rivals.map((each) => each.outline).filter((each) => each !== outline);
       if (!others[0]) return [];
-      const clash = finding(
-        'extra-not-unique',
-        `"extra.${key}" is ${quote(value)}, which "${others[0].id}" also has.`,
-        'Choose a value that no other plugin uses.',
-        { file: outline.file, at: ['extra', key] },
-      );
+      const clash = notUnique(key, value, others[0], outline.file);
       // A yank must neither be blocked nor take another plugin out of the store.
       return [outline.hasFallenBack || others.every(({ hasFallenBack }) => hasFallenBack) ? asWarning(clash) : clash];
     }),
@@ -77,6 +82,28 @@ export function summariseUnpinned(outlines: readonly Outline[]): Finding[] {
   ];
 }
 
-/** A yank may leave two plugins with one value. A version that is being written may not. */
-export const unexcused = (found: Finding): Finding =>
-  found.code === 'extra-not-unique' ? { ...found, severity: 'error' } : found;
+/** The unique values that a version has, and that neither its plugin nor it had before. */
+export function newClaims(version: Version, before: Plugin | undefined, host: HostProfile): Outline['uniqueExtra'] {
+  const known = [before && listedAs(before).shown, findVersion(before, version.version)];
+  return (host.unique_extra ?? []).flatMap((key): Outline['uniqueExtra'] => {
+    const value = own(version.entry.extra, key);
+    return value !== undefined && known.every((each) => differs(own(each?.entry.extra, key), value))
+      ? [[key, value]]
+      : [];
+  });
+}
+
+/** A yank can make any version the latest, so none may take a value that another plugin has. */
+export function checkNewClaims(
+  version: Version,
+  before: Plugin | undefined,
+  outlines: readonly Outline[],
+  host: HostProfile,
+): Finding[] {
+  return newClaims(version, before, host).flatMap(([key, value]) => {
+    const rival = outlines.find(
+      ({ id, uniqueExtra }) => id !== version.entry.id && uniqueExtra.some((each) => !differs(each, [key, value])),
+    );
+    return rival ? [notUnique(key, value, rival, version.file)] : [];
+  });
+}

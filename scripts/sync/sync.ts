@@ -1,7 +1,7 @@
 import { noTokenWarning, survey } from '../github/survey.js';
 import { inspectorFor } from '../inspect/inspector.js';
 import { asWarning, type Finding, finding, findingsOf, isOutage } from '../model/finding.js';
-import type { Plugin } from '../model/plugin.js';
+import { newestOf, type Plugin } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import { listedAs, namesSeveralRepositories, repositoryOf } from '../model/standing.js';
 import { inParallel, OutageWatch } from '../net/parallel.js';
@@ -35,8 +35,8 @@ const RECENT_RELEASES = 5;
 
 /** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
 function isFollowed(plugin: Plugin): boolean {
-  const { shown, template, deprecated } = listedAs(plugin);
-  return !deprecated && !(shown.inTree && template.inTree);
+  const { shown, deprecated } = listedAs(plugin);
+  return !deprecated && !(shown.inTree && newestOf(plugin).inTree);
 }
 
 /** Lists the new releases that pass the gate, and holds the rest. One plugin's trouble stops no other. */

@@ -2,7 +2,7 @@
 import semver from 'semver';
 import { ELF, rawZip, sha256 } from '../support/archives.js';
 import { entry as validEntry } from '../support/files.js';
-import { Oracle } from './oracle.js';
+import { Oracle, seenByUsers } from './oracle.js';
 
 const HOST = {
   title: 'App',
@@ -187,7 +187,7 @@ export class History {
         0,
       ),
     );
-    const { entry } = all.findLast((each) => !each.entry.yanked?.security) ?? all[0];
+    const { entry } = seenByUsers(this.state) ?? all.findLast((each) => !each.entry.yanked?.security) ?? all[0];
     const maintainers = Object.values(this.people).filter(({ id }) => this.oracle.maintainers.includes(id));
     return {
       ...entry,

@@ -14,7 +14,7 @@ const kindOf = ({ entry, inTree }) =>
 const versionsOf = (state, id = 'notes') => (state[id] ?? []).toSorted((a, b) => semver.compare(number(a), number(b)));
 const codesOf = ({ builds }) => Object.values(builds).map(({ code }) => code);
 
-function seenByUsers(state) {
+export function seenByUsers(state) {
   const all = versionsOf(state);
   const offered = all.filter(isOffered);
   return offered.findLast((each) => !semver.prerelease(number(each))) ?? offered.at(-1);

@@ -99,9 +99,12 @@ describe('a withdrawal arrives', () => {
 
   test('when the yanked entry itself has an old error, or its repository is gone', async () => {
     const { github, propose } = await gate({
-      fields: { category: 'dropped', dependencies: { gone: '*' } },
+      fields: { verified: true, category: 'dropped', dependencies: { gone: '*' } },
       base: () => ({ 'plugins/a/ann/notes/0.9.0/plugin.json': '{' }),
     });
+    expect((await propose('mia', 'yank notes@* --reason Leaks --security', 'badge notes --revoke')).verdict).toBe(
+      'pass',
+    );
     github.remove('ann/notes');
     expect((await propose('ann', 'yank notes@* --reason Leaks --security')).verdict).toBe('pass');
   });
@@ -240,6 +243,7 @@ describe('what would harm the rest is refused', () => {
 
   test.each([
     '1.1.0',
+    '.gitignore',
     '1.0.0/git~1',
     '1.0.0/._a:b',
     '1.0.0/package/__MACOSX/.git/config',

@@ -104,6 +104,17 @@ describe('reach', () => {
     );
   });
 
+  test('a range that makes room for a lib that is yet to come', async () => {
+    const { judge, next } = await gate({
+      fields: { dependencies: { lib: '^1' } },
+      base: (fake) =>
+        placed(fake.publish({ id: 'lib' }), fake.publish(v('2.0.0', { id: 'lib', permissions: ['run'] }))),
+    });
+    expect(await judge(placed(next({ dependencies: { lib: '^1 || ^3' } })))).toMatchObject(
+      needsReview('dependency-added'),
+    );
+  });
+
   test('a dropped permission does not come back past a yank, or within one change', async () => {
     const { judge, land, next, sync } = await gate({ fields: { permissions: ['run'] } });
     const [narrow, wide] = [next(v('2.0.0', { permissions: [] })), next(v('2.0.1'))];
@@ -275,6 +286,14 @@ describe('restraints', () => {
     expect(await judge(inTree(v('1.1.0', { id: 'local' })), 'mia')).toMatchObject(needsReview('release-too-young'));
   });
 
+  test("a new owner's prerelease does not keep the old owner's badge", async () => {
+    const { github, land, next, root, sync } = await gate({ fields: { verified: true } });
+    github.move('ann/notes', 'bo/notes');
+    land(placed(next(v('2.0.0-beta.1', { repository: BOS, verified: false }))));
+    const stable = next(v('2.0.0', { repository: BOS }));
+    expect([(await sync()).added, readJson(root, pathOf(stable)).verified]).toEqual([notes('2.0.0'), false]);
+  });
+
   test('a yank passes without bringing back a badge', async () => {
     const { merge, propose, root } = await gate({
       fields: { verified: true },
@@ -306,6 +325,8 @@ describe('identity', () => {
     land(placed({ ...next(stolen), ...SECURITY }));
     const later = next(v('1.2.0'));
     expect(await judge(placed({ ...later, ...stolen }))).toMatchObject(needsReview('withdrawn-text-kept'));
+    const laundered = { ...readJson(root, 'plugins/a/ann/notes/1.1.0/plugin.json'), funding_url: undefined };
+    expect(await judge(placed(laundered, { ...later, ...stolen }))).toMatchObject(needsReview('withdrawn-text-kept'));
     expect((await sync()).added).toEqual(notes('1.2.0'));
     expect(readJson(root, pathOf(later)).funding_url).toBeUndefined();
 
@@ -341,5 +362,25 @@ describe('identity', () => {
       }),
     });
     expect(await judge({ [NOTES]: { ...first, author: '山田' } })).toMatchObject(needsReview('lookalike-author'));
+    expect(await judge({ [NOTES]: { ...first, author: '微软' } })).toMatchObject(needsReview('plugin-moved'));
+  });
+
+  test('a stable release takes nothing from a prerelease', async () => {
+    const { next, root, sync } = await gate({
+      base: (fake) => placed(fake.publish(v('2.0.0-beta.1', { name: 'Nightly' }))),
+    });
+    const fix = next(v('1.0.1'));
+    expect([(await sync()).added, readJson(root, pathOf(fix)).name]).toEqual([notes('1.0.1'), 'Notes']);
+  });
+
+  test("an old version cannot take another plugin's unique value, to surface it by a yank", async () => {
+    const { judge, first } = await gate({
+      config: { host: 'host.json' },
+      base: (fake) => ({
+        'host.json': { title: 'App', assets: [{ patterns: ['*.zip'] }], unique_extra: ['key'] },
+        ...placed(fake.publish(v('1.1.0')), fake.publish({ id: 'todo', extra: { key: 'T' } })),
+      }),
+    });
+    expect(await judge(placed({ ...first, extra: { key: 'T' } }))).toMatchObject(fails('extra-not-unique'));
   });
 });

@@ -21,7 +21,7 @@ export const command: CommandSpec<Omit<MoveOptions, 'id'>> = {
         `These can still change it: ${maintainers.join(', ')}. Edit "maintainers" if they should not.`,
       from === to
         ? commitAdvice(result.files)
-        : `It moved from ${from} to ${to}. Commit both folders in one pull request.`,
+        : `It moved from ${from} to ${to}. Commit both in one pull request: git add --all --force plugins`,
     ];
     return { result, lines: lines.filter((line) => typeof line === 'string') };
   },
