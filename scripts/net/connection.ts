@@ -1,6 +1,7 @@
 import type * as Http from 'node:http';
 import type { Readable } from 'node:stream';
 import type * as Undici from 'undici';
+import { type Failure, misuse } from '../model/finding.js';
 import { lazyLibrary } from '../model/lazy.js';
 import type { Env } from '../model/settings.js';
 import { memoize } from '../model/values.js';
@@ -16,8 +17,37 @@ const dispatcherByProxy = memoize((key): Undici.Dispatcher => {
     : new (undici().Agent)();
 });
 
-const proxiesOf = (env: Env): string[] =>
-  ['http_proxy', 'https_proxy', 'no_proxy'].map((name) => env[name] ?? env[name.toUpperCase()] ?? '');
+const variable = (env: Env, name: string): string =>
+  [env[name], env[name.toUpperCase()]].map((value) => value?.trim().replace(/^(["'])(.*)\1$/, '$2')).find(Boolean) ??
+  '';
+
+/** Reads a proxy's address as curl does, where the scheme is optional. The error never shows it: it may hold a password. */
+function proxyFrom(env: Env, name: string): string {
+  const typed = variable(env, name);
+  const address = typed === '' || typed.includes('://') ? typed : `http://${typed}`;
+  const refuse = (cause: string): Failure =>
+    misuse(
+      `${env[name] ? name : name.toUpperCase()} ${cause}.`,
+      'Write it like http://proxy.example.com:3128, or unset it.',
+    );
+  if (address === '') return '';
+  if (!URL.canParse(address)) throw refuse('is not an address');
+  const { protocol, origin, username, password } = new URL(address);
+  if (!/^https?:$/.test(protocol))
+    throw refuse(`names a ${protocol.slice(0, -1)} proxy, and only http and https ones can be used`);
+  // A lone % in a password is meant as it stands.
+  const login = username
+    ? `${[username, password].map((part) => part.replace(/%(?![0-9a-f]{2})/gi, '%25')).join(':')}@`
+    : '';
+  return origin.replace('://', `://${login}`);
+}
+
+/** Throws a Failure for a proxy that cannot be used. */
+export const proxiesOf = (env: Env): string[] => [
+  proxyFrom(env, 'http_proxy'),
+  proxyFrom(env, 'https_proxy'),
+  variable(env, 'no_proxy'),
+];
 
 /** The connection pool, through a proxy where the environment names one. */
 const dispatcherFor = (env: Env): Undici.Dispatcher => dispatcherByProxy(JSON.stringify(proxiesOf(env)));

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Failure, refusal } from '../model/finding.js';
+import { Failure, refusal } from '../model/finding.js';
 import type { Env, Settings } from '../model/settings.js';
 import { byteSize, grouped, messageOf, quote } from '../model/text.js';
 import { getRaw, type RawResponse } from '../net/connection.js';
@@ -55,7 +55,7 @@ async function respond(start: string, settings: Settings, env: Env): Promise<Raw
     }
     const headers = { 'user-agent': 'plugdex', accept: 'application/octet-stream', 'accept-encoding': 'identity' };
     const response = await getRaw(url, headers, settings.limits.idle_seconds, env).catch((error: unknown) => {
-      throw new Transient(messageOf(error));
+      throw error instanceof Failure ? error : new Transient(messageOf(error));
     });
     const {
       status,
