@@ -2,6 +2,7 @@ import { GitHub } from '../github/api.js';
 import { noTokenWarning } from '../github/survey.js';
 import { type Finding, findingsOf } from '../model/finding.js';
 import { lastSegment } from '../model/names.js';
+import { listedAs } from '../model/standing.js';
 import { loadPlugins } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { listPluginPaths } from '../registry/read-plugin.js';
@@ -23,6 +24,7 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
   const listed = new Set(listPluginPaths(source).map(lastSegment));
   const last = readStats(source);
   const counts = new Map(Object.entries(last.plugins));
+  const earlier = new Map(Object.entries(last.earlier_downloads ?? {}));
   const findings: Finding[] = [];
   let refreshed = 0;
   const record = (id: string, fresh: { likes?: number; downloads: number }): void => {
@@ -32,7 +34,18 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
 
   try {
     if (supabase) {
-      for (const [id, fresh] of await readRollup(supabase, env)) if (listed.has(id)) record(id, fresh);
+      const rollup = await readRollup(supabase, env);
+      const stated = new Map(
+        (await loadPlugins(registry)).plugins.map((plugin) => [plugin.id, listedAs(plugin).downloads]),
+      );
+      for (const id of listed) {
+        const [fresh, known] = [rollup.get(id), counts.get(id)?.downloads ?? stated.get(id) ?? 0];
+        // An imported count may have come from this very project, so only what it exceeds Supabase's by is earlier.
+        if (fresh && !earlier.has(id) && known > fresh.downloads) earlier.set(id, known - fresh.downloads);
+        // The view has no row for a plugin with no like and no download.
+        if (fresh ?? counts.has(id))
+          record(id, { likes: fresh?.likes ?? 0, downloads: fresh ? fresh.downloads + (earlier.get(id) ?? 0) : known });
+      }
     } else {
       const github = new GitHub(env, settings.limits.idle_seconds);
       const due = dueNow(
@@ -53,7 +66,7 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
   if (refreshed > 0)
     writeStats(
       root,
-      last,
+      earlier.size > 0 ? { ...last, earlier_downloads: Object.fromEntries(earlier) } : last,
       [...counts].filter(([id]) => listed.has(id)),
     );
   return { ...resultOf(findings, source), source: supabase ? 'supabase' : 'github', refreshed };

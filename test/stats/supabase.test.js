@@ -126,8 +126,33 @@ describe('stats', () => {
     supabase.maxRows = maxRows;
     expect(await stats(key)).toEqual([
       0,
-      { plugins: { p0001: { likes: 1, downloads: 0 }, p2100: { likes: 1, downloads: 0 }, quiet: LAST.plugins.quiet } },
+      {
+        plugins: {
+          p0001: { likes: 1, downloads: 7 },
+          p2100: { likes: 1, downloads: 0 },
+          quiet: { likes: 0, downloads: 5 },
+        },
+        earlier_downloads: { p0001: 7 },
+      },
     ]);
+  });
+
+  test('downloads from before Supabase are kept and added to, and a withdrawn like is gone', async () => {
+    const root = tempFolder(placed(listed({ downloads: 5000 })));
+    async function after(sql) {
+      await supabase.db.exec(sql);
+      await plugdex(root, 'stats', { SUPABASE_URL: supabase.url, SUPABASE_SERVICE_ROLE_KEY: SECRET_KEY });
+      return readJson(root, 'stats.json').plugins.notes;
+    }
+    expect(await after(`insert into plugin_likes values ('notes', '${device}')`)).toEqual({
+      likes: 1,
+      downloads: 5000,
+    });
+    expect(await after('delete from plugin_likes')).toEqual({ likes: 0, downloads: 5000 });
+    expect(await after(`insert into plugin_downloads values ('notes', '1.0.0', '${device}')`)).toEqual({
+      likes: 0,
+      downloads: 5001,
+    });
   });
 
   test('a failure on a later page keeps the last counts', async () => {
