@@ -1,10 +1,17 @@
 import type { Octokit } from 'octokit';
-import { Failure, finding } from '../model/finding.js';
+import { Failure, type Finding, finding } from '../model/finding.js';
 import type { Env } from '../model/settings.js';
 import { messageOf, shorten } from '../model/text.js';
-import { isRecord } from '../model/values.js';
+import { isRecord, unique } from '../model/values.js';
 import { fetchFor } from '../net/connection.js';
-import { isTransientStatus, pause, Transient, waitFromHeaders, withRetries } from '../net/retry.js';
+import {
+  isTransientStatus,
+  LONGEST_WAIT_SECONDS,
+  pause,
+  Transient,
+  waitFromHeaders,
+  withRetries,
+} from '../net/retry.js';
 import { Reply } from './reply.js';
 
 const PAGE_SIZE = 100;
@@ -20,7 +27,7 @@ export class Refused extends Failure {
   ) {
     const hint =
       httpStatus === 401
-        ? 'GITHUB_TOKEN is wrong or has expired. Replace it, or unset it.'
+        ? 'The token is wrong or has expired. Replace it, or unset it.'
         : "Check the token's permissions and the repository's settings.";
     super(
       [finding('github-refused', `GitHub refused ${what} with status ${httpStatus}: ${shorten(reason, 300)}`, hint)],
@@ -40,20 +47,40 @@ function classify(error: unknown, what: string): Error {
     : new Refused(status, messageOf(error), what);
 }
 
+const deadToken = (): Finding =>
+  finding(
+    'token-refused',
+    'PLUGDEX_TOKEN is wrong or has expired, so the default token is used in its place.',
+    'Replace the secret, or use a GitHub App, whose tokens renew themselves.',
+  );
+
 type Parameters = Record<string, unknown>;
+
+interface Answer {
+  data: unknown;
+  headers: Parameters;
+}
 
 /** The one way to GitHub. Every call ends in a reply, a Refused, or an outage. */
 export class GitHub {
+  /** What a run should say although it went on. */
+  readonly warnings: Finding[] = [];
+  /** In order of preference. One that GitHub calls dead is dropped. */
+  #tokens: string[];
   #octokit?: Promise<Octokit>;
   #hasWritten = false;
+  /** A limit applies to the token, so every request waits it out, not only the one that was told. */
+  #backOff?: Promise<void>;
 
   constructor(
     readonly env: Env,
     private readonly idleSeconds?: number,
-  ) {}
+  ) {
+    this.#tokens = unique([env.PLUGDEX_TOKEN?.trim(), env.GITHUB_TOKEN?.trim()].flatMap((token) => token || []));
+  }
 
   get hasToken(): boolean {
-    return Boolean(this.env.GITHUB_TOKEN);
+    return this.#tokens.length > 0;
   }
 
   async #connect(): Promise<Octokit> {
@@ -61,7 +88,6 @@ export class GitHub {
     const quiet = (): void => undefined;
     // Octokit's own retries resend writes and wait out a whole hour's quota, so withRetries decides in their place.
     return new Octokit({
-      ...(this.hasToken && { auth: this.env.GITHUB_TOKEN }),
       baseUrl: (this.env.GITHUB_API_URL ?? 'https://api.github.com').replace(/\/$/, ''),
       userAgent: 'plugdex',
       retry: { enabled: false },
@@ -71,12 +97,54 @@ export class GitHub {
     });
   }
 
-  async #send(route: string, parameters: Parameters): Promise<{ data: unknown; headers: Parameters }> {
+  #slowDown(fault: Error): Error {
+    if (fault instanceof Transient && fault.waitSeconds !== undefined && fault.waitSeconds <= LONGEST_WAIT_SECONDS)
+      this.#backOff = pause(fault.waitSeconds, this.env);
+    return fault;
+  }
+
+  async #sendWith(token: string | undefined, route: string, parameters: Parameters): Promise<Answer> {
     const octokit = await (this.#octokit ??= this.#connect());
+    await this.#backOff;
     try {
-      return await octokit.request(route, parameters);
+      return await octokit.request(route, {
+        ...parameters,
+        ...(token && { headers: { authorization: `token ${token}` } }),
+      });
     } catch (error) {
-      throw classify(error, route);
+      throw this.#slowDown(classify(error, route));
+    }
+  }
+
+  async #send(route: string, parameters: Parameters): Promise<Answer> {
+    const [token, next] = this.#tokens;
+    try {
+      return await this.#sendWith(token, route, parameters);
+    } catch (error) {
+      if (!(error instanceof Refused) || error.httpStatus !== 401 || next === undefined) throw error;
+      if (this.#tokens[0] === token) this.warnings.push(deadToken());
+      this.#tokens = [next];
+      return this.#send(route, parameters);
+    }
+  }
+
+  /** An organisation can turn a token away from a public repository that it serves to another, or to anyone. */
+  async #read(route: string, parameters: Parameters): Promise<Answer> {
+    const owner = parameters.owner ?? parameters.org ?? parameters.id;
+    try {
+      return await this.#send(route, parameters);
+    } catch (refusal) {
+      if (!(refusal instanceof Refused) || refusal.httpStatus !== 403 || owner === undefined || !this.hasToken)
+        throw refusal;
+      for (const token of [...this.#tokens.slice(1), undefined]) {
+        try {
+          return await this.#sendWith(token, route, parameters);
+        } catch (error) {
+          // With fewer rights, "not found" proves nothing, and a smaller quota being spent stops nobody else.
+          if (!(error instanceof Refused || error instanceof Transient)) throw error;
+        }
+      }
+      throw refusal;
     }
   }
 
@@ -84,7 +152,7 @@ export class GitHub {
   async find(path: string, parameters: Parameters = {}): Promise<(Reply & { hasNextPage: boolean }) | undefined> {
     try {
       const { data, headers } = await withRetries('Asking GitHub', this.env, () =>
-        this.#send(`GET ${path}`, parameters),
+        this.#read(`GET ${path}`, parameters),
       );
       return Object.assign(new Reply(data), { hasNextPage: String(headers.link).includes('rel="next"') });
     } catch (error) {
@@ -132,9 +200,18 @@ export class GitHub {
     const { data: body, headers } = await this.#send('POST /graphql', { url, query, variables });
     if (!isRecord(body)) throw new Transient('the answer is not JSON');
     const errors = new Reply(body).at('errors').orNone()?.items() ?? [];
-    if (errors.some((each) => each.at('type').orNone()?.text().startsWith('RATE_LIMIT'))) {
-      throw new Transient("GitHub's rate limit is used up", waitFromHeaders(headers) ?? SECONDARY_LIMIT_SECONDS);
-    }
+    // A secondary limit may come with status 200, and nothing but its words and a header to tell it by.
+    const complaints = [
+      body.message,
+      ...errors.flatMap((each) => ['type', 'message'].map((key) => each.at(key).orNone()?.text())),
+    ];
+    if (
+      complaints.some((each) => /^RATE_LIMIT|rate limit|abuse detection/i.test(String(each))) ||
+      (headers['retry-after'] && !isRecord(body.data))
+    )
+      throw this.#slowDown(
+        new Transient("GitHub's rate limit is used up", waitFromHeaders(headers) ?? SECONDARY_LIMIT_SECONDS),
+      );
     if (!isRecord(body.data))
       throw new Transient(errors[0]?.at('message').orNone()?.text() ?? 'the answer has no data');
     return { data: new Reply(body.data), errors };

@@ -1,4 +1,5 @@
 import type { RepositoryName } from '../model/repository.js';
+import type { ReleaseHeading } from '../model/tags.js';
 import { versionOfTag } from '../model/version.js';
 import type { GitHub } from './api.js';
 import type { Reply } from './reply.js';
@@ -12,11 +13,10 @@ export interface Asset {
   downloads: number;
 }
 
-export interface Release {
-  tag: string;
-  publishedAt: string;
-  prerelease: boolean;
+export interface Release extends ReleaseHeading {
   assets: Asset[];
+  /** Some asset has not arrived whole. Only REST can tell. */
+  isUploading?: boolean;
   /** When the release or one of its assets last arrived. An asset can be swapped long after the release. */
   touchedAt: number;
 }
@@ -33,13 +33,19 @@ const REST: Spelling = {
   created: 'created_at',
 };
 
+export const toHeading = (reply: Reply, names: Spelling): ReleaseHeading => ({
+  tag: reply.at(names.tag).text(),
+  publishedAt: reply.at(names.published).time(),
+  prerelease: reply.at(names.prerelease).flag(),
+});
+
 export function toRelease(reply: Reply, assets: Reply[], names: Spelling): Release {
-  const publishedAt = reply.at(names.published).time();
+  const { tag, publishedAt, prerelease } = toHeading(reply, names);
   const uploads = assets.map((asset) => asset.at(names.created).orNone()?.time() ?? publishedAt);
   return {
-    tag: reply.at(names.tag).text(),
+    tag,
     publishedAt,
-    prerelease: reply.at(names.prerelease).flag(),
+    prerelease,
     touchedAt: Math.max(...[publishedAt, ...uploads].map(Date.parse)),
     assets: assets.map((asset) => ({
       name: asset.at('name').text(),
@@ -53,21 +59,20 @@ export function toRelease(reply: Reply, assets: Reply[], names: Spelling): Relea
 
 function fromRest(reply: Reply | undefined): Release | undefined {
   if (!reply || reply.at('draft').flag()) return undefined;
-  return toRelease(
-    reply,
-    reply
-      .at('assets')
-      .items()
-      .filter((asset) => asset.at('state').text() === 'uploaded'),
-    REST,
-  );
+  const assets = reply.at('assets').items();
+  const uploaded = assets.filter((asset) => asset.at('state').text() === 'uploaded');
+  const { touchedAt } = toRelease(reply, assets, REST);
+  return { ...toRelease(reply, uploaded, REST), touchedAt, isUploading: uploaded.length < assets.length };
 }
+
+/** Only a guard against a list without end. */
+export const MAX_RELEASE_PAGES = 500;
 
 /** Published releases, in no promised order. Undefined if the repository is not there. */
 export async function listReleases(
   github: GitHub,
   { owner, repo }: RepositoryName,
-  maxPages = 1,
+  maxPages = MAX_RELEASE_PAGES,
 ): Promise<Release[] | undefined> {
   const replies = await github.list('/repos/{owner}/{repo}/releases', { owner, repo }, maxPages);
   return replies?.flatMap((reply) => fromRest(reply) ?? []);
@@ -88,7 +93,7 @@ export async function findLatestRelease(github: GitHub, name: RepositoryName): P
   );
   return (
     latest ??
-    (await listReleases(github, name))?.sort((a, b) => Date.parse(b.publishedAt) - Date.parse(a.publishedAt))[0]
+    (await listReleases(github, name, 1))?.sort((a, b) => Date.parse(b.publishedAt) - Date.parse(a.publishedAt))[0]
   );
 }
 
@@ -109,6 +114,6 @@ export async function findReleaseOfVersion(
   const tagged =
     (await findReleaseByTag(github, name, `v${version}`)) ?? (await findReleaseByTag(github, name, version));
   if (tagged) return tagged;
-  const fitting = (await listReleases(github, name, 5))?.filter(({ tag }) => tagMayName(tag, version));
+  const fitting = (await listReleases(github, name))?.filter(({ tag }) => tagMayName(tag, version));
   return fitting?.find(({ tag }) => tag.startsWith(id)) ?? fitting?.[0];
 }

@@ -117,6 +117,7 @@ export const CODES = {
     'release-unusable',
     'release-waiting',
     'no-token',
+    'token-refused',
     'comment-failed',
     'stats-kept',
     'not-imported',

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { outage } from '../model/finding.js';
+import { Failure, outage } from '../model/finding.js';
 import type { Env } from '../model/settings.js';
 
 const ATTEMPTS = 3;
-const LONGEST_WAIT_SECONDS = 90;
+export const LONGEST_WAIT_SECONDS = 90;
 
 /** A fault that may pass. `waitSeconds` is what the service asked for, if it said. */
 export class Transient extends Error {
@@ -14,6 +14,9 @@ export class Transient extends Error {
     super(message);
   }
 }
+
+/** The service has told us to stop asking. Unlike other outages, this says that every further request is in vain. */
+export class RateLimited extends Failure {}
 
 export const isTransientStatus = (status: number): boolean => status >= 500 || status === 429 || status === 408;
 
@@ -42,12 +45,18 @@ export async function withRetries<T>(
       if (!(error instanceof Transient)) throw error;
       const wait = error.waitSeconds ?? 2 ** (tried - 1) / 2;
       if (wait > LONGEST_WAIT_SECONDS) {
-        throw outage(
-          `${what} failed: ${error.message}.`,
-          `Try again in ${Math.ceil(wait / 60)} minutes.${env.GITHUB_TOKEN ? '' : ' GitHub allows more requests with GITHUB_TOKEN set.'}`,
+        throw new RateLimited(
+          outage(
+            `${what} failed: ${error.message}.`,
+            `Try again in ${Math.ceil(wait / 60)} minutes.${env.GITHUB_TOKEN ? '' : ' GitHub allows more requests with GITHUB_TOKEN set.'}`,
+          ).diagnostics,
+          3,
         );
       }
-      if (tried >= attempts) throw outage(`${what} failed: ${error.message}.`);
+      if (tried >= attempts) {
+        const failure = outage(`${what} failed: ${error.message}.`);
+        throw error.waitSeconds === undefined ? failure : new RateLimited(failure.diagnostics, 3);
+      }
       await pause(wait, env);
     }
   }

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { readFileSync } from 'node:fs';
-import { digestOf } from './read-routes.js';
+import { byCommitDate, digestOf } from './read-routes.js';
 
-const { buildClientSchema, graphql } = createRequire(import.meta.url)('graphql');
+const { buildClientSchema, graphql, print } = createRequire(import.meta.url)('graphql');
 
 /** GitHub's published schema. Every query is validated against it and executed by it. */
 const schema = buildClientSchema(
@@ -12,17 +12,27 @@ const schema = buildClientSchema(
   { assumeValid: true },
 );
 
-export async function answer(github, { query, variables }) {
+export async function answer(github, { query, variables }, token) {
   let connections = 0;
   const connection =
     (items, toNode) =>
-    ({ first }) => {
+    ({ first, after }) => {
       if (!(first >= 1 && first <= 100)) throw new Error('`first` must be between 1 and 100');
-      return { pageInfo: { hasNextPage: items.length > first }, nodes: items.slice(0, first).map(toNode) };
+      const [start, end] = [Number(after ?? 0), Number(after ?? 0) + first];
+      return {
+        totalCount: items.length,
+        pageInfo: { hasNextPage: items.length > end, endCursor: String(end) },
+        nodes: items.slice(start, end).map(toNode),
+      };
     };
+  let answered = 0;
 
   function repository({ owner, name }) {
     const found = github.find(`${owner}/${name}`);
+    if (++answered > github.resourceLimit)
+      throw Object.assign(new Error('Resource limits for this query exceeded.'), { type: 'RESOURCE_LIMITS_EXCEEDED' });
+    if (found?.owner.refuses?.includes(token))
+      throw Object.assign(new Error('The organization has an IP allow list enabled'), { type: 'FORBIDDEN' });
     if (!found || found.graphqlError)
       throw Object.assign(new Error('Could not resolve to a Repository'), { type: found?.graphqlError ?? 'NOT_FOUND' });
     const toRelease = (release) => ({
@@ -44,10 +54,15 @@ export async function answer(github, { query, variables }) {
       nameWithOwner: `${found.owner.login}/${found.name}`,
       isArchived: found.archived,
       owner: { __typename: found.owner.type, databaseId: found.owner.id },
-      releases(page) {
+      releases(page, _, { fieldNodes }) {
         // GitHub charges for every connection that the query could have needed.
-        connections += 1 + page.first;
-        return connection(found.releases, toRelease)(page);
+        connections += 1 + (print(fieldNodes[0]).includes('Assets') ? page.first : 0);
+        return connection(byCommitDate(found.releases), toRelease)(page);
+      },
+      release({ tagName }) {
+        connections++;
+        const release = found.releases.find(({ tag }) => tag === tagName);
+        return release && toRelease(release);
       },
     };
   }

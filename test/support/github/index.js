@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import { sha256, zip } from '../archives.js';
 import { entry, packageFiles } from '../files.js';
 import { listen, sendJson } from '../server.js';
-import { readRoutes } from './read-routes.js';
+import { readRoutes, tokenOf } from './read-routes.js';
 import { writeRoutes } from './write-routes.js';
 
 /** The one stand-in for GitHub: stateful, on loopback, and refusing what GitHub refuses. */
@@ -20,6 +20,9 @@ export class FakeGitHub {
   downloads = [];
   /** The git repository behind acme/registry, for the git data API. */
   checkout;
+  deadTokens = [];
+  /** How many repositories one GraphQL query may resolve. */
+  resourceLimit = Infinity;
   #faults = [];
   #nextId = 1000;
 
@@ -146,9 +149,11 @@ export class FakeGitHub {
   }
 
   async route(call) {
+    if (this.deadTokens.includes(tokenOf(call))) return [401, { message: 'Bad credentials' }];
     if (!call.line.startsWith('GET') && !call.request.headers.authorization)
       return [401, { message: 'Requires authentication' }];
-    if (call.line === 'POST /graphql') return [200, await (await import('./graphql.js')).answer(this, call.body)];
+    if (call.line === 'POST /graphql')
+      return [200, await (await import('./graphql.js')).answer(this, call.body, tokenOf(call))];
     for (const [pattern, route] of [...writeRoutes, ...readRoutes]) {
       const match = pattern.exec(call.line);
       if (match) return (await route(this, call, ...match.slice(1))) ?? [404, { message: 'Not Found' }];

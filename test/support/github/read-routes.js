@@ -2,6 +2,12 @@ import { sha256 } from '../archives.js';
 
 export const digestOf = (asset) => (asset.noDigest ? null : `sha256:${sha256(asset.bytes)}`);
 
+/** GitHub orders releases by the date of the tagged commit, which need not be when they were published. */
+export const byCommitDate = (releases) =>
+  releases.toSorted((a, b) => Date.parse(b.createdAt ?? b.publishedAt) - Date.parse(a.createdAt ?? a.publishedAt));
+
+export const tokenOf = ({ request }) => request?.headers.authorization?.split(' ')[1];
+
 export function paged({ url }, items) {
   const size = Math.min(100, Number(url.searchParams.get('per_page') ?? 30));
   const page = Number(url.searchParams.get('page') ?? 1);
@@ -30,6 +36,8 @@ const releaseJson = (github, repository, release) => ({
 
 function underRepository(github, call, repository, rest = '') {
   if (!repository) return undefined;
+  if (repository.owner.refuses?.includes(tokenOf(call)))
+    return [403, { message: 'The organization has an IP allow list enabled' }];
   const { id, name, owner, archived, releases, description = null } = repository;
   const one = (release) => release && [200, releaseJson(github, repository, release)];
   if (rest === '')
@@ -49,7 +57,7 @@ function underRepository(github, call, repository, rest = '') {
   if (rest === '/releases')
     return paged(
       call,
-      releases.map((release) => releaseJson(github, repository, release)),
+      byCommitDate(releases).map((release) => releaseJson(github, repository, release)),
     );
   if (rest === '/releases/latest') return one(releases.find(({ draft, prerelease }) => !draft && !prerelease));
   return one(releases.find(({ draft, tag }) => !draft && rest === `/releases/tags/${tag}`));

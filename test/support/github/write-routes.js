@@ -71,6 +71,11 @@ export const writeRoutes = [
     );
   }),
   route('GET', '/pulls/(\\d+)', (github, _, number) => pullOf(github, number) && [200, pullOf(github, number)]),
+  route(
+    'PATCH',
+    '/pulls/(\\d+)',
+    (github, { body }, number) => tooLong(body) || [200, Object.assign(pullOf(github, number), body)],
+  ),
   route('GET', '/pulls/(\\d+)/reviews', (github, call, number) => paged(call, pullOf(github, number).reviews)),
   route('POST', '/pulls', (github, { body }) => {
     const sha = tipOf(github, `heads/${body.head}`);
