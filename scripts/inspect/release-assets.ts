@@ -1,16 +1,18 @@
 import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
-import { type Entry, type Pin, pinsOf } from '../model/entry.js';
+import type { Entry, Pin } from '../model/entry.js';
 import { Failure, type Finding, findingsOf, refusal } from '../model/finding.js';
 import type { Plugin } from '../model/plugin.js';
-import { parseAssetUrl, repositoryName } from '../model/repository.js';
+import { repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
+import { readTag } from '../model/tags.js';
 import { grouped } from '../model/text.js';
 import { withoutUndefined } from '../model/values.js';
 import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { type Download, withDownload } from '../packages/download.js';
-import { type AssetChoice, chooseAssets } from '../rules/assets.js';
+import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from '../rules/assets.js';
 import { comparePlatforms, inspectContents, type Inspection, mayBeManifest } from '../rules/package-contents.js';
+import { knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
 import type { Inspector } from './inspector.js';
 
 export interface InspectedPackage {
@@ -93,29 +95,33 @@ export async function inspectAll(
   return packages;
 }
 
-/** What earlier pins say of an asset whose name differs from theirs only in the version. */
-function knownFromPins(plugin: Plugin | undefined): (name: string) => AssetChoice[] {
-  const shape = (name: string): string => name.replace(/\d+\.\d+(\.\d+)?/g, '#');
-  const pins = plugin?.versions.map(({ entry }) => pinsOf(entry)).findLast((each) => each.length > 0) ?? [];
-  return (name) =>
-    pins
-      .filter(({ url }) => shape(parseAssetUrl(url)?.name ?? '') === shape(name))
-      .map(({ platform }) => ({ name, platform }));
+/** @param id The plugin that is meant, where it is not listed yet. */
+export function planRelease(
+  release: Release,
+  repository: string,
+  { host }: Settings,
+  plugin?: Plugin,
+  id = plugin?.id,
+): AssetPlan {
+  const last = lastReleaseBefore(plugin, release.tag);
+  return planAssets(
+    release.assets.map(({ name }) => name),
+    host,
+    {
+      id,
+      ownNames: [repositoryName(repository).repo, id ?? []].flat(),
+      known: last ? knownAssets(last) : [],
+      numbers: [readTag(release.tag).spelt ?? []].flat(),
+    },
+  );
 }
 
-export function assetsToInspect(
+export const assetsToInspect = (
   release: Release,
   repository: string,
   settings: Settings,
-  plugin?: Plugin,
-): AssetChoice[] {
-  const ownNames = [repositoryName(repository).repo, ...(plugin ? [plugin.id] : [])];
-  return chooseAssets(
-    release.assets.map(({ name }) => name),
-    settings.host,
-    { ownNames, known: knownFromPins(plugin) },
-  );
-}
+  plugin: Plugin,
+): AssetChoice[] => withoutGuessing(planRelease(release, repository, settings, plugin));
 
 /** Downloads and inspects the chosen assets of a release. Throws a Failure if any is unusable. */
 export function inspectRelease(

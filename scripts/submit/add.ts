@@ -66,11 +66,15 @@ async function findOrigin(
       check: checkRepository,
     }));
   interview.finish();
-  const findListed = (repo: string): Plugin | undefined =>
+  const findListed = (id: string): Plugin | undefined =>
     paths
-      .filter((path) => lastSegment(path) === (options.id ?? repo.toLowerCase()))
+      .filter((path) => lastSegment(path) === id)
       .map((path) => readPlugin(registry.source, path, registry.settings).plugin)[0];
-  return fromRelease(registry, { repository, tag: options.tag, assets: options.asset, findListed }, interview);
+  return fromRelease(
+    registry,
+    { repository, tag: options.tag, assets: options.asset, id: options.id, findListed },
+    interview,
+  );
 }
 
 /** Without this, a newcomer whose id happens to be taken would write a version of someone else's plugin. */

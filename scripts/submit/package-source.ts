@@ -1,27 +1,29 @@
 import { basename } from 'node:path';
 import { readLocalFolder } from '../draft/local-folder.js';
-import { findLatestRelease, findReleaseByTag, type Release } from '../github/releases.js';
+import type { GitHub } from '../github/api.js';
+import { findLatestRelease, findReleaseByTag, listReleases, type Release } from '../github/releases.js';
 import { findRepository, type RepositoryDetails } from '../github/repositories.js';
 import { inspectorFor } from '../inspect/inspector.js';
 import {
-  assetsToInspect,
   firstInspection,
   type InspectedPackage,
   inspectRelease,
   repositoryNotFound,
 } from '../inspect/release-assets.js';
 import type { Contents } from '../model/contents.js';
-import { findingsOf, misuse, refusal } from '../model/finding.js';
+import { misuse, refusal } from '../model/finding.js';
 import { slugOf } from '../model/names.js';
+import { withoutOwnName } from '../model/platform.js';
 import type { Plugin } from '../model/plugin.js';
-import { parseRepository, repositoryName, repositoryUrl } from '../model/repository.js';
-import { quote, quoteAll } from '../model/text.js';
-import { versionOfTag } from '../model/version.js';
+import { parseRepository, type RepositoryName, repositoryName, repositoryUrl } from '../model/repository.js';
+import { plainName, readTag } from '../model/tags.js';
+import { quote } from '../model/text.js';
+import { comparePrecedence, versionOfTag } from '../model/version.js';
 import type { Registry } from '../registry/open.js';
-import type { AssetChoice } from '../rules/assets.js';
 import { inspectContents, type Inspection } from '../rules/package-contents.js';
+import { habitsOf } from '../rules/release-habits.js';
 import { originOf } from '../tree/git.js';
-import { splitList } from './listing-questions.js';
+import { settleAssets } from './choose-assets.js';
 import type { Interview } from './questions.js';
 
 /** Where a new version comes from: a release, or a local folder. */
@@ -44,46 +46,41 @@ export function fromFolder({ root, env, settings }: Registry, folder: string): O
   return { inspection, contents, suggested: { id: slugOf(basename(folder)), repository: name && repositoryUrl(name) } };
 }
 
-function parseAssetFlags(flags: readonly string[], release: Release): AssetChoice[] {
-  const names = release.assets.map(({ name }) => name);
-  return flags.map((flag) => {
-    const [, name = flag, platform] = /^(.+)=([a-z]+-[a-z0-9]+)$/.exec(flag) ?? [];
-    if (!names.includes(name))
-      throw misuse(`The release has no asset ${quote(name)}.`, `It has ${quoteAll(names, 30) || 'none'}.`);
-    return { name, platform };
-  });
-}
-
-async function settleAssets(
-  registry: Registry,
-  release: Release,
-  repository: string,
-  flags: readonly string[],
-  interview: Interview,
-  listed?: Plugin,
-): Promise<AssetChoice[]> {
-  if (flags.length > 0) return parseAssetFlags(flags, release);
-  try {
-    return assetsToInspect(release, repository, registry.settings, listed);
-  } catch (error) {
-    const [first] = findingsOf(error);
-    if (first?.code !== 'asset-ambiguous' || !interview.canAsk) throw error;
-    const names = release.assets.map(({ name }) => name);
-    const check = (answer: string): string | undefined =>
-      splitList(answer).length > 0 && splitList(answer).every((each) => names.includes(each.replace(/=.*/, '')))
-        ? undefined
-        : `Choose from ${names.join(', ')}.`;
-    const label = `${first.message} Type the package's NAME, or NAME=OS-ARCH for each platform, separated by commas.`;
-    return parseAssetFlags(splitList(await interview.settle(undefined, { flag: 'asset', label, check })), release);
-  }
-}
-
 export interface ReleaseRequest {
   repository: string;
   tag?: string;
   assets?: readonly string[];
-  /** A listed plugin that a repository's name suggests, whose pins may settle which asset is which. */
-  findListed: (repo: string) => Plugin | undefined;
+  /** Which of the repository's plugins is meant. */
+  id?: string;
+  /** The listed plugin with an id, whose pins may settle which release and which asset. */
+  findListed: (id: string) => Plugin | undefined;
+}
+
+/** Of a repository that may hold several plugins: the newest release that is tagged or named for this one. */
+async function findLatestOf(
+  github: GitHub,
+  name: RepositoryName,
+  id: string | undefined,
+  listed: Plugin | undefined,
+): Promise<Release | undefined> {
+  const latest = await findLatestRelease(github, name);
+  if (!latest || id === undefined) return latest;
+  const prefixes = [...(listed ? habitsOf(listed).floors.keys() : []), plainName(id)];
+  const hasAsset = ({ assets }: Release): boolean =>
+    assets.some((asset) => withoutOwnName(asset.name, [id]) !== withoutOwnName(asset.name, []));
+  const isTagged = ({ tag }: Release): boolean => prefixes.includes(readTag(tag).prefix);
+  if (readTag(latest.tag).prefix === plainName(id) || (isTagged(latest) && hasAsset(latest))) return latest;
+  const all = (await listReleases(github, name)) ?? [];
+  const own = [all.filter((each) => isTagged(each) && hasAsset(each)), all.filter(isTagged), all.filter(hasAsset)].find(
+    ({ length }) => length > 0,
+  );
+  if (!own || own.includes(all.find(({ tag }) => tag === latest.tag) ?? latest)) return latest;
+  const ascending = own.toSorted(
+    (a, b) =>
+      Date.parse(a.publishedAt) - Date.parse(b.publishedAt) ||
+      comparePrecedence(readTag(a.tag).number ?? '0.0.0', readTag(b.tag).number ?? '0.0.0'),
+  );
+  return ascending.findLast(({ prerelease }) => !prerelease) ?? ascending.at(-1);
 }
 
 export async function fromRelease(registry: Registry, request: ReleaseRequest, interview: Interview): Promise<Origin> {
@@ -99,7 +96,9 @@ export async function fromRelease(registry: Registry, request: ReleaseRequest, i
   if (!repository) throw repositoryNotFound(repositoryUrl(typed));
   const name = repositoryName(repository.url);
 
-  const latest = (request.tag ?? typed.tag) ? undefined : await findLatestRelease(github, name);
+  const listed = request.findListed(request.id ?? name.repo.toLowerCase());
+  const latest =
+    (request.tag ?? typed.tag) ? undefined : await findLatestOf(github, name, request.id ?? listed?.id, listed);
   const tag =
     request.tag ??
     typed.tag ??
@@ -121,18 +120,8 @@ export async function fromRelease(registry: Registry, request: ReleaseRequest, i
       'Publish one with the package attached. A draft or a bare tag is not enough.',
     );
 
-  const packages = await inspectRelease(
-    inspector,
-    release,
-    await settleAssets(
-      registry,
-      release,
-      repository.url,
-      request.assets ?? [],
-      interview,
-      request.findListed(name.repo),
-    ),
-  );
+  const wanted = { release, repository: repository.url, flags: request.assets ?? [], listed, id: request.id };
+  const packages = await inspectRelease(inspector, release, await settleAssets(wanted, registry.settings, interview));
   return {
     inspection: firstInspection(packages),
     release: { repository, release, packages },

@@ -25,7 +25,7 @@ export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
     { flags: '--tags <a,b>', help: 'its tags' },
     { flags: '--license <spdx>', help: 'its licence' },
     { flags: '--funding-url <url>', help: 'where users can support it' },
-    { flags: '--id <id>', help: 'its id, where packages have no manifest' },
+    { flags: '--id <id>', help: 'which plugin of the repository is meant, or its id where packages have no manifest' },
     { flags: '--version <version>', help: 'its version, where packages have no manifest' },
     { flags: '--permissions <a,b>', help: 'its permissions, where packages have no manifest' },
     { flags: '--extra <key=value>', help: 'a host-specific value (repeatable)', repeatable: true },
