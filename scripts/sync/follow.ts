@@ -15,7 +15,7 @@ import { approvedState, fingerprintOf, type Note, readNotes, writeNotes } from '
 import { createVersion, rewriteEntry } from '../tree/write.js';
 import { assess, type Assessment, type Assessor, UnmetDependencies } from './assess.js';
 import type { HeldPulls } from './held-pulls.js';
-import { replacedAssets, repositoryNotices, unlistedReleases } from './plan.js';
+import { replacedAssets, repositoryNotices, unlistedReleases } from './notices.js';
 
 export interface Follower extends Assessor {
   /** Present with --open-prs. */
