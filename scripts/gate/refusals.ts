@@ -54,7 +54,7 @@ export const deletions: Rule = ({ change: { id, path, before, deleted }, actor }
       ? finding(
           'maintainer-deletion',
           `${id}@${version} is deleted.`,
-          'Apps that have it get no notice, which yanking would give them.',
+          'Apps that have it get no notice, which yanking would give them. A transfer or a change of maintainers that only it records is undone.',
           place,
         )
       : finding(

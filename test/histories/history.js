@@ -55,7 +55,7 @@ export class History {
       notes: [first],
       lib: [lib('1.0.0', []), lib('2.0.0', ['run']), lib('3.0.0', [], true), lib('4.0.0', [])],
     };
-    this.oracle = new Oracle(first.entry);
+    this.oracle = new Oracle(first);
     this.backend = makeBackend(
       github,
       this.filesOf(this.state),
@@ -155,8 +155,9 @@ export class History {
 
   async #land(next, { isSeen, actor }) {
     const [before, hadBadge] = [this.state, (this.record ??= await this.backend.record()).verified];
-    if (isSeen) this.oracle.approve(before, next);
-    else this.#expect(this.oracle.broken(before, next, { actor, live: this.home, minAgeHours: this.minAgeHours }));
+    if (!isSeen)
+      this.#expect(this.oracle.broken(before, next, { actor, live: this.home, minAgeHours: this.minAgeHours }));
+    this.oracle.note(before, next);
     this.#everListed.push(...next.notes);
     this.backend.commit(this.filesOf((this.state = next)));
     this.record = await this.backend.record();

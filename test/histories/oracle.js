@@ -38,8 +38,23 @@ function grants(state, version, platform) {
 export class Oracle {
   refused = { numbers: new Set(), codes: new Set() };
 
-  constructor({ repository_id: repository, repository_owner_id: owner, maintainers }) {
-    Object.assign(this, { repository, owner, maintainers: idsOf({ maintainers }), kind: 'releases' });
+  /** What was approved, in order. A maintainer who deletes a version takes back what it said. */
+  #said = [];
+  #lastSaid = (key) => this.#said.findLast((each) => key in each)[key];
+
+  constructor(first) {
+    this.repository = first.entry.repository_id;
+    this.note({}, { notes: [first] });
+  }
+
+  get owner() {
+    return this.#lastSaid('owner');
+  }
+  get maintainers() {
+    return this.#lastSaid('maintainers');
+  }
+  get kind() {
+    return this.#lastSaid('kind');
   }
 
   refuse(version) {
@@ -52,18 +67,26 @@ export class Oracle {
     live.owner.id === this.owner && (actor.id === this.owner || this.maintainers.includes(actor.id));
   mayYank = (actor) => actor.id === this.owner || this.maintainers.includes(actor.id);
 
-  /** A maintainer has merged a change with open eyes. */
-  approve(before, after) {
+  /** Takes in a step that a maintainer has seen, or that broke no promise. */
+  note(before, after) {
     for (const version of versionsOf(after)) {
-      const old = versionsOf(before).find((each) => number(each) === number(version));
+      const old = versionsOf(before).find((each) => number(each) === number(version))?.entry;
       const { entry } = version;
-      if (!old) this.kind = kindOf(version);
-      if (!old || !same(idsOf(old.entry), idsOf(entry))) this.maintainers = idsOf(entry);
-      if (!old || old.entry.repository_owner_id !== entry.repository_owner_id)
-        this.owner = entry.repository_owner_id ?? this.owner;
+      const isRestated =
+        !old || old.repository !== entry.repository || old.repository_owner_id !== entry.repository_owner_id;
+      this.#said.push({
+        by: number(version),
+        ...(!old && { kind: kindOf(version) }),
+        ...((!old || !same(idsOf(old), idsOf(entry))) && { maintainers: idsOf(entry) }),
+        ...(isRestated && { owner: entry.repository_owner_id }),
+      });
     }
-    for (const old of versionsOf(before))
-      if (!versionsOf(after).some((each) => number(each) === number(old))) this.refuse(old);
+    for (const old of versionsOf(before).filter(
+      (each) => !versionsOf(after).some((kept) => number(kept) === number(each)),
+    )) {
+      this.refuse(old);
+      this.#said = this.#said.filter(({ by }) => by !== number(old));
+    }
   }
 
   /** The promises that an unseen step broke. `actor` is undefined for sync. */
