@@ -1,4 +1,5 @@
-import { type Finding, finding, findingsOf, isOutage, isServiceFault } from '../model/finding.js';
+import { type Finding, finding, findingsOf, isOutage, isServiceFault, outage } from '../model/finding.js';
+import { OutageWatch } from '../net/parallel.js';
 import { RateLimited, Transient, withRetries } from '../net/retry.js';
 import { type GitHub, Refused } from './api.js';
 import { listReleases } from './releases.js';
@@ -87,6 +88,20 @@ const isUnfinished = (question: SurveyQuestion, sighting: Sighting): sighting is
   sighting.cursor !== undefined &&
   (question.sofar !== undefined || question.target.wantsAllHeadings?.(sighting) === true);
 
+/** How many repositories to ask for at once. It shrinks to what GitHub answers, and grows back slowly. */
+class BatchSize {
+  value = BATCH_SIZE;
+  #mayBeOneCulprit = true;
+
+  learn(asked: number, answered: number): void {
+    if (answered === asked) this.value = Math.min(BATCH_SIZE, this.value + Math.ceil(this.value / 4));
+    else if (asked > 1) this.value = answered || Math.ceil(asked / 2);
+    // The one that failed alone may have been the whole trouble, unless nothing was answered since the last such.
+    else this.value = this.#mayBeOneCulprit ? BATCH_SIZE : 1;
+    if (answered > 0 || asked === 1) this.#mayBeOneCulprit = answered > 0;
+  }
+}
+
 /**
  * Looks at many repositories, a batch at a time, so that an outage loses only what is not yet yielded. A long list's
  * further pages ride along with the next batches, and cost no request of their own.
@@ -96,8 +111,11 @@ export async function* survey<Target extends SurveyTarget>(
   targets: readonly Target[],
 ): AsyncGenerator<[Target, Sighting][]> {
   const pending: (SurveyQuestion & { target: Target })[] = targets.map((target) => ({ target }));
-  let size = github.hasToken ? BATCH_SIZE : 1;
+  const batchSize = new BatchSize();
+  const watch = new OutageWatch();
   while (pending.length > 0) {
+    if (watch.isDown) throw outage('GitHub keeps failing, for one repository after another.');
+    const size = github.hasToken ? batchSize.value : 1;
     const riders = size === BATCH_SIZE ? pending.slice(0, size).filter(({ sofar }) => sofar).length : 0;
     const batch = pending.splice(0, size + riders);
     const answers = github.hasToken ? await askGraphql(github, batch) : [undefined];
@@ -107,22 +125,15 @@ export async function* survey<Target extends SurveyTarget>(
       if (answer === AGAIN && batch.length > 1) again.push(question);
       else {
         const sighting = answer === AGAIN || !answer ? await surveyByRest(github, question.target) : answer;
+        watch.record(sighting.kind === 'unknown' && sighting.isOutage);
         if (isUnfinished(question, sighting)) again.push({ target: question.target, sofar: sighting });
         else done.push([question.target, sighting]);
       }
     }
     pending.unshift(...again);
-    if (github.hasToken)
-      size = nextSize(size, batch.length, answers.filter((each) => each !== AGAIN).length, done[0]?.[1]);
+    batchSize.learn(batch.length, answers.filter((each) => each !== AGAIN).length);
     if (done.length > 0) yield done;
   }
-}
-
-function nextSize(size: number, asked: number, answered: number, first?: Sighting): number {
-  if (answered === asked) return Math.min(BATCH_SIZE, size + Math.ceil(size / 4));
-  // One repository that REST could read was the whole trouble.
-  if (asked === 1) return first?.kind === 'unknown' ? 1 : BATCH_SIZE;
-  return answered || Math.ceil(asked / 2);
 }
 
 export function noTokenWarning(): Finding {

@@ -77,6 +77,13 @@ export async function* githubDownloads(
   }));
   for await (const batch of survey(github, targets)) {
     for (const [{ plugin, name }, sighting] of batch) {
+      if (sighting.kind === 'unknown' && sighting.isOutage) {
+        yield [
+          plugin.id,
+          finding('service-unavailable', `"${plugin.id}" keeps its last counts: ${sighting.why}`, 'Try again later.'),
+        ];
+        continue;
+      }
       const why = whyUncounted(plugin, sighting);
       if (why !== undefined || sighting.kind !== 'found') {
         yield [

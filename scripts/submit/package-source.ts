@@ -60,16 +60,18 @@ export interface ReleaseRequest {
 async function findLatestOf(
   github: GitHub,
   name: RepositoryName,
-  id: string | undefined,
+  named: string | undefined,
   listed: Plugin | undefined,
 ): Promise<Release | undefined> {
   const latest = await findLatestRelease(github, name);
+  const id = named ?? listed?.id;
   if (!latest || id === undefined) return latest;
   const prefixes = [...(listed ? habitsOf(listed).floors.keys() : []), plainName(id)];
   const hasAsset = ({ assets }: Release): boolean =>
     assets.some((asset) => withoutOwnName(asset.name, [id]) !== withoutOwnName(asset.name, []));
   const isTagged = ({ tag }: Release): boolean => prefixes.includes(readTag(tag).prefix);
-  if (readTag(latest.tag).prefix === plainName(id) || (isTagged(latest) && hasAsset(latest))) return latest;
+  if (readTag(latest.tag).prefix === plainName(id) || (isTagged(latest) && (named === undefined || hasAsset(latest))))
+    return latest;
   const all = (await listReleases(github, name)) ?? [];
   const own = [all.filter((each) => isTagged(each) && hasAsset(each)), all.filter(isTagged), all.filter(hasAsset)].find(
     ({ length }) => length > 0,
@@ -97,8 +99,7 @@ export async function fromRelease(registry: Registry, request: ReleaseRequest, i
   const name = repositoryName(repository.url);
 
   const listed = request.findListed(request.id ?? name.repo.toLowerCase());
-  const latest =
-    (request.tag ?? typed.tag) ? undefined : await findLatestOf(github, name, request.id ?? listed?.id, listed);
+  const latest = (request.tag ?? typed.tag) ? undefined : await findLatestOf(github, name, request.id, listed);
   const tag =
     request.tag ??
     typed.tag ??

@@ -31,7 +31,7 @@ test.each(['env', 'anonymous'])(
 test('when GitHub is down, the last counts stay and are published', async () => {
   const { github, root } = await withCounts();
   const before = readText(root, 'stats.json');
-  github.fail(/graphql/, 502);
+  github.fail(/graphql|repos/, 502);
   expect((await plugdex(root, 'stats', github.env)).status).toBe(3);
   expect(readText(root, 'stats.json')).toBe(before);
   await plugdex(root, 'build --no-site');
