@@ -30,7 +30,7 @@ const MAY_IMPORT = {
   net: ['model'],
   rules: ['model'],
   tree: ['model', 'files'],
-  github: ['model', 'net'],
+  github: BASE,
   packages: [...BASE, 'rules', 'tree'],
   registry: SERVICES,
   inspect: SERVICES,

@@ -31,6 +31,7 @@ jobs:
     permissions:
       contents: write
       pull-requests: write
+      issues: write
     strategy:
       fail-fast: false
       matrix:
@@ -51,7 +52,8 @@ jobs:
         # Each merge would spend a large registry's quota and delay its publishing, so that leaves it to the schedule.
         if: github.event_name != 'push' || !vars.PLUGDEX_SHARDS
         env:
-          GITHUB_TOKEN: ${{ secrets.PLUGDEX_TOKEN || github.token }}
+          GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
           SHARD: ${{ matrix.shard }}/${{ strategy.job-total }}
         run: npx --no -- plugdex sync --open-prs --shard "$SHARD" --format github
       - name: Keep what is finished

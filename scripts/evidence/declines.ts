@@ -1,14 +1,14 @@
 import type { Unknown } from '../gate/facts.js';
 import { Refused } from '../github/api.js';
-import { findPullOfBranch, isDeclined, ownRepository, syncBranch } from '../github/pulls.js';
+import { findPullOfBranch, ownRepository } from '../github/pulls.js';
 import type { Inspector } from '../inspect/inspector.js';
 import { pinsOf } from '../model/entry.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin.js';
 import { parseAssetUrl } from '../model/repository.js';
 import { hashesOf, type Refusal } from '../model/standing.js';
-import { unique } from '../model/values.js';
+import { groupBy } from '../model/values.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
-import type { Note } from '../registry/release-records.js';
+import { branchOf, type Note } from '../registry/release-records.js';
 
 /** The versions whose pull request from `sync` was closed, and that have this one's number or bytes. */
 export async function findDeclines(
@@ -18,18 +18,13 @@ export async function findDeclines(
   notes: readonly Note[],
 ): Promise<Refusal[] | Unknown> {
   const pins = pinsOf(version.entry);
-  const offered = notes.flatMap(({ pull, version: name, hashes, tag }): Refusal[] =>
-    pull !== undefined && isVersion(name)
-      ? [{ version: name, why: 'declined', hashes: hashes ?? [], tag: hashes ? undefined : tag }]
-      : [],
-  );
-  const noted = offered.filter(
-    (each) =>
-      comparePrecedence(each.version, version.version) === 0 ||
-      pins.some(
-        ({ sha256, url }) =>
-          each.hashes.includes(sha256) || (each.tag !== undefined && parseAssetUrl(url)?.tag === each.tag),
-      ),
+  const hasBytes = ({ hashes, tag }: Note): boolean =>
+    pins.some(({ sha256, url }) => (hashes ? hashes.includes(sha256) : parseAssetUrl(url)?.tag === tag));
+  // Declining what a moving tag held says nothing against the release that comes to have that number.
+  const hasNumber = (note: Note): boolean =>
+    note.branch === undefined && comparePrecedence(note.version ?? '', version.version) === 0;
+  const noted = notes.filter(
+    (note) => note.pull !== undefined && isVersion(note.version) && (hasBytes(note) || hasNumber(note)),
   );
   if (!(env.GITHUB_REPOSITORY ?? settings.repository))
     return noted.length > 0
@@ -37,20 +32,23 @@ export async function findDeclines(
       : [];
 
   // Notes can be lost, so GitHub is asked for the version's own branch in any case.
-  const names = unique([version.version, version.version.replace(/\+.*/, ''), ...noted.map((each) => each.version)]);
+  const asked: Partial<Note>[] = [
+    ...noted,
+    { version: version.version },
+    { version: version.version.replace(/\+.*/, '') },
+  ];
   const declined: Refusal[] = [];
-  for (const name of names) {
-    const known = noted.find((each) => each.version === name);
+  for (const [branch, [note]] of groupBy(asked, (each) => branchOf(plugin.id, each))) {
+    const { version: name = '', hashes = [], pull: number, tag } = note ?? {};
     const listed = name === version.version ? undefined : findVersion(plugin, name);
     // It was approved after all, unless what was listed under that number has other bytes.
-    if (listed && (known?.hashes ?? []).every((hash) => hashesOf(listed).includes(hash))) continue;
-    const pull = await findPullOfBranch(github, ownRepository(env, settings), syncBranch(plugin.id, name)).catch(
-      (error: unknown) => {
-        // A registry that is not on GitHub yet has had no pull request.
-        if (known || !(error instanceof Refused) || error.httpStatus !== 404) throw error;
-      },
-    );
-    if (pull && isDeclined(pull)) declined.push(known ?? { version: name, why: 'declined', hashes: [] });
+    if (listed && hashes.every((hash) => hashesOf(listed).includes(hash))) continue;
+    const pull = await findPullOfBranch(github, ownRepository(env, settings), branch).catch((error: unknown) => {
+      // A registry that is not on GitHub yet has had no pull request.
+      if (number !== undefined || !(error instanceof Refused) || error.httpStatus !== 404) throw error;
+    });
+    if (pull && !pull.isOpen)
+      declined.push({ version: name, why: 'declined', hashes, tag: hashes.length > 0 ? undefined : tag });
   }
   return declined;
 }

@@ -66,6 +66,20 @@ export function trackIssue(
       (each) => !each.at('pull_request').orNone(),
     );
     const ours = await findOurs(github, issues, marker);
+    // Two shards may have opened one at the same moment.
+    const twin =
+      ours &&
+      (await findOurs(
+        github,
+        issues.filter((each) => each !== ours),
+        marker,
+      ));
+    if (twin)
+      await github.write(`PATCH ${REPO}/issues/{issue_number}`, {
+        ...repository,
+        issue_number: twin.at('number').number(),
+        state: 'closed',
+      });
     const wanted = content && { title: content.title, body: `${marker}\n${content.text}` };
     if (ours ? ours.at('body').text().trim() === wanted?.body.trim() : !wanted) return 'unchanged';
     if (!ours) await github.write(`POST ${REPO}/issues`, { ...repository, ...wanted });

@@ -1,7 +1,8 @@
+import { sha256 } from '../files/hash.js';
 import type { RepositoryName } from '../model/repository.js';
 import { withRetries } from '../net/retry.js';
 import type { GitHub } from './api.js';
-import { findPullOfBranch } from './pulls.js';
+import { findPullOfBranch, OBSOLETE_MARKER, type Pull } from './pulls.js';
 
 export interface Proposal {
   branch: string;
@@ -49,22 +50,38 @@ async function pushBranch(
   else await github.write(`POST ${REPO}/git/refs`, { ...repository, ref: `refs/${ref}`, sha });
 }
 
+/** Lets a later run see, from the pull request alone, whether it still proposes the same file. */
+const markerOf = ({ path, content }: Proposal): string =>
+  `<!-- plugdex:held ${sha256(path + content).slice(0, 16)} -->`;
+
+export const isCurrent = (pull: Pull, proposal: Proposal): boolean => pull.body.includes(markerOf(proposal));
+
 /**
- * Opens the pull request for a branch, unless that branch ever had one. Each attempt looks first, so a write that
- * landed behind an error is not repeated.
+ * Opens the pull request for a branch, or renews the open one. One that was declined stays so. Each attempt looks first,
+ * so a write that landed behind an error is not repeated.
  */
-export function proposeOnce(
+export function propose(
   github: GitHub,
   repository: RepositoryName,
   proposal: Proposal,
-): Promise<{ number: number; isOpen: boolean; isNew?: true }> {
-  const { branch, title, body } = proposal;
+): Promise<{ number: number; isOpen: boolean; did?: 'open' | 'renew' }> {
+  const { branch, title } = proposal;
+  const body = `${proposal.body}\n${markerOf(proposal)}\n`;
   return withRetries('Opening a pull request', github.env, async () => {
     const existing = await findPullOfBranch(github, repository, branch);
-    if (existing) return existing;
+    if (existing && (!existing.isOpen || isCurrent(existing, proposal))) return existing;
     const base = (await github.get(REPO, { ...repository })).at('default_branch').text();
     await pushBranch(github, repository, base, proposal);
-    const pull = await github.write(`POST ${REPO}/pulls`, { ...repository, head: branch, base, title, body });
-    return { number: pull.at('number').number(), isOpen: true, isNew: true };
+    const pull = existing
+      ? await github.write(`PATCH ${REPO}/pulls/{pull_number}`, { ...repository, pull_number: existing.number, body })
+      : await github.write(`POST ${REPO}/pulls`, { ...repository, head: branch, base, title, body });
+    return { number: pull.at('number').number(), isOpen: true, did: existing ? 'renew' : 'open' };
   });
+}
+
+export async function closeAsObsolete(github: GitHub, repository: RepositoryName, { number }: Pull): Promise<void> {
+  const body = `${OBSOLETE_MARKER}\n\`plugdex sync\` closed this: the release has since been listed, changed or deleted. It does not count as declined.\n`;
+  await withRetries('Closing a pull request', github.env, () =>
+    github.write(`PATCH ${REPO}/pulls/{pull_number}`, { ...repository, pull_number: number, state: 'closed', body }),
+  );
 }

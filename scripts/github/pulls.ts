@@ -27,6 +27,7 @@ export interface Pull {
   number: number;
   isOpen: boolean;
   isMerged: boolean;
+  body: string;
   author: Account;
   /** The head's commit. */
   head: string;
@@ -35,7 +36,11 @@ export interface Pull {
   isFromFork: boolean;
 }
 
-export const isDeclined = ({ isOpen, isMerged }: Pull): boolean => !isOpen && !isMerged;
+/** Starts the body of a pull request that `sync` has closed itself. That is no decline. */
+export const OBSOLETE_MARKER = '<!-- plugdex:obsolete -->';
+
+const isDeclined = ({ isOpen, isMerged, body }: Pull): boolean =>
+  !isOpen && !isMerged && !body.startsWith(OBSOLETE_MARKER);
 
 function toPull(reply: Reply): Pull {
   const [head, base] = [reply.at('head'), reply.at('base')];
@@ -45,6 +50,7 @@ function toPull(reply: Reply): Pull {
     number: reply.at('number').number(),
     isOpen: reply.at('state').text() === 'open',
     isMerged: reply.at('merged_at').orNone() !== undefined,
+    body: reply.at('body').orNone()?.text() ?? '',
     author: user ? toAccount(user) : { login: 'ghost' },
     head: head.at('sha').text(),
     branch: head.at('ref').text(),
@@ -66,14 +72,15 @@ export async function listPulls(
   return (await github.listOwn('/repos/{owner}/{repo}/pulls', { ...repository, ...filter })).map(toPull);
 }
 
-/** The pull request, open or closed, of a branch in the registry itself. */
+/** The open pull request of a branch in the registry itself, or else one that was declined. */
 export async function findPullOfBranch(
   github: GitHub,
   repository: RepositoryName,
   branch: string,
 ): Promise<Pull | undefined> {
   const pulls = await listPulls(github, repository, { state: 'all', head: `${repository.owner}:${branch}` });
-  return pulls.find((pull) => pull.branch === branch && !pull.isFromFork);
+  const own = pulls.filter((pull) => pull.branch === branch && !pull.isFromFork);
+  return own.find(({ isOpen }) => isOpen) ?? own.find(isDeclined);
 }
 
 /** Those whose latest say is an approval of exactly this commit. */

@@ -116,6 +116,8 @@ export const CODES = {
     'repository-archived',
     'release-unusable',
     'release-waiting',
+    'release-deleted',
+    'release-passed-over',
     'no-token',
     'token-refused',
     'comment-failed',

@@ -9,7 +9,7 @@ import { judgeOutsideFiles, judgeSignOffs } from '../gate/whole-change.js';
 import { findPull, isSyncBranch, ownRepository, SYNC_ACTOR } from '../github/pulls.js';
 import { type Inspector, inspectorFor } from '../inspect/inspector.js';
 import { inspectVersion } from '../inspect/listed-version.js';
-import { type Finding, isError, isServiceFault, misuse } from '../model/finding.js';
+import { type Finding, finding, isError, isServiceFault, misuse } from '../model/finding.js';
 import { quote } from '../model/text.js';
 import { inParallel } from '../net/parallel.js';
 import { type JobOptions, type JobResult, resultOf } from '../registry/open.js';
@@ -153,6 +153,9 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     ...judgeOutsideFiles(change.outsideFiles),
     ...(settings.dco && !actor.isSync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),
   ];
+  // What `sync` holds against a release, such as a missing platform, is not in the diff. It still needs a person.
+  if (actor.isSync && verdictOf(found) === 'pass')
+    found.push(finding('release-held', '`sync` held this release.', "The pull request's description says why."));
   const settled = found
     .filter((each) => !repeatsOfflineError(each, found))
     .map((each) => withoutBlame(each, [isMaintainer, bySync].find(isUnknown)));

@@ -10,19 +10,14 @@ import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import type { Inspector } from '../inspect/inspector.js';
 import { compareAll } from '../inspect/listed-version.js';
-import {
-  assetsToInspect,
-  firstInspection,
-  type InspectedPackage,
-  inspectRelease,
-  withPins,
-} from '../inspect/release-assets.js';
+import { firstInspection, type InspectedPackage, withPins } from '../inspect/release-assets.js';
 import { Failure, type Finding, hasErrors, isError, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
 import { findVersion, isPinned, newVersion, type Plugin, type Version } from '../model/plugin.js';
 import { isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../model/standing.js';
+import { readTag } from '../model/tags.js';
 import { quote } from '../model/text.js';
-import { comparePrecedence, isPrerelease, versionOfTag } from '../model/version.js';
+import { comparePrecedence, isPrerelease, isVersion } from '../model/version.js';
 import { checkAmongOthers, withRelated } from '../registry/dependency-closure.js';
 import type { Registry } from '../registry/open.js';
 import { checkProposal, readPlugin } from '../registry/read-plugin.js';
@@ -57,7 +52,7 @@ export class UnmetDependencies extends Failure {
   }
 }
 
-const unusable = (message: string): Failure => refusal('release-unusable', message, '');
+const unusable = (message: string, hint: string): Failure => refusal('release-unusable', message, hint);
 
 function proposeVersion(
   plugin: Plugin,
@@ -68,15 +63,27 @@ function proposeVersion(
   { settings }: Registry,
 ): Version {
   const inspection = firstInspection(packages);
-  const version = inspection.manifest?.version ?? versionOfTag(release.tag);
-  if (version === undefined) throw unusable('Neither its tag nor its package names a version.');
+  const { spelt, number } = readTag(release.tag);
+  const version =
+    inspection.manifest?.version ?? (isVersion(spelt) || /^\d+\.\d+$/.test(spelt ?? '') ? number : undefined);
+  if (version === undefined) throw unusable('Neither its tag nor its package names a version.', 'Tag it like v1.2.0.');
   const prior = findVersion(plugin, version);
+  const lowest = plugin.versions[0]?.version ?? version;
   if (prior && (isPinned(prior) || prior.entry.yanked))
-    throw unusable(`Its package says ${version}, which is already listed.`);
-  if (!prior && comparePrecedence(version, plugin.versions[0]?.version ?? version) < 0)
-    throw unusable(`Its package says ${version}, which is below the lowest listed version.`);
+    throw unusable(
+      `Its package says ${version}, which is already listed.`,
+      `Raise the version in ${inspection.manifest?.file ?? 'the tag'}, and upload the package again or publish a new release.`,
+    );
+  if (!prior && comparePrecedence(version, lowest) < 0)
+    throw unusable(
+      `Its package says ${version}, which is below the lowest listed version, ${lowest}.`,
+      'If it is meant to be listed, submit it with `plugdex add --tag`.',
+    );
   if (!prior && release.prerelease && !isPrerelease(version))
-    throw unusable(`It is marked as a prerelease, but ${quote(version)} would reach users as a stable version.`);
+    throw unusable(
+      `It is marked as a prerelease, but ${quote(version)} would reach users as a stable version.`,
+      `Take the mark off the release, or give it a version like ${version}-beta.1.`,
+    );
 
   // An unpinned entry keeps what a person wrote, and gains only what its package needs on top.
   const base = prior
@@ -122,16 +129,22 @@ function neighbourhoodOf(
   };
 }
 
-/** Downloads a release and judges it by the gate, as an owner's change. Throws a Failure if it cannot be listed at all. */
+export interface Arrival {
+  repository: Repository;
+  release: Release;
+  packages: InspectedPackage[];
+  /** What speaks against it apart from the gate. */
+  doubtsOn: (version: string) => Finding[];
+}
+
+/** Judges a release by the gate, as an owner's change. Throws a Failure if it cannot be listed at all. */
 export async function assess(
   assessor: Assessor,
   plugin: Plugin,
-  repository: Repository,
-  release: Release,
+  { repository, release, packages, doubtsOn }: Arrival,
 ): Promise<Assessment> {
   const { registry, inspector, outlines, now } = assessor;
   const { settings } = registry;
-  const packages = await inspectRelease(inspector, release, assetsToInspect(release, repository.url, settings, plugin));
   const past = assessor.pastOf(plugin);
   const version = proposeVersion(plugin, standingOf(plugin, past ?? NO_PAST), repository, release, packages, registry);
   const problems = [
@@ -157,7 +170,7 @@ export async function assess(
   });
   // These may pass by themselves, so nobody is asked yet.
   if (identities.faults.length > 0) throw new Failure(identities.faults, 3);
-  const doubts = judgePlugin(change, SYNC, facts);
+  const doubts = [...judgePlugin(change, SYNC, facts), ...doubtsOn(version.version)];
   if (hasErrors(doubts))
     throw new UnmetDependencies(
       doubts.filter(isError),

@@ -1,21 +1,31 @@
 import { hoursSince } from '../evidence/gather.js';
-import { isAboutOnePath, systemFailure } from '../files/system-error.js';
-import { listReleases, type Release } from '../github/releases.js';
-import type { Repository } from '../github/repositories.js';
-import type { Sighting } from '../github/survey.js';
-import { asWarning, type Finding, finding, findingsOf, isServiceFault } from '../model/finding.js';
+import type { Release } from '../github/releases.js';
+import type { Code } from '../model/codes.js';
+import { asWarning, type Finding, finding, findingsOf } from '../model/finding.js';
 import { findVersion, isPinned, newestOf, type Plugin, withVersion } from '../model/plugin.js';
 import { collisionKey } from '../model/portable.js';
-import { repositoryName } from '../model/repository.js';
 import { hashesOf, isTakenOver, type RepositoryClaim } from '../model/standing.js';
-import { count, quote, shorten } from '../model/text.js';
-import { differs } from '../model/values.js';
+import { count, quote, quoteAll, shorten } from '../model/text.js';
 import { comparePrecedence, isVersion } from '../model/version.js';
-import { approvedState, fingerprintOf, type Note, readNotes, writeNotes } from '../registry/release-records.js';
+import { approvedState, branchOf, fingerprintOf, type Note } from '../registry/release-records.js';
+import { habitsOf } from '../rules/release-habits.js';
 import { createVersion, rewriteEntry } from '../tree/write.js';
-import { assess, type Assessment, type Assessor, UnmetDependencies } from './assess.js';
+import type { Assessment, Assessor } from './assess.js';
+import { examine, type Fate } from './examine.js';
 import type { HeldPulls } from './held-pulls.js';
-import { replacedAssets, repositoryNotices, unlistedReleases } from './notices.js';
+import type { Notebook } from './notebook.js';
+import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
+import { closeObsoletePulls } from './obsolete-pulls.js';
+import {
+  type Candidate,
+  firstListedAt,
+  isOvertaken,
+  type PassedOverRelease,
+  type Sorting,
+  sortReleases,
+} from './own-releases.js';
+import type { RepositoryView } from './repository-view.js';
+import { SETTLING_HOURS } from './settling.js';
 
 export interface Follower extends Assessor {
   /** Present with --open-prs. */
@@ -32,235 +42,271 @@ export interface Followed {
   findings: Finding[];
   added: Written[];
   held: Written[];
+  passedOver: (PassedOverRelease & { id: string })[];
   /** What was written, or in a dry run would be. */
   writes: string[];
 }
 
+export const nothingFollowed = (findings: Finding[] = []): Followed => ({
+  findings,
+  added: [],
+  held: [],
+  passedOver: [],
+  writes: [],
+});
+
+export interface Subject {
+  plugin: Plugin;
+  claim: RepositoryClaim;
+  notebook: Notebook;
+}
+
 /** Takes one plugin through its releases. Each outcome is written at once, so that an outage loses none. */
-class PluginRun {
-  readonly outcome: Followed = { findings: [], added: [], held: [], writes: [] };
-  readonly #notes: Map<string, Note>;
+export class PluginRun {
+  readonly outcome = nothingFollowed();
+  plugin: Plugin;
+  readonly #notebook: Notebook;
   /** The file that findings stand on. It exists, also in a dry run. */
   readonly #file: string;
+  /** Something is left for the next run that no note would remind it of. */
+  #hasLooseEnds = false;
 
   constructor(
     private readonly follower: Follower,
-    private plugin: Plugin,
-    private readonly repository: Repository,
+    private readonly subject: Subject,
+    private readonly view: RepositoryView,
+    private readonly siblings: readonly Plugin[],
   ) {
-    this.#file = newestOf(plugin).file;
-    this.#notes = new Map(readNotes(follower.registry.source, plugin.id).map((note) => [note.tag, note]));
+    ({ plugin: this.plugin, notebook: this.#notebook } = subject);
+    this.#file = newestOf(this.plugin).file;
   }
 
-  #warn(each: Finding): void {
-    this.outcome.findings.push({ ...asWarning(each), file: this.#file, at: undefined });
+  #warn(code: Code, message: string, hint: string): void {
+    this.outcome.findings.push(finding(code, message, hint, { file: this.#file }));
   }
 
   #fingerprint(
     release: Release,
     { outcome, version, needs = [] }: Pick<Note, 'outcome' | 'version' | 'needs'>,
   ): string {
+    const { registry, outlines } = this.follower;
     const approved =
       outcome === 'held' && isVersion(version)
         ? approvedState(this.plugin, (each) => comparePrecedence(each, version) <= 0)
         : this.plugin.versions[0]?.version;
-    return fingerprintOf(release, this.follower.registry.settings, [
-      approved,
-      this.repository.id,
-      needs.map((id) => {
-        const { versions, yanked = [], unpinned = [] } = this.follower.outlines.get(id) ?? {};
-        return versions?.filter((each) => !yanked.includes(each) && !unpinned.includes(each));
-      }),
-    ]);
+    const installable = needs.map((id) => {
+      const { versions, yanked = [], unpinned = [] } = outlines.get(id) ?? {};
+      return versions?.filter((each) => !yanked.includes(each) && !unpinned.includes(each));
+    });
+    return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable]);
   }
 
-  /** The note of a release that needs no new download. Once a pull request exists, it alone decides. */
-  #standingNote(release: Release): Note | undefined {
-    const note = this.#notes.get(release.tag);
-    if (!note || note.pull !== undefined) return note;
-    return note.fingerprint === this.#fingerprint(release, note) &&
-      !(note.outcome === 'held' && this.follower.heldPulls)
-      ? note
-      : undefined;
-  }
-
-  #hoursToWait(release: Release): number {
-    const { minReleaseAgeHours: hours } = this.follower.registry.settings;
-    return hours > 0 ? hours - hoursSince(release, this.follower.now) : 0;
-  }
-
-  needsDownload(release: Release): boolean {
-    return !this.#standingNote(release) && this.#hoursToWait(release) <= 0;
-  }
-
-  #setNote(tag: string, note: Note | undefined): void {
-    if (!differs(this.#notes.get(tag), note)) return;
-    if (note) this.#notes.set(tag, note);
-    else this.#notes.delete(tag);
-    if (!this.follower.dryRun) writeNotes(this.follower.registry.root, this.plugin.id, [...this.#notes.values()]);
-  }
-
-  /** A held version that has since been merged needs its note no longer. */
-  dropSpentNotes(): void {
-    for (const { tag, outcome, version = '' } of [...this.#notes.values()]) {
-      const listed = outcome === 'held' ? findVersion(this.plugin, version) : undefined;
-      if (listed && isPinned(listed)) this.#setNote(tag, undefined);
-    }
-  }
-
-  async #announce({ tag, outcome, reason, version = '', pull }: Note): Promise<void> {
-    const { id } = this.plugin;
-    if (outcome === 'unusable') {
-      this.#warn(
-        finding(
-          'release-unusable',
-          `The release ${quote(tag)} of "${id}" cannot be listed. ${reason}`,
-          'The author can mend its assets or publish a new release. It is not downloaded again until it changes.',
-        ),
-      );
-      return;
-    }
-    if (pull !== undefined && (await this.follower.heldPulls?.isDeclined(pull))) return;
-    this.outcome.held.push({ id, version });
-    const hint =
-      pull === undefined
-        ? 'Run `plugdex sync --open-prs` to put it to a maintainer.'
-        : `Merge pull request ${pull} to approve it, or close that to decline.`;
-    this.outcome.findings.push(
-      finding('release-held', `${id}@${version} is held. ${reason}`, hint, { file: this.#file }),
-    );
+  /** Whether a note still says what a new download would. */
+  #stands(note: Note, release: Release | undefined): boolean {
+    const lacksPull = note.outcome === 'held' && this.follower.heldPulls && note.pull === undefined;
+    if (
+      lacksPull ||
+      note.fingerprint === '' ||
+      !(note.file ?? `${this.plugin.path}/`).startsWith(`${this.plugin.path}/`)
+    )
+      return false;
+    return !release || note.fingerprint === this.#fingerprint(release, note);
   }
 
   #list({ version }: Assessment): void {
-    const {
-      registry: { root },
-      dryRun,
-    } = this.follower;
+    const { registry, dryRun } = this.follower;
     const { id, path } = this.plugin;
-    const stray = this.follower.registry.source
+    const stray = registry.source
       .list(path)
       .find(({ name, kind }) => kind !== 'folder' && collisionKey(name) === collisionKey(version.version));
     if (stray) {
-      const message = `${id}@${version.version} cannot be listed, because a file has the name of its folder.`;
-      this.#warn(finding('release-unusable', message, `Remove the file ${path}/${stray.name}.`));
-      return;
-    }
-    const isPinning = findVersion(this.plugin, version.version) !== undefined;
-    if (!dryRun && isPinning) rewriteEntry(root, version);
-    // Another run got there first, and what it wrote went through the same gate.
-    else if (!dryRun && !createVersion(root, version)) return;
-    this.plugin = withVersion(this.plugin, version);
-    this.outcome.added.push({ id: this.plugin.id, version: version.version });
-    this.outcome.writes.push(`${isPinning ? 'pin' : 'write'} ${version.file}`);
-  }
-
-  async #hold(release: Release, { version, doubts, report = '' }: Assessment): Promise<Note> {
-    const { heldPulls, dryRun } = this.follower;
-    const held = { outcome: 'held', version: version.version } as const;
-    const note: Note = {
-      tag: release.tag,
-      fingerprint: this.#fingerprint(release, held),
-      ...held,
-      hashes: hashesOf(version),
-      reason: shorten(doubts.map(({ message }) => message).join(' '), 1000),
-    };
-    if (!heldPulls) return note;
-    try {
-      const pull = await heldPulls.offer(version, report, dryRun);
-      if (pull.isNew) this.outcome.writes.push(`open a pull request for ${version.file}`);
-      return { ...note, pull: pull.number };
-    } catch (error) {
-      this.outcome.findings.push(...findingsOf(error));
-      return note;
-    }
-  }
-
-  async #download(release: Release): Promise<Note | undefined> {
-    try {
-      const assessment = await assess(this.follower, this.plugin, this.repository, release);
-      if (assessment.doubts.length > 0) return await this.#hold(release, assessment);
-      this.#list(assessment);
-      return undefined;
-    } catch (error) {
-      const findings = findingsOf(error);
-      // These may pass by themselves, so they are not noted.
-      if (findings.some(isServiceFault)) throw error;
-      const unusable = {
-        outcome: 'unusable',
-        needs: error instanceof UnmetDependencies ? error.needs : undefined,
-      } as const;
-      const reason = shorten(findings.map(({ message, hint }) => `${message} ${hint}`.trim()).join(' '), 1000);
-      const note: Note = { tag: release.tag, fingerprint: this.#fingerprint(release, unusable), ...unusable, reason };
-      if (!findings.some(({ code }) => code === 'download-failed')) return note;
-      await this.#announce(note);
-      return undefined;
-    }
-  }
-
-  async take(release: Release): Promise<void> {
-    const wait = this.#hoursToWait(release);
-    if (wait > 0) {
+      this.#hasLooseEnds = true;
       this.#warn(
-        finding(
-          'release-waiting',
-          `The release ${quote(release.tag)} of "${this.plugin.id}" is younger than "min_release_age_hours".`,
-          `It is taken in ${count(Math.ceil(wait), 'hour')}.`,
-        ),
+        'release-unusable',
+        `${id}@${version.version} cannot be listed, because a file has the name of its folder.`,
+        `Remove the file ${path}/${stray.name}.`,
       );
       return;
     }
-    const note = this.#standingNote(release) ?? (await this.#download(release));
-    this.#setNote(release.tag, note);
-    if (note) await this.#announce(note);
+    const isPinning = findVersion(this.plugin, version.version) !== undefined;
+    if (!dryRun && isPinning) rewriteEntry(registry.root, version);
+    // Another run got there first, and what it wrote went through the same gate.
+    else if (!dryRun && !createVersion(registry.root, version)) return;
+    this.plugin = withVersion(this.plugin, version);
+    this.outcome.added.push({ id, version: version.version });
+    this.outcome.writes.push(`${isPinning ? 'pin' : 'write'} ${version.file}`);
   }
-}
 
-export async function follow(
-  follower: Follower,
-  plugin: Plugin,
-  claim: RepositoryClaim,
-  sighting: Sighting,
-): Promise<Followed> {
-  const { url } = claim;
-  const place = { file: newestOf(plugin).file, at: ['repository'] };
-  if (sighting.kind !== 'found') {
-    const trouble =
-      sighting.kind === 'missing'
-        ? asWarning(
-            finding(
-              'repository-not-found',
-              `${url}, the repository of "${plugin.id}", is deleted, private or taken down.`,
-              'Its versions stay listed. Yank or deprecate them if it does not come back.',
-              place,
-            ),
-          )
-        : asWarning(
-            finding(
-              'fact-unknown',
-              `The releases of "${plugin.id}" could not be read. ${sighting.why}`,
-              'The next run tries again.',
-              place,
-            ),
-          );
-    return { findings: [trouble], added: [], held: [], writes: [] };
+  async #offer(note: Note, { version, report = '' }: Assessment): Promise<void> {
+    const { heldPulls } = this.follower;
+    // Noted first, so that a run which is killed here leaves no pull request that nothing knows of.
+    const offered = heldPulls ? { ...note, file: version.file } : note;
+    this.#notebook.set(note.tag, offered);
+    try {
+      const { number, did } = (await heldPulls?.offer(version, branchOf(this.plugin.id, note), report)) ?? {};
+      if (did) this.outcome.writes.push(`${did} ${did === 'open' ? 'a' : 'the'} pull request for ${version.file}`);
+      this.#notebook.set(note.tag, { ...offered, pull: number });
+    } catch (error) {
+      this.outcome.findings.push(...findingsOf(error));
+    }
   }
-  const { repository, releases: recent, hasMore } = sighting;
-  const run = new PluginRun(follower, plugin, repository);
-  run.outcome.findings.push(
-    ...repositoryNotices(plugin, claim, repository).map(asWarning),
-    ...(isTakenOver(claim, repository) ? [] : replacedAssets(plugin, repository, recent)),
-  );
-  run.dropSpentNotes();
-  try {
-    // Something new among the recent few may mean more behind them.
-    const looksFurther = hasMore && unlistedReleases(plugin, recent).some((release) => run.needsDownload(release));
-    const releases =
-      (looksFurther ? await listReleases(follower.inspector.github, repositoryName(repository.url), 3) : undefined) ??
-      recent;
-    for (const release of unlistedReleases(plugin, releases)) await run.take(release);
-  } catch (error) {
-    const findings = isAboutOnePath(error) ? systemFailure(error).diagnostics.map(asWarning) : findingsOf(error);
-    run.outcome.findings.push(...findings.map((each) => ({ ...each, file: place.file, at: undefined })));
+
+  async #carryOut(fate: Fate, { tag }: Candidate, release: Release, isSettled: boolean): Promise<void> {
+    const noteOf = (content: Omit<Note, 'tag' | 'fingerprint'>, lasts = true): Note => ({
+      tag,
+      fingerprint: lasts && isSettled ? this.#fingerprint(release, content) : '',
+      ...content,
+    });
+    if (fate.outcome === 'waiting') {
+      this.#hasLooseEnds = true;
+      this.#notebook.set(tag, undefined);
+      this.#warn(
+        'release-waiting',
+        `The release ${quote(tag)} of "${this.plugin.id}" ${fate.reason}`,
+        `It waits for up to ${count(Math.ceil(fate.hours), 'hour')}.`,
+      );
+    } else if (fate.outcome === 'other') this.#notebook.set(tag, noteOf(fate));
+    else if (fate.outcome === 'unusable')
+      this.#notebook.set(tag, noteOf({ outcome: 'unusable', needs: fate.needs, reason: fate.reason }, !fate.mayPass));
+    else if (fate.assessment.doubts.length === 0) {
+      this.#list(fate.assessment);
+      this.#notebook.set(tag, undefined);
+    } else {
+      const { version, doubts } = fate.assessment;
+      const reason = shorten(doubts.map(({ message }) => message).join(' '), 1000);
+      await this.#offer(
+        noteOf({ outcome: 'held', version: version.version, hashes: hashesOf(version), branch: fate.branch, reason }),
+        fate.assessment,
+      );
+    }
   }
-  return run.outcome;
+
+  async #take(candidate: Candidate, listedAt: string | undefined): Promise<void> {
+    const { view, follower, siblings } = this;
+    const { tag } = candidate;
+    const note = this.#notebook.find(tag);
+    if (note && this.#stands(note, view.surveyed(tag))) return;
+    const seen = view.surveyed(tag) ?? (await view.confirmed(tag));
+    const { minReleaseAgeHours: minAge } = follower.registry.settings;
+    const tooYoung = (each: Release): Fate | undefined =>
+      minAge > 0 && hoursSince(each, follower.now) < minAge
+        ? {
+            outcome: 'waiting',
+            reason: 'is younger than "min_release_age_hours".',
+            hours: minAge - hoursSince(each, follower.now),
+          }
+        : undefined;
+    const release = seen && (tooYoung(seen) ? seen : await view.confirmed(tag));
+    if (!release) {
+      this.#hasLooseEnds = true;
+      return;
+    }
+    const fate =
+      tooYoung(release) ??
+      (await examine({ assessor: follower, view, plugin: this.plugin, siblings, listedAt }, candidate, release));
+    // This plugin's own package may yet arrive in a release that so far holds only a sibling's.
+    const mayGrow =
+      fate.outcome === 'other' && candidate.kind === 'own' && hoursSince(release, follower.now) < SETTLING_HOURS;
+    await this.#carryOut(fate, candidate, release, !release.isUploading && !(mayGrow && !view.surveyed(tag)));
+  }
+
+  async #announce(note: Note): Promise<void> {
+    const { tag, outcome, reason, version = '', pull } = note;
+    const { plugin, view, follower } = this;
+    const heading = view.headings.find((each) => each.tag === tag);
+    if (outcome === 'unusable') {
+      if (heading && isOvertaken(plugin, heading, view.headings))
+        this.#notebook.set(tag, { ...note, isOvertaken: true });
+      this.#warn(
+        'release-unusable',
+        `The release ${quote(tag)} of "${plugin.id}" cannot be listed. ${reason}`,
+        'The author can mend its assets or publish a new release. It is not downloaded again until it changes.',
+      );
+    }
+    if (outcome !== 'held' || (pull !== undefined && (await follower.heldPulls?.isDeclined(pull)))) return;
+    this.outcome.held.push({ id: plugin.id, version });
+    const hint =
+      pull !== undefined
+        ? `Merge pull request ${pull} to approve it, or close that to decline.`
+        : follower.heldPulls
+          ? 'A later run opens its pull request.'
+          : 'Run `plugdex sync --open-prs` to put it to a maintainer.';
+    this.#warn('release-held', `${plugin.id}@${version} is held. ${reason}`, hint);
+  }
+
+  #passOver({ candidates, passedOver }: Sorting): void {
+    const { id } = this.plugin;
+    const tried = candidates.filter(({ tag, kind }) => kind !== 'own' && this.#notebook.find(tag)?.outcome === 'other');
+    const all = [
+      ...passedOver,
+      ...tried.map(({ tag, kind }): PassedOverRelease => ({
+        tag,
+        reason: kind === 'unversioned' ? kind : 'other-product',
+      })),
+    ];
+    this.outcome.passedOver.push(...all.map((each) => ({ id, ...each })));
+    const tags = all.filter(({ reason }) => reason === 'unversioned').map(({ tag }) => tag);
+    if (tags.length > 0)
+      this.#warn(
+        'release-passed-over',
+        `"${id}" has releases whose tags name no version, and that are not listed: ${quoteAll(tags.reverse())}.`,
+        'Nothing needs doing for nightly builds. A release that is meant for users needs a tag like v1.2.0.',
+      );
+  }
+
+  async run(): Promise<void> {
+    const { view, follower, subject } = this;
+    const { found } = view;
+    const { repository, hasAllHeadings } = found;
+    const bookmark = hasAllHeadings ? undefined : this.#notebook.bookmarkFor(this.plugin, found, follower.now);
+    const listedAt = bookmark ? bookmark.listedAt : firstListedAt(this.plugin, view.headings);
+    const isHome = !isTakenOver(subject.claim, repository);
+    const deleted = !isHome
+      ? []
+      : hasAllHeadings
+        ? deletedTags(this.plugin, repository, view.headings)
+        : (bookmark?.deleted ?? []);
+    this.outcome.findings.push(
+      ...repositoryNotices(this.plugin, subject.claim, repository).map(asWarning),
+      ...(isHome ? replacedAssets(this.plugin, repository, found.releases) : []),
+      ...deletedReleases(this.plugin, deleted),
+    );
+
+    const sort = (): Sorting =>
+      sortReleases(this.plugin, view.headings, {
+        siblings: this.siblings.map(habitsOf),
+        notes: this.#notebook.notes,
+        listedAt,
+      });
+    // A release can teach a prefix, and so make candidates of others.
+    const taken = new Set<string>();
+    const untaken = (): Candidate[] =>
+      sort().candidates.filter(({ tag }) => !taken.has(tag) && (hasAllHeadings || this.#notebook.find(tag)));
+    for (let round = untaken(); round.length > 0; round = untaken()) {
+      for (const candidate of round) {
+        taken.add(candidate.tag);
+        await this.#take(candidate, listedAt);
+      }
+    }
+
+    const sorting = sort();
+    const current = new Set(sorting.candidates.map(({ tag }) => tag));
+    for (const note of this.#notebook.notes) {
+      const listed = note.outcome === 'held' ? findVersion(this.plugin, note.version ?? '') : undefined;
+      if ((listed && isPinned(listed)) || (hasAllHeadings && !current.has(note.tag) && !note.isOtherProduct))
+        this.#notebook.set(note.tag, undefined);
+      else await this.#announce(note);
+    }
+    this.#passOver(sorting);
+    if (follower.heldPulls)
+      this.outcome.writes.push(...(await closeObsoletePulls(this.plugin, this.#notebook, follower.heldPulls)));
+    const isLong = found.mark !== undefined && found.headings.length > 100;
+    const keeps = isLong && !this.#hasLooseEnds;
+    if (hasAllHeadings || this.#hasLooseEnds)
+      this.#notebook.setBookmark(
+        this.plugin,
+        found,
+        keeps ? { readAt: new Date(follower.now).toISOString(), listedAt, deleted } : undefined,
+      );
+  }
 }

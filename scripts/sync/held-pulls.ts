@@ -1,21 +1,22 @@
 import pLimit from 'p-limit';
 import { type GitHub, Refused } from '../github/api.js';
-import { proposeOnce } from '../github/propose.js';
-import { findPullOfBranch, listPulls, ownRepository, syncBranch } from '../github/pulls.js';
+import { closeAsObsolete, isCurrent, propose } from '../github/propose.js';
+import { findPullOfBranch, listPulls, ownRepository } from '../github/pulls.js';
 import { formatEntry } from '../model/entry.js';
 import { Failure, finding, misuse } from '../model/finding.js';
 import type { Version } from '../model/plugin.js';
 import type { RepositoryName } from '../model/repository.js';
 import type { Registry } from '../registry/open.js';
+import type { Shard } from '../registry/shards.js';
 import { prefixOf } from '../tree/git.js';
 
-/** A pull request takes four writes, and GitHub allows 500 an hour. The rest wait for the next run. */
-const MAX_OPENED_IN_A_RUN = 50;
+/** For all shards together: a pull request takes four writes, and GitHub allows 500 an hour. The rest wait. */
+const MAX_CHANGED_IN_A_RUN = 50;
 
 const FOOTER =
   '\n---\n\n`plugdex sync` found this release. Merge to approve it. Close to decline: it will not be offered again. Until then, the registry offers the last approved version.\n';
 
-/** The pull requests for held versions: one for each, ever. */
+/** The pull requests for held versions: one for each, kept in step with its release. */
 export class HeldPulls {
   readonly #repository: RepositoryName;
   readonly #prefix: string;
@@ -23,16 +24,19 @@ export class HeldPulls {
   readonly #inTurn = pLimit(1);
   readonly #known = new Map<number, boolean>();
   #open?: Promise<number[]>;
-  #opened = 0;
+  #allowance: number;
 
   constructor(
     private readonly github: GitHub,
     { env, settings, root }: Registry,
+    { total }: Shard,
+    private readonly dryRun: boolean,
   ) {
     if (!github.hasToken)
       throw misuse('--open-prs needs a token.', 'Set GITHUB_TOKEN to one that may write contents and pull requests.');
     this.#repository = ownRepository(env, settings);
     this.#prefix = prefixOf(root);
+    this.#allowance = Math.max(1, Math.floor(MAX_CHANGED_IN_A_RUN / total));
   }
 
   async isDeclined(number: number): Promise<boolean> {
@@ -46,12 +50,12 @@ export class HeldPulls {
     return !isOpen;
   }
 
+  /** No number means that it has to wait for another run. */
   offer(
     { entry, version, file }: Version,
+    branch: string,
     report: string,
-    dryRun: boolean,
-  ): Promise<{ number?: number; isNew: boolean }> {
-    const branch = syncBranch(entry.id, version);
+  ): Promise<{ number?: number; did?: 'open' | 'renew' }> {
     const proposal = {
       branch,
       path: this.#prefix + file,
@@ -60,14 +64,27 @@ export class HeldPulls {
       body: report + FOOTER,
     };
     return this.#inTurn(async () => {
-      const mayOpen = !dryRun && this.#opened < MAX_OPENED_IN_A_RUN;
-      const pull = mayOpen
-        ? await proposeOnce(this.github, this.#repository, proposal).catch(explain)
-        : await findPullOfBranch(this.github, this.#repository, branch);
-      if (pull) this.#known.set(pull.number, pull.isOpen);
-      const isNew = pull ? 'isNew' in pull : dryRun;
-      if (isNew) this.#opened++;
-      return { number: pull?.number, isNew };
+      if (this.dryRun || this.#allowance === 0) {
+        const pull = await findPullOfBranch(this.github, this.#repository, branch);
+        if (pull && (!pull.isOpen || isCurrent(pull, proposal))) return { number: pull.number };
+        return this.dryRun ? { did: pull ? 'renew' : 'open' } : {};
+      }
+      const pull = await propose(this.github, this.#repository, proposal).catch(explain);
+      this.#known.set(pull.number, pull.isOpen);
+      if (pull.did) this.#allowance--;
+      return pull;
+    });
+  }
+
+  /** Closes a branch's pull request, which no release stands behind any more. */
+  withdraw(branch: string): Promise<'closed' | 'declined' | 'none' | 'later'> {
+    return this.#inTurn(async () => {
+      const pull = await findPullOfBranch(this.github, this.#repository, branch);
+      if (!pull?.isOpen) return pull ? 'declined' : 'none';
+      if (this.#allowance === 0) return 'later';
+      this.#allowance--;
+      if (!this.dryRun) await closeAsObsolete(this.github, this.#repository, pull);
+      return 'closed';
     });
   }
 }

@@ -1,38 +1,17 @@
-/** Decides, without a download, which releases deserve one and what is worth a warning. Pure. */
-import { type Release, tagMayName } from '../github/releases.js';
+/** What is worth a warning about a repository and its listed releases, without a download. Pure. */
+import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
-import { pinsOf } from '../model/entry.js';
-import { type Finding, finding } from '../model/finding.js';
-import { isPinned, newestOf, type Plugin } from '../model/plugin.js';
-import { parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
+import type { Found } from '../github/survey-query.js';
+import type { Sighting } from '../github/survey.js';
+import { type Pin, pinsOf } from '../model/entry.js';
+import { asWarning, type Finding, finding, type Place } from '../model/finding.js';
+import { newestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
+import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
 import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../model/standing.js';
-import { compareText, quote } from '../model/text.js';
-import { comparePrecedence, versionOfTag } from '../model/version.js';
-
-/** Releases that no pinned version accounts for, lowest version first, so that each is judged against the one before. */
-export function unlistedReleases(plugin: Plugin, releases: readonly Release[]): Release[] {
-  const lowest = plugin.versions[0]?.version ?? '0.0.0';
-  const pinnedTags = new Set(
-    plugin.versions.flatMap(({ entry }) => pinsOf(entry).map(({ url }) => parseAssetUrl(url)?.tag)),
-  );
-  const settled = plugin.versions.filter((version) => isPinned(version) || version.entry.yanked);
-  const guess = ({ tag }: Release): string | undefined =>
-    versionOfTag(tag) ?? versionOfTag(/\d+\.\d+\.\d+$/.exec(tag)?.[0] ?? `${tag}.0`);
-
-  const wanted = releases.filter(({ tag }) => {
-    const named = versionOfTag(tag);
-    if (pinnedTags.has(tag) || (named !== undefined && comparePrecedence(named, lowest) < 0)) return false;
-    return !settled.some(
-      ({ version, entry }) =>
-        version === named || (entry.yanked && pinsOf(entry).length === 0 && tagMayName(tag, version)),
-    );
-  });
-  return wanted.sort((a, b) => {
-    const [first, second] = [guess(a), guess(b)];
-    const byGuess = first && second ? comparePrecedence(first, second) : Number(!first) - Number(!second);
-    return byGuess || Date.parse(a.publishedAt) - Date.parse(b.publishedAt) || compareText(a.tag, b.tag);
-  });
-}
+import type { ReleaseHeading } from '../model/tags.js';
+import { quote } from '../model/text.js';
+import { unique } from '../model/values.js';
+import { knownAssets } from '../rules/release-habits.js';
 
 export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, repository: Repository): Finding[] {
   const { url, id } = claim;
@@ -75,31 +54,93 @@ export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, reposi
   ];
 }
 
+/** The pins that lead to this repository's releases. */
+function pinsIn({ versions }: Plugin, repository: Repository): { version: Version; pin: Pin; address: AssetAddress }[] {
+  return versions.flatMap((version) =>
+    pinsOf(version.entry).flatMap((pin) => {
+      const [address, { entry }] = [parseAssetUrl(pin.url), version];
+      const isHere =
+        address &&
+        [repository.url, entry.repository].some((each) => sameRepository(each, repositoryUrl(address))) &&
+        (entry.repository_id === undefined
+          ? sameRepository(entry.repository, repository.url)
+          : entry.repository_id === repository.id);
+      return isHere ? [{ version, pin, address }] : [];
+    }),
+  );
+}
+
+const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [entry.packages ? 'packages' : 'distribution'] });
+
 /** Holds GitHub's own digest and size against each pin. Where there is no digest, only a change of size shows. */
 export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly Release[]): Finding[] {
-  return plugin.versions
-    .filter(({ entry }) => !entry.yanked)
-    .flatMap(({ entry, file }) =>
-      pinsOf(entry).flatMap(({ url, sha256, size }) => {
-        const address = parseAssetUrl(url);
-        const isHere =
-          address &&
-          [repository.url, entry.repository].some((each) => sameRepository(each, repositoryUrl(address))) &&
-          (entry.repository_id ?? repository.id) === repository.id;
-        const release = isHere ? releases.find(({ tag }) => tag === address.tag) : undefined;
-        if (!address || !release) return [];
-        const asset = release.assets.find(({ name }) => name === address.name);
-        if (asset && (asset.sha256 ?? sha256) === sha256 && asset.size === (size ?? asset.size)) return [];
-        const hint =
-          'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
-        return [
+  return pinsIn(plugin, repository).flatMap(({ version, pin: { sha256, size }, address }) => {
+    const release = releases.find(({ tag }) => tag === address.tag);
+    const asset = release?.assets.find(({ name }) => name === address.name);
+    const { yanked } = version.entry;
+    if (!release || (asset ? (asset.sha256 ?? sha256) === sha256 && asset.size === (size ?? asset.size) : yanked))
+      return [];
+    const hint = yanked
+      ? `${version.version} is yanked, and its number is used up. The author has to release the mended package under a new one.`
+      : 'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
+    const message = `${quote(address.name)} of the release ${quote(address.tag)} has been ${asset ? 'replaced' : 'removed'} since it was pinned.`;
+    return [finding('asset-replaced', message, hint, placeOfPins(version))];
+  });
+}
+
+/** The tags of versions on offer that a whole list of releases lacks. */
+export function deletedTags(plugin: Plugin, repository: Repository, headings: readonly ReleaseHeading[]): string[] {
+  const tags = new Set(headings.map(({ tag }) => tag));
+  return unique(
+    pinsIn(plugin, repository).flatMap(({ version, address: { tag } }) =>
+      version.entry.yanked || tags.has(tag) ? [] : tag,
+    ),
+  );
+}
+
+export function deletedReleases(plugin: Plugin, tags: readonly string[]): Finding[] {
+  return notYanked(plugin.versions).flatMap((version) => {
+    const tag = knownAssets(version).find((each) => tags.includes(each.tag))?.tag;
+    const hint = `Apps cannot download it. Ask the author to put it back, or run \`plugdex yank ${plugin.id}@${version.version} --reason "..."\`.`;
+    return tag === undefined
+      ? []
+      : [
           finding(
-            'asset-replaced',
-            `${quote(address.name)} of the release ${quote(address.tag)} has been ${asset ? 'replaced' : 'removed'} since it was pinned.`,
+            'release-deleted',
+            `The release ${quote(tag)} of "${plugin.id}" is listed, but has been deleted.`,
             hint,
-            { file, at: [entry.packages ? 'packages' : 'distribution'] },
+            placeOfPins(version),
           ),
         ];
-      }),
+  });
+}
+
+export function unseenRepository(
+  plugin: Plugin,
+  { url }: RepositoryClaim,
+  sighting: Exclude<Sighting, Found>,
+): Finding {
+  const place = { file: newestOf(plugin).file, at: ['repository'] };
+  if (sighting.kind === 'missing') {
+    const message = `${url}, the repository of "${plugin.id}", is deleted, private or taken down.`;
+    return asWarning(
+      finding(
+        'repository-not-found',
+        message,
+        'Its versions stay listed. Yank or deprecate them if it does not come back.',
+        place,
+      ),
     );
+  }
+  const message = `The releases of "${plugin.id}" could not be read. ${sighting.why}`;
+  return sighting.isOutage
+    ? finding('service-unavailable', message, 'The next run tries again.', place)
+    : asWarning(
+        finding(
+          'fact-unknown',
+          message,
+          'Every token was tried, and then none. Its owner may have to allow the registry in.',
+          place,
+        ),
+      );
 }

@@ -1,16 +1,18 @@
-import { noTokenWarning, survey } from '../github/survey.js';
+import { noTokenWarning } from '../github/survey.js';
 import { inspectorFor } from '../inspect/inspector.js';
-import { asWarning, type Finding, finding, findingsOf, isOutage } from '../model/finding.js';
-import { newestOf, type Plugin } from '../model/plugin.js';
-import { repositoryName } from '../model/repository.js';
-import { listedAs, namesSeveralRepositories, repositoryOf } from '../model/standing.js';
-import { inParallel, OutageWatch } from '../net/parallel.js';
+import { asWarning, type Finding, isServiceFault } from '../model/finding.js';
+import { lastSegment, pluginPathOf } from '../model/names.js';
+import { count } from '../model/text.js';
+import { proxiesOf } from '../net/connection.js';
 import { loadPlugins } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { pastsAt } from '../registry/plugin-history.js';
-import { parseShard } from '../registry/shards.js';
-import { follow, type Followed, type Follower, type Written } from './follow.js';
+import { readSyncFile, writeSyncFile } from '../registry/release-records.js';
+import { isInShard, parseShard } from '../registry/shards.js';
+import { updateAuthorIssue } from './author-issue.js';
+import { type Followed, type Follower, nothingFollowed, type Written } from './follow.js';
 import { HeldPulls } from './held-pulls.js';
+import { followAll, isFollowed, targetsOf } from './repositories.js';
 
 export interface SyncOptions extends JobOptions {
   /** Open a pull request for each version that needs review. */
@@ -26,73 +28,71 @@ export interface SyncResult extends JobResult {
   added: Written[];
   /** Waiting for a person. */
   held: Written[];
+  /** Releases that are neither listed, held nor broken: nightly builds, other products, and second tags of one version. */
+  passed_over: Followed['passedOver'];
+  /** False if the run was cut short. The next one starts where it stopped. */
+  complete: boolean;
   /** What was written, or in a dry run would be. */
   writes: string[];
-}
-
-/** With 50 repositories, five releases each make a query cost 3 points. See docs/sync.md. */
-const RECENT_RELEASES = 5;
-
-/** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
-function isFollowed(plugin: Plugin): boolean {
-  const { shown, deprecated } = listedAs(plugin);
-  return !deprecated && !(shown.inTree && newestOf(plugin).inTree);
 }
 
 /** Lists the new releases that pass the gate, and holds the rest. One plugin's trouble stops no other. */
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const registry = openRegistry(options);
+  const { root, source, env } = registry;
+  const { dryRun = false } = options;
+  const shard = parseShard(options.shard);
   const inspector = inspectorFor(registry);
   const { github } = inspector;
-  const heldPulls = options.openPrs ? new HeldPulls(github, registry) : undefined;
-  const { plugins, errors, outlines } = await loadPlugins(registry, parseShard(options.shard));
+  const heldPulls = options.openPrs ? new HeldPulls(github, registry, shard, dryRun) : undefined;
+  const { plugins, errors, outlines } = await loadPlugins(registry);
   const follower: Follower = {
     registry,
     inspector,
     heldPulls,
+    dryRun,
     pastOf: pastsAt(registry),
     outlines: new Map(outlines.map((outline) => [outline.id, outline])),
-    dryRun: options.dryRun ?? false,
     now: Date.now(),
   };
-  const targets = plugins.filter(isFollowed).map((plugin) => {
-    const claim = repositoryOf(plugin, namesSeveralRepositories(plugin) ? follower.pastOf(plugin) : undefined);
-    return { plugin, claim, name: repositoryName(claim.url), releases: RECENT_RELEASES };
-  });
+  const all = targetsOf(plugins, shard, follower);
+  if (all.length > 0) proxiesOf(env);
 
-  const findings: Finding[] = [
-    ...errors.map(asWarning),
-    ...(github.hasToken || targets.length === 0 ? [] : [noTokenWarning()]),
-  ];
+  // Always starting at the top, a run that always ends early would never reach the same last plugins.
+  const resumeFile = `.plugdex/resume/${shard.index}-of-${shard.total}.json`;
+  const { next: resumeAt } = readSyncFile(source, resumeFile);
+  const start = Math.max(
+    0,
+    all.findIndex(({ key }) => key === resumeAt),
+  );
   const outcomes: Followed[] = [];
-  const watch = new OutageWatch();
-  try {
-    for await (const batch of survey(github, targets)) {
-      for (const outcome of await inParallel(batch, ([{ plugin, claim }, sighting]) =>
-        follow(follower, plugin, claim, sighting),
-      )) {
-        outcomes.push(outcome);
-        if (outcome.writes.length > 0 || outcome.findings.some(isOutage)) watch.record(outcome.findings.some(isOutage));
-      }
-      options.onProgress?.(outcomes.length, targets.length, 'Following releases');
-      if (watch.isDown && outcomes.length < targets.length) {
-        findings.push(
-          finding(
-            'service-unavailable',
-            'The remaining plugins were not looked at, because requests kept failing.',
-            'What is finished is kept. Try again later.',
-          ),
-        );
-        break;
-      }
-    }
-  } catch (error) {
-    findings.push(...findingsOf(error));
-  }
+  const left = await followAll(follower, [...all.slice(start), ...all.slice(0, start)], (batch, [next, ...rest]) => {
+    outcomes.push(...batch);
+    if (!dryRun) writeSyncFile(root, resumeFile, next && { next: next.key });
+    options.onProgress?.(all.length - rest.length - (next ? 1 : 0), all.length, 'Following releases');
+  });
+  if (heldPulls && !dryRun)
+    outcomes.push({ ...nothingFollowed(), ...(await updateAuthorIssue(registry, github, plugins.filter(isFollowed))) });
+
+  const findings = [
+    ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),
+    ...(github.hasToken || all.length === 0 ? [] : [noTokenWarning()]),
+    ...github.warnings,
+    ...outcomes.flatMap((each) => each.findings),
+  ];
+  const cutShort = `The run was cut short, with ${count(left.size, 'repository', 'repositories')} to go. What is finished is kept, and the next run starts there.`;
   return {
-    ...resultOf([...findings, ...outcomes.flatMap((each) => each.findings)], registry.source),
+    ...resultOf(left.size > 0 ? withRemark(findings, cutShort) : findings, source),
     added: outcomes.flatMap(({ added }) => added),
     held: outcomes.flatMap(({ held }) => held),
+    passed_over: outcomes.flatMap(({ passedOver }) => passedOver),
+    complete: left.size === 0,
     writes: outcomes.flatMap(({ writes }) => writes),
   };
+}
+
+/** Adds a sentence to the last fault of a service, which is the one that ended the run. */
+function withRemark(findings: readonly Finding[], remark: string): Finding[] {
+  const last = findings.findLast(isServiceFault);
+  return findings.map((each) => (each === last ? { ...each, message: `${each.message} ${remark}` } : each));
 }

@@ -3,8 +3,9 @@ import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
 
 /** Serves on loopback until the test ends, and returns the origin. */
-export async function listen(handle, cleanUp = onTestFinished) {
+export async function listen(handle, cleanUp = onTestFinished, prepare) {
   const server = createServer(handle);
+  prepare?.(server);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   cleanUp(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}`;

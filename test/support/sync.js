@@ -18,4 +18,5 @@ export async function following({ fields = {}, config = {}, base = () => ({}) } 
   return { github, root, first, sync, release };
 }
 
+export const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();
 export const notes = (...versions) => versions.map((version) => ({ id: 'notes', version }));

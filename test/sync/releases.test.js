@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { ELF, zip } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
 import { entry, inTree, NOTES, pathOf, placed, readJson, snapshot, writeFiles } from '../support/files.js';
-import { following, notes } from '../support/sync.js';
+import { following, hoursAgo, notes } from '../support/sync.js';
 
 describe.each(['env', 'anonymous'])('with the %s settings', (access) => {
   test('lists each new release, pinned and in order, and a backport does not move latest', async () => {
@@ -117,7 +117,7 @@ describe('what is held', () => {
 });
 
 describe('untidy releases', () => {
-  test.each(['1.1', 'V1.1.0', 'notes-v1.1.0', 'build/main.js', '全功能支持', 'v7.0.0'])(
+  test.each(['1.1', 'V1.1.0', 'notes-v1.1.0', 'release/1.1.0', 'v1_1_0', 'v7.0.0'])(
     'under the tag %s, the manifest decides the version',
     async (tag) => {
       const { github, sync, release } = await following();
@@ -189,7 +189,6 @@ describe('what is left alone', () => {
 
   test('a release, or a swapped asset, that is younger than min_release_age_hours', async () => {
     const { github, sync, release } = await following({ config: { min_release_age_hours: 24 } });
-    const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();
     release('1.1.0', {}, { publishedAt: hoursAgo(25) });
     release('1.2.0', {}, { publishedAt: hoursAgo(23) });
     release('1.3.0', {}, { publishedAt: hoursAgo(100) });

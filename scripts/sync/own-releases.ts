@@ -1,0 +1,123 @@
+/** Decides from their tags and dates alone which of a repository's releases may be new versions of a plugin. Pure. */
+import { findVersion, isPinned, type Plugin } from '../model/plugin.js';
+import { readTag, type ReleaseHeading } from '../model/tags.js';
+import { compareText } from '../model/text.js';
+import { groupBy } from '../model/values.js';
+import { comparePrecedence } from '../model/version.js';
+import type { Note } from '../registry/release-records.js';
+import { type Habits, habitsOf } from '../rules/release-habits.js';
+
+export interface Candidate extends ReleaseHeading {
+  /** `unfamiliar` has a prefix that the plugin has not used, so its package must say whose it is. */
+  kind: 'own' | 'unfamiliar' | 'unversioned';
+}
+
+export interface PassedOverRelease {
+  tag: string;
+  reason: 'unversioned' | 'other-product' | 'number-taken';
+}
+
+export interface Sorting {
+  /** Lowest first, so that each is judged against the one before. Those that are surely the plugin's come first. */
+  candidates: Candidate[];
+  passedOver: PassedOverRelease[];
+}
+
+export interface Precedents {
+  /** The other listed plugins of the repository. */
+  siblings: readonly Habits[];
+  notes: readonly Note[];
+  listedAt?: string;
+}
+
+const MOVING = /nightly|latest|edge|continuous|canary|rolling|snapshot/;
+
+export const isBefore = (a: string | undefined, b: string | undefined): boolean =>
+  Date.parse(a ?? '') < Date.parse(b ?? '');
+
+/** When the first of the plugin's listed versions came out. Undefined if nothing says. */
+export function firstListedAt(plugin: Plugin, headings: readonly ReleaseHeading[]): string | undefined {
+  const { pinned, floors } = habitsOf(plugin);
+  const unpinned = new Set(plugin.versions.filter((each) => !isPinned(each)).map(({ version }) => version));
+  const isListed = ({ tag }: ReleaseHeading): boolean =>
+    pinned.has(tag) || (unpinned.has(readTag(tag).number ?? '') && floors.has(readTag(tag).prefix));
+  const times = [
+    ...headings.filter(isListed).map(({ publishedAt }) => publishedAt),
+    ...plugin.versions.flatMap(({ entry }) => entry.published_at ?? []),
+  ];
+  return times.sort((a, b) => Date.parse(a) - Date.parse(b))[0];
+}
+
+function byNumber(a: ReleaseHeading, b: ReleaseHeading): number {
+  const [first, second] = [readTag(a.tag).number, readTag(b.tag).number];
+  return (first && second ? comparePrecedence(first, second) : 0) || byTime(a, b);
+}
+
+function byTime(a: ReleaseHeading, b: ReleaseHeading): number {
+  return (
+    Date.parse(a.publishedAt) - Date.parse(b.publishedAt) ||
+    comparePrecedence(readTag(a.tag).number ?? '0.0.0', readTag(b.tag).number ?? '0.0.0') ||
+    compareText(a.tag, b.tag)
+  );
+}
+
+type Kinship = Candidate['kind'] | PassedOverRelease['reason'] | 'settled';
+
+function classifier(plugin: Plugin, { siblings, notes, listedAt }: Precedents): (heading: ReleaseHeading) => Kinship {
+  const habits = habitsOf(plugin);
+  const prefixesOf = (some: readonly Note[]): Set<string> => new Set(some.map(({ tag }) => readTag(tag).prefix));
+  const adopted = prefixesOf(notes.filter(({ outcome }) => outcome !== 'other'));
+  const foreign = prefixesOf(notes.filter(({ isOtherProduct }) => isOtherProduct));
+  return ({ tag, publishedAt }) => {
+    const { prefix, number, spelt = '', isCounter } = readTag(tag);
+    const floor = habits.floors.get(prefix);
+    const isSiblings = siblings.some(({ floors, pinned }) => floors.has(prefix) || pinned.has(tag));
+    if (habits.pinned.has(tag) || (floor === undefined && isSiblings)) return 'settled';
+    const isEarly = isBefore(publishedAt, listedAt);
+    if (
+      number === undefined ||
+      (isCounter && !habits.counters.has(prefix)) ||
+      (floor === undefined && MOVING.test(prefix))
+    )
+      return isEarly ? 'settled' : 'unversioned';
+
+    const named = habits.tagsAreVersions && !/^\d+([._]\d+){3}/.test(spelt) ? findVersion(plugin, number) : undefined;
+    const awaitsPin = named !== undefined && !isPinned(named) && !named.entry.yanked;
+    if (floor === undefined) {
+      if (foreign.has(prefix)) return 'other-product';
+      return awaitsPin || (!isEarly && adopted.has(prefix)) ? 'own' : isEarly ? 'settled' : 'unfamiliar';
+    }
+    if (named && !awaitsPin) return isSiblings ? 'settled' : 'number-taken';
+    // What was below the listing when it began is history. A lower tag that comes later may be a new numbering.
+    return comparePrecedence(number, floor) >= 0 || isBefore(listedAt, publishedAt) ? 'own' : 'settled';
+  };
+}
+
+export function sortReleases(plugin: Plugin, headings: readonly ReleaseHeading[], precedents: Precedents): Sorting {
+  const groups = groupBy(new Map(headings.map((each) => [each.tag, each])).values(), classifier(plugin, precedents));
+  const all = (verdict: Kinship): ReleaseHeading[] => (groups.get(verdict) ?? []).sort(byTime);
+  // One download tells whose a prefix is, and of a stream of builds only the last could matter.
+  const probes = [...groupBy(all('unfamiliar'), ({ tag }) => readTag(tag).prefix).values()].flatMap((group) =>
+    group.slice(-1),
+  );
+  const lastBuild = all('unversioned')
+    .filter(({ prerelease }) => !prerelease)
+    .slice(-1);
+  const as = (kind: Candidate['kind'], some: ReleaseHeading[]): Candidate[] => some.map((each) => ({ ...each, kind }));
+  const passing = (reason: PassedOverRelease['reason'], some: ReleaseHeading[]): PassedOverRelease[] =>
+    some.filter((each) => !probes.includes(each) && !lastBuild.includes(each)).map(({ tag }) => ({ tag, reason }));
+  return {
+    candidates: [...as('own', all('own').sort(byNumber)), ...as('unfamiliar', probes), ...as('unversioned', lastBuild)],
+    passedOver: [
+      ...passing('unversioned', all('unversioned')),
+      ...passing('other-product', [...all('unfamiliar'), ...all('other-product')]),
+      ...passing('number-taken', all('number-taken')),
+    ],
+  };
+}
+
+/** Whether a listed release has come since, so that the author has moved on. */
+export function isOvertaken(plugin: Plugin, release: ReleaseHeading, headings: readonly ReleaseHeading[]): boolean {
+  const { pinned } = habitsOf(plugin);
+  return headings.some((each) => pinned.has(each.tag) && byTime(release, each) < 0);
+}

@@ -1,0 +1,129 @@
+/** Groups plugins by repository, and works through those. */
+import { isAboutOnePath, systemFailure } from '../files/system-error.js';
+import type { SurveyTarget } from '../github/survey-query.js';
+import { type Sighting, survey } from '../github/survey.js';
+import { asWarning, findingsOf, isOutage } from '../model/finding.js';
+import { newestOf, type Plugin } from '../model/plugin.js';
+import { repositoryName } from '../model/repository.js';
+import { listedAs, namesSeveralRepositories, repositoryOf } from '../model/standing.js';
+import { groupBy, memoize, unique } from '../model/values.js';
+import { inParallel, OutageWatch } from '../net/parallel.js';
+import { RateLimited } from '../net/retry.js';
+import { isInShard, type Shard } from '../registry/shards.js';
+import { type Followed, type Follower, nothingFollowed, PluginRun, type Subject } from './follow.js';
+import { Notebook } from './notebook.js';
+import { unseenRepository } from './notices.js';
+import { RepositoryView } from './repository-view.js';
+
+/** With 50 repositories, four releases and a page of headings each make a query cost 3 points. See docs/sync.md. */
+const RECENT_RELEASES = 4;
+/** Noted releases are asked for by name, so that a change shows however far down the list they are. */
+const MOST_WATCHED_RELEASES = 20;
+
+interface Target extends SurveyTarget {
+  key: string;
+  subjects: Subject[];
+  /** Every listed plugin of the repository, also those of other shards. */
+  residents: Plugin[];
+}
+
+/** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
+export function isFollowed(plugin: Plugin): boolean {
+  const { shown, deprecated } = listedAs(plugin);
+  return !deprecated && !(shown.inTree && newestOf(plugin).inTree);
+}
+
+export function targetsOf(plugins: readonly Plugin[], shard: Shard, follower: Follower): Target[] {
+  const { registry, dryRun, now } = follower;
+  const claims = plugins.map((plugin) => {
+    const needsPast = isInShard(plugin.id, shard) && namesSeveralRepositories(plugin);
+    return { plugin, claim: repositoryOf(plugin, needsPast ? follower.pastOf(plugin) : undefined) };
+  });
+  return [...groupBy(claims, ({ claim }) => claim.url.toLowerCase())].flatMap(([key, residents]): Target[] => {
+    const subjects = residents
+      .filter(({ plugin }) => isInShard(plugin.id, shard) && isFollowed(plugin))
+      .map((each) => ({ ...each, notebook: new Notebook(registry, each.plugin.id, dryRun) }));
+    const watched = subjects.flatMap(({ notebook }) => notebook.notes.filter(({ outcome }) => outcome !== 'other'));
+    if (!subjects[0]) return [];
+    return [
+      {
+        key,
+        subjects,
+        residents: residents.map(({ plugin }) => plugin),
+        name: repositoryName(subjects[0].claim.url),
+        releases: RECENT_RELEASES,
+        tags: unique(
+          watched.toSorted((a, b) => Number(a.isOvertaken ?? 0) - Number(b.isOvertaken ?? 0)).map(({ tag }) => tag),
+        ).slice(0, MOST_WATCHED_RELEASES),
+        wantsAllHeadings: (found) => subjects.some(({ plugin, notebook }) => !notebook.bookmarkFor(plugin, found, now)),
+      },
+    ];
+  });
+}
+
+/** Follows a repository's plugins in turn, so that each knows what the one before has just pinned. */
+async function followRepository(
+  follower: Follower,
+  { subjects, residents }: Target,
+  sighting: Sighting,
+): Promise<{ outcomes: Followed[]; isLimited: boolean }> {
+  if (sighting.kind !== 'found')
+    return {
+      outcomes: subjects.map(({ plugin, claim }) => nothingFollowed([unseenRepository(plugin, claim, sighting)])),
+      isLimited: false,
+    };
+  const view = new RepositoryView(follower.inspector, sighting);
+  const current = new Map(residents.map((plugin) => [plugin.id, plugin]));
+  const outcomes: Followed[] = [];
+  for (const subject of subjects) {
+    const { id } = subject.plugin;
+    // The branch's history does not change during a run, and one plugin may have hundreds of new releases.
+    const pastOf = memoize(() => follower.pastOf(subject.plugin));
+    const run = new PluginRun(
+      { ...follower, pastOf: () => pastOf(id) },
+      subject,
+      view,
+      [...current.values()].filter((each) => each.id !== id),
+    );
+    outcomes.push(run.outcome);
+    try {
+      await run.run();
+    } catch (error) {
+      const findings = isAboutOnePath(error) ? systemFailure(error).diagnostics.map(asWarning) : findingsOf(error);
+      run.outcome.findings.push(
+        ...findings.map((each) => ({ ...each, file: newestOf(subject.plugin).file, at: undefined })),
+      );
+      if (error instanceof RateLimited) return { outcomes, isLimited: true };
+    }
+    current.set(id, run.plugin);
+  }
+  return { outcomes, isLimited: false };
+}
+
+/** Works through the targets until they are done or GitHub stops answering. Returns those that are left. */
+export async function followAll(
+  follower: Follower,
+  targets: readonly Target[],
+  onBatch: (outcomes: Followed[], left: ReadonlySet<Target>) => void,
+): Promise<Set<Target>> {
+  const left = new Set(targets);
+  const watch = new OutageWatch();
+  const run = { isLimited: false };
+  try {
+    for await (const batch of survey(follower.inspector.github, targets)) {
+      const outcomes = await inParallel(batch, async ([target, sighting]) => {
+        const followed = await followRepository(follower, target, sighting);
+        if (followed.isLimited) run.isLimited = true;
+        else left.delete(target);
+        return followed.outcomes;
+      });
+      for (const { writes, findings } of outcomes.flat())
+        if (writes.length > 0 || findings.some(isOutage)) watch.record(findings.some(isOutage));
+      onBatch(outcomes.flat(), left);
+      if (watch.isDown || run.isLimited) break;
+    }
+  } catch (error) {
+    onBatch([nothingFollowed(findingsOf(error))], left);
+  }
+  return left;
+}
