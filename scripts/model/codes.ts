@@ -116,6 +116,7 @@ export const CODES = {
     'repository-archived',
     'release-unusable',
     'release-waiting',
+    'release-unsettled',
     'release-deleted',
     'release-passed-over',
     'no-token',

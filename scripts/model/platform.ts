@@ -40,6 +40,18 @@ export function withoutOwnName(assetName: string, ownNames: readonly string[]): 
   return name.slice(Math.max(0, ...lengths));
 }
 
+const SYSTEM_WORDS = 'windows|win|linux|lnx|macosx?|mac|osx|darwin|apple';
+const GLUED_WORDS =
+  'x86|x64|amd64|arm64|aarch64|(?:32|64)bit|universal|intel|silicon|vst[23]?|au|aax|clap|lv2|setup|installer|portable';
+
+/** Parts words that were run together, as in `winx64`, `1.0win` and `MacUniversal`. */
+const unglued = (name: string): string =>
+  name
+    .replace(/(?<![a-z])(many|musl)linux\d*/g, 'linux')
+    .replace(new RegExp(`(?<![a-z])(${SYSTEM_WORDS})(32|64)??(${GLUED_WORDS})(?![a-z])`, 'g'), '$1$2-$3')
+    .replace(new RegExp(`(?<=\\d\\.\\d+)(${SYSTEM_WORDS})(?![a-z])`, 'g'), '-$1')
+    .replace(/(x86|arm)[-_ ]64[-_ ]?bit/g, '$1_64');
+
 const TOOLCHAIN = word('unknown|pc|gnu|musl|gnueabihf|apple|universal2?|all|intel|silicon|(32|64)[-_ ]?bit');
 
 /** What is left of a name without any word for a platform. One plugin's builds have it in common. */
@@ -47,7 +59,7 @@ export const withoutPlatform = (name: string): string =>
   [...ARCHITECTURES, ...SYSTEMS]
     .map(([, pattern]) => pattern)
     .concat(TOOLCHAIN)
-    .reduce((rest, pattern) => rest.replace(pattern, ' '), name);
+    .reduce((rest, pattern) => rest.replace(pattern, ' '), unglued(name));
 
 /** What authors nearly always mean by a name that leaves the processor out, or names one that the system cannot have. */
 function likelyProcessors(system: string, name: string, named: readonly string[]): string[] {
@@ -67,7 +79,7 @@ function likelyProcessors(system: string, name: string, named: readonly string[]
 
 /** Reads a platform from an asset's name. */
 export function readPlatform(assetName: string, ownNames: readonly string[] = []): PlatformReading {
-  const whole = withoutOwnName(assetName, ownNames);
+  const whole = unglued(withoutOwnName(assetName, ownNames));
   let name = whole;
   if (name.search(OTHER_SYSTEMS) >= 0) return { kind: 'other' };
   const systems = SYSTEMS.filter(([, pattern]) => name.search(pattern) >= 0).map(([system]) => system);

@@ -33,10 +33,14 @@ export interface Note {
   hashes?: string[];
   /** The plugins that an unusable version's dependencies name. A change in them may make it usable. */
   needs?: string[];
+  /** The held release that has this one's number. */
+  rival?: string;
   /** A later release is listed, so the author has nothing left to mend. */
   isOvertaken?: boolean;
   /** Every tag with this one's prefix is another product's. */
   isOtherProduct?: boolean;
+  /** It has no package. */
+  isEmpty?: boolean;
   isDeclined?: boolean;
 }
 

@@ -114,7 +114,7 @@ function likeLastRelease(
 function byHostRules(
   names: readonly string[],
   host: HostProfile,
-  ownNames: readonly string[],
+  { ownNames, numbers }: AssetHints,
 ): Omit<AssetPlan, 'isUnfamiliar'> | undefined {
   const knowsPlatforms = host.assets.some((rule) => rule.per_platform);
   for (const { patterns, per_platform: perPlatform } of host.assets) {
@@ -129,6 +129,10 @@ function byHostRules(
         `Any of ${quoteAll([only, ...more])} could be the package.`,
         `Name it ${quote(host.assets[0]?.patterns[0])}. ${ASK}`,
       );
+    // What sets it apart from the builds beside it may be a platform, in words that are not known here.
+    const stem = (name: string): string => stemOf(name, numbers, ownNames);
+    if (knowsPlatforms && forOne.some((name) => stem(only) !== stem(name) && stem(only).startsWith(stem(name))))
+      throw ambiguous(`${quote(only)} may be for every platform, or one more build beside ${quoteAll(forOne)}.`);
     return { choices: [{ name: only }], guessed: forOne.includes(only) ? [only] : [] };
   }
   return undefined;
@@ -153,7 +157,7 @@ export function planAssets(allNames: readonly string[], host: HostProfile, hints
   const isAskedFor = (name: string): boolean =>
     host.assets.some(({ patterns }) => patterns.includes(name.toLowerCase()));
   const plan =
-    (usable.some(isAskedFor) ? undefined : byHostRules(named, host, ownNames)) ?? byHostRules(usable, host, ownNames);
+    (usable.some(isAskedFor) ? undefined : byHostRules(named, host, hints)) ?? byHostRules(usable, host, hints);
   if (plan) return { ...plan, isUnfamiliar: known.length > 0 && !plan.choices.every(({ name }) => isAskedFor(name)) };
 
   const patterns = unique(host.assets.flatMap((rule) => rule.patterns));
@@ -182,4 +186,21 @@ export function withoutGuessing(plan: AssetPlan): AssetChoice[] {
     describeGuess(plan),
     `If the likely answer is right, run \`plugdex add\` with \`${flags.join(' ')}\`. Later releases get the same answer.`,
   );
+}
+
+/** Builds for platforms that the plan has no package for, under names too unlike the others to be taken. */
+export function unusedBuilds(names: readonly string[], { choices }: AssetPlan, id: string): string[] {
+  if (choices.some(({ platform }) => platform === undefined)) return [];
+  const endings = choices.map(({ name }) => name.slice(name.lastIndexOf('.')));
+  return names.filter((name) => {
+    const reading = readPlatform(name, [id]);
+    const platforms =
+      reading.kind === 'settled' ? reading.platforms : reading.kind === 'unsettled' ? reading.likely : [];
+    return (
+      endings.some((ending) => name.endsWith(ending)) &&
+      !isPassedOver(name, [id]) &&
+      platforms.length > 0 &&
+      !choices.some((each) => each.name === name || platforms.includes(each.platform ?? ''))
+    );
+  });
 }

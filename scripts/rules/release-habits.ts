@@ -92,7 +92,7 @@ export const looseShape = (name: string, numbers: readonly string[]): string =>
 export function namesLike(known: KnownAsset, names: readonly string[], numbers: readonly string[]): string[] {
   const by = (shape: typeof exactShape): string[] =>
     names.filter((name) => shape(name, numbers) === shape(known.name, known.numbers));
-  return (
-    [names.filter((name) => name === known.name), by(exactShape), by(looseShape)].find(({ length }) => length > 0) ?? []
-  );
+  const [exact, same] = [by(exactShape), names.filter((name) => name === known.name)];
+  // A release may still carry the last one's package beside its own.
+  return [exact.includes(known.name) ? same : exact, same, by(looseShape)].find(({ length }) => length > 0) ?? [];
 }

@@ -1,14 +1,15 @@
 import type { GitHub } from '../github/api.js';
-import { listReleases, type Release, tagMayName } from '../github/releases.js';
+import { findReleaseByTag, listReleases, type Release, tagMayName } from '../github/releases.js';
 import { type Sighting, survey } from '../github/survey.js';
 import { assetsToInspect } from '../inspect/release-assets.js';
 import { pinsOf } from '../model/entry.js';
 import { type Finding, finding, findingsOf } from '../model/finding.js';
 import { isPinned, newestOf, type Plugin } from '../model/plugin.js';
-import { parseAssetUrl, repositoryName } from '../model/repository.js';
+import { parseAssetUrl, repositoryName, type RepositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { isTakenOver, repositoryOf } from '../model/standing.js';
 import { isInShard } from '../registry/shards.js';
+import { habitsOf } from '../rules/release-habits.js';
 
 /** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
 const RELEASES_IN_A_RUN = 25_000;
@@ -58,6 +59,19 @@ function packagesOf(release: Release, plugin: Plugin, settings: Settings): { nam
   }
 }
 
+const MOST_PAGES = 10;
+
+/** The first pages of the list, and by name each pinned release that lies beyond them. */
+async function listedReleases(github: GitHub, name: RepositoryName, plugin: Plugin): Promise<Release[] | undefined> {
+  const releases = await listReleases(github, name, MOST_PAGES);
+  if (!releases) return undefined;
+  for (const tag of habitsOf(plugin).pinned.keys()) {
+    const beyond = releases.some((each) => each.tag === tag) ? undefined : await findReleaseByTag(github, name, tag);
+    if (beyond) releases.push(beyond);
+  }
+  return releases;
+}
+
 function whyUncounted(plugin: Plugin, sighting: Sighting): string | undefined {
   if (sighting.kind === 'missing') return 'its repository is gone.';
   if (sighting.kind === 'unknown') return sighting.why;
@@ -98,7 +112,7 @@ export async function* githubDownloads(
         continue;
       }
       const recent = tally(plugin, sighting.releases, settings);
-      const all = recent.isWhole || !sighting.hasMore ? undefined : await listReleases(github, name, 10);
+      const all = recent.isWhole || !sighting.hasMore ? undefined : await listedReleases(github, name, plugin);
       yield [plugin.id, (all ? tally(plugin, all, settings) : recent).downloads];
     }
   }

@@ -18,6 +18,8 @@ import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf 
 import { pastsAt } from '../registry/plugin-history.js';
 import { checkProposal, listPluginPaths, readPlugin } from '../registry/read-plugin.js';
 import { compareWithEntry } from '../rules/package-contents.js';
+import { knownAssets } from '../rules/release-habits.js';
+import { warningsOnRelease } from '../rules/unsettled-release.js';
 import { createVersion } from '../tree/write.js';
 import { type Answers, checkerFor, describe } from './listing-questions.js';
 import { fromFolder, fromRelease, type Origin } from './package-source.js';
@@ -189,6 +191,10 @@ export async function add(options: AddOptions): Promise<AddResult> {
   if (!hasErrors(findings))
     findings.push(...checkAmongOthers(registry, { id, path, versions: listed?.versions ?? [] }, created, paths));
   if (hasErrors(findings)) throw new Failure(findings);
+  if (release) {
+    const choices = knownAssets(created).map(({ name, platform }) => ({ name, platform }));
+    findings.push(...warningsOnRelease(listed ?? { id, path, versions: [] }, release.release, version, choices));
+  }
   if (!createVersion(root, created, contents ? filesBesideEntry(contents, settings.limits) : []))
     throw exists(created.file);
   return { ...resultOf(findings, source), id, version, folder: dirname(created.file), entry, dco: settings.dco };

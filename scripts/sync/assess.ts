@@ -14,7 +14,7 @@ import { firstInspection, type InspectedPackage, withPins } from '../inspect/rel
 import { Failure, type Finding, hasErrors, isError, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
 import { findVersion, isPinned, newVersion, type Plugin, type Version } from '../model/plugin.js';
-import { isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../model/standing.js';
+import { hashesOf, isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../model/standing.js';
 import { readTag } from '../model/tags.js';
 import { quote } from '../model/text.js';
 import { comparePrecedence, isPrerelease, isVersion } from '../model/version.js';
@@ -52,6 +52,16 @@ export class UnmetDependencies extends Failure {
   }
 }
 
+/** The package has the number of a version that is listed. */
+export class NumberTaken extends Failure {
+  constructor(
+    findings: Finding[],
+    readonly hasSameBytes: boolean,
+  ) {
+    super(findings);
+  }
+}
+
 const unusable = (message: string, hint: string): Failure => refusal('release-unusable', message, hint);
 
 function proposeVersion(
@@ -63,17 +73,21 @@ function proposeVersion(
   { settings }: Registry,
 ): Version {
   const inspection = firstInspection(packages);
-  const { spelt, number } = readTag(release.tag);
-  const version =
-    inspection.manifest?.version ?? (isVersion(spelt) || /^\d+\.\d+$/.test(spelt ?? '') ? number : undefined);
+  const { spelt = '', number } = readTag(release.tag);
+  const version = inspection.manifest?.version ?? (isVersion(spelt) || /^\d+\.\d+$/.test(spelt) ? number : undefined);
   if (version === undefined) throw unusable('Neither its tag nor its package names a version.', 'Tag it like v1.2.0.');
   const prior = findVersion(plugin, version);
   const lowest = plugin.versions[0]?.version ?? version;
-  if (prior && (isPinned(prior) || prior.entry.yanked))
-    throw unusable(
+  if (prior && (isPinned(prior) || prior.entry.yanked)) {
+    const { diagnostics } = unusable(
       `Its package says ${version}, which is already listed.`,
       `Raise the version in ${inspection.manifest?.file ?? 'the tag'}, and upload the package again or publish a new release.`,
     );
+    throw new NumberTaken(
+      diagnostics,
+      packages.every(({ pin }) => hashesOf(prior).includes(pin.sha256)),
+    );
+  }
   if (!prior && comparePrecedence(version, lowest) < 0)
     throw unusable(
       `Its package says ${version}, which is below the lowest listed version, ${lowest}.`,

@@ -11,7 +11,7 @@ import { approvedState, branchOf, fingerprintOf, type Note } from '../registry/r
 import { habitsOf } from '../rules/release-habits.js';
 import { createVersion, rewriteEntry } from '../tree/write.js';
 import type { Assessment, Assessor } from './assess.js';
-import { examine, type Fate } from './examine.js';
+import { examine, type Fate, SETTLING_HOURS } from './examine.js';
 import type { HeldPulls } from './held-pulls.js';
 import type { Notebook } from './notebook.js';
 import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
@@ -25,7 +25,7 @@ import {
   sortReleases,
 } from './own-releases.js';
 import type { RepositoryView } from './repository-view.js';
-import { SETTLING_HOURS } from './settling.js';
+import { hasOwnAsset } from './shared-release.js';
 
 export interface Follower extends Assessor {
   /** Present with --open-prs. */
@@ -101,11 +101,19 @@ export class PluginRun {
     return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable]);
   }
 
+  /** The notes of held releases, without those that are known to be gone. */
+  #held(): Note[] {
+    const { headings, found } = this.view;
+    const exists = ({ tag }: Note): boolean => !found.hasAllHeadings || headings.some((each) => each.tag === tag);
+    return this.#notebook.notes.filter((note) => note.outcome === 'held' && exists(note));
+  }
+
   /** Whether a note still says what a new download would. */
   #stands(note: Note, release: Release | undefined): boolean {
     const lacksPull = note.outcome === 'held' && this.follower.heldPulls && note.pull === undefined;
     if (
       lacksPull ||
+      (note.rival !== undefined && !this.#held().some(({ tag }) => tag === note.rival)) ||
       note.fingerprint === '' ||
       !(note.file ?? `${this.plugin.path}/`).startsWith(`${this.plugin.path}/`)
     )
@@ -167,9 +175,18 @@ export class PluginRun {
       );
     } else if (fate.outcome === 'other') this.#notebook.set(tag, noteOf(fate));
     else if (fate.outcome === 'unusable')
-      this.#notebook.set(tag, noteOf({ outcome: 'unusable', needs: fate.needs, reason: fate.reason }, !fate.mayPass));
+      this.#notebook.set(
+        tag,
+        noteOf({ outcome: 'unusable', needs: fate.needs, rival: fate.rival, reason: fate.reason }, !fate.mayPass),
+      );
     else if (fate.assessment.doubts.length === 0) {
       this.#list(fate.assessment);
+      if (fate.unused.length > 0)
+        this.#warn(
+          'release-passed-over',
+          `The release ${quote(tag)} of "${this.plugin.id}" is listed without ${quoteAll(fate.unused)}, whose name is unlike the other builds'.`,
+          'If that is the package for a new platform, name it like the others from the next release on.',
+        );
       this.#notebook.set(tag, undefined);
     } else {
       const { version, doubts } = fate.assessment;
@@ -201,9 +218,10 @@ export class PluginRun {
       this.#hasLooseEnds = true;
       return;
     }
+    const held = this.#held().filter((each) => each.tag !== tag);
     const fate =
       tooYoung(release) ??
-      (await examine({ assessor: follower, view, plugin: this.plugin, siblings, listedAt }, candidate, release));
+      (await examine({ assessor: follower, view, plugin: this.plugin, siblings, held, listedAt }, candidate, release));
     // This plugin's own package may yet arrive in a release that so far holds only a sibling's.
     const mayGrow =
       fate.outcome === 'other' && candidate.kind === 'own' && hoursSince(release, follower.now) < SETTLING_HOURS;
@@ -277,11 +295,19 @@ export class PluginRun {
         siblings: this.siblings.map(habitsOf),
         notes: this.#notebook.notes,
         listedAt,
+        carriesOwn: (tag) => {
+          const release = view.surveyed(tag);
+          return release !== undefined && hasOwnAsset(this.plugin, this.siblings, release);
+        },
       });
     // A release can teach a prefix, and so make candidates of others.
     const taken = new Set<string>();
     const untaken = (): Candidate[] =>
       sort().candidates.filter(({ tag }) => !taken.has(tag) && (hasAllHeadings || this.#notebook.find(tag)));
+    // What a deleted release said of its prefix no longer holds.
+    for (const { tag, isOtherProduct } of this.#notebook.notes)
+      if (isOtherProduct && hasAllHeadings && !view.headings.some((each) => each.tag === tag))
+        this.#notebook.set(tag, undefined);
     for (let round = untaken(); round.length > 0; round = untaken()) {
       for (const candidate of round) {
         taken.add(candidate.tag);
@@ -293,7 +319,7 @@ export class PluginRun {
     const current = new Set(sorting.candidates.map(({ tag }) => tag));
     for (const note of this.#notebook.notes) {
       const listed = note.outcome === 'held' ? findVersion(this.plugin, note.version ?? '') : undefined;
-      if ((listed && isPinned(listed)) || (hasAllHeadings && !current.has(note.tag) && !note.isOtherProduct))
+      if ((listed && isPinned(listed)) || (hasAllHeadings && !current.has(note.tag)))
         this.#notebook.set(note.tag, undefined);
       else await this.#announce(note);
     }

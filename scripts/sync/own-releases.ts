@@ -1,11 +1,12 @@
 /** Decides from their tags and dates alone which of a repository's releases may be new versions of a plugin. Pure. */
 import { findVersion, isPinned, type Plugin } from '../model/plugin.js';
-import { readTag, type ReleaseHeading } from '../model/tags.js';
+import { isBefore, readTag, type ReleaseHeading } from '../model/tags.js';
 import { compareText } from '../model/text.js';
 import { groupBy } from '../model/values.js';
 import { comparePrecedence } from '../model/version.js';
 import type { Note } from '../registry/release-records.js';
 import { type Habits, habitsOf } from '../rules/release-habits.js';
+import { isUnversioned } from '../rules/unsettled-release.js';
 
 export interface Candidate extends ReleaseHeading {
   /** `unfamiliar` has a prefix that the plugin has not used, so its package must say whose it is. */
@@ -28,12 +29,12 @@ export interface Precedents {
   siblings: readonly Habits[];
   notes: readonly Note[];
   listedAt?: string;
+  /** Whether a release is known to have an asset that is like this plugin's and like no sibling's. */
+  carriesOwn: (tag: string) => boolean;
 }
 
-const MOVING = /nightly|latest|edge|continuous|canary|rolling|snapshot/;
-
-export const isBefore = (a: string | undefined, b: string | undefined): boolean =>
-  Date.parse(a ?? '') < Date.parse(b ?? '');
+/** Releases without a package say nothing of whose a prefix is, so up to this many are tried. */
+const MOST_PROBES = 3;
 
 /** When the first of the plugin's listed versions came out. Undefined if nothing says. */
 export function firstListedAt(plugin: Plugin, headings: readonly ReleaseHeading[]): string | undefined {
@@ -63,31 +64,34 @@ function byTime(a: ReleaseHeading, b: ReleaseHeading): number {
 
 type Kinship = Candidate['kind'] | PassedOverRelease['reason'] | 'settled';
 
-function classifier(plugin: Plugin, { siblings, notes, listedAt }: Precedents): (heading: ReleaseHeading) => Kinship {
+function classifier(
+  plugin: Plugin,
+  { siblings, notes, listedAt, carriesOwn }: Precedents,
+): (heading: ReleaseHeading) => Kinship {
   const habits = habitsOf(plugin);
   const prefixesOf = (some: readonly Note[]): Set<string> => new Set(some.map(({ tag }) => readTag(tag).prefix));
   const adopted = prefixesOf(notes.filter(({ outcome }) => outcome !== 'other'));
   const foreign = prefixesOf(notes.filter(({ isOtherProduct }) => isOtherProduct));
   return ({ tag, publishedAt }) => {
-    const { prefix, number, spelt = '', isCounter } = readTag(tag);
+    const { prefix, number, spelt = '', suffix } = readTag(tag);
     const floor = habits.floors.get(prefix);
     const isSiblings = siblings.some(({ floors, pinned }) => floors.has(prefix) || pinned.has(tag));
-    if (habits.pinned.has(tag) || (floor === undefined && isSiblings)) return 'settled';
+    const note = notes.find((each) => each.tag === tag);
+    const isShared = carriesOwn(tag) || (note !== undefined && note.outcome !== 'other');
+    if (habits.pinned.has(tag) || (floor === undefined && isSiblings && !isShared)) return 'settled';
     const isEarly = isBefore(publishedAt, listedAt);
-    if (
-      number === undefined ||
-      (isCounter && !habits.counters.has(prefix)) ||
-      (floor === undefined && MOVING.test(prefix))
-    )
-      return isEarly ? 'settled' : 'unversioned';
+    if (number === undefined || isUnversioned(tag, habits)) return isEarly ? 'settled' : 'unversioned';
 
     const named = habits.tagsAreVersions && !/^\d+([._]\d+){3}/.test(spelt) ? findVersion(plugin, number) : undefined;
     const awaitsPin = named !== undefined && !isPinned(named) && !named.entry.yanked;
     if (floor === undefined) {
-      if (foreign.has(prefix)) return 'other-product';
+      // The release that said so stays a candidate, so that a change to it shows.
+      if (foreign.has(prefix)) return note?.isOtherProduct ? 'unfamiliar' : 'other-product';
       return awaitsPin || (!isEarly && adopted.has(prefix)) ? 'own' : isEarly ? 'settled' : 'unfamiliar';
     }
-    if (named && !awaitsPin) return isSiblings ? 'settled' : 'number-taken';
+    // A later `v1.0.0b` is often a hotfix, whose package has a number of its own.
+    const mayBeHotfix = suffix !== undefined && isBefore(named?.entry.published_at ?? listedAt, publishedAt);
+    if (named && !awaitsPin && !mayBeHotfix) return isSiblings ? 'settled' : 'number-taken';
     // What was below the listing when it began is history. A lower tag that comes later may be a new numbering.
     return comparePrecedence(number, floor) >= 0 || isBefore(listedAt, publishedAt) ? 'own' : 'settled';
   };
@@ -97,9 +101,17 @@ export function sortReleases(plugin: Plugin, headings: readonly ReleaseHeading[]
   const groups = groupBy(new Map(headings.map((each) => [each.tag, each])).values(), classifier(plugin, precedents));
   const all = (verdict: Kinship): ReleaseHeading[] => (groups.get(verdict) ?? []).sort(byTime);
   // One download tells whose a prefix is, and of a stream of builds only the last could matter.
-  const probes = [...groupBy(all('unfamiliar'), ({ tag }) => readTag(tag).prefix).values()].flatMap((group) =>
-    group.slice(-1),
-  );
+  const probes = [...groupBy(all('unfamiliar'), ({ tag }) => readTag(tag).prefix).values()].flatMap((group) => {
+    const last = group.slice(-MOST_PROBES);
+    const isEmpty = ({ tag }: ReleaseHeading): boolean =>
+      precedents.notes.some((each) => each.tag === tag && each.isEmpty);
+    return last.slice(
+      Math.max(
+        0,
+        last.findLastIndex((each) => !isEmpty(each)),
+      ),
+    );
+  });
   const lastBuild = all('unversioned')
     .filter(({ prerelease }) => !prerelease)
     .slice(-1);

@@ -1,14 +1,17 @@
 /** Groups plugins by repository, and works through those. */
 import { isAboutOnePath, systemFailure } from '../files/system-error.js';
-import type { SurveyTarget } from '../github/survey-query.js';
 import { type Sighting, survey } from '../github/survey.js';
+import type { SurveyTarget } from '../github/survey-query.js';
 import { asWarning, findingsOf, isOutage } from '../model/finding.js';
 import { newestOf, type Plugin } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import { listedAs, namesSeveralRepositories, repositoryOf } from '../model/standing.js';
+import { readTag } from '../model/tags.js';
 import { groupBy, memoize, unique } from '../model/values.js';
+import { comparePrecedence } from '../model/version.js';
 import { inParallel, OutageWatch } from '../net/parallel.js';
 import { RateLimited } from '../net/retry.js';
+import type { Note } from '../registry/release-records.js';
 import { isInShard, type Shard } from '../registry/shards.js';
 import { type Followed, type Follower, nothingFollowed, PluginRun, type Subject } from './follow.js';
 import { Notebook } from './notebook.js';
@@ -33,6 +36,14 @@ export function isFollowed(plugin: Plugin): boolean {
   return !deprecated && !(shown.inTree && newestOf(plugin).inTree);
 }
 
+/** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
+function tagsToWatch(notes: readonly Note[]): string[] {
+  const rank = ({ outcome, isOvertaken }: Note): number => (outcome === 'other' ? 1 : isOvertaken ? 2 : 0);
+  const numberOf = ({ tag }: Note): string => readTag(tag).number ?? '0.0.0';
+  const ranked = notes.toSorted((a, b) => rank(a) - rank(b) || comparePrecedence(numberOf(b), numberOf(a)));
+  return unique(ranked.map(({ tag }) => tag)).slice(0, MOST_WATCHED_RELEASES);
+}
+
 export function targetsOf(plugins: readonly Plugin[], shard: Shard, follower: Follower): Target[] {
   const { registry, dryRun, now } = follower;
   const claims = plugins.map((plugin) => {
@@ -43,7 +54,6 @@ export function targetsOf(plugins: readonly Plugin[], shard: Shard, follower: Fo
     const subjects = residents
       .filter(({ plugin }) => isInShard(plugin.id, shard) && isFollowed(plugin))
       .map((each) => ({ ...each, notebook: new Notebook(registry, each.plugin.id, dryRun) }));
-    const watched = subjects.flatMap(({ notebook }) => notebook.notes.filter(({ outcome }) => outcome !== 'other'));
     if (!subjects[0]) return [];
     return [
       {
@@ -52,9 +62,7 @@ export function targetsOf(plugins: readonly Plugin[], shard: Shard, follower: Fo
         residents: residents.map(({ plugin }) => plugin),
         name: repositoryName(subjects[0].claim.url),
         releases: RECENT_RELEASES,
-        tags: unique(
-          watched.toSorted((a, b) => Number(a.isOvertaken ?? 0) - Number(b.isOvertaken ?? 0)).map(({ tag }) => tag),
-        ).slice(0, MOST_WATCHED_RELEASES),
+        tags: tagsToWatch(subjects.flatMap(({ notebook }) => notebook.notes)),
         wantsAllHeadings: (found) => subjects.some(({ plugin, notebook }) => !notebook.bookmarkFor(plugin, found, now)),
       },
     ];

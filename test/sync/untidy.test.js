@@ -4,29 +4,10 @@ import { plugdex } from '../support/cli.js';
 import { entry, packageFiles, pathOf, placed, readJson, tempFolder } from '../support/files.js';
 import { git } from '../support/git.js';
 import { fakeGitHub } from '../support/github/index.js';
-import { following, hoursAgo, notes } from '../support/sync.js';
+import { builds, following, hoursAgo, listing, notes, packageOf, pinsOf } from '../support/sync.js';
 
 const LATER = '2026-02-01T00:00:00Z';
 const SUITE = 'https://github.com/ann/suite';
-const packageOf = (version, fields, more) => zip(packageFiles(entry({ latest_version: version, ...fields }), more));
-const pinsOf = (root, version, id = 'notes') =>
-  readJson(root, pathOf(entry({ id, latest_version: version }))).packages.map(
-    ({ url, platform = 'any' }) => `${platform} ${url.split('/').at(-1)}`,
-  );
-
-/** A registry that lists what `add` makes of each release. */
-async function listing(...releases) {
-  const github = await fakeGitHub();
-  const root = tempFolder({ 'registry.config.json': {} });
-  for (const [tag, assets, flags = ''] of releases) {
-    github.release('ann/notes', tag, assets);
-    const command = `add ann/notes --tag ${tag} --author Ann --description Keeps-your-notes. ${flags}`;
-    expect(await plugdex(root, command.trim(), github.env)).toMatchObject({ status: 0 });
-  }
-  return { github, root, sync: () => (github.forget(), plugdex(root, 'sync', github.env)) };
-}
-const builds = (version, ...names) =>
-  Object.fromEntries(names.map((name) => [name.replace('#', version), packageOf(version, {}, { [name]: '' })]));
 
 describe.each(['env', 'anonymous'])('no release is missed, with the %s settings', (access) => {
   test.each([

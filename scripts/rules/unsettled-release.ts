@@ -2,15 +2,11 @@
 import type { Release } from '../github/releases.js';
 import { type Finding, finding } from '../model/finding.js';
 import { findVersion, type Plugin } from '../model/plugin.js';
-import { readTag } from '../model/tags.js';
+import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../model/tags.js';
 import { quote, quoteAll } from '../model/text.js';
 import { unique } from '../model/values.js';
-import { assetFlags, type AssetPlan, describeGuess } from '../rules/assets.js';
-import { habitsOf, knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
-import { type Candidate, isBefore } from './own-releases.js';
-
-/** As long as one job of GitHub Actions may run, so a build that is still going has had its time. */
-export const SETTLING_HOURS = 6;
+import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from './assets.js';
+import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from './release-habits.js';
 
 const held = (message: string, hint: string): Finding => finding('release-held', message, hint);
 
@@ -45,30 +41,33 @@ export function doubtsOnAssets(plugin: Plugin, { tag, isUploading }: Release, pl
   ].filter((each) => typeof each === 'object');
 }
 
-/** A tag such as `edge` or `v1.2` is moved to each new build, and a pin under it would soon be dead. */
-export function mayMove(plugin: Plugin, { tag, kind }: Candidate, version: string): boolean {
-  const { spelt = '', number } = readTag(tag);
+/** Such as `edge`, `build-7` or `nightly-1.2.0`, unless the plugin's listed tags are like that. */
+export function isUnversioned(tag: string, { id, counters, floors }: Habits): boolean {
+  const { prefix, number, isCounter } = readTag(tag);
   return (
-    kind === 'unversioned' ||
-    (habitsOf(plugin).tagsAreVersions &&
-      number !== version &&
-      /^\d+\.\d+$/.test(spelt) &&
-      version.startsWith(`${spelt}.`))
+    number === undefined || (isCounter && !counters.has(prefix)) || (!floors.has(prefix) && isStreamPrefix(prefix, id))
   );
+}
+
+/** A tag such as `edge`, `v1.2` or `v1.2.0-rc` gives way to later builds, and a pin under it would be dead or not final. */
+export function mayMove(plugin: Plugin, tag: string, version: string): boolean {
+  const { spelt = '', number } = readTag(tag);
+  const habits = habitsOf(plugin);
+  const isPartial = number !== version && /^\d+\.\d+$/.test(spelt) && version.startsWith(`${spelt}.`);
+  return isUnversioned(tag, habits) || (habits.tagsAreVersions && (isPartial || isDraftOf(tag, version)));
 }
 
 export function doubtsOnTag(
   plugin: Plugin,
-  candidate: Candidate,
+  { tag, publishedAt }: ReleaseHeading,
   version: string,
   listedAt: string | undefined,
 ): Finding[] {
-  const { tag, publishedAt } = candidate;
   const isOld = isBefore(publishedAt, listedAt) && !findVersion(plugin, version);
   return [
-    mayMove(plugin, candidate, version) &&
+    mayMove(plugin, tag, version) &&
       held(
-        `The tag ${quote(tag)} does not name ${version}, so it may be moved to another build.`,
+        `The tag ${quote(tag)} does not name the final build of ${version}, so it may be moved to another build.`,
         `Better ask for a release tagged v${version}.`,
       ),
     isOld &&
@@ -77,4 +76,22 @@ export function doubtsOnTag(
         'Its number may be a slip, and it would outrank the real ones.',
       ),
   ].filter((each) => typeof each === 'object');
+}
+
+/** For `add`, where a person has chosen the release: the same doubts, as warnings. */
+export function warningsOnRelease(
+  plugin: Plugin,
+  release: Release,
+  version: string,
+  choices: AssetChoice[],
+): Finding[] {
+  const plan = { choices, guessed: [], isUnfamiliar: false };
+  return [...doubtsOnAssets(plugin, release, plan), ...doubtsOnTag(plugin, release, version, undefined)].map(
+    ({ message }) =>
+      finding(
+        'release-unsettled',
+        `The release ${quote(release.tag)} may not be final. ${message}`,
+        'A pin is for good. Unless this is meant, delete the new folder, finish the release, and add it again.',
+      ),
+  );
 }
