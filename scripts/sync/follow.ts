@@ -6,13 +6,13 @@ import { findVersion, isPinned, newestOf, type Plugin, withVersion } from '../mo
 import { collisionKey } from '../model/portable.js';
 import { hashesOf, isTakenOver, type RepositoryClaim } from '../model/standing.js';
 import { count, quote, quoteAll, shorten } from '../model/text.js';
-import { comparePrecedence, isVersion } from '../model/version.js';
-import { approvedState, branchOf, fingerprintOf, type Note } from '../registry/release-records.js';
+import { branchOf, type Note } from '../registry/release-records.js';
 import { habitsOf } from '../rules/release-habits.js';
 import { createVersion, rewriteEntry } from '../tree/write.js';
 import type { Assessment, Assessor } from './assess.js';
 import { examine, type Fate, SETTLING_HOURS } from './examine.js';
 import type { HeldPulls } from './held-pulls.js';
+import { NoteCheck } from './note-check.js';
 import type { Notebook } from './notebook.js';
 import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
 import { closeObsoletePulls } from './obsolete-pulls.js';
@@ -66,6 +66,7 @@ export class PluginRun {
   readonly outcome = nothingFollowed();
   plugin: Plugin;
   readonly #notebook: Notebook;
+  readonly #check: NoteCheck;
   /** The file that findings stand on. It exists, also in a dry run. */
   readonly #file: string;
   /** Something is left for the next run that no note would remind it of. */
@@ -78,47 +79,12 @@ export class PluginRun {
     private readonly siblings: readonly Plugin[],
   ) {
     ({ plugin: this.plugin, notebook: this.#notebook } = subject);
+    this.#check = new NoteCheck(follower, view, subject.notebook, () => this.plugin);
     this.#file = newestOf(this.plugin).file;
   }
 
   #warn(code: Code, message: string, hint: string): void {
     this.outcome.findings.push(finding(code, message, hint, { file: this.#file }));
-  }
-
-  #fingerprint(
-    release: Release,
-    { outcome, version, needs = [] }: Pick<Note, 'outcome' | 'version' | 'needs'>,
-  ): string {
-    const { registry, outlines } = this.follower;
-    const approved =
-      outcome === 'held' && isVersion(version)
-        ? approvedState(this.plugin, (each) => comparePrecedence(each, version) <= 0)
-        : this.plugin.versions[0]?.version;
-    const installable = needs.map((id) => {
-      const { versions, yanked = [], unpinned = [] } = outlines.get(id) ?? {};
-      return versions?.filter((each) => !yanked.includes(each) && !unpinned.includes(each));
-    });
-    return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable]);
-  }
-
-  /** The notes of held releases, without those that are known to be gone. */
-  #held(): Note[] {
-    const { headings, found } = this.view;
-    const exists = ({ tag }: Note): boolean => !found.hasAllHeadings || headings.some((each) => each.tag === tag);
-    return this.#notebook.notes.filter((note) => note.outcome === 'held' && exists(note));
-  }
-
-  /** Whether a note still says what a new download would. */
-  #stands(note: Note, release: Release | undefined): boolean {
-    const lacksPull = note.outcome === 'held' && this.follower.heldPulls && note.pull === undefined;
-    if (
-      lacksPull ||
-      (note.rival !== undefined && !this.#held().some(({ tag }) => tag === note.rival)) ||
-      note.fingerprint === '' ||
-      !(note.file ?? `${this.plugin.path}/`).startsWith(`${this.plugin.path}/`)
-    )
-      return false;
-    return !release || note.fingerprint === this.#fingerprint(release, note);
   }
 
   #list({ version }: Assessment): void {
@@ -162,7 +128,7 @@ export class PluginRun {
   async #carryOut(fate: Fate, { tag }: Candidate, release: Release, isSettled: boolean): Promise<void> {
     const noteOf = (content: Omit<Note, 'tag' | 'fingerprint'>, lasts = true): Note => ({
       tag,
-      fingerprint: lasts && isSettled ? this.#fingerprint(release, content) : '',
+      fingerprint: lasts && isSettled ? this.#check.fingerprint(release, content) : '',
       ...content,
     });
     if (fate.outcome === 'waiting') {
@@ -202,7 +168,7 @@ export class PluginRun {
     const { view, follower, siblings } = this;
     const { tag } = candidate;
     const note = this.#notebook.find(tag);
-    if (note && this.#stands(note, view.surveyed(tag))) return;
+    if (note && this.#check.stands(note, view.surveyed(tag))) return;
     const seen = view.surveyed(tag) ?? (await view.confirmed(tag));
     const { minReleaseAgeHours: minAge } = follower.registry.settings;
     const tooYoung = (each: Release): Fate | undefined =>
@@ -218,7 +184,7 @@ export class PluginRun {
       this.#hasLooseEnds = true;
       return;
     }
-    const held = this.#held().filter((each) => each.tag !== tag);
+    const held = this.#check.held().filter((each) => each.tag !== tag);
     const fate =
       tooYoung(release) ??
       (await examine({ assessor: follower, view, plugin: this.plugin, siblings, held, listedAt }, candidate, release));

@@ -1,4 +1,5 @@
 /** Decides from their tags and dates alone which of a repository's releases may be new versions of a plugin. Pure. */
+import { isUnversioned } from '../inspect/unsettled-release.js';
 import { findVersion, isPinned, type Plugin } from '../model/plugin.js';
 import { isBefore, readTag, type ReleaseHeading } from '../model/tags.js';
 import { compareText } from '../model/text.js';
@@ -6,7 +7,6 @@ import { groupBy } from '../model/values.js';
 import { comparePrecedence } from '../model/version.js';
 import type { Note } from '../registry/release-records.js';
 import { type Habits, habitsOf } from '../rules/release-habits.js';
-import { isUnversioned } from '../rules/unsettled-release.js';
 
 export interface Candidate extends ReleaseHeading {
   /** `unfamiliar` has a prefix that the plugin has not used, so its package must say whose it is. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { sha256, zip } from '../support/archives.js';
+import { sha256 } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
-import { entry, packageFiles, pathOf, placed, readJson, tempFolder } from '../support/files.js';
+import { pathOf, placed, readJson, tempFolder } from '../support/files.js';
 import { git } from '../support/git.js';
 import { fakeGitHub } from '../support/github/index.js';
 import { builds, following, hoursAgo, listing, notes, packageOf, pinsOf } from '../support/sync.js';

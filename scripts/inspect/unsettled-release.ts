@@ -5,8 +5,8 @@ import { findVersion, type Plugin } from '../model/plugin.js';
 import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../model/tags.js';
 import { quote, quoteAll } from '../model/text.js';
 import { unique } from '../model/values.js';
-import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from './assets.js';
-import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from './release-habits.js';
+import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from '../rules/assets.js';
+import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
 
 const held = (message: string, hint: string): Finding => finding('release-held', message, hint);
 
