@@ -153,13 +153,15 @@ export class History {
     if (faults.length > 0) throw new Error([...faults, ...this.log].join('\n'));
   }
 
-  async #land(next, { isSeen, actor }) {
+  /** @param isPartial `sync` has written further versions, so the published record is ahead of this step. */
+  async #land(next, { isSeen, actor, isPartial }) {
     const [before, hadBadge] = [this.state, (this.record ??= await this.backend.record()).verified];
     if (!isSeen)
       this.#expect(this.oracle.broken(before, next, { actor, live: this.home, minAgeHours: this.minAgeHours }));
     this.oracle.note(before, next);
     this.#everListed.push(...next.notes);
     this.backend.commit(this.filesOf((this.state = next)));
+    if (isPartial) return;
     this.record = await this.backend.record();
     this.#expect(
       this.oracle.brokenInPublic(next, this.record, isSeen || actor?.isRegistryMaintainer ? undefined : hadBadge),
@@ -278,7 +280,9 @@ export class History {
           entry.packages[0].url.endsWith(pins[0].url.split('/download/')[1]),
       );
     for (const entry of entries)
-      await this.#land(this.#with({ ...releaseOf(entry.packages), entry, folder: this.state.notes[0].folder }), {});
+      await this.#land(this.#with({ ...releaseOf(entry.packages), entry, folder: this.state.notes[0].folder }), {
+        isPartial: entry !== entries.at(-1),
+      });
     const pull = this.github.pulls.findLast(({ state }) => state === 'open');
     const offered = waiting.filter((each) => pull?.head.ref.endsWith(`/${number(each)}`));
     if (
