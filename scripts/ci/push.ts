@@ -1,5 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { GitHub } from '../github/api.js';
+import { basicAuthorization, MEND_TOKEN } from '../github/credentials.js';
+import { type Finding, finding, findingsOf } from '../model/finding.js';
 import { pluginPathOf } from '../model/names.js';
 import type { Env } from '../model/settings.js';
 import { shorten } from '../model/text.js';
@@ -8,7 +11,7 @@ import { askGit, git, gitBytes, gitFailure, prefixOf, tryGit } from '../tree/git
 import { changedFiles } from '../tree/history.js';
 
 const ATTEMPTS = 8;
-const IDENTITY = [
+export const IDENTITY = [
   '-c',
   'user.name=github-actions[bot]',
   '-c',
@@ -51,13 +54,50 @@ function replayOnto(root: string, tip: string): string[] {
   return ours.filter((each) => !kept.includes(each)).map(({ path }) => path);
 }
 
+/** Takes the place of the checkout's token. It travels in the environment, which no process list shows. */
+function authorisedBy(
+  token: string,
+  { GITHUB_SERVER_URL: server = 'https://github.com' }: Env,
+): Record<string, string> {
+  const key = `http.${server}/.extraheader`;
+  return {
+    GIT_TERMINAL_PROMPT: '0',
+    GIT_CONFIG_COUNT: '2',
+    GIT_CONFIG_KEY_0: key,
+    GIT_CONFIG_VALUE_0: '',
+    GIT_CONFIG_KEY_1: key,
+    GIT_CONFIG_VALUE_1: `AUTHORIZATION: ${basicAuthorization(token)}`,
+  };
+}
+
+/** Tries the registry's own credentials, which may bypass the ruleset, and then the checkout's. */
+async function push(root: string, github: GitHub, branch: string): Promise<{ ok: boolean; complaints: string[] }> {
+  const args = ['push', '--quiet', 'origin', `HEAD:refs/heads/${branch}`];
+  const complaints: string[] = [];
+  for (const credential of github.credentials.filter(({ isOwn }) => isOwn)) {
+    try {
+      const { ok, complaint } = tryGit(root, args, undefined, authorisedBy(await credential.token(), github.env));
+      if (ok) return { ok, complaints };
+      const isDead = /authentication failed|could not read username/i.test(complaint);
+      complaints.push(
+        isDead ? `${credential.name} is wrong or has expired.` : `${credential.name}: ${shorten(complaint, 300)}`,
+      );
+    } catch (error) {
+      complaints.push(...findingsOf(error).map(({ message }) => message));
+    }
+  }
+  const { ok, complaint } = tryGit(root, args);
+  return { ok, complaints: ok ? complaints : [...complaints, shorten(complaint, 500)] };
+}
+
 /** Commits some paths and pushes them, also while other runs and people push to the same branch. */
 export async function commitAndPush(
   root: string,
   env: Env,
   paths: readonly string[],
   message: string,
-): Promise<{ pushed: boolean; dropped: string[] }> {
+): Promise<{ pushed: boolean; dropped: string[]; diagnostics: Finding[] }> {
+  const github = new GitHub(env);
   const branch = git(root, 'symbolic-ref', '--short', 'HEAD');
   const present = paths.filter((path) => existsSync(join(root, path)) || askGit(root, 'ls-files', '--', path));
   // An ignore rule such as dist/ must not keep the tracked feed out.
@@ -65,19 +105,24 @@ export async function commitAndPush(
   const dropped: string[] = [];
 
   for (let attempt = 1; commitStaged(root, message); attempt++) {
-    const { ok, complaint } = tryGit(root, ['push', '--quiet', 'origin', `HEAD:refs/heads/${branch}`]);
-    if (ok) return { pushed: true, dropped };
+    const { ok, complaints } = await push(root, github, branch);
+    if (ok)
+      return {
+        pushed: true,
+        dropped,
+        diagnostics: complaints.map((each) => finding('token-refused', each, MEND_TOKEN)),
+      };
     await pause(attempt * Math.random(), env);
     git(root, 'fetch', '--quiet', '--no-tags', 'origin', `refs/heads/${branch}`);
     const tip = git(root, 'rev-parse', 'FETCH_HEAD');
     if (attempt === ATTEMPTS || tip === git(root, 'rev-parse', 'HEAD~1')) {
       throw gitFailure(
-        `The push to ${branch} was refused: ${shorten(complaint, 500)}`,
-        'If the branch is protected, set the PLUGDEX_TOKEN secret to a token that may bypass the rules.',
+        `The push to ${branch} was refused: ${complaints.join(' ')}`,
+        'A protected branch needs a GitHub App or a PLUGDEX_TOKEN that may bypass its rules. `plugdex doctor` checks either.',
         3,
       );
     }
     dropped.push(...replayOnto(root, tip));
   }
-  return { pushed: false, dropped };
+  return { pushed: false, dropped, diagnostics: [] };
 }

@@ -2,7 +2,7 @@ import type { Octokit } from 'octokit';
 import { Failure, type Finding, finding } from '../model/finding.js';
 import type { Env } from '../model/settings.js';
 import { messageOf, shorten } from '../model/text.js';
-import { isRecord, unique } from '../model/values.js';
+import { isRecord } from '../model/values.js';
 import { fetchFor } from '../net/connection.js';
 import {
   isTransientStatus,
@@ -12,6 +12,7 @@ import {
   waitFromHeaders,
   withRetries,
 } from '../net/retry.js';
+import { type Credential, credentialsOf, MEND_TOKEN } from './credentials.js';
 import { Reply } from './reply.js';
 
 const PAGE_SIZE = 100;
@@ -47,13 +48,6 @@ function classify(error: unknown, what: string): Error {
     : new Refused(status, messageOf(error), what);
 }
 
-const deadToken = (): Finding =>
-  finding(
-    'token-refused',
-    'PLUGDEX_TOKEN is wrong or has expired, so the default token is used in its place.',
-    'Replace the secret, or use a GitHub App, whose tokens renew themselves.',
-  );
-
 type Parameters = Record<string, unknown>;
 
 interface Answer {
@@ -66,7 +60,7 @@ export class GitHub {
   /** What a run should say although it went on. */
   readonly warnings: Finding[] = [];
   /** In order of preference. One that GitHub calls dead is dropped. */
-  #tokens: string[];
+  #credentials: Credential[];
   #octokit?: Promise<Octokit>;
   #hasWritten = false;
   /** A limit applies to the token, so every request waits it out, not only the one that was told. */
@@ -75,12 +69,19 @@ export class GitHub {
   constructor(
     readonly env: Env,
     private readonly idleSeconds?: number,
+    only?: Credential,
   ) {
-    this.#tokens = unique([env.PLUGDEX_TOKEN?.trim(), env.GITHUB_TOKEN?.trim()].flatMap((token) => token || []));
+    this.#credentials = only
+      ? [only]
+      : credentialsOf(env, async () => (await (this.#octokit ??= this.#connect())).request);
+  }
+
+  get credentials(): readonly Credential[] {
+    return this.#credentials;
   }
 
   get hasToken(): boolean {
-    return this.#tokens.length > 0;
+    return this.#credentials.length > 0;
   }
 
   async #connect(): Promise<Octokit> {
@@ -116,14 +117,24 @@ export class GitHub {
     }
   }
 
+  #drop(credential: Credential, why: string): void {
+    if (!this.#credentials.includes(credential)) return;
+    this.#credentials = this.#credentials.filter((each) => each !== credential);
+    this.warnings.push(finding('token-refused', `${why} The next token is used in its place.`, MEND_TOKEN));
+  }
+
   async #send(route: string, parameters: Parameters): Promise<Answer> {
-    const [token, next] = this.#tokens;
+    const [credential, next] = this.#credentials;
     try {
-      return await this.#sendWith(token, route, parameters);
+      return await this.#sendWith(await credential?.token(), route, parameters);
     } catch (error) {
-      if (!(error instanceof Refused) || error.httpStatus !== 401 || next === undefined) throw error;
-      if (this.#tokens[0] === token) this.warnings.push(deadToken());
-      this.#tokens = [next];
+      const isDead =
+        error instanceof Refused ? error.httpStatus === 401 : error instanceof Failure && error.status === 3;
+      if (!isDead || !credential || !next) throw error;
+      this.#drop(
+        credential,
+        error instanceof Refused ? `${credential.name} is wrong or has expired.` : messageOf(error),
+      );
       return this.#send(route, parameters);
     }
   }
@@ -136,9 +147,9 @@ export class GitHub {
     } catch (refusal) {
       if (!(refusal instanceof Refused) || refusal.httpStatus !== 403 || owner === undefined || !this.hasToken)
         throw refusal;
-      for (const token of [...this.#tokens.slice(1), undefined]) {
+      for (const credential of [...this.#credentials.slice(1), undefined]) {
         try {
-          return await this.#sendWith(token, route, parameters);
+          return await this.#sendWith(await credential?.token(), route, parameters);
         } catch (error) {
           // With fewer rights, "not found" proves nothing, and a smaller quota being spent stops nobody else.
           if (!(error instanceof Refused || error instanceof Transient)) throw error;
@@ -149,12 +160,15 @@ export class GitHub {
   }
 
   /** Undefined where GitHub says that the thing is not there: 404, 410, or 451 for a takedown. */
-  async find(path: string, parameters: Parameters = {}): Promise<(Reply & { hasNextPage: boolean }) | undefined> {
+  async find(
+    path: string,
+    parameters: Parameters = {},
+  ): Promise<(Reply & { hasNextPage: boolean; headers: Parameters }) | undefined> {
     try {
       const { data, headers } = await withRetries('Asking GitHub', this.env, () =>
         this.#read(`GET ${path}`, parameters),
       );
-      return Object.assign(new Reply(data), { hasNextPage: String(headers.link).includes('rel="next"') });
+      return Object.assign(new Reply(data), { hasNextPage: String(headers.link).includes('rel="next"'), headers });
     } catch (error) {
       if (error instanceof Refused && [404, 410, 451].includes(error.httpStatus)) return undefined;
       throw error;
@@ -190,7 +204,13 @@ export class GitHub {
   async write(route: string, parameters: Parameters): Promise<Reply> {
     if (this.#hasWritten) await pause(1, this.env);
     this.#hasWritten = true;
-    return new Reply((await this.#send(route, parameters)).data);
+    const { data } = await this.#send(route, parameters).catch(async (error: unknown) => {
+      // A token that was made to push may lack a permission, such as for issues, that the default one has.
+      const [, ...others] = this.#credentials;
+      if (!(error instanceof Refused) || error.httpStatus !== 403 || others.length === 0) throw error;
+      return this.#sendWith(await others.at(-1)?.token(), route, parameters);
+    });
+    return new Reply(data);
   }
 
   /** Sent once. Partial errors come back with the data; a time-out or a spent quota is a Transient. */

@@ -12,10 +12,11 @@ export interface GitAnswer {
 }
 
 /** Runs git with no shell. Paths are never patterns, and replace refs cannot swap one object for another. */
-export function tryGit(cwd: string, args: readonly string[], input?: string): GitAnswer {
+export function tryGit(cwd: string, args: readonly string[], input?: string, env?: Record<string, string>): GitAnswer {
   const { status, stdout, stderr, error } = spawnSync('git', ['--literal-pathspecs', '--no-replace-objects', ...args], {
     cwd,
     input,
+    env: env && { ...process.env, ...env },
     maxBuffer: MAX_OUTPUT_BYTES,
   });
   return error
@@ -27,8 +28,8 @@ export function gitFailure(message: string, hint: string, status: 2 | 3 = 2): Fa
   return new Failure([finding('git-failed', message, hint)], status);
 }
 
-export function gitBytes(cwd: string, args: readonly string[], input?: string): Buffer {
-  const { ok, output, complaint } = tryGit(cwd, args, input);
+export function gitBytes(cwd: string, args: readonly string[], input?: string, env?: Record<string, string>): Buffer {
+  const { ok, output, complaint } = tryGit(cwd, args, input, env);
   if (ok) return output;
   throw gitFailure(
     `git ${args[0] ?? ''} failed: ${shorten(complaint, 500)}`,
