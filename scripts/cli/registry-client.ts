@@ -5,12 +5,14 @@ import { currentPlatform, fileCache } from '../client/node/index.js';
 import { decodeText } from '../model/decode.js';
 import { type Finding, finding, misuse } from '../model/finding.js';
 import { fetchFor } from '../net/connection.js';
+import { headersFrom } from '../net/headers.js';
 import { readLimited } from '../tree/source.js';
 import type { Context, Option, Outcome } from './command.js';
 
 export interface ClientFlags {
   registry: string;
   key?: string[];
+  headerEnv?: string;
   hostVersion?: string;
   platform?: string;
 }
@@ -22,12 +24,13 @@ export const CLIENT_OPTIONS: Option[] = [
     help: 'a public key to trust; unsigned data is then refused (repeatable)',
     repeatable: true,
   },
+  { flags: '--header-env <name>', help: 'a variable that holds "Name: value", for a private registry' },
   { flags: '--host-version <version>', help: "the app's version" },
   { flags: '--platform <os-arch>', help: 'the platform (default: this machine)' },
 ];
 
 const HINTS: Partial<Record<RegistryErrorCode, string>> = {
-  network: 'Check the address and your connection.',
+  network: 'Check the address and your connection. A private registry needs --header-env.',
   'not-found': '--registry is the folder that holds v1/, and `plugdex search` finds ids.',
   'no-match': 'See `plugdex info` for its versions.',
   'invalid-argument': 'Correct it and run the command again.',
@@ -55,6 +58,7 @@ export async function withClient(
       hostVersion: flags.hostVersion,
       platform: flags.platform ?? currentPlatform(),
       fetch: fetchFor(env),
+      ...(flags.headerEnv !== undefined && { headers: headersFrom(env, flags.headerEnv) }),
       // Only a signature makes a remembered root worth anything: it is what stops a rollback between two runs.
       ...(flags.key && {
         cache: fileCache(join(env.XDG_CACHE_HOME ?? join(env.HOME ?? homedir(), '.cache'), 'plugdex')),

@@ -29,6 +29,25 @@ function joined(chunks: readonly Uint8Array[], size: number): Uint8Array {
   return bytes;
 }
 
+const MAX_REDIRECTS = 5;
+
+/** On a redirect to another origin, fetch drops `Authorization` but would pass any other header on. */
+async function sendPrivately(send: typeof fetch, start: string, init: RequestInit): Promise<Response> {
+  if (Object.keys(init.headers ?? {}).every((name) => name.toLowerCase() === 'authorization')) return send(start, init);
+  let url = new URL(start);
+  for (let hop = 0; hop < MAX_REDIRECTS; hop++) {
+    const response = await send(url.href, { ...init, redirect: 'manual' });
+    // A browser hides where a redirect leads. There, the other origin has to ask for the header before it gets it.
+    if (response.type === 'opaqueredirect') return send(url.href, init);
+    const location = response.status >= 300 && response.status < 400 && response.headers.get('location');
+    if (!location) return response;
+    const next = new URL(location, url);
+    if (next.origin !== url.origin) return send(next.href, { ...init, headers: undefined });
+    url = next;
+  }
+  throw new Error('too many redirects');
+}
+
 /** Fetches a whole file, under a cap on its size and on silence. Undefined for 404. */
 export async function fetchBytes(
   send: typeof fetch,
@@ -46,8 +65,16 @@ export async function fetchBytes(
   try {
     signal?.throwIfAborted();
     keepAlive();
-    const response = await send(url, { headers, signal: controller.signal, ...(revalidate && { cache: 'no-cache' }) });
+    const response = await sendPrivately(send, url, {
+      headers,
+      signal: controller.signal,
+      ...(revalidate && { cache: 'no-cache' }),
+    });
     if (response.status === 404) return undefined;
+    if (response.status === 401 || response.status === 403)
+      throw new Error(
+        `status ${response.status}, as it ${headers ? 'refuses the header that was sent' : 'may need a header to sign in'}`,
+      );
     if (!response.ok) throw new Error(`status ${response.status}`);
     const reader = (response.body as ReadableStream<Uint8Array> | null)?.getReader();
     const chunks: Uint8Array[] = [];
