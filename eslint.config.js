@@ -21,6 +21,7 @@ const JOBS = [
   'stats',
   'serve',
   'ci',
+  'doctor',
 ];
 
 /** The folders of scripts/ that each folder may import from. docs/architecture.md explains them. */
@@ -38,12 +39,14 @@ const MAY_IMPORT = {
   evidence: [...READERS, 'gate', 'client'],
   report: [...READERS, 'gate'],
   draft: READERS,
+  live: [...SERVICES, 'client'],
   ...Object.fromEntries(JOBS.map((job) => [job, SHARED])),
   site: ['model', 'files'],
   adopt: [...SHARED, 'submit'],
   publish: [...SHARED, 'site'],
   serve: [...SHARED, 'publish'],
-  ci: [...SHARED, 'publish', 'client'],
+  ci: [...SHARED, 'publish', 'live'],
+  doctor: [...SHARED, 'adopt', 'publish', 'live', 'client'],
   client: ['model'],
   'client/node': ['client', 'model', 'files', 'packages'],
 };
@@ -73,6 +76,8 @@ const FORBIDDEN_BUILT_INS = { model: '/^node:(?!module$)/', rules: '/^node:/', g
 const NODE_GLOBALS = [
   'process',
   'console',
+  'atob',
+  'btoa',
   'Buffer',
   'URL',
   'URLSearchParams',

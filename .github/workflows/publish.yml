@@ -4,7 +4,7 @@ name: Publish
 
 on:
   push:
-    branches-ignore: ['plugdex/sync/**']
+    branches-ignore: ['plugdex/**']
   schedule:
     - cron: '17 */4 * * *'
   workflow_dispatch:
@@ -15,13 +15,22 @@ on:
       unsigned:
         description: Publish without a signature, although the live site has one
         type: boolean
+      merged:
+        description: Run as after a merge
+        type: boolean
 
 permissions: {}
 
-# Runs take turns. A waiting run may be replaced by a newer one, which loses nothing: each starts from the branch's tip.
+# Runs take turns, and a waiting run is replaced by a newer one. So only runs that do the same share a queue.
 concurrency:
-  group: publish-${{ github.ref }}
+  group:
+    publish-${{ github.ref }}-${{ vars.PLUGDEX_SHARDS && (github.event_name == 'push' || inputs.merged) && 'merge' ||
+    'full' }}-${{ inputs.shrink || inputs.unsigned || false }}
   cancel-in-progress: false
+
+env:
+  # Following and counting after each merge would spend a large registry's quota, so that leaves them to the schedule.
+  IS_FULL: ${{ !(vars.PLUGDEX_SHARDS && (github.event_name == 'push' || inputs.merged)) }}
 
 jobs:
   sync:
@@ -43,22 +52,26 @@ jobs:
           ref: ${{ github.ref }}
           # The gate reads deletions and the order of approvals from history.
           fetch-depth: 0
-          token: ${{ secrets.PLUGDEX_TOKEN || github.token }}
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: '24'
       - run: npm ci
       - name: Follow releases
-        # Each merge would spend a large registry's quota and delay its publishing, so that leaves it to the schedule.
-        if: github.event_name != 'push' || !vars.PLUGDEX_SHARDS
+        if: env.IS_FULL == 'true'
         env:
           GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
+          PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
           PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
           SHARD: ${{ matrix.shard }}/${{ strategy.job-total }}
         run: npx --no -- plugdex sync --open-prs --shard "$SHARD" --format github
       - name: Keep what is finished
         if: ${{ !cancelled() }}
-        run: npx --no -- plugdex ci commit plugins .plugdex --message "List new releases"
+        env:
+          PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
+          PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
+          PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
+        run: npx --no -- plugdex ci commit plugins .plugdex --message "List new releases" --format github
 
   build:
     needs: sync
@@ -66,21 +79,33 @@ jobs:
     if: ${{ !cancelled() && needs.sync.result != 'skipped' }}
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    # So that a later serial always has the later tree.
+    concurrency:
+      group: publish-build
     permissions:
       contents: write
+      pages: read
     outputs:
       uploaded: ${{ steps.upload.outcome == 'success' }}
+      # A job that is run again must not leave two artifacts of one name.
+      artifact-name: github-pages-${{ github.run_attempt }}
+      artifact-id: ${{ steps.upload.outputs.artifact_id }}
+      fresh-commit: ${{ steps.counts.outputs.commit }}
+      serial: ${{ steps.plan.outputs.serial }}
+      root: ${{ steps.plan.outputs.root }}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           ref: ${{ github.ref }}
-          token: ${{ secrets.PLUGDEX_TOKEN || github.token }}
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: '24'
       - run: npm ci
+      - name: Take up the last counts
+        continue-on-error: true
+        run: npx --no -- plugdex ci restore-counts --format github
       - name: Count likes and downloads
-        if: github.event_name != 'push' || !vars.PLUGDEX_SHARDS
+        if: env.IS_FULL == 'true'
         continue-on-error: true
         env:
           GITHUB_TOKEN: ${{ github.token }}
@@ -94,14 +119,51 @@ jobs:
         run: npx --no -- plugdex build --keep-going --format github ${SHRINK:+"$SHRINK"}
       - name: Keep a signed registry signed
         if: ${{ !inputs.unsigned }}
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
         run: npx --no -- plugdex ci check-signature --format github
+      - name: Decide where it goes
+        id: plan
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+        run: npx --no -- plugdex ci plan-deploy --format github
       - id: upload
+        if: steps.plan.outputs.target == 'pages'
         uses: actions/upload-pages-artifact@fc324d3547104276b827a68afc52ff2a11cc49c9 # v5.0.0
         with:
+          name: github-pages-${{ github.run_attempt }}
           path: dist
           include-hidden-files: true
+      - name: Deploy to a branch
+        if: steps.plan.outputs.target == 'branch'
+        run: npx --no -- plugdex ci push-site --format github
+      - name: Deploy by the registry's own script
+        if: steps.plan.outputs.target == 'script'
+        env:
+          PLUGDEX_DEPLOY_SECRET: ${{ secrets.PLUGDEX_DEPLOY_SECRET }}
+        run: npm run deploy
       - name: Commit the tracked feed
-        run: npx --no -- plugdex ci commit dist/registry.json stats.json --message "Update the feed"
+        id: feed
+        env:
+          PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
+          PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
+          PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
+        run:
+          npx --no -- plugdex ci commit dist/registry.json stats.json --unless-only-counts --message "Update the feed"
+          --format github
+      - name: Keep the counts
+        id: counts
+        if: ${{ !cancelled() && steps.plan.outcome == 'success' }}
+        run: npx --no -- plugdex ci save-counts --format github
+      - name: Check that it is live
+        if: ${{ !cancelled() && steps.plan.outputs.checkable == 'true' && steps.feed.outcome != 'skipped' }}
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
+          SERIAL: ${{ steps.plan.outputs.serial }}
+          ROOT: ${{ steps.plan.outputs.root }}
+        run: npx --no -- plugdex ci check-live --serial "$SERIAL" --hash "$ROOT" --format github
       # The sound plugins are published either way. This turns the run red, so that someone mends the rest.
       - name: Report plugins that were left out
         run: npx --no -- plugdex validate --format github
@@ -110,13 +172,46 @@ jobs:
     needs: build
     if: ${{ !cancelled() && needs.build.outputs.uploaded == 'true' }}
     runs-on: ubuntu-latest
-    timeout-minutes: 15
+    timeout-minutes: 40
+    concurrency:
+      group: publish-deploy
     permissions:
+      contents: read
       pages: write
       id-token: write
     environment:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
+    env:
+      SERIAL: ${{ needs.build.outputs.serial }}
     steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          ref: ${{ github.ref }}
+          persist-credentials: false
+      - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
+        with:
+          node-version: '24'
+      - run: npm ci
+      - name: Never go back to an older build
+        id: order
+        env:
+          PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
+        run: npx --no -- plugdex ci check-newest --serial "$SERIAL" --format github
       - id: deploy
+        if: steps.order.outputs.superseded != 'true'
         uses: actions/deploy-pages@cd2ce8fcbc39b97be8ca5fce6e763baed58fa128 # v5.0.0
+        with:
+          artifact_name: ${{ needs.build.outputs.artifact-name }}
+      - name: Check that it is live
+        if: steps.order.outputs.superseded != 'true'
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
+          PAGE_URL: ${{ steps.deploy.outputs.page_url }}
+          ROOT: ${{ needs.build.outputs.root }}
+          ARTIFACT: ${{ needs.build.outputs.artifact-id }}
+          COMMIT: ${{ needs.build.outputs.fresh-commit }}
+        run:
+          npx --no -- plugdex ci check-live --serial "$SERIAL" --hash "$ROOT" --url "$PAGE_URL" --artifact "$ARTIFACT"
+          --commit "$COMMIT" --format github

@@ -1,4 +1,4 @@
-# The gate. workflow_run always uses the default branch's copy of this file and of Plugdex, so a pull request cannot
+# The gate. Each of these events uses the default branch's copy of this file and of Plugdex, so a pull request cannot
 # change how it is judged. Its head is fetched as git data, and is never checked out or run.
 name: Review
 
@@ -6,6 +6,9 @@ on:
   workflow_run:
     workflows: [Check]
     types: [completed]
+  # Check waits for approval on a newcomer's pull request, and this event does not.
+  issue_comment:
+    types: [created]
   workflow_dispatch:
     inputs:
       pull:
@@ -15,10 +18,11 @@ on:
 permissions: {}
 
 concurrency:
-  group: review-${{ inputs.pull || github.event.workflow_run.head_sha }}
+  group: review-${{ inputs.pull || github.event.issue.number || github.event.workflow_run.head_sha }}
 
 jobs:
   judge:
+    if: github.event_name != 'issue_comment' || github.event.issue.pull_request
     runs-on: ubuntu-latest
     timeout-minutes: 30
     permissions:
@@ -41,7 +45,7 @@ jobs:
         id: pull
         env:
           GITHUB_TOKEN: ${{ github.token }}
-          NUMBER: ${{ inputs.pull }}
+          NUMBER: ${{ inputs.pull || github.event.issue.number }}
           HEAD_SHA: ${{ github.event.workflow_run.head_sha }}
           BASE_BRANCH: ${{ github.event.repository.default_branch }}
         run: npx --no -- plugdex ci find-pull --number "$NUMBER" --sha "$HEAD_SHA" --base-branch "$BASE_BRANCH"
@@ -73,6 +77,8 @@ jobs:
       contents: read
       pull-requests: write
       statuses: write
+    outputs:
+      merge: ${{ steps.post.outputs.merge }}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -89,10 +95,46 @@ jobs:
           name: review
           path: ${{ runner.temp }}/result
       - name: Post the comment and the status
+        id: post
         env:
           GITHUB_TOKEN: ${{ github.token }}
           NUMBER: ${{ needs.judge.outputs.number }}
           HEAD_SHA: ${{ needs.judge.outputs.head }}
         run:
           npx --no -- plugdex ci post "$RUNNER_TEMP/result/review.json" --pull "$NUMBER" --head "$HEAD_SHA" --format
+          github
+
+  merge:
+    needs: [judge, report]
+    if: needs.report.outputs.merge == 'true'
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    # Merges take turns, so each sees the one before. The sweep brings back one that is pushed out of the queue.
+    concurrency:
+      group: merge
+    # The default token cannot bypass the ruleset, so GitHub holds this job to it too.
+    permissions:
+      contents: write
+      pull-requests: write
+      actions: write
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          ref: ${{ github.event.repository.default_branch }}
+          persist-credentials: false
+      - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
+        with:
+          node-version: '24'
+      - run: npm ci
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
+        with:
+          name: review
+          path: ${{ runner.temp }}/result
+      - name: Merge it, if nothing has moved
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+          NUMBER: ${{ needs.judge.outputs.number }}
+          HEAD_SHA: ${{ needs.judge.outputs.head }}
+        run:
+          npx --no -- plugdex ci merge "$RUNNER_TEMP/result/review.json" --pull "$NUMBER" --head "$HEAD_SHA" --format
           github

@@ -1,4 +1,5 @@
 # Downloads every pinned package once a week, and keeps one issue current with those that no longer match.
+# It also checks the repository's settings and the live site.
 name: Verify
 
 on:
@@ -72,3 +73,26 @@ jobs:
           GITHUB_TOKEN: ${{ github.token }}
           SHARDS: ${{ needs.verify.outputs.shards }}
         run: npx --no -- plugdex ci track-issue "$RUNNER_TEMP/results" --shards "$SHARDS" --format github
+
+  doctor:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    permissions:
+      contents: read
+      actions: read
+      pages: read
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
+        with:
+          node-version: '24'
+      - run: npm ci
+      - env:
+          GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
+          PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
+          PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
+          PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
+        run: npx --no -- plugdex doctor --format github

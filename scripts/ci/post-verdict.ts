@@ -1,19 +1,13 @@
-import type { Verdict } from '../gate/judge.js';
 import { GitHub } from '../github/api.js';
 import { upsertComment } from '../github/issues.js';
-import {
-  approversOf,
-  type CommitState,
-  findPull,
-  isSyncBranch,
-  listPulls,
-  ownRepository,
-  type Pull,
-  setCommitStatus,
-} from '../github/pulls.js';
+import { findPull, isSyncBranch, listPulls, opinionsOn, ownRepository, type Pull } from '../github/pulls.js';
+import { type CommitState, setCommitStatus } from '../github/statuses.js';
 import { type Finding, finding, findingsOf, outage } from '../model/finding.js';
-import { type Env, sameAccount, type Settings } from '../model/settings.js';
+import type { RepositoryName } from '../model/repository.js';
+import { type Account, type Env, sameAccount, type Settings } from '../model/settings.js';
 import type { Registry } from '../registry/open.js';
+import { baseMark } from './base-mark.js';
+import { type Judged, statusFor } from './gate-status.js';
 
 const COMMENT_MARKER = '<!-- plugdex:review -->';
 
@@ -57,9 +51,17 @@ export async function postComment(
   }
 }
 
-export interface Judged {
-  verdict: Verdict;
-  report: string;
+/** The registry maintainer who approves a pull request's present head, if any. */
+export async function backerOf(
+  github: GitHub,
+  repository: RepositoryName,
+  pull: Pull,
+  { maintainers }: Settings,
+): Promise<Account | undefined> {
+  const { approvers } = await opinionsOn(github, repository, pull.number, pull.head);
+  // GitHub does not let people approve their own pull requests, so a maintainer's own counts as approved.
+  const backers = [...approvers, ...(isSyncBranch(pull.branch) ? [] : [pull.author])];
+  return backers.find((account) => maintainers.some((each) => sameAccount(each, account)));
 }
 
 /**
@@ -67,31 +69,19 @@ export interface Judged {
  * @param judged Undefined if the review did not finish.
  */
 export async function postVerdict(
-  { env, settings }: Registry,
+  { root, env, settings }: Registry,
   number: number,
   head: string,
   judged: Judged | undefined,
 ): Promise<{ findings: Finding[]; state: CommitState }> {
   const [github, repository] = [new GitHub(env), ownRepository(env, settings)];
   const pull = await findPull(github, repository, number);
-  // GitHub does not let people approve their own pull requests, so a maintainer's own counts as approved.
-  const backers =
-    judged?.verdict === 'needs-review'
-      ? [
-          ...(await approversOf(github, repository, number, head)),
-          ...(pull?.head === head && !isSyncBranch(pull.branch) ? [pull.author] : []),
-        ]
-      : [];
-  const backer = backers.find((account) => settings.maintainers.some((each) => sameAccount(each, account)));
-  const outcomes: Record<Verdict | 'unfinished', [CommitState, string]> = {
-    pass: ['success', 'Nothing here widens trust'],
-    fail: ['failure', 'Changes needed: see the comment'],
-    'needs-review': backer
-      ? ['success', `Needs review, and ${backer.login} stands behind it`]
-      : ['pending', "Waiting for a registry maintainer's approval"],
-    unfinished: ['error', "The review did not finish: see the job's log"],
-  };
-  const [state, description] = outcomes[judged?.verdict ?? 'unfinished'];
+  const backer =
+    judged?.verdict === 'needs-review' && pull?.head === head
+      ? await backerOf(github, repository, pull, settings)
+      : undefined;
+  // If the base has moved since, this checkout lacks the judged one, and a status with no mark makes the sweep look again.
+  const [state, description] = statusFor(judged, backer, baseMark(root, judged?.base ?? 'HEAD'));
   // A slow run for an older commit must not overwrite the newer report.
   const findings = judged && pull?.head === head ? await postComment(env, settings, number, judged.report) : [];
   await setCommitStatus(github, repository, head, state, description);

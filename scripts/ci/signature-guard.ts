@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { readLive } from '../live/live-site.js';
 import { asWarning, type Finding, findingsOf } from '../model/finding.js';
 import { checkSigning } from '../publish/index.js';
 import type { Registry } from '../registry/open.js';
-import { readLive } from './live-site.js';
 
 /** Stops a deployment that would take the signature away from apps which rely on it. */
 export async function guardSignature({ root, source, settings, env }: Registry): Promise<Finding[]> {

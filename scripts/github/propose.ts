@@ -2,6 +2,7 @@ import { sha256 } from '../files/hash.js';
 import type { RepositoryName } from '../model/repository.js';
 import { withRetries } from '../net/retry.js';
 import type { GitHub } from './api.js';
+import { tipOf } from './own-repository.js';
 import { findPullOfBranch, OBSOLETE_MARKER, type Pull } from './pulls.js';
 
 export interface Proposal {
@@ -22,10 +23,7 @@ async function pushBranch(
   base: string,
   { branch, path, content, title }: Proposal,
 ): Promise<void> {
-  const tip = (await github.get(`${REPO}/git/ref/{ref}`, { ...repository, ref: `heads/${base}` }))
-    .at('object')
-    .at('sha')
-    .text();
+  const tip = await tipOf(github, repository, base);
   const baseTree = (await github.get(`${REPO}/git/commits/{commit_sha}`, { ...repository, commit_sha: tip }))
     .at('tree')
     .at('sha')

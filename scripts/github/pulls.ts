@@ -1,13 +1,11 @@
 import { misuse } from '../model/finding.js';
 import { parseRepository, type RepositoryName } from '../model/repository.js';
 import type { Account, Env, Settings } from '../model/settings.js';
-import { withRetries } from '../net/retry.js';
 import type { GitHub } from './api.js';
 import type { Reply } from './reply.js';
 import { toAccount } from './repositories.js';
 
 export const SYNC_ACTOR = 'github-actions[bot]';
-const STATUS_CONTEXT = 'plugdex/gate';
 
 export const syncBranch = (id: string, version: string): string => `plugdex/sync/${id}/${version}`;
 export const isSyncBranch = (branch: string): boolean => branch.startsWith('plugdex/sync/');
@@ -27,6 +25,7 @@ export interface Pull {
   number: number;
   isOpen: boolean;
   isMerged: boolean;
+  isDraft: boolean;
   body: string;
   author: Account;
   /** The head's commit. */
@@ -50,6 +49,7 @@ function toPull(reply: Reply): Pull {
     number: reply.at('number').number(),
     isOpen: reply.at('state').text() === 'open',
     isMerged: reply.at('merged_at').orNone() !== undefined,
+    isDraft: reply.at('draft').flag(),
     body: reply.at('body').orNone()?.text() ?? '',
     author: user ? toAccount(user) : { login: 'ghost' },
     head: head.at('sha').text(),
@@ -83,50 +83,31 @@ export async function findPullOfBranch(
   return own.find(({ isOpen }) => isOpen) ?? own.find(isDeclined);
 }
 
-/** Those whose latest say is an approval of exactly this commit. */
-export async function approversOf(
+export interface Opinions {
+  /** Those whose latest say is an approval of exactly this commit. */
+  approvers: Account[];
+  /** Those whose latest say asks for changes. */
+  objectors: Account[];
+}
+
+export async function opinionsOn(
   github: GitHub,
   repository: RepositoryName,
   number: number,
   commit: string,
-): Promise<Account[]> {
-  const latest = new Map<number, { account: Account; approves: boolean }>();
-  for (const review of await github.listOwn('/repos/{owner}/{repo}/pulls/{pull_number}/reviews', {
-    ...repository,
-    pull_number: number,
-  })) {
+): Promise<Opinions> {
+  const latest = new Map<number, { account: Account; state: string; isCurrent: boolean }>();
+  const path = '/repos/{owner}/{repo}/pulls/{pull_number}/reviews';
+  for (const review of await github.listOwn(path, { ...repository, pull_number: number })) {
     const state = review.at('state').text();
     const user = review.at('user').orNone();
     if (!user || state === 'COMMENTED' || state === 'PENDING') continue;
     const account = toAccount(user);
-    latest.set(account.id, {
-      account,
-      approves: state === 'APPROVED' && review.at('commit_id').orNone()?.text() === commit,
-    });
+    latest.set(account.id, { account, state, isCurrent: review.at('commit_id').orNone()?.text() === commit });
   }
-  return [...latest.values()].filter(({ approves }) => approves).map(({ account }) => account);
-}
-
-export type CommitState = 'success' | 'pending' | 'failure' | 'error';
-
-export async function setCommitStatus(
-  github: GitHub,
-  repository: RepositoryName,
-  sha: string,
-  state: CommitState,
-  description: string,
-): Promise<void> {
-  const { GITHUB_SERVER_URL: server, GITHUB_RUN_ID: run } = github.env;
-  const link =
-    server && run ? { target_url: `${server}/${repository.owner}/${repository.repo}/actions/runs/${run}` } : {};
-  await withRetries('Setting the commit status', github.env, () =>
-    github.write('POST /repos/{owner}/{repo}/statuses/{sha}', {
-      ...repository,
-      sha,
-      state,
-      description,
-      context: STATUS_CONTEXT,
-      ...link,
-    }),
-  );
+  const all = [...latest.values()];
+  return {
+    approvers: all.filter(({ state, isCurrent }) => state === 'APPROVED' && isCurrent).map(({ account }) => account),
+    objectors: all.filter(({ state }) => state === 'CHANGES_REQUESTED').map(({ account }) => account),
+  };
 }

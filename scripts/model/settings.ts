@@ -43,6 +43,9 @@ export interface Settings {
   downloadOrigins: string[];
   limits: Limits;
   dco: boolean;
+  autoMerge: boolean;
+  /** Undefined leaves it to the repository's visibility. */
+  deploy?: ConfigFile['deploy'];
   minReleaseAgeHours: number;
   expiryDays: number;
 }
@@ -64,6 +67,8 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     downloadOrigins: (config.download_origins ?? []).map((origin) => new URL(origin).origin),
     limits: { ...limits, package_bytes: Math.min(limits.package_bytes, host.max_package_bytes ?? Infinity) },
     dco: config.dco ?? false,
+    autoMerge: config.auto_merge ?? false,
+    deploy: config.deploy,
     minReleaseAgeHours: config.min_release_age_hours ?? 0,
     expiryDays: config.expiry_days ?? 14,
   };

@@ -38,6 +38,8 @@ export interface ReviewResult extends JobResult {
   complete: boolean;
   /** The commit that was judged. */
   head: string;
+  /** The commit that it was judged against. */
+  base: string;
   versions: VersionReport[];
   moves: MoveReport[];
   /** How many files the change touches. */
@@ -165,6 +167,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     verdict: verdictOf(diagnostics),
     complete: identities.faults.length === 0 && !found.some(isServiceFault),
     head: headCommit,
+    base: baseCommit,
     changed_files: change.fileCount,
     versions: reviewed.flatMap(({ versions }) => versions),
     moves: reviewed.flatMap(({ moves }) => moves),

@@ -49,7 +49,7 @@ test('the gate runs only the default branch, and the job that reads the head can
     stepsOf(review)
       .filter(({ uses }) => uses?.includes('checkout'))
       .map((step) => step.with.ref),
-  ).toEqual(Array(2).fill('${{ github.event.repository.default_branch }}'));
+  ).toEqual(Array(3).fill('${{ github.event.repository.default_branch }}'));
   expect([writes(review.jobs.judge), writes(review.jobs.report), writes(load('check.yml').jobs.validate)]).toEqual([
     [],
     ['pull-requests', 'statuses'],
