@@ -1,10 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
 import { writeFileAtomic } from '../files/atomic.js';
 import { bundled } from '../files/bundled.js';
 import { unlessMissing } from '../files/system-error.js';
 import { Failure, hasErrors, misuse } from '../model/finding.js';
-import validateConfig from '../model/generated/config-validator.js';
 import type { ConfigFile } from '../model/generated/config.js';
 import { registrySlug } from '../model/names.js';
 import { parseRepository, type RepositoryName, repositoryUrl } from '../model/repository.js';
@@ -16,7 +15,8 @@ import { builtInHosts, CONFIG_FILE, loadSettings } from '../registry/settings.js
 import { checkSchema } from '../rules/schema.js';
 import { originOf } from '../tree/git.js';
 import { diskSource, type Source } from '../tree/source.js';
-import { starterDocuments } from './starter-documents.js';
+import { markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
+import validateConfig from '../model/generated/config-validator.js';
 
 export interface InitOptions extends JobOptions {
   /** A built-in host, an example's name, or the path of a profile to copy in. */
@@ -51,17 +51,6 @@ const SCRIPTS = {
   'install-hooks': 'install-hooks',
   start: 'serve',
 };
-
-/** The very files that run this project's own registry, so the two cannot drift apart. */
-function sharedFiles(): [string, Buffer][] {
-  const inFolder = (folder: string): string[] => readdirSync(bundled(folder)).map((name) => `${folder}/${name}`);
-  const paths = [
-    ...inFolder('.github/workflows').filter((path) => !path.endsWith('/test.yml')),
-    ...inFolder('.github/ISSUE_TEMPLATE'),
-    '.github/pull_request_template.md',
-  ];
-  return paths.map((path) => [path, readFileSync(bundled(path))]);
-}
 
 function customProfile(host: string): Buffer {
   const bytes = [host, bundled('hosts', 'examples', `${basename(host)}.json`)]
@@ -121,11 +110,10 @@ function nextSteps(
     lacks('.gitattributes', 'package/** -text') && 'Add this line to .gitattributes: `plugins/**/package/** -text`.',
     maintainers.length === 0 && `Put your GitHub login in "maintainers" in ${CONFIG_FILE}, and in .github/CODEOWNERS.`,
     !url && `Set "url" in ${CONFIG_FILE} to the address that the registry will have.`,
-    'On GitHub, in Settings > Pages, set the source to "GitHub Actions".',
-    'In Settings > Actions > General, allow GitHub Actions to create and approve pull requests.',
-    'In Settings > Code security, turn on private vulnerability reporting.',
-    'Protect the default branch: require the status "plugdex/gate" and a code owner\'s review. Both are part of the gate.',
-    'So that the workflows can still push to it, save a token that may bypass those rules as the secret PLUGDEX_TOKEN. See node_modules/plugdex/docs/maintaining.md.',
+    'On GitHub, in Settings > Pages, set the source to "GitHub Actions". A private repository is deployed to a branch instead: see node_modules/plugdex/docs/private.md.',
+    'Push, and then import .github/ruleset.json in Settings > Rules > Rulesets. It makes the gate binding.',
+    'Give the workflows a GitHub App or a token that may bypass it: see node_modules/plugdex/docs/workflows.md.',
+    'Run `npx plugdex doctor`, which names whatever is still missing.',
   ].filter((step) => typeof step === 'string');
 }
 
@@ -178,13 +166,18 @@ export function init(options: InitOptions = {}): InitResult {
       devDependencies: { plugdex: options.plugdex ?? ownSpecifier(root) },
     }),
   );
-  for (const [path, content] of [...sharedFiles(), ...starterDocuments(settings)]) files.set(path, content);
+  const starters = starterFiles(settings);
+  for (const [path, content] of starters) files.set(path, content);
 
   const paths = [...files.keys()].sort();
   const created = paths.filter((path) =>
     writeFileAtomic(join(root, path), files.get(path) ?? '', { keepExisting: true }),
   );
   const kept = paths.filter((path) => !created.includes(path));
+  const marks = [...starters]
+    .filter(([path]) => created.includes(path))
+    .map(([path, content]) => [path, markOfFile(content)] as const);
+  if (marks.length > 0) writeMarks(root, { ...readMarks(disk), ...Object.fromEntries(marks) });
   return {
     ok: true,
     diagnostics: [],

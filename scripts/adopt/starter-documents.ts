@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { bundled } from '../files/bundled.js';
 import { formatEntry } from '../model/entry.js';
 import { categoryIds, type Settings } from '../model/settings.js';
@@ -45,8 +45,11 @@ function fill(template: string, values: Record<string, string>): string {
     .replace(/\{\{(\w+)\}\}/g, (_, name: string) => values[name] ?? '');
 }
 
-/** The README, the contributing guide and their like, written for one host. */
-export function starterDocuments(settings: Settings): [string, string][] {
+/**
+ * The README, the contributing guide and their like, written for one host.
+ * @param edition A folder of templates/ with those that an earlier release had otherwise.
+ */
+export function starterDocuments(settings: Settings, edition = ''): [string, string][] {
   const { name, url, host, dco, maintainers } = settings;
   const entry = sampleEntry(settings);
   const values = {
@@ -69,7 +72,13 @@ export function starterDocuments(settings: Settings): [string, string][] {
   };
   const documents = Object.entries(TEMPLATES).map(([path, template]): [string, string] => [
     path,
-    fill(readFileSync(bundled('templates', template), 'utf8'), values),
+    fill(
+      readFileSync(
+        bundled('templates', existsSync(bundled('templates', edition, template)) ? edition : '', template),
+        'utf8',
+      ),
+      values,
+    ),
   ]);
   return [...documents, ['plugins/_template/plugin.json', entry]];
 }

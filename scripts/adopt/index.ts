@@ -1,0 +1,1 @@
+export { editedFinding, isWorkflow, outdatedFinding, surveyStarterFiles } from './upgrade.js';
