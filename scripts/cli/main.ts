@@ -17,6 +17,8 @@ const GROUPS = {
   contribute: ['add', 'validate', 'verify', 'pin', 'format', 'install-hooks'],
   maintain: [
     'init',
+    'upgrade',
+    'doctor',
     'import',
     'build',
     'serve',

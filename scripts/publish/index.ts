@@ -3,3 +3,4 @@ export { build, type BuildResult } from './build.js';
 export { TRACKED_FEED } from './feeds/index.js';
 
 export { checkSigning } from './signing.js';
+export { publicKeysIn } from './signing.js';

@@ -60,7 +60,7 @@ export async function signRoot(root: string, { key, publicJwk }: SigningKey): Pr
 }
 
 /** The public keys that `keygen` left at the root, by file. Committed, they tell every checkout that apps have a key. */
-function publicKeysIn(source: Source): [file: string, x: unknown][] {
+export function publicKeysIn(source: Source): [file: string, x: unknown][] {
   const files = source.list('').filter(({ name, kind }) => kind === 'file' && name.endsWith('.public.json'));
   return files.map(({ name }) => [name, skimJsonObject(source.read(name, Infinity), DEFAULT_LIMITS).x]);
 }
