@@ -23,6 +23,7 @@ export class FakeGitHub {
   deadTokens = [];
   /** How many repositories one GraphQL query may resolve. */
   resourceLimit = Infinity;
+  routes = [...writeRoutes, ...readRoutes];
   #faults = [];
   #nextId = 1000;
 
@@ -154,7 +155,7 @@ export class FakeGitHub {
       return [401, { message: 'Requires authentication' }];
     if (call.line === 'POST /graphql')
       return [200, await (await import('./graphql.js')).answer(this, call.body, tokenOf(call))];
-    for (const [pattern, route] of [...writeRoutes, ...readRoutes]) {
+    for (const [pattern, route] of this.routes) {
       const match = pattern.exec(call.line);
       if (match) return (await route(this, call, ...match.slice(1))) ?? [404, { message: 'Not Found' }];
     }
@@ -162,8 +163,7 @@ export class FakeGitHub {
   }
 }
 
-export async function fakeGitHub() {
-  const github = new FakeGitHub();
+export async function fakeGitHub(github = new FakeGitHub()) {
   github.url = await listen((request, response) => github.handle(request, response));
   github.createRepository('acme/registry');
   github.anonymous = {

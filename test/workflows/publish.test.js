@@ -1,0 +1,128 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { describe, expect, test } from 'vitest';
+import { createClient } from '../../lib/client/index.js';
+import { hostedRegistry, PUSHER } from '../support/actions/hub.js';
+import { plugdex } from '../support/cli.js';
+import { entry, inTree, IS_WINDOWS, placed, readJson, tempFolder } from '../support/files.js';
+import { git } from '../support/git.js';
+
+const DAY = 86_400;
+const GREEN = { sync: 'success', build: 'success', deploy: 'success' };
+const withNotes = (more) => hostedRegistry({ files: (hub) => placed((hub.first = hub.publish())), ...more });
+const liveNotes = (hub) =>
+  createClient({ url: hub.siteUrl, keys: [hub.publicKey], now: () => hub.now * 1000 }).get('notes');
+const yanked = ({ first }) => placed({ ...first, yanked: { reason: 'It leaks.', security: true } });
+
+describe.skipIf(IS_WINDOWS)('Publish, on a stand-in for GitHub', { timeout: 180_000 }, () => {
+  test('a quiet fortnight with a dead token: counts move, the branch does not, and the root stays valid', async () => {
+    const hub = await withNotes();
+    await hub.onSchedule('publish.yml');
+    const tip = hub.tip();
+    hub.tokens.delete(hub.secrets.PLUGDEX_TOKEN);
+    for (const downloads of [10, 20, 30]) {
+      hub.now += 5 * DAY;
+      hub.find('ann/notes').releases[0].assets[0].downloads = downloads;
+      // The last count has to come from the run before.
+      if (downloads === 30) hub.remove('ann/notes');
+      const { results, log } = await hub.onSchedule('publish.yml');
+      expect([results, log]).toEqual([GREEN, expect.stringContaining('PLUGDEX_TOKEN is wrong or has expired')]);
+    }
+    expect([
+      hub.tip(),
+      (await liveNotes(hub)).latest,
+      readJson(hub.site, 'registry.json').plugins[0].downloads,
+    ]).toEqual([tip, '1.0.0', 20]);
+  });
+
+  test('a dead token holds back no yank, a job can be run again, and an old one undoes nothing', async () => {
+    const hub = await withNotes();
+    const old = await hub.onSchedule('publish.yml');
+    expect((await hub.runner.rerun(old, 'build')).results).toEqual(GREEN);
+
+    hub.tokens.delete(hub.secrets.PLUGDEX_TOKEN);
+    hub.push(yanked(hub));
+    const { results, log } = await hub.runner.next('publish.yml');
+    expect([results, log]).toEqual([
+      { ...GREEN, build: 'failure' },
+      expect.stringMatching(/::error.*PLUGDEX_TOKEN is wrong or has expired/),
+    ]);
+    expect((await hub.runner.rerun(old, 'deploy')).log).toContain('A later build is live');
+    expect((await liveNotes(hub)).versions[0].yanked.security).toBe(true);
+  });
+
+  test('a deployment that never arrives turns the run red', async () => {
+    const hub = await withNotes();
+    const check = `ci check-live --serial 5 --hash ${'0'.repeat(64)}`;
+    expect((await plugdex(hub.checkout, check)).first.message).toContain('serves no registry');
+    await plugdex(hub.checkout, 'build --no-site', { SOURCE_DATE_EPOCH: '4' });
+    hub.site = `${hub.checkout}/dist`;
+    expect(await plugdex(hub.checkout, check)).toMatchObject({
+      status: 1,
+      first: { message: expect.stringContaining('serial 4, not 5') },
+    });
+  });
+
+  test('a GitHub App lists releases past the ruleset, in shards, and a push does not replace that run', async () => {
+    const hub = await withNotes();
+    hub.app = { ...PUSHER, ...generateKeyPairSync('rsa', { modulusLength: 2048 }) };
+    const key = hub.app.privateKey.export({ type: 'pkcs1', format: 'pem' }).replaceAll('\n', ' ');
+    Object.assign(hub.secrets, { PLUGDEX_TOKEN: '', PLUGDEX_APP_ID: '12', PLUGDEX_APP_KEY: key });
+    hub.vars.PLUGDEX_SHARDS = '[1,2]';
+    hub.publish({ latest_version: '1.1.0' });
+    hub.publish({ latest_version: '1.2.0', permissions: ['run'] });
+    hub.runner.emit({ name: 'schedule', workflow: 'publish.yml' });
+    hub.push();
+    expect(await hub.runner.next('publish.yml')).toMatchObject({ name: 'schedule', results: GREEN });
+    expect([(await liveNotes(hub)).latest, hub.pulls.map(({ title }) => title)]).toEqual([
+      '1.1.0',
+      ['Review notes 1.2.0'],
+    ]);
+    expect(git(hub.checkout, 'show main:dist/registry.json')).toContain('1.1.0');
+  });
+
+  test('a private repository stays private, and an app with the header installs from it', async () => {
+    const hub = await hostedRegistry({ config: ({ url }) => ({ url: `${url}/raw/` }), files: () => inTree(entry()) });
+    hub.isPrivate = true;
+    const { results, log } = await hub.onSchedule('publish.yml');
+    expect([results, hub.site, log]).toEqual([
+      { ...GREEN, deploy: 'skipped' },
+      undefined,
+      expect.stringContaining('deploy-private'),
+    ]);
+
+    const app = tempFolder({ 'key.json': hub.publicKey });
+    const env = { HOME: app, READER: `Authorization: token ${hub.issueToken({ permissions: { contents: 'read' } })}` };
+    const install = `install notes --dir plugins --key key.json --registry ${hub.url}/raw/`;
+    expect((await plugdex(app, install, env)).status).toBe(1);
+    expect((await plugdex(app, `${install} --header-env NOTHING`, env)).codes).toEqual(['usage']);
+    expect((await plugdex(app, `${install} --header-env READER`, env)).status).toBe(0);
+  });
+
+  test.each([
+    [{ deploy: 'pages' }, true, 'pages'],
+    [{}, false, 'pages'],
+    [{ deploy: 'script' }, true, 'script'],
+  ])('private, with %o and a site that is public: %s, it goes to %s', async (config, isPublic, target) => {
+    const hub = await withNotes({ config: () => config });
+    Object.assign(hub, { isPrivate: true }).pages.public = isPublic;
+    await plugdex(hub.checkout, 'build --no-site');
+    const env = { ...hub.anonymous, GITHUB_TOKEN: hub.issueToken({ permissions: { pages: 'read' } }) };
+    expect(await plugdex(hub.checkout, 'ci plan-deploy', env)).toMatchObject({ target, codes: [] });
+  });
+
+  test("the first release's workflows still judge and publish", async () => {
+    const released = Object.entries(readJson(import.meta.dirname, '../released/init.json')).filter(([path]) =>
+      path.includes('/workflows/'),
+    );
+    const hub = await hostedRegistry({
+      files: () => ({ ...Object.fromEntries(released), '.github/workflows/sweep.yml': null }),
+    });
+    const pull = hub.propose('mia', placed(hub.publish()));
+    await hub.runner.next('check.yml');
+    await hub.runner.next('review.yml');
+    expect(hub.gateOf(pull)).toBe('success');
+    hub.merge(pull);
+    hub.publish({ latest_version: '1.1.0' });
+    expect([(await hub.runner.next('publish.yml')).results, (await liveNotes(hub)).latest]).toEqual([GREEN, '1.1.0']);
+  });
+});
