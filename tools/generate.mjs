@@ -28,6 +28,15 @@ function validatorSource(schema) {
   return ['// @ts-nocheck', ...imports, body].join('\n');
 }
 
+/** For a profile with ids or versions of its own. rules/entry-names.ts then checks what this leaves open. */
+function withOpenNames(schema) {
+  const text = (description) => ({ type: 'string', maxLength: 200, description });
+  return {
+    ...schema,
+    $defs: { ...schema.$defs, id: text('A plugin id, in quotes.'), version: text('A version, in quotes.') },
+  };
+}
+
 export async function generateFromSchemas() {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
@@ -38,5 +47,6 @@ export async function generateFromSchemas() {
     const options = { bannerComment: '', additionalProperties: false, ignoreMinAndMaxItems: true, format: false };
     writeFileSync(`${FOLDER}/${name}.ts`, await compile(JSON.parse(JSON.stringify(shape)), title, options));
     writeFileSync(`${FOLDER}/${name}-validator.ts`, validatorSource(schema));
+    if (name === 'entry') writeFileSync(`${FOLDER}/open-entry-validator.ts`, validatorSource(withOpenNames(schema)));
   }
 }

@@ -1,6 +1,6 @@
 import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published.js';
 import { PluginSearch } from '../model/search.js';
-import { isRange, isVersion } from '../model/version.js';
+import { isRange, isVersionIn } from '../model/version.js';
 import type { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toSummaries } from './records.js';
@@ -106,13 +106,14 @@ export function createClient(options: ClientOptions): RegistryClient {
   function environmentOf(
     { hostVersion = options.hostVersion, platform = options.platform }: Environment,
     installed: readonly InstalledPlugin[],
+    { root: { numbering } }: Chain,
   ): Environment {
     expect(
-      hostVersion === undefined || isVersion(hostVersion),
-      `The host version ${String(hostVersion)} is not three numbers, such as 1.5.0.`,
+      hostVersion === undefined || isVersionIn(numbering, hostVersion),
+      `The host version ${String(hostVersion)} is not ${numbering ? 'a version' : 'three numbers'}, such as 1.5.0.`,
     );
     for (const { id, version } of installed)
-      expect(isVersion(version), `The installed version of ${id} is not semver.`);
+      expect(isVersionIn(numbering, version), `The installed version of ${id} is not a version.`);
     return { hostVersion, platform };
   }
 
@@ -155,17 +156,17 @@ export function createClient(options: ClientOptions): RegistryClient {
       }),
     async resolve(id, { range, installed = [], ...given } = {}) {
       expect(range === undefined || isRange(range), `${String(range)} is not a semver range.`);
-      const request = { ...environmentOf(given, installed), id, range, installed };
       return session.read(async (chain) => {
+        const request = { ...environmentOf(given, installed, chain), id, range, installed };
         await requirePlugin(chain, id);
         return resolve(request, chain.plugin);
       });
     },
     async checkUpdates(installed, given = {}) {
-      const environment = environmentOf(given, installed);
-      return session.read((chain) =>
-        Promise.all(installed.map((plugin) => updateStatus(plugin, installed, environment, chain.plugin))),
-      );
+      return session.read((chain) => {
+        const environment = environmentOf(given, installed, chain);
+        return Promise.all(installed.map((plugin) => updateStatus(plugin, installed, environment, chain.plugin)));
+      });
     },
   };
 }

@@ -1,4 +1,5 @@
 /** Reads published files. Unknown fields pass through, and one bad record costs only itself. */
+import { isBound } from '../model/host-bounds.js';
 import {
   isPluginId,
   type PluginSummary,
@@ -75,8 +76,8 @@ function isSoundVersion(value: unknown): value is PublishedVersion {
     isStringList(value.permissions) &&
     Array.isArray(value.packages) &&
     value.packages.every(isPackage) &&
-    optional(value.min_core_version, isVersion) &&
-    optional(value.max_core_version, isVersion) &&
+    optional(value.min_core_version, isBound) &&
+    optional(value.max_core_version, isBound) &&
     optional(value.host_version, isRangeText) &&
     optional(value.yanked, isRecord) &&
     optional(

@@ -1,5 +1,6 @@
+import { describeHostBounds, fitsHost } from '../model/host-bounds.js';
 import type { PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published.js';
-import { comparePrecedence, describeHostBounds, fitsHost, isPrerelease, satisfies } from '../model/version.js';
+import { comparePrecedence, isPrerelease, satisfies } from '../model/version.js';
 import { hasCode, type PassedOver, RegistryError } from './errors.js';
 
 export interface InstalledPlugin {

@@ -6,7 +6,13 @@ import { withoutUndefined } from '../model/values.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../model/version.js';
 import type { Inspection } from '../rules/package-contents.js';
 
-const HOST_BOUNDS = ['min_core_version', 'max_core_version', 'host_version', 'api_version'] as const;
+const HOST_BOUNDS = [
+  'min_core_version',
+  'max_core_version',
+  'below_core_version',
+  'host_version',
+  'api_version',
+] as const;
 
 /** The fields that a package decides. `base` keeps those that this host's packages have no way to state. */
 export function withPackageFacts(base: Entry, { manifest, permissions }: Inspection, host: HostProfile): Entry {

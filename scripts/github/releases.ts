@@ -1,6 +1,6 @@
 import type { RepositoryName } from '../model/repository.js';
 import type { ReleaseHeading } from '../model/tags.js';
-import { versionOfTag } from '../model/version.js';
+import { comparePrecedence, isVersion, versionOfTag } from '../model/version.js';
 import type { GitHub } from './api.js';
 import type { Reply } from './reply.js';
 
@@ -99,10 +99,13 @@ export async function findLatestRelease(github: GitHub, name: RepositoryName): P
 
 /** Also takes `my-plugin-v1.2.0` and `1.2`. The package's manifest has the last word. */
 export function tagMayName(tag: string, version: string): boolean {
-  if (versionOfTag(tag) !== undefined) return versionOfTag(tag) === version;
-  return (
-    (tag.endsWith(version) && /[-_/@]v?$/i.test(tag.slice(0, -version.length))) || versionOfTag(`${tag}.0`) === version
-  );
+  const named = versionOfTag(tag, 'numbers');
+  if (named !== undefined)
+    return (
+      named === version ||
+      (!named.includes('+') && isVersion(version) && comparePrecedence(named, version) === 0 && !version.includes('+'))
+    );
+  return tag.endsWith(version) && /[-_/@]v?$/i.test(tag.slice(0, -version.length));
 }
 
 export async function findReleaseOfVersion(

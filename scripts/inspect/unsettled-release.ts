@@ -5,6 +5,7 @@ import { findVersion, type Plugin } from '../model/plugin.js';
 import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../model/tags.js';
 import { quote, quoteAll } from '../model/text.js';
 import { unique } from '../model/values.js';
+import { comparePrecedence } from '../model/version.js';
 import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from '../rules/assets.js';
 import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
 
@@ -53,7 +54,8 @@ export function isUnversioned(tag: string, { id, counters, floors }: Habits): bo
 export function mayMove(plugin: Plugin, tag: string, version: string): boolean {
   const { spelt = '', number } = readTag(tag);
   const habits = habitsOf(plugin);
-  const isPartial = number !== version && /^\d+\.\d+$/.test(spelt) && version.startsWith(`${spelt}.`);
+  const isPartial =
+    comparePrecedence(number ?? version, version) !== 0 && /^\d+\.\d+$/.test(spelt) && version.startsWith(`${spelt}.`);
   return isUnversioned(tag, habits) || (habits.tagsAreVersions && (isPartial || isDraftOf(tag, version)));
 }
 

@@ -1,11 +1,18 @@
 import type { Entry } from '../model/entry.js';
 import { asWarning, Failure, type Finding, finding, misuse } from '../model/finding.js';
-import { entryFile, isWithdrawnForSecurity, notYanked, type Plugin, type Version } from '../model/plugin.js';
+import {
+  entryFile,
+  findVersion,
+  isWithdrawnForSecurity,
+  notYanked,
+  type Plugin,
+  type Version,
+} from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
 import { listedAs } from '../model/standing.js';
 import { quoteAll } from '../model/text.js';
 import { own } from '../model/values.js';
-import { byVersion, isRange, isVersion, isWithin, satisfies } from '../model/version.js';
+import { byVersion, isRange, isSemver, isVersion, isWithin, satisfies } from '../model/version.js';
 import { wordsOnlyIn } from '../model/words.js';
 import { requireVersion, splitTarget } from '../registry/find-plugins.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../registry/open.js';
@@ -32,11 +39,15 @@ export interface YankResult extends EditResult {
   stranded: { id: string; version: string }[];
 }
 
+/** `1.2` is a range, unless a version has that very name. */
+const isExact = (plugin: Plugin, wanted: string): boolean =>
+  isSemver(wanted.replace(/^v/, '')) || findVersion(plugin, wanted.replace(/^v/, '')) !== undefined;
+
 /** A range takes prereleases too: withdrawing `*` must leave nothing on offer. */
 function versionsNamed(plugin: Plugin, wanted: string, unreadable: Finding[], source: Source): Version[] {
   const exact = wanted.replace(/^v/, '');
   const isNamed = (version: string): boolean =>
-    isVersion(exact) || !isRange(wanted) ? version === exact : isVersion(version) && isWithin(version, wanted);
+    isExact(plugin, wanted) || !isRange(wanted) ? version === exact : isVersion(version) && isWithin(version, wanted);
   const broken = unreadable.filter(({ file }) => isNamed(file?.split('/')[4] ?? ''));
   const named = plugin.versions.filter(({ version }) => isNamed(version));
   if (broken.length > 0 && named.length === 0) throw new Failure(locate(broken, source));
@@ -96,7 +107,7 @@ export async function yank({
     if (undo) return undefined;
     if (!isWithdrawnForSecurity(version)) return { reason, ...(security && { security }) };
     // Rewording a security withdrawal needs review, so a range leaves it alone, and nothing lifts it in passing.
-    return isVersion(wanted.replace(/^v/, '')) ? { reason, security: true } : version.entry.yanked;
+    return isExact(plugin, wanted) ? { reason, security: true } : version.entry.yanked;
   };
   let edited = withFields(plugin, (each) => named.includes(each) && { yanked: yankOf(each) });
   // Otherwise the version that takes over would bring back a badge that was taken away.

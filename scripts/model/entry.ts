@@ -33,6 +33,7 @@ export const ENTRY_KEYS = [
   'license',
   'min_core_version',
   'max_core_version',
+  'below_core_version',
   'host_version',
   'api_version',
   'permissions',

@@ -1,4 +1,5 @@
 import type { Pin } from './entry.js';
+import { hostRangeOf } from './host-bounds.js';
 import type { Plugin, Version } from './plugin.js';
 import type { PluginSummary, PublishedPlugin, PublishedVersion } from './published.js';
 import { tidyRepositoryUrl } from './repository.js';
@@ -17,7 +18,7 @@ function publishedVersion({ version, entry }: Version, pins: readonly Pin[]): Pu
     dependencies: entry.dependencies,
     min_core_version: entry.min_core_version,
     max_core_version: entry.max_core_version,
-    host_version: entry.host_version,
+    host_version: hostRangeOf(entry),
     api_version: entry.api_version,
     published_at: entry.published_at,
     yanked: entry.yanked && { reason: entry.yanked.reason, security: entry.yanked.security },

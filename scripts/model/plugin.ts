@@ -1,5 +1,5 @@
 import { type Entry, pinsOf, versionOf } from './entry.js';
-import { byVersion, preferStable } from './version.js';
+import { byVersion, comparePrecedence, isVersion, preferStable } from './version.js';
 
 export interface Version {
   version: string;
@@ -55,3 +55,8 @@ export function withVersion(plugin: Plugin, version: Version): Plugin {
     versions: [...plugin.versions.filter((each) => each.version !== version.version), version].sort(byVersion),
   };
 }
+
+/** Also finds `1.2` for `1.2.0`, and `1.2.0+a` for `1.2.0`. */
+export const findEqualVersion = (plugin: Plugin, version: string): Version | undefined =>
+  findVersion(plugin, version) ??
+  plugin.versions.find((each) => isVersion(version) && comparePrecedence(each.version, version) === 0);

@@ -1,5 +1,6 @@
 /** The v1 files. Fields may be added; none may be removed or change its meaning. See docs/published-files.md. */
 import type { PermissionInfo } from './permissions.js';
+import { whyNotPortable } from './portable.js';
 
 export const V1_FORMAT = 1;
 
@@ -78,6 +79,8 @@ export interface PublishedRoot {
   shard_digits: number;
   /** The SHA-256 of each v1/shards/{name}.json. */
   shards: Record<string, string>;
+  /** Present where the plugins' or the app's versions may have one to four numbers. */
+  numbering?: 'numbers';
 }
 
 export interface PublishedShard {
@@ -88,6 +91,11 @@ export interface PublishedShard {
 /** Encodes a relative path for a URL. A `+` in a version must not be read as a space. */
 export const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');
 
-/** Ids become folder names, so even a signed one is checked. */
+/**
+ * Ids become folder names, so even a signed one is checked. This is the widest form, which a profile can only narrow:
+ * it needs no escape in a path, a URL, a shell or a branch's name.
+ */
 export const isPluginId = (value: unknown): value is string =>
-  typeof value === 'string' && /^[a-z0-9-]{1,50}$/.test(value);
+  typeof value === 'string' &&
+  (/^[a-z0-9-]{1,50}$/.test(value) ||
+    (/^[A-Za-z0-9][\w.@-]{0,199}$/.test(value) && !/\.\.|\.lock$/i.test(value) && whyNotPortable(value) === undefined));

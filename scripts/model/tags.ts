@@ -1,4 +1,4 @@
-import { isPrerelease, isVersion } from './version.js';
+import { isPrerelease, isSemver, isVersion, type Numbering } from './version.js';
 
 /** What is known of a release without its assets. */
 export interface ReleaseHeading {
@@ -12,7 +12,7 @@ export interface TagReading {
   prefix: string;
   /** As the tag spells it. */
   spelt?: string;
-  /** As semver, for ordering. */
+  /** With three numbers, or four, for ordering. */
   number?: string;
   /** It has a date or one number only, like `r45` or the moving `v1`. */
   isCounter: boolean;
@@ -35,13 +35,13 @@ export function readTag(tag: string): TagReading {
   if (before === undefined || spelt === undefined) return { prefix: plainName(tag), isCounter: false };
   const core = isDate ? spelt : spelt.split(/[-+]/, 1).join();
   const parts = core.split(/[-._]/).map((part) => part.replace(/^0+(?=\d)/, '').slice(0, 15));
-  const padded = [...parts, '0', '0'].slice(0, 3).join('.');
+  const padded = [...parts, '0', '0'].slice(0, parts.length > 3 ? 4 : 3).join('.');
   return {
     prefix: plainName(before.replace(/^@[^/]+\/(?=.)/, '').replace(/(^|[^a-z])(v|ver|version)[-_. ]?$/i, '$1')),
     spelt,
-    number: isVersion(spelt) ? spelt : padded,
+    number: isSemver(spelt) ? spelt : padded,
     isCounter: isDate || parts.length === 1,
-    suffix: tag.slice(before.length + (isVersion(spelt) ? spelt : core).length) || undefined,
+    suffix: tag.slice(before.length + (isSemver(spelt) ? spelt : core).length) || undefined,
   };
 }
 
@@ -61,4 +61,11 @@ export function isDraftOf(tag: string, version: string): boolean {
   return isPrerelease(version)
     ? new RegExp(`${STREAM}$`, 'i').test(words)
     : new RegExp(`(?<![a-z])(${STREAM}|alpha|beta|rc|pre|preview|dev|test)(?![a-z])`, 'i').test(words);
+}
+
+/** The version of a package that does not say its own. Undefined if the tag names none. */
+export function versionNamedBy(tag: string, numbering: Numbering | undefined): string | undefined {
+  const { spelt = '', number, suffix = '' } = readTag(tag);
+  if (numbering === 'numbers') return [spelt + suffix, spelt].find(isVersion);
+  return isSemver(spelt) || /^\d+\.\d+$/.test(spelt) ? number : undefined;
 }

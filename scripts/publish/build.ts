@@ -118,12 +118,17 @@ async function writeSharedFiles(
   // With a fixed time, the last build must have no say. With a key, every build renews the expiry.
   const last = env.SOURCE_DATE_EPOCH ? undefined : readOutput(out, 'v1/root.json');
   const index = indexOf(listings, settings);
-  const { files, root } = v1Files(records, index, {
-    now,
-    expiryDays: settings.expiryDays,
-    previous: key ? undefined : last,
-    minSerial: serialOf(last) + 1,
-  });
+  const { files, root } = v1Files(
+    records,
+    index,
+    {
+      now,
+      expiryDays: settings.expiryDays,
+      previous: key ? undefined : last,
+      minSerial: serialOf(last) + 1,
+    },
+    [settings.host.versions, settings.host.app_versions].find((each) => each === 'numbers'),
+  );
   for (const [path, text] of files) write(path, text);
   if (key) write('v1/root.jws', await signRoot(root, key));
 

@@ -35,7 +35,7 @@ export interface RootTiming {
 
 /** The serial is the build's time, so that it rises with no counter to store, also after a revert. */
 function rootText(
-  chain: Pick<PublishedRoot, 'index' | 'shard_digits' | 'shards'>,
+  chain: Pick<PublishedRoot, 'index' | 'shard_digits' | 'shards' | 'numbering'>,
   { now, expiryDays, previous, minSerial }: RootTiming,
 ): string {
   const textAt = (serial: number): string =>
@@ -59,6 +59,7 @@ export function v1Files(
   listings: readonly Pick<Listing, 'id' | 'sha256'>[],
   index: PublishedIndex,
   timing: RootTiming,
+  numbering?: 'numbers',
 ): { files: Map<string, string>; root: string } {
   const indexText = compact(index);
   const files = new Map([['v1/index.json', indexText]]);
@@ -73,6 +74,6 @@ export function v1Files(
     files.set(`v1/shards/${name}.json`, text);
     shards[name] = sha256(text);
   }
-  const root = rootText({ index: sha256(indexText), shard_digits: digits, shards }, timing);
+  const root = rootText({ index: sha256(indexText), shard_digits: digits, shards, numbering }, timing);
   return { files: files.set('v1/root.json', root), root };
 }

@@ -27,8 +27,10 @@ export function withRelated(
   const seen = new Set(skipped);
   let pathsById: Map<string, string[]> | undefined;
   for (let wanted = [...alsoIds, ...start.flatMap(leadsTo)]; wanted.length > 0;) {
-    const index = (pathsById ??= groupBy(allPaths(), lastSegment));
-    const paths = [...new Set(wanted)].flatMap((id) => index.get(id) ?? []).filter((path) => !seen.has(path));
+    const index = (pathsById ??= groupBy(allPaths(), (path) => lastSegment(path).toLowerCase()));
+    const paths = [...new Set(wanted)]
+      .flatMap((id) => index.get(id.toLowerCase()) ?? [])
+      .filter((path) => !seen.has(path));
     for (const path of paths) seen.add(path);
     const found = read(paths);
     plugins.push(...found);
@@ -45,7 +47,7 @@ export function checkAmongOthers(
   allPaths: readonly string[],
 ): Finding[] {
   const read = (paths: string[]): Plugin[] => paths.flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
-  const rivals = settings.host.unique_extra?.length ? allPaths.map(lastSegment) : [];
+  const rivals = settings.host.unique_extra?.length ? allPaths.map(lastSegment) : [plugin.id];
   const related = withRelated([withVersion(plugin, version)], rivals, [plugin.path], () => allPaths, read);
   const outlines = related.map((each) => outlineOf(each, settings.host));
   const claims = checkNewClaims(version, plugin.versions.length > 0 ? plugin : undefined, outlines, settings.host);

@@ -2,6 +2,7 @@ import { Failure, type Finding, finding, isError } from '../model/finding.js';
 import { lastSegment } from '../model/names.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin.js';
 import { nearest, quote, quoteAll } from '../model/text.js';
+import { isRange } from '../model/version.js';
 import { locate } from '../tree/locate.js';
 import type { Registry } from './open.js';
 import { listPluginPaths, readPlugin } from './read-plugin.js';
@@ -55,7 +56,11 @@ export function requireVersion(plugin: Plugin, version: string): Version {
   );
 }
 
+/** An id may hold an `@` too, as in `notes@example.com`. What follows it then starts with a letter and is no range. */
 export function splitTarget(target: string): [id: string, rest: string | undefined] {
-  const at = target.indexOf('@');
-  return at < 0 ? [target, undefined] : [target.slice(0, at), target.slice(at + 1)];
+  const at = target.lastIndexOf('@');
+  const rest = target.slice(at + 1);
+  const isDomain =
+    /^[\w-]+(\.[\w-]+)*$/.test(rest) && /^(?!v\d)[a-z]|\.[a-z]{2,}$/i.test(rest) && !isRange(rest) && rest !== 'latest';
+  return at < 0 || isDomain ? [target, undefined] : [target.slice(0, at), rest];
 }

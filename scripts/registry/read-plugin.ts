@@ -5,7 +5,7 @@ import { parseJson } from '../model/json.js';
 import { lastSegment } from '../model/names.js';
 import { besideEntry, entryFile, type Plugin, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
-import { byVersion, isVersion } from '../model/version.js';
+import { byVersion, isVersionIn } from '../model/version.js';
 import { checkInTree } from '../packages/in-tree.js';
 import { checkEntry } from '../rules/entry.js';
 import { checkOverruledMarks } from '../rules/overruled-marks.js';
@@ -40,7 +40,7 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
       const value = readEntryJson(source, file, limits);
       const { fields, isWhole } = checkEntry(value, file, settings, findings);
       placed.push({ file, folderName: name, fields, inTree });
-      if (!isWhole || !isVersion(name)) continue;
+      if (!isWhole || !isVersionIn(settings.host.versions, name)) continue;
       const version: Version = { version: name, file, entry: fields as Entry, inTree, hasReadme };
       versions.push(version);
 

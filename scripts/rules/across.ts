@@ -9,14 +9,16 @@ import type { Outline } from './outline.js';
 
 /** The files do not say who came first, so each claimant is told of the other. */
 function duplicateIds(outlines: readonly Outline[]): Finding[] {
-  const contested = [...groupBy(outlines, ({ id }) => id).values()].filter((claimants) => claimants.length > 1);
+  const contested = [...groupBy(outlines, ({ id }) => id.toLowerCase()).values()].filter(
+    (claimants) => claimants.length > 1,
+  );
   return contested.flatMap((claimants) =>
     claimants.map((outline) => {
       const others = claimants.filter((each) => each !== outline).map((each) => `${quote(each.author)} (${each.path})`);
       return finding(
         'duplicate-id',
         `The id "${outline.id}" is also used by ${others.join(' and ')}.`,
-        'Apps install by id alone, so the newer plugin needs another id.',
+        'Apps install by id alone, whatever its case, so the newer plugin needs another id.',
         { file: outline.file, at: ['id'] },
       );
     }),

@@ -2,14 +2,17 @@ import type parseSpdx from 'spdx-expression-parse';
 import type { Code } from '../model/codes.js';
 import { type Entry, ENTRY_KEYS, INNER_KEYS } from '../model/entry.js';
 import { type Finding, finding, type JsonPath } from '../model/finding.js';
-import validateEntry from '../model/generated/entry-validator.js';
+import { isAtMost, plainBound } from '../model/host-bounds.js';
 import { lazyLibrary } from '../model/lazy.js';
 import { describePermission } from '../model/permissions.js';
 import { categoryIds, type Settings } from '../model/settings.js';
 import { quote, quoteAll } from '../model/text.js';
 import { isRecord, memoize } from '../model/values.js';
-import { comparePrecedence, isRange } from '../model/version.js';
+import { comparePrecedence, isRangeIn, type Numbering } from '../model/version.js';
+import { appNumbering, checkNames, hasOwnNames } from './entry-names.js';
 import { checkSchema, compileSchema, nameOf, nearestKeyHint } from './schema.js';
+import validateEntry from '../model/generated/entry-validator.js';
+import validateOpenEntry from '../model/generated/open-entry-validator.js';
 
 type Report = (code: Code, at: JsonPath, message: string, hint: string) => void;
 /** Sees only the fields that passed the schema, so that one mistake hides no other. */
@@ -44,10 +47,12 @@ const versions: Rule = (
     latest_version: latest,
     min_core_version: min,
     max_core_version: max,
-    host_version: host,
+    below_core_version: below,
+    host_version: range,
     dependencies = {},
   },
   report,
+  { host },
 ) => {
   if (version && latest && version !== latest)
     report(
@@ -56,24 +61,31 @@ const versions: Rule = (
       `"version" is ${version}, but "latest_version" is ${latest}.`,
       'Keep one of the two keys.',
     );
-  if (min && max && comparePrecedence(min, max) > 0)
+  if (min && below && comparePrecedence(plainBound(min), plainBound(below)) >= 0)
+    report(
+      'field-invalid',
+      ['min_core_version'],
+      `"min_core_version" ${min} is not below "below_core_version" ${below}, so no app fits.`,
+      'Correct one of them.',
+    );
+  if (min && max && !isAtMost(plainBound(min), max))
     report(
       'field-invalid',
       ['min_core_version'],
       `"min_core_version" ${min} is above "max_core_version" ${max}, so no app fits.`,
       'Correct one of them.',
     );
-  const checkRange = (at: JsonPath, range: string): void => {
-    if (!isRange(range))
+  const checkRange = (at: JsonPath, text: string, numbering: Numbering | undefined): void => {
+    if (!isRangeIn(numbering, text))
       report(
         'field-invalid',
         at,
-        `${nameOf(at)} is ${quote(range)}, which is not a semver range.`,
+        `${nameOf(at)} is ${quote(text)}, which is not a semver range.`,
         'Write a range such as "^1.2.0" or ">=1.0.0 <3.0.0", without commas.',
       );
   };
-  if (host !== undefined) checkRange(['host_version'], host);
-  for (const [id, range] of Object.entries(dependencies)) checkRange(['dependencies', id], range);
+  if (range !== undefined) checkRange(['host_version'], range, appNumbering(host));
+  for (const [id, wanted] of Object.entries(dependencies)) checkRange(['dependencies', id], wanted, host.versions);
 };
 
 const category: Rule = ({ category: id }, report, settings) => {
@@ -243,7 +255,9 @@ export function checkEntry(
     );
     return { fields: {}, isWhole: false };
   }
-  const broken = checkSchema(validateEntry, value, file);
+  const broken = hasOwnNames(settings.host)
+    ? [...checkSchema(validateOpenEntry, value, file), ...checkNames(value, file, settings.host)]
+    : checkSchema(validateEntry, value, file);
   for (const key in value)
     if (key === 'extra' || !KNOWN_KEYS.has(key)) broken.push(...inexactNumbers(value[key], [key], file));
   const fields: Partial<Entry> =

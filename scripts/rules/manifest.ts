@@ -8,7 +8,8 @@ import { lazyLibrary } from '../model/lazy.js';
 import type { HostProfile, Limits } from '../model/settings.js';
 import { messageOf, quote } from '../model/text.js';
 import { isRecord, isStringList, own, unique, withoutUndefined } from '../model/values.js';
-import { isRange, isVersion } from '../model/version.js';
+import { isRange, isVersionIn } from '../model/version.js';
+import { versionAdvice } from './entry-names.js';
 import { checkSchema, compileSchema } from './schema.js';
 
 type ManifestProfile = NonNullable<HostProfile['manifest']>;
@@ -25,6 +26,7 @@ const TEXT_FIELDS = [
   'host_version',
   'min_core_version',
   'max_core_version',
+  'below_core_version',
   'api_version',
   'main',
 ] as const;
@@ -99,10 +101,11 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
     else if (field === 'id' || (field === 'version' && !profile.version_optional))
       invalid(`${nameOf(field)} is missing.`, 'Add it.');
   }
-  if (manifest.version !== undefined && !isVersion(manifest.version))
+  if (host.versions === 'numbers') manifest.version &&= manifest.version.replace(/^v\.?(?=\d)/i, '');
+  if (manifest.version !== undefined && !isVersionIn(host.versions, manifest.version))
     invalid(
-      `${nameOf('version')} is ${quote(manifest.version)}, which is not strict semver.`,
-      'Write three numbers with no "v", such as "1.2.0".',
+      `${nameOf('version')} is ${quote(manifest.version)}, which is not ${host.versions === 'numbers' ? 'a version' : 'strict semver'}.`,
+      versionAdvice(host.versions),
     );
 
   if (manifest.host_version !== undefined && profile.range_syntax === 'cargo') {

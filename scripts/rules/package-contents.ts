@@ -6,6 +6,7 @@ import { isLitter, isReceiptPath } from '../model/portable.js';
 import type { HostProfile, Settings } from '../model/settings.js';
 import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../model/text.js';
 import { own, unique } from '../model/values.js';
+import { sameId } from './entry-names.js';
 import { type Manifest, mergeDependencies, readManifest } from './manifest.js';
 
 /** A package as its host sees it. */
@@ -171,7 +172,7 @@ export function compareWithEntry(
       }),
     );
   };
-  if (manifest?.id !== undefined && manifest.id !== entry.id) mismatch('id', 'id', entry.id, manifest.id);
+  if (manifest?.id !== undefined && !sameId(host, manifest.id, entry.id)) mismatch('id', 'id', entry.id, manifest.id);
   if (manifest?.version !== undefined && manifest.version !== versionOf(entry))
     mismatch(versionKeyOf(entry), 'version', versionOf(entry), manifest.version);
   for (const [id, range] of Object.entries(manifest?.dependencies ?? {})) {

@@ -96,7 +96,7 @@ export function checkVersionOrder(ascending: readonly Version[], findings: Findi
     findings.push(
       finding(
         'duplicate-version',
-        `${version} and ${previous} differ only after the "+", so they count as one version.`,
+        `${version} and ${previous} differ only ${(version + previous).includes('+') ? 'after the "+"' : 'in zeros'}, so they count as one version.`,
         'Raise the version number.',
         { file, at: [versionKeyOf(entry)] },
       ),

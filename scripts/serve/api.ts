@@ -1,4 +1,4 @@
-import type { PluginSummary, PublishedIndex } from '../model/published.js';
+import { isPluginId, type PluginSummary, type PublishedIndex } from '../model/published.js';
 import { PluginSearch } from '../model/search.js';
 import { type Answer, fileAnswer } from './static-files.js';
 
@@ -16,7 +16,7 @@ export function apiFor(out: string, feed: string): (url: URL) => Answer {
   let search: PluginSearch<PluginSummary> | undefined;
 
   return ({ pathname, searchParams }) => {
-    const route = pathname.slice(API_PREFIX.length).replace(/\/$/, '');
+    const route = pathname.slice(API_PREFIX.length).replace(/\/$/, '').replaceAll('%40', '@');
     const index = plugins ? undefined : fileAnswer(out, 'v1/index.json')?.body;
     plugins ??= index && (JSON.parse(index.toString()) as PublishedIndex).plugins;
     if (!plugins) return json(503, { error: 'The registry has not been built.' });
@@ -27,7 +27,7 @@ export function apiFor(out: string, feed: string): (url: URL) => Answer {
         ? json(200, { query, plugins: (search ??= new PluginSearch<PluginSummary>().add(plugins)).find(query) })
         : json(400, { error: 'Give a query as ?q=.' });
     }
-    const file = route === 'registry' ? feed : /^[a-z0-9-]{1,50}$/.test(route) && `v1/plugins/${route}.json`;
+    const file = route === 'registry' ? feed : isPluginId(route) && `v1/plugins/${route}.json`;
     return (file ? fileAnswer(out, file) : undefined) ?? json(404, { error: 'There is no such plugin.' });
   };
 }

@@ -1,10 +1,10 @@
+import { describeHostBounds } from '../model/host-bounds.js';
 import { registrySlug } from '../model/names.js';
 import { describePermission } from '../model/permissions.js';
 import { encodePath, type PublishedPlugin, type PublishedVersion } from '../model/published.js';
 import { parseAssetUrl, repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { grouped } from '../model/text.js';
-import { describeHostBounds } from '../model/version.js';
 import { mark, verifiedBadge } from './card.js';
 import { categoryName } from './home-page.js';
 import { type Content, html, type Markup } from './html.js';

@@ -1,7 +1,7 @@
+import { describeHostBounds } from '../model/host-bounds.js';
 import { diffPermissions } from '../model/permissions.js';
 import type { PublishedPackage, PublishedVersion } from '../model/published.js';
 import { byteSize } from '../model/text.js';
-import { describeHostBounds } from '../model/version.js';
 import { html, type Markup } from './html.js';
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];

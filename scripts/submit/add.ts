@@ -11,13 +11,14 @@ import { lastSegment } from '../model/names.js';
 import { findVersion, newVersion, type Plugin } from '../model/plugin.js';
 import { parseRepository, repositoryName, repositoryUrl, sameRepository } from '../model/repository.js';
 import { NO_PAST, type Standing, standingOf } from '../model/standing.js';
-import { quote } from '../model/text.js';
+import { quote, sameIgnoringCase } from '../model/text.js';
 import { withoutUndefined } from '../model/values.js';
 import { checkAmongOthers } from '../registry/dependency-closure.js';
 import { findPlugin } from '../registry/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
 import { pastsAt } from '../registry/plugin-history.js';
 import { checkProposal, listPluginPaths, readPlugin } from '../registry/read-plugin.js';
+import { sameId } from '../rules/entry-names.js';
 import { compareWithEntry } from '../rules/package-contents.js';
 import { knownAssets } from '../rules/release-habits.js';
 import { createVersion } from '../tree/write.js';
@@ -70,7 +71,7 @@ async function findOrigin(
   interview.finish();
   const findListed = (id: string): Plugin | undefined =>
     paths
-      .filter((path) => lastSegment(path) === id)
+      .filter((path) => sameIgnoringCase(lastSegment(path), id))
       .map((path) => readPlugin(registry.source, path, registry.settings).plugin)[0];
   return fromRelease(
     registry,
@@ -124,7 +125,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
   const origin = await findOrigin(registry, options, interview, paths);
   const { inspection, suggested, release, contents } = origin;
 
-  const id =
+  const named =
     options.id ??
     inspection.manifest?.id ??
     (await interview.settle(undefined, {
@@ -133,6 +134,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
       suggestion: suggested.id,
       check: checkerFor('id', settings),
     }));
+  const id = paths.map(lastSegment).find((each) => sameId(settings.host, each, named)) ?? named;
   const version =
     options.version ??
     inspection.manifest?.version ??
@@ -157,7 +159,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
   if (same) throw exists(same.file);
 
   const known = release?.repository.url ?? (options.repository === undefined ? standing?.repository.url : undefined);
-  const named = parseRepository(
+  const home = parseRepository(
     known ??
       (await interview.settle(options.repository, {
         flag: 'repository',
@@ -166,7 +168,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
         check: checkRepository,
       })),
   );
-  const repository = named ? repositoryUrl(named) : '';
+  const repository = home ? repositoryUrl(home) : '';
   const base =
     listed && standing
       ? { ...carriedOver(listed, standing, version), repository }

@@ -16,9 +16,9 @@ import { slugOf } from '../model/names.js';
 import { withoutOwnName } from '../model/platform.js';
 import type { Plugin } from '../model/plugin.js';
 import { parseRepository, type RepositoryName, repositoryName, repositoryUrl } from '../model/repository.js';
-import { plainName, readTag } from '../model/tags.js';
+import { plainName, readTag, versionNamedBy } from '../model/tags.js';
 import { quote } from '../model/text.js';
-import { comparePrecedence, versionOfTag } from '../model/version.js';
+import { comparePrecedence } from '../model/version.js';
 import type { Registry } from '../registry/open.js';
 import { inspectContents, type Inspection } from '../rules/package-contents.js';
 import { habitsOf } from '../rules/release-habits.js';
@@ -126,6 +126,10 @@ export async function fromRelease(registry: Registry, request: ReleaseRequest, i
   return {
     inspection: firstInspection(packages),
     release: { repository, release, packages },
-    suggested: { id: slugOf(name.repo), version: versionOfTag(release.tag), repository: repository.url },
+    suggested: {
+      id: slugOf(name.repo),
+      version: versionNamedBy(release.tag, registry.settings.host.versions),
+      repository: repository.url,
+    },
   };
 }

@@ -13,11 +13,11 @@ import { compareAll } from '../inspect/listed-version.js';
 import { firstInspection, type InspectedPackage, withPins } from '../inspect/release-assets.js';
 import { Failure, type Finding, hasErrors, isError, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
-import { findVersion, isPinned, newVersion, type Plugin, type Version } from '../model/plugin.js';
+import { findEqualVersion, findVersion, isPinned, newVersion, type Plugin, type Version } from '../model/plugin.js';
 import { hashesOf, isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../model/standing.js';
-import { readTag } from '../model/tags.js';
+import { versionNamedBy } from '../model/tags.js';
 import { quote } from '../model/text.js';
-import { comparePrecedence, isPrerelease, isVersion } from '../model/version.js';
+import { comparePrecedence, isPrerelease } from '../model/version.js';
 import { checkAmongOthers, withRelated } from '../registry/dependency-closure.js';
 import type { Registry } from '../registry/open.js';
 import { checkProposal, readPlugin } from '../registry/read-plugin.js';
@@ -73,10 +73,9 @@ function proposeVersion(
   { settings }: Registry,
 ): Version {
   const inspection = firstInspection(packages);
-  const { spelt = '', number } = readTag(release.tag);
-  const version = inspection.manifest?.version ?? (isVersion(spelt) || /^\d+\.\d+$/.test(spelt) ? number : undefined);
+  const version = inspection.manifest?.version ?? versionNamedBy(release.tag, settings.host.versions);
   if (version === undefined) throw unusable('Neither its tag nor its package names a version.', 'Tag it like v1.2.0.');
-  const prior = findVersion(plugin, version);
+  const prior = (settings.host.versions === 'numbers' ? findEqualVersion : findVersion)(plugin, version);
   const lowest = plugin.versions[0]?.version ?? version;
   if (prior && (isPinned(prior) || prior.entry.yanked)) {
     const { diagnostics } = unusable(

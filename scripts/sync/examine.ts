@@ -11,6 +11,7 @@ import { plainName, readTag } from '../model/tags.js';
 import { quote, shorten } from '../model/text.js';
 import type { Note } from '../registry/release-records.js';
 import { unusedBuilds } from '../rules/assets.js';
+import { sameId } from '../rules/entry-names.js';
 import { assess, type Assessment, type Assessor, NumberTaken, UnmetDependencies } from './assess.js';
 import type { Candidate } from './own-releases.js';
 import type { RepositoryView } from './repository-view.js';
@@ -70,7 +71,7 @@ async function judge(
   const { id } = firstInspection(packages).manifest ?? {};
   if (
     id !== undefined &&
-    id !== plugin.id &&
+    !sameId(assessor.registry.settings.host, id, plugin.id) &&
     (candidate.kind !== 'own' ||
       (plan.isUnfamiliar && !hasOwnAsset(plugin, siblings, release)) ||
       siblings.some((each) => each.id === id))

@@ -1,6 +1,6 @@
 /** Decides from their tags and dates alone which of a repository's releases may be new versions of a plugin. Pure. */
 import { isUnversioned } from '../inspect/unsettled-release.js';
-import { findVersion, isPinned, type Plugin } from '../model/plugin.js';
+import { findEqualVersion, isPinned, type Plugin } from '../model/plugin.js';
 import { isBefore, readTag, type ReleaseHeading } from '../model/tags.js';
 import { compareText } from '../model/text.js';
 import { groupBy } from '../model/values.js';
@@ -73,7 +73,7 @@ function classifier(
   const adopted = prefixesOf(notes.filter(({ outcome }) => outcome !== 'other'));
   const foreign = prefixesOf(notes.filter(({ isOtherProduct }) => isOtherProduct));
   return ({ tag, publishedAt }) => {
-    const { prefix, number, spelt = '', suffix } = readTag(tag);
+    const { prefix, number, suffix } = readTag(tag);
     const floor = habits.floors.get(prefix);
     const isSiblings = siblings.some(({ floors, pinned }) => floors.has(prefix) || pinned.has(tag));
     const note = notes.find((each) => each.tag === tag);
@@ -82,7 +82,7 @@ function classifier(
     const isEarly = isBefore(publishedAt, listedAt);
     if (number === undefined || isUnversioned(tag, habits)) return isEarly ? 'settled' : 'unversioned';
 
-    const named = habits.tagsAreVersions && !/^\d+([._]\d+){3}/.test(spelt) ? findVersion(plugin, number) : undefined;
+    const named = habits.tagsAreVersions ? findEqualVersion(plugin, number) : undefined;
     const awaitsPin = named !== undefined && !isPinned(named) && !named.entry.yanked;
     if (floor === undefined) {
       // The release that said so stays a candidate, so that a change to it shows.
@@ -90,7 +90,8 @@ function classifier(
       return awaitsPin || (!isEarly && adopted.has(prefix)) ? 'own' : isEarly ? 'settled' : 'unfamiliar';
     }
     // A later `v1.0.0b` is often a hotfix, whose package has a number of its own.
-    const mayBeHotfix = suffix !== undefined && isBefore(named?.entry.published_at ?? listedAt, publishedAt);
+    const mayBeHotfix =
+      (suffix !== undefined || tag.includes('+')) && isBefore(named?.entry.published_at ?? listedAt, publishedAt);
     if (named && !awaitsPin && !mayBeHotfix) return isSiblings ? 'settled' : 'number-taken';
     // What was below the listing when it began is history. A lower tag that comes later may be a new numbering.
     return comparePrecedence(number, floor) >= 0 || isBefore(listedAt, publishedAt) ? 'own' : 'settled';

@@ -1,7 +1,7 @@
 import { cargoToRange, rangeToCargo } from '../../model/cargo.js';
 import type { Entry } from '../../model/entry.js';
+import { describeHostBounds } from '../../model/host-bounds.js';
 import { tidyRepositoryUrl } from '../../model/repository.js';
-import { describeHostBounds } from '../../model/version.js';
 import { downloadable, type FeedWriter } from './feed.js';
 
 /** As the author wrote it, while that still means what the entry says. */

@@ -1,5 +1,6 @@
+import { describeHostBounds, fitsHost } from '../../../model/host-bounds.js';
 import type { PublishedVersion } from '../../../model/published.js';
-import { describeHostBounds, fitsHost, isVersion } from '../../../model/version.js';
+import { isVersion } from '../../../model/version.js';
 import type { CommandSpec } from '../../command.js';
 import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../../registry-client.js';
 
