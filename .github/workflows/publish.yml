@@ -93,6 +93,7 @@ jobs:
       fresh-commit: ${{ steps.counts.outputs.commit }}
       serial: ${{ steps.plan.outputs.serial }}
       root: ${{ steps.plan.outputs.root }}
+      checkable: ${{ steps.plan.outputs.checkable }}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -157,7 +158,9 @@ jobs:
         if: ${{ !cancelled() && steps.plan.outcome == 'success' }}
         run: npx --no -- plugdex ci save-counts --format github
       - name: Check that it is live
-        if: ${{ !cancelled() && steps.plan.outputs.checkable == 'true' && steps.feed.outcome != 'skipped' }}
+        if:
+          ${{ !cancelled() && steps.plan.outputs.checkable == 'true' && steps.plan.outputs.target != 'pages' &&
+          steps.feed.outcome != 'skipped' }}
         env:
           GITHUB_TOKEN: ${{ github.token }}
           PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
@@ -204,7 +207,7 @@ jobs:
         with:
           artifact_name: ${{ needs.build.outputs.artifact-name }}
       - name: Check that it is live
-        if: steps.order.outputs.superseded != 'true'
+        if: steps.order.outputs.superseded != 'true' && needs.build.outputs.checkable == 'true'
         env:
           GITHUB_TOKEN: ${{ github.token }}
           PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}

@@ -15,7 +15,7 @@ import { builtInHosts, CONFIG_FILE, loadSettings } from '../registry/settings.js
 import { checkSchema } from '../rules/schema.js';
 import { originOf } from '../tree/git.js';
 import { diskSource, type Source } from '../tree/source.js';
-import { markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
+import { isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 import validateConfig from '../model/generated/config-validator.js';
 
 export interface InitOptions extends JobOptions {
@@ -167,7 +167,7 @@ export function init(options: InitOptions = {}): InitResult {
     }),
   );
   const starters = starterFiles(settings);
-  for (const [path, content] of starters) files.set(path, content);
+  for (const [path, content] of starters) if (!isShadowing(path, disk)) files.set(path, content);
 
   const paths = [...files.keys()].sort();
   const created = paths.filter((path) =>

@@ -55,3 +55,7 @@ export function writeMarks(root: string, marks: Record<string, unknown>): void {
     toJsonFile(Object.fromEntries(Object.entries(marks).sort(([a], [b]) => compareText(a, b)))),
   );
 }
+
+/** GitHub reads one file of code owners, and would prefer ours to one that the repository has elsewhere. */
+export const isShadowing = (path: string, source: Source): boolean =>
+  path === '.github/CODEOWNERS' && ['CODEOWNERS', 'docs/CODEOWNERS'].some((file) => source.read(file, Infinity));

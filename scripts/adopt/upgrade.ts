@@ -3,7 +3,7 @@ import { writeFileAtomic } from '../files/atomic.js';
 import { type Finding, finding } from '../model/finding.js';
 import { own } from '../model/values.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
-import { firstReleaseMarks, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
+import { firstReleaseMarks, isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 
 export interface UpgradeOptions extends JobOptions {
   /** Write nothing, and fail if any file is old. */
@@ -20,7 +20,7 @@ export interface UpgradeResult extends JobResult {
 export interface StarterFile {
   path: string;
   content: string | Buffer;
-  /** `dropped` was deleted on purpose. A workflow never counts as that, since the others need it. */
+  /** `dropped` was deleted on purpose, and has not changed since. A workflow never counts as that, since the others need it. */
   state: 'current' | 'old' | 'missing' | 'edited' | 'dropped';
   /** Plugdex has changed it since it was written. */
   isSuperseded: boolean;
@@ -34,7 +34,8 @@ export function surveyStarterFiles({ source, settings }: Registry): StarterFile[
     const [bytes, wanted] = [source.read(path, Infinity), markOfFile(content)];
     const written = [own(recorded, path), own(first, path)].filter((mark) => mark !== undefined);
     const stateOf = (): StarterFile['state'] => {
-      if (!bytes) return written.length > 0 && !isWorkflow(path) ? 'dropped' : 'missing';
+      if (!bytes)
+        return (written[0] === wanted && !isWorkflow(path)) || isShadowing(path, source) ? 'dropped' : 'missing';
       return markOfFile(bytes) === wanted ? 'current' : written.includes(markOfFile(bytes)) ? 'old' : 'edited';
     };
     return { path, content, state: stateOf(), isSuperseded: written[0] !== wanted };
@@ -54,7 +55,7 @@ export const editedFinding = ({ path, isSuperseded }: StarterFile): Finding =>
     'file-edited',
     `This file has been edited, so it is kept${isSuperseded ? ', although Plugdex has a newer one' : ''}.`,
     isSuperseded
-      ? 'To take that, move yours away, run `plugdex init`, and carry your edits over.'
+      ? 'To take that, move yours away, run `plugdex upgrade`, and carry your edits over.'
       : 'Nothing needs doing: Plugdex has not changed it since.',
     { file: path },
   );

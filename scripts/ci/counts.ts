@@ -9,12 +9,15 @@ import { askGit, git, tryGit } from '../tree/git.js';
 import { fetchBranch, replaceBranch } from './side-branch.js';
 
 const BRANCH = 'plugdex/counts';
-/** Names the stats.json of the default branch that the counts grew from. If a person changes that, theirs count. */
-const ORIGIN_FILE = 'grown-from';
+const FEED = 'dist/registry.json';
+/** The feed too, since it is what a mass loss is measured against, and a dead token cannot commit it. */
+const KEPT = [STATS_FILE, FEED];
+/** Names the committed file that a kept one grew from. If a person changes that, theirs counts. */
+const originOfKept = (file: string): string => `${file}.grown-from`;
 const COUNTED_KEYS = ['downloads', 'likes', 'last_updated'];
 
-/** As the branch has them on GitHub, where a commit of this run may have been refused. */
-function committedCounts(root: string): string {
+/** A file's blob as the branch has it on GitHub, where a commit of this run may have been refused. */
+function committed(root: string, file: string): string {
   const pushed = askGit(
     root,
     'rev-parse',
@@ -22,28 +25,30 @@ function committedCounts(root: string): string {
     '--quiet',
     `refs/remotes/origin/${git(root, 'symbolic-ref', '--short', 'HEAD')}`,
   );
-  return askGit(root, 'rev-parse', '--verify', '--quiet', `${pushed ?? 'HEAD'}:./${STATS_FILE}`) ?? 'nothing';
+  return askGit(root, 'rev-parse', '--verify', '--quiet', `${pushed ?? 'HEAD'}:./${file}`) ?? 'nothing';
 }
 
-/** Returns whether stats.json now holds the last run's counts. */
-export function restoreCounts({ root }: Registry): boolean {
+/** Returns the files that now are as the last run left them. */
+export function restoreCounts({ root }: Registry): string[] {
   const tip = fetchBranch(root, BRANCH);
-  if (!tip || askGit(root, 'show', `${tip}:${ORIGIN_FILE}`) !== committedCounts(root)) return false;
-  const { ok, output } = tryGit(root, ['show', `${tip}:${STATS_FILE}`]);
-  if (!ok) return false;
-  // Damaged counts would stop the build, and with it every yank.
-  readStats({ list: () => [], read: () => output });
-  writeFileAtomic(join(root, STATS_FILE), output);
-  return true;
+  return KEPT.filter((file) => {
+    if (!tip || askGit(root, 'show', `${tip}:${originOfKept(file)}`) !== committed(root, file)) return false;
+    const { ok, output } = tryGit(root, ['show', `${tip}:${file}`]);
+    // Damaged counts would stop the build, and with it every yank.
+    if (ok && file === STATS_FILE) readStats({ list: () => [], read: () => output });
+    return ok && writeFileAtomic(join(root, file), output);
+  });
 }
 
 /** Returns the new commit, which is another on each run. */
 export function saveCounts({ root, source, env }: Registry): string {
   const folder = mkdtempSync(join(tmpdir(), 'plugdex-'));
   try {
-    const counts = source.read(STATS_FILE, Infinity);
-    if (counts) writeInside(folder, STATS_FILE, counts);
-    writeInside(folder, ORIGIN_FILE, committedCounts(root));
+    for (const file of KEPT) {
+      const content = source.read(file, Infinity);
+      if (content) writeInside(folder, file, content);
+      writeInside(folder, originOfKept(file), committed(root, file));
+    }
     return replaceBranch(
       root,
       BRANCH,
@@ -59,8 +64,7 @@ export function saveCounts({ root, source, env }: Registry): string {
 export function hasFeedChanged({ root, source }: Registry): boolean {
   const withoutCounts = (text: string | undefined): string | undefined =>
     text?.replace(new RegExp(`^ *"(${COUNTED_KEYS.join('|')})": .*\r?\n`, 'gm'), '').trim();
-  const path = 'dist/registry.json';
   return (
-    withoutCounts(askGit(root, 'show', `HEAD:./${path}`)) !== withoutCounts(source.read(path, Infinity)?.toString())
+    withoutCounts(askGit(root, 'show', `HEAD:./${FEED}`)) !== withoutCounts(source.read(FEED, Infinity)?.toString())
   );
 }

@@ -7,7 +7,7 @@ import { ownRepository } from '../github/pulls.js';
 import { branchUrl, type DeployTarget, deployTarget, SITE_BRANCH } from '../live/deploy-target.js';
 import { readLive, rootFacts, type RootFacts } from '../live/live-site.js';
 import { buildTime } from '../model/clock.js';
-import { type Finding, finding, findingsOf, isOutage, misuse } from '../model/finding.js';
+import { type Finding, finding, findingsOf, isOutage, misuse, refusal } from '../model/finding.js';
 import type { Env } from '../model/settings.js';
 import { isRecord } from '../model/values.js';
 import { pause, withRetries } from '../net/retry.js';
@@ -23,7 +23,7 @@ export interface DeployPlan {
   target: DeployTarget;
   serial: number;
   root: string;
-  /** It does not go to Pages, and the config has been told where it goes. */
+  /** The job can read the site: it is not behind Pages' access control, and the config has been told where it is. */
   checkable: boolean;
   diagnostics: Finding[];
 }
@@ -34,18 +34,21 @@ function isPublicByEvent({ GITHUB_EVENT_PATH: path }: Env): boolean {
   return isRecord(event) && isRecord(event.repository) && event.repository.private === false;
 }
 
-async function findTarget({ env, settings }: Registry): Promise<DeployTarget> {
-  if (settings.deploy ?? isPublicByEvent(env)) return deployTarget(settings, false, undefined);
+async function findTarget({ env, settings }: Registry): Promise<{ target: DeployTarget; checkable: boolean }> {
+  if (isPublicByEvent(env) || (settings.deploy ?? 'pages') !== 'pages')
+    return { target: deployTarget(settings, false, undefined), checkable: true };
   const [github, repository] = [new GitHub(env), ownRepository(env, settings)];
   const { isPrivate } = await readOwnRepository(github, repository);
-  return deployTarget(settings, isPrivate, isPrivate ? await findPagesSite(github, repository) : undefined);
+  const pages = isPrivate ? await findPagesSite(github, repository) : undefined;
+  const target = deployTarget(settings, isPrivate, pages);
+  return { target, checkable: target === 'pages' && pages?.isPublic !== false };
 }
 
 export async function planDeployment(registry: Registry): Promise<DeployPlan> {
   const { source, settings, env } = registry;
   const built = rootFacts(source.read('dist/v1/root.json', Infinity)?.toString());
   if (!built) throw misuse('There is no build in dist/.', 'Run `plugdex build` first.');
-  const target = await findTarget(registry);
+  const { target, checkable } = await findTarget(registry);
   const diagnostics =
     target === 'branch' && settings.deploy === undefined
       ? [
@@ -60,7 +63,7 @@ export async function planDeployment(registry: Registry): Promise<DeployPlan> {
     target,
     serial: built.serial,
     root: built.sha256,
-    checkable: target !== 'pages' && settings.deploy !== undefined,
+    checkable,
     diagnostics,
   };
 }
@@ -77,6 +80,12 @@ async function liveRoot(url: string, env: Env): Promise<RootFacts | undefined> {
 /** An old run that is started again would put its old build back, and so undo every yank since. */
 export async function isSuperseded({ env, settings }: Registry, serial: number): Promise<boolean> {
   const live = settings.url ? await liveRoot(settings.url, env) : undefined;
+  if (!live && Number(env.GITHUB_RUN_ATTEMPT) > 1)
+    throw refusal(
+      'site-stale',
+      'This run was started again, and the live site does not say whether a later build is there.',
+      'Start Publish anew from the Actions tab.',
+    );
   // A serial from the future is no build of ours, and must not stop deployments for good.
   return live !== undefined && live.serial > serial && live.serial * 1000 <= buildTime(env).getTime() + 60_000;
 }

@@ -13,6 +13,7 @@ export interface Judged {
 }
 
 const PASSES = 'Nothing here widens trust';
+const DRAFT_PASSES = 'This draft widens no trust';
 const BACKED = 'stands behind it';
 const WAITS = "Waiting for a registry maintainer's approval";
 const MAY_CHANGE = ', or for a later check';
@@ -29,10 +30,11 @@ export function statusFor(
   judged: Judged | undefined,
   backer: Account | undefined,
   mark?: string,
+  isDraft = false,
 ): [CommitState, string] {
   const mayChange = judged?.complete === false || judged?.diagnostics.some(({ code }) => code === 'release-too-young');
   const outcomes: Record<Verdict | 'unfinished', [CommitState, string]> = {
-    pass: ['success', PASSES],
+    pass: ['success', isDraft ? DRAFT_PASSES : PASSES],
     fail: ['failure', 'Changes needed: see the comment'],
     'needs-review': backer
       ? ['success', `Needs review, and ${backer.login} ${BACKED}`]
@@ -48,13 +50,13 @@ export const restsOnApproval = ({ description }: CommitStatus): boolean =>
   description.includes(BACKED) || description.startsWith(WAITS);
 
 /** Most urgent first. */
-export const SWEEP_REASONS = ['unjudged', 'approval', 'stale-success', 'unfinished', 'unmerged', 'base-moved'] as const;
+export const SWEEP_REASONS = ['unjudged', 'approval', 'stale-success', 'unmerged', 'unfinished', 'base-moved'] as const;
 export type SweepReason = (typeof SWEEP_REASONS)[number];
 
 /** @param statuses Newest first. */
 export function reasonToJudge(
   statuses: readonly CommitStatus[],
-  now: { mark: string; isBacked: boolean; wouldMerge: boolean },
+  now: { mark: string; isBacked: boolean; wouldMerge: boolean; time: number },
 ): SweepReason | undefined {
   const [last] = statuses;
   if (!last) return 'unjudged';
@@ -62,8 +64,12 @@ export function reasonToJudge(
   if (description === BASE_MOVED) return 'stale-success';
   if (restsOnApproval(last) && description.includes(BACKED) !== now.isBacked) return 'approval';
   if (!description.endsWith(withBase('', now.mark))) return state === 'success' ? 'stale-success' : 'base-moved';
-  if (description.includes(MAY_CHANGE)) return 'unfinished';
-  if (statuses.filter((each) => each.description === description).length >= MOST_TRIES) return undefined;
+  const tries = statuses.filter((each) => each.description === description).length;
+  // Each try waits an hour longer, since GitHub takes only 1,000 statuses for a commit.
+  if (description.includes(MAY_CHANGE))
+    return now.time - (last.setAt ?? 0) >= (tries - 1) * 3_600_000 ? 'unfinished' : undefined;
+  if (now.wouldMerge && description.startsWith(DRAFT_PASSES)) return 'unmerged';
+  if (tries >= MOST_TRIES) return undefined;
   if (state === 'error') return 'unfinished';
   return now.wouldMerge && description.startsWith(PASSES) ? 'unmerged' : undefined;
 }

@@ -5,29 +5,34 @@ import { type CommitState, setCommitStatus } from '../github/statuses.js';
 import { type Finding, finding, findingsOf, outage } from '../model/finding.js';
 import type { RepositoryName } from '../model/repository.js';
 import { type Account, type Env, sameAccount, type Settings } from '../model/settings.js';
+import { groupBy } from '../model/values.js';
 import type { Registry } from '../registry/open.js';
 import { baseMark } from './base-mark.js';
 import { type Judged, statusFor } from './gate-status.js';
 
 const COMMENT_MARKER = '<!-- plugdex:review -->';
 
-/**
- * GitHub tells a workflow_run nothing of a fork's pull request, and after a review not even the fork, so it is found by
- * its head's commit. If several have that head, the first counts: opening a copy must not spoil another's verdict.
- */
+/** A status belongs to a commit. If several have that head, the first counts: opening a copy must not spoil another's verdict. */
+export const firstOfEachHead = (pulls: readonly Pull[]): Pull[] =>
+  [
+    ...groupBy(
+      pulls.toSorted((a, b) => a.number - b.number),
+      ({ head }) => head,
+    ).values(),
+  ].flatMap((same) => same.slice(0, 1));
+
+/** GitHub tells a workflow_run nothing of a fork's pull request, and after a review not even the fork, so it is found by its head. */
 export async function findPullToJudge(
   { env, settings }: Registry,
   baseBranch: string,
   wanted: { number: number } | { head: string },
 ): Promise<Pull | undefined> {
   const [github, repository] = [new GitHub(env), ownRepository(env, settings)];
-  const candidates =
-    'number' in wanted
-      ? [(await findPull(github, repository, wanted.number)) ?? []].flat()
-      : (await listPulls(github, repository, { state: 'open' })).filter(({ head }) => head === wanted.head);
-  const [pull] = candidates
-    .filter((each) => each.isOpen && each.baseBranch === baseBranch)
-    .sort((a, b) => a.number - b.number);
+  const head = 'head' in wanted ? wanted.head : (await findPull(github, repository, wanted.number))?.head;
+  const open = await listPulls(github, repository, { state: 'open' });
+  const pull = firstOfEachHead(open.filter((each) => each.baseBranch === baseBranch)).find(
+    (each) => each.head === head,
+  );
   // These become a workflow's outputs, where a line break would forge another.
   if (pull && !(/^[\w[\]-]+$/.test(pull.author.login) && /^[0-9a-f]{40,64}$/.test(pull.head)))
     throw outage("GitHub's answer has no usable author or commit.");
@@ -81,7 +86,7 @@ export async function postVerdict(
       ? await backerOf(github, repository, pull, settings)
       : undefined;
   // If the base has moved since, this checkout lacks the judged one, and a status with no mark makes the sweep look again.
-  const [state, description] = statusFor(judged, backer, baseMark(root, judged?.base ?? 'HEAD'));
+  const [state, description] = statusFor(judged, backer, baseMark(root, judged?.base ?? 'HEAD'), pull?.isDraft);
   // A slow run for an older commit must not overwrite the newer report.
   const findings = judged && pull?.head === head ? await postComment(env, settings, number, judged.report) : [];
   await setCommitStatus(github, repository, head, state, description);

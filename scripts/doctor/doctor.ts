@@ -28,7 +28,9 @@ const checkWorkflowFiles: Check = (patient) =>
   surveyStarterFiles(patient)
     .filter(({ path, state }) => isWorkflow(path) && state !== 'current')
     .flatMap((file) =>
-      file.state !== 'edited' ? outdatedFinding(file) : file.isSuperseded ? editedFinding(file) : [],
+      file.state !== 'edited'
+        ? outdatedFinding(file)
+        : unknown(`${file.path} has been edited, so what it does is not known.`, editedFinding(file).hint),
     );
 
 const CHECKS: Record<string, Check> = {
@@ -72,9 +74,11 @@ export async function doctor(options: JobOptions = {}): Promise<DoctorResult> {
         return { name, findings: await check(patient) };
       } catch (error) {
         const advice = (each: Finding): string =>
-          each.code === 'github-refused'
-            ? "Check that the repository exists, and set GITHUB_TOKEN to an admin's token: GITHUB_TOKEN=$(gh auth token)."
-            : each.hint;
+          /upgrade to github/i.test(each.message)
+            ? 'A private repository has rulesets only on a paid plan. Without one, the gate binds nobody who can write.'
+            : each.code === 'github-refused'
+              ? "Check that the repository exists, and set GITHUB_TOKEN to an admin's token: GITHUB_TOKEN=$(gh auth token)."
+              : each.hint;
         return {
           name,
           findings: findingsOf(error).map((each) =>

@@ -1,3 +1,4 @@
+import ignore from 'ignore';
 import { findPagesSite } from '../github/own-repository.js';
 import {
   codeOwnerErrors,
@@ -10,15 +11,25 @@ import { STATUS_CONTEXT } from '../github/statuses.js';
 import { branchUrl, deployTarget } from '../live/deploy-target.js';
 import { decodeLossily } from '../model/decode.js';
 import { finding } from '../model/finding.js';
-import { matchesPattern, quote, quoteAll } from '../model/text.js';
+import { quote, quoteAll } from '../model/text.js';
 import { CONFIG_FILE } from '../registry/settings.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const RULESET = 'Import .github/ruleset.json in Settings > Rules > Rulesets, or edit the ruleset there.';
 const IN_CONFIG = { file: CONFIG_FILE };
 const CODE_OWNER_FILES = ['.github/CODEOWNERS', 'CODEOWNERS', 'docs/CODEOWNERS'];
-/** What decides how a change is judged. */
-const GUARDED = ['.github', 'package.json', 'package-lock.json', CONFIG_FILE];
+/** What decides how a change is judged, and a file of no particular name at the top and in the workflows. */
+const GUARDED = [
+  '.github/CODEOWNERS',
+  '.github/workflows/review.yml',
+  '.github/workflows/new.yml',
+  'package.json',
+  'package-lock.json',
+  '.npmrc',
+  CONFIG_FILE,
+  'any/other.json',
+];
+const SOME_ENTRY = 'plugins/a/author/id/1.0.0/plugin.json';
 
 export const checkConfig: Check = ({ settings: { url, maintainers } }) =>
   those(
@@ -62,6 +73,14 @@ export const checkPages: Check = async ({ settings, onGitHub }) => {
 
 export const checkVisibility: Check = async ({ settings, onGitHub }) => {
   const { github, name, isPrivate, hasPages } = await onGitHub();
+  if (!isPrivate && settings.deploy === 'branch')
+    return [
+      finding(
+        'setting-unwise',
+        'The repository is public, so anyone can read the branch that it is deployed to.',
+        'Make it private, if the registry is meant to be.',
+      ),
+    ];
   if (!isPrivate || settings.deploy === 'pages' || hasPages === false) return [];
   const site = await findPagesSite(github, name);
   const hint = 'Unpublish it in Settings > Pages. If it is meant to be public, set "deploy" to "pages" in the config.';
@@ -107,22 +126,21 @@ export const checkRuleset: Check = async ({ settings, onGitHub }) => {
   );
 };
 
-/** The owners that the last fitting rule gives a file or folder at the top. */
-function ownersOf(name: string, text: string): string[] {
+/** The owners that the last fitting rule gives a file. */
+function ownersOf(file: string, text: string): string[] {
   const rules = text.split(/\r?\n/).map((line) =>
     line
       .replace(/(^|\s)#.*/, '')
       .trim()
       .split(/\s+/),
   );
-  const fits = ([pattern = '']: string[]): boolean =>
-    pattern !== '' &&
-    !(pattern === '/*' && name === '.github') &&
-    matchesPattern(name, pattern.replace(/^\/|\/(\*\*)?$/g, '').replace('**', '*'));
-  return rules.findLast(fits)?.slice(1) ?? [];
+  // A line with no owner takes the owners away, and GitHub knows no "!".
+  return (
+    rules.findLast(([pattern = '']) => !pattern.startsWith('!') && ignore().add(pattern).ignores(file))?.slice(1) ?? []
+  );
 }
 
-export const checkCodeOwners: Check = async ({ source, onGitHub }) => {
+export const checkCodeOwners: Check = async ({ source, settings, onGitHub }) => {
   const file = CODE_OWNER_FILES.find((each) => source.read(each, Infinity)) ?? '.github/CODEOWNERS';
   const text = decodeLossily(source.read(file, Infinity) ?? new Uint8Array());
   const unowned = GUARDED.filter((name) => ownersOf(name, text).length === 0);
@@ -131,6 +149,14 @@ export const checkCodeOwners: Check = async ({ source, onGitHub }) => {
       missing(`No code owner guards ${quoteAll(unowned)}.`, 'Add a line such as "* @your-login" above "/plugins/".', {
         file,
       }),
+    ];
+  if (settings.autoMerge && ownersOf(SOME_ENTRY, text).length > 0)
+    return [
+      missing(
+        'Entries have a code owner, so nothing can be merged automatically.',
+        'End the file with the line "/plugins/".',
+        { file },
+      ),
     ];
   const { github, name } = await onGitHub();
   const errors = await codeOwnerErrors(github, name);

@@ -4,21 +4,30 @@ import { type Finding, finding } from '../model/finding.js';
 import { count } from '../model/text.js';
 import { publicKeysIn } from '../publish/index.js';
 import { CONFIG_FILE } from '../registry/settings.js';
+import { askGit } from '../tree/git.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const DAY_MS = 86_400_000;
 /** Publish runs every four hours, so this many days are a dozen runs that did not arrive. */
 const STALE_DAYS = 2;
+/** The longest that a merge should take to go live. */
+const DEPLOY_MS = 5 * 3_600_000;
 const RUN_PUBLISH = 'Start Publish by hand, and read its log.';
 
 const noAddress = (): Finding[] => [
   unknown('The live site cannot be read without its address.', `Set "url" in ${CONFIG_FILE}.`),
 ];
 
-export const checkSite: Check = async ({ settings: { url }, env, now }) => {
+export const checkSite: Check = async ({ settings: { url }, root, env, now }) => {
   if (!url) return noAddress();
   const live = rootFacts(await readLive('v1/root.json', url, env));
   if (!live) return [finding('site-stale', `${url} serves no registry.`, RUN_PUBLISH)];
+  // A shallow clone's one commit seems to change everything, and is then only a late bound.
+  const changedAt = Number(
+    askGit(root, 'log', '-1', '--first-parent', '--format=%ct', '@{upstream}', '--', 'plugins') ?? 0,
+  );
+  if (changedAt > live.serial && now - changedAt * 1000 > DEPLOY_MS)
+    return [finding('site-stale', `${url} is older than the last change to plugins/.`, RUN_PUBLISH)];
   const days = Math.floor((now - live.serial * 1000) / DAY_MS);
   return those(
     days >= STALE_DAYS && finding('site-stale', `${url} was last deployed ${count(days, 'day')} ago.`, RUN_PUBLISH),

@@ -31,6 +31,8 @@ export async function setCommitStatus(
 export interface CommitStatus {
   state: string;
   description: string;
+  /** In milliseconds since 1970. */
+  setAt?: number;
 }
 
 /** The gate's statuses on a commit, newest first. */
@@ -38,5 +40,9 @@ export async function gateStatuses(github: GitHub, repository: RepositoryName, r
   const all = (await github.list('/repos/{owner}/{repo}/commits/{ref}/statuses', { ...repository, ref }, 1)) ?? [];
   return all
     .filter((each) => each.at('context').text() === STATUS_CONTEXT)
-    .map((each) => ({ state: each.at('state').text(), description: each.at('description').orNone()?.text() ?? '' }));
+    .map((each) => ({
+      state: each.at('state').text(),
+      description: each.at('description').orNone()?.text() ?? '',
+      setAt: Date.parse(each.at('created_at').orNone()?.time() ?? '') || undefined,
+    }));
 }

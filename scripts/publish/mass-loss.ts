@@ -5,7 +5,7 @@ import { unique } from '../model/values.js';
 const MOST_PLUGINS_LOST = 5;
 const LARGEST_SHARE_LOST = 0.1;
 
-const WAY_THROUGH = 'If that is meant, build with --allow-shrink.';
+const WAY_THROUGH = 'If that is meant, build with --allow-shrink, or start Publish by hand with "shrink".';
 
 /** The ids in the last tracked feed. Undefined if there is none that can be read. */
 function idsIn(feed: string | undefined): string[] | undefined {

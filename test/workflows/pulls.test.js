@@ -12,13 +12,14 @@ describe.skipIf(IS_WINDOWS)('the workflows, on a stand-in for GitHub', { timeout
     const { runner } = hub;
     const pull = hub.propose('ann', placed(hub.publish()), { isFirst: true });
     expect(waiting(hub)).toEqual([]);
-    hub.commentOn(pull);
+    // A copy of it is judged as the original, and gets no verdict of its own.
+    hub.commentOn(hub.openPull({ author: 'eve', branch: 'copy', sha: pull.head.sha }));
     expect((await runner.next('review.yml')).results).toEqual({
       judge: 'success',
       report: 'success',
       merge: 'skipped',
     });
-    expect([hub.gateOf(pull), hub.comments.length]).toEqual(['pending', 1]);
+    expect([hub.gateOf(pull), hub.comments.map(({ on }) => on)]).toEqual(['pending', [1]]);
 
     hub.submitReview(pull, 'mia');
     await hub.onSchedule('sweep.yml');

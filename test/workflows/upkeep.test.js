@@ -54,7 +54,7 @@ describe('doctor', () => {
     ],
     [
       'unowned workflows',
-      (hub) => writeFiles(hub.checkout, { '.github/CODEOWNERS': '* @mia\r\n/.github/\r\n' }),
+      (hub) => writeFiles(hub.checkout, { '.github/CODEOWNERS': '* @mia\r\n/.github/workflows/\r\n' }),
       { 'code-owners': 'missing' },
     ],
     [
@@ -92,6 +92,7 @@ describe('doctor', () => {
       { site: 'missing', signature: 'missing' },
     ],
     ['an unsigned site', (hub) => writeFiles(hub.site, { 'v1/root.jws': null }), { signature: 'missing' }],
+    ['an edited workflow', (hub) => writeFiles(hub.checkout, { [PUBLISH]: 'name: Publish' }), { workflows: 'unknown' }],
     ['an old workflow', (hub) => writeFiles(hub.checkout, { [PUBLISH]: released[PUBLISH] }), { workflows: 'missing' }],
     [
       'a token that may not read',
@@ -159,10 +160,11 @@ test.each([
   ['approval', [status(HELD)], { isBacked: true }],
   ['approval', [status(HELD, { login: 'mia' })]],
   ['unfinished', [status({ ...HELD, complete: false })]],
+  [undefined, Array(2).fill(status({ ...HELD, complete: false }))],
   ['unfinished', [status(), status()]],
   [undefined, [status(), status(), status()]],
 ])('the sweep finds %s in %j', (reason, statuses, now) => {
-  expect(reasonToJudge(statuses, { mark: 'now', isBacked: false, wouldMerge: false, ...now })).toBe(reason);
+  expect(reasonToJudge(statuses, { mark: 'now', isBacked: false, wouldMerge: false, time: 0, ...now })).toBe(reason);
 });
 
 test("a private registry's header does not follow a redirect to another origin", async () => {

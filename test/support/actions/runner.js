@@ -109,6 +109,7 @@ export class Runner {
       ...hub.anonymous,
       PATH: this.#tools + delimiter + process.env.PATH,
       GITHUB_ACTIONS: 'true',
+      GITHUB_RUN_ATTEMPT: String(run.attempt),
       GITHUB_RUN_ID: String(run.id),
       GITHUB_EVENT_PATH: join(temp, 'event.json'),
       GITHUB_OUTPUT: join(temp, 'output'),

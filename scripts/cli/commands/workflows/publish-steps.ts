@@ -42,7 +42,7 @@ export const restoreCountsStep: CommandSpec = {
   summary: "put the last run's counts into stats.json",
   run: ({ job }) => ({
     result: DONE,
-    lines: [restoreCounts(openRegistry(job)) ? 'Restored.' : 'The committed counts stand.'],
+    lines: [`Restored: ${restoreCounts(openRegistry(job)).join(', ') || 'nothing'}.`],
   }),
 };
 

@@ -84,7 +84,7 @@ export const sweepStep: CommandSpec = {
     const swept = await sweep(openRegistry(job));
     const lines = swept.started.map(({ number, reason }) => `Started the review of pull request ${number}: ${reason}.`);
     return {
-      result: { ...DONE, ...swept },
+      result: { ok: swept.diagnostics.length === 0, ...swept },
       lines: [...lines, `${count(swept.waiting, 'pull request')} left for the next sweep.`],
     };
   },
