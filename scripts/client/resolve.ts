@@ -26,6 +26,7 @@ export interface Release {
   dependencies: Record<string, string>;
   package: PublishedPackage;
   deprecated?: PublishedPlugin['deprecated'];
+  unpack?: PublishedPlugin['unpack'];
 }
 
 export interface Resolution extends Release {
@@ -168,6 +169,7 @@ export async function resolve(
           dependencies,
           package: file,
           ...(plugin.deprecated && { deprecated: plugin.deprecated }),
+          ...(plugin.unpack && { unpack: plugin.unpack }),
         };
         const needs = Object.entries(dependencies).map(([each, wants]): Need => ({
           id: each,

@@ -2,7 +2,7 @@ import { type Entry, versionKeyOf } from '../model/entry.js';
 import { isWithdrawnForSecurity, type Plugin } from '../model/plugin.js';
 import type { HostProfile } from '../model/settings.js';
 import type { Standing } from '../model/standing.js';
-import { withoutUndefined } from '../model/values.js';
+import { own, withoutUndefined } from '../model/values.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../model/version.js';
 import type { Inspection } from '../rules/package-contents.js';
 
@@ -20,7 +20,9 @@ export function withPackageFacts(base: Entry, { manifest, permissions }: Inspect
     host.manifest?.fields.permissions !== undefined ||
     Object.values(host.permissions ?? {}).some((each) => each.granted_by_files ?? each.granted_by_fields);
   const statesBounds = HOST_BOUNDS.some((key) => manifest?.[key] !== undefined);
-  const extra = { ...base.extra, ...manifest?.extra };
+  // What a manifest has stopped saying goes too.
+  const kept = Object.entries(base.extra ?? {}).filter(([key]) => !manifest || !own(host.manifest?.extra, key));
+  const extra = { ...Object.fromEntries(kept), ...manifest?.extra };
   return withoutUndefined({
     ...base,
     ...(statesBounds && Object.fromEntries(HOST_BOUNDS.map((key) => [key, manifest?.[key]]))),
@@ -42,7 +44,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
   );
   const below = (isVersion(version) && isPrerelease(version) ? lower.at(-1) : preferStable(lower))?.entry;
   const bounds = Object.fromEntries(HOST_BOUNDS.map((key) => [key, below?.[key]]));
-  const own = {
+  const ofOneVersion = {
     packages: undefined,
     distribution: undefined,
     published_at: undefined,
@@ -52,7 +54,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
   };
   return withoutUndefined({
     ...entry,
-    ...own,
+    ...ofOneVersion,
     ...bounds,
     ...(below && { permissions: below.permissions, dependencies: below.dependencies }),
     [versionKeyOf(entry)]: version,

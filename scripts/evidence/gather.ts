@@ -34,6 +34,7 @@ import { NO_PAST, type Past, repositoryOf, type Standing, standingOf, statedRepo
 import { differs, groupBy, unique } from '../model/values.js';
 import { hashOfFiles } from '../packages/contents.js';
 import type { Note } from '../registry/release-records.js';
+import { packagesNameTheirId } from '../rules/entry-names.js';
 import { findDeclines } from './declines.js';
 import type { Identities } from './identities.js';
 import { obstacleToInstalling } from './installability.js';
@@ -202,7 +203,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     neighbours.length > 0 ? identities.ownsAny(neighbours) : undefined,
   ]);
   const foreignBytes =
-    fresh.length > 0 && !settings.host.manifest
+    fresh.length > 0 && !packagesNameTheirId(settings.host)
       ? neighbourhood.bytes().filter(([, key]) => !key.startsWith(`${id}@`))
       : [];
   return {

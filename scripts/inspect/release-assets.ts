@@ -11,7 +11,8 @@ import { withoutUndefined } from '../model/values.js';
 import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { type Download, withDownload } from '../packages/download.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from '../rules/assets.js';
-import { comparePlatforms, inspectContents, type Inspection, mayBeManifest } from '../rules/package-contents.js';
+import { mayBeManifest } from '../rules/find-manifest.js';
+import { comparePlatforms, inspectContents, type Inspection } from '../rules/package-contents.js';
 import { knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
 import type { Inspector } from './inspector.js';
 
@@ -56,7 +57,7 @@ function inspectDownload(
     const isManifest: KeepBytes = (path, size) =>
       size <= limits.manifest_bytes &&
       mayBeManifest(path, host) &&
-      (host.manifest?.files.includes(path) === true || manifests++ < 8);
+      (host.manifest?.files.includes(path) === true || manifests++ < 32);
     const contents = await contentsOfArchive(
       download.archive,
       limits,

@@ -5,6 +5,7 @@ export const CODES = {
     'file-too-large',
     'file-system',
     'json-syntax',
+    'xml-syntax',
     'json-duplicate-key',
     'json-too-deep',
     'entry-missing',

@@ -1,3 +1,5 @@
+import type { Finding } from './finding.js';
+
 export interface PackageFile {
   size: number;
   sha256: string;
@@ -11,6 +13,7 @@ export interface PackageFile {
 export interface Contents {
   format: 'zip' | 'tar.gz';
   files: Map<string, PackageFile>;
+  warnings?: Finding[];
 }
 
 export interface FileChanges {

@@ -1,6 +1,7 @@
 /** The v1 files. Fields may be added; none may be removed or change its meaning. See docs/published-files.md. */
 import type { PermissionInfo } from './permissions.js';
 import { whyNotPortable } from './portable.js';
+import type { Unpacking } from './wrapper.js';
 
 export const V1_FORMAT = 1;
 
@@ -46,6 +47,8 @@ export interface PublishedPlugin extends Described {
   funding_url?: string;
   license?: string;
   extra?: Record<string, unknown>;
+  /** A client that does not know this unpacks a wrapper folder too, and refuses backslashes. */
+  unpack?: Unpacking;
   /** Null when every version is yanked. */
   latest: string | null;
   /** Ascending, yanked ones included. */

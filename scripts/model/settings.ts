@@ -4,7 +4,8 @@ import { tidyRepositoryUrl } from './repository.js';
 
 export type { HostProfile };
 export type Env = Readonly<Record<string, string | undefined>>;
-export type Limits = Required<NonNullable<ConfigFile['limits']>>;
+/** With the one rule of the host's that reading an archive needs. */
+export type Limits = Required<NonNullable<ConfigFile['limits']>> & { backslashes?: boolean };
 
 const MIB = 1024 * 1024;
 
@@ -65,7 +66,11 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     maintainers: (config.maintainers ?? []).map((each) => (typeof each === 'string' ? { login: each } : each)),
     categories: categories.map(({ id, name = titleCase(id), description = '' }) => ({ id, name, description })),
     downloadOrigins: (config.download_origins ?? []).map((origin) => new URL(origin).origin),
-    limits: { ...limits, package_bytes: Math.min(limits.package_bytes, host.max_package_bytes ?? Infinity) },
+    limits: {
+      ...limits,
+      package_bytes: Math.min(limits.package_bytes, host.max_package_bytes ?? Infinity),
+      backslashes: host.backslashes,
+    },
     dco: config.dco ?? false,
     autoMerge: config.auto_merge ?? false,
     deploy: config.deploy,

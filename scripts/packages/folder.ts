@@ -19,7 +19,7 @@ export function contentsOfFolder(
   limits: Limits,
   children: Child[] = listBelow(source, folder),
 ): Contents {
-  const gate = new EntryGate(limits);
+  const gate = new EntryGate({ ...limits, backslashes: false });
   const files = new Map<string, PackageFile>();
   let packedSize = ZIP_END_BYTES;
   for (const { name, kind } of children) {

@@ -1,5 +1,6 @@
 import type { Contents } from '../model/contents.js';
 import { type Finding, findingsOf } from '../model/finding.js';
+import type { HostProfile } from '../model/generated/host.js';
 import { besideEntry, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
 import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
@@ -7,8 +8,17 @@ import type { Source } from '../tree/source.js';
 import { hashOfFiles } from './contents.js';
 import { contentsOfFolder } from './folder.js';
 
+/** A folder's files as the app wants them in an archive. */
+export const asPackage = (contents: Contents, id: string, host: HostProfile): Contents =>
+  host.wrapper_folder === 'id'
+    ? { ...contents, files: new Map([...contents.files].map(([path, file]) => [`${id}/${path}`, file])) }
+    : contents;
+
+const folderOf = (source: Source, version: Version, { limits }: Settings): Contents =>
+  contentsOfFolder(source, besideEntry(version, 'package'), limits);
+
 export const inTreeContents = (source: Source, version: Version, settings: Settings): Contents =>
-  contentsOfFolder(source, besideEntry(version, 'package'), settings.limits);
+  asPackage(folderOf(source, version, settings), version.entry.id, settings.host);
 
 /** A yanked package need only be safe to pack: it may have been withdrawn because its host now refuses it. */
 export function checkInTree(
@@ -17,10 +27,14 @@ export function checkInTree(
   settings: Settings,
 ): { findings: Finding[]; filesHash?: string } {
   try {
-    const contents = inTreeContents(source, version, settings);
+    const contents = folderOf(source, version, settings);
     const findings = version.entry.yanked
       ? []
-      : compareWithEntry(inspectContents(contents, settings), version.entry, settings.host);
+      : compareWithEntry(
+          inspectContents(asPackage(contents, version.entry.id, settings.host), settings),
+          version.entry,
+          settings.host,
+        );
     return { findings, filesHash: hashOfFiles(contents.files) };
   } catch (error) {
     return { findings: findingsOf(error) };

@@ -62,7 +62,7 @@ export class EntryGate {
 
   /** @returns the entry's tidy path. Throws a Failure for one that is unsafe, a duplicate, or over a limit. */
   admit(name: string, size: number, isFolder: boolean): string {
-    const segments = segmentsOf(name);
+    const segments = segmentsOf(this.limits.backslashes ? name.replaceAll('\\', '/') : name);
     if (!isFolder && segments.length === 0)
       throw refusal('archive-unsafe-path', 'A file in the package has no name.', 'Pack it again with another tool.');
     let path = '';

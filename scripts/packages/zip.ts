@@ -68,7 +68,7 @@ export async function readZip(archive: Archive, limits: Limits, visit: FileVisit
     for await (const entry of zip.eachEntry()) {
       const name = nameOf(entry);
       const mode = entry.externalFileAttributes >>> 16;
-      const isFolder = name.endsWith('/');
+      const isFolder = name.endsWith('/') || (limits.backslashes === true && name.endsWith('\\'));
       const path = gate.admit(name, entry.uncompressedSize, isFolder);
       if (!PLAIN_TYPES.includes(mode & FILE_TYPE)) throw linkRefusal(name);
       if (entry.isEncrypted())

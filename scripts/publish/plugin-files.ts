@@ -2,12 +2,13 @@ import { writeInside } from '../files/atomic.js';
 import { sha256 } from '../files/hash.js';
 import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
-import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
 import { isPinned, latestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
+import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
 import { encodePath, type PublishedPlugin } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
 import { listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
+import { unpackingOf } from '../model/wrapper.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { readReadme } from '../registry/read-plugin.js';
 import type { Visitor } from '../registry/scan-share.js';
@@ -46,6 +47,7 @@ export async function createVisitor(
   settings: Settings,
 ): Promise<Visitor<Listing>> {
   const renderPage = site ? (await import('../site/index.js')).renderPluginPage : undefined;
+  const unpack = unpackingOf(settings.host);
   const write = (path: string, content: string | Uint8Array): void => {
     if (folder) writeInside(folder, path, content);
   };
@@ -70,7 +72,7 @@ export async function createVisitor(
     const offer = (version: Version | undefined): Offer | undefined =>
       version && { version: version.version, entry: version.entry, pins: pinsFor(version) };
 
-    const published = publishedPlugin(plugin, pinsFor);
+    const published = { ...publishedPlugin(plugin, pinsFor), unpack };
     const hash = writeRecord(published, write);
 
     const { latest, shown, downloads } = listedAs(plugin);

@@ -60,3 +60,7 @@ export function checkNames(entry: Record<string, unknown>, file: string, host: H
     );
   return findings;
 }
+
+/** Whether every package says whose it is, so that its bytes cannot be listed as another plugin's. */
+export const packagesNameTheirId = ({ manifest, wrapper_folder: wrapper }: HostProfile): boolean =>
+  wrapper === 'id' || (manifest?.fields.id !== undefined && !manifest.optional);

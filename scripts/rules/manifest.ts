@@ -1,18 +1,14 @@
-import type * as Toml from 'smol-toml';
 import { cargoToRange } from '../model/cargo.js';
-import { decodeText, isPlainUtf8 } from '../model/decode.js';
+import { decodeLossily, isPlainUtf8 } from '../model/decode.js';
 import type { Entry } from '../model/entry.js';
 import { Failure, type Finding, finding, findingsOf, refusal } from '../model/finding.js';
-import { parseJson } from '../model/json.js';
-import { lazyLibrary } from '../model/lazy.js';
 import type { HostProfile, Limits } from '../model/settings.js';
-import { messageOf, quote } from '../model/text.js';
-import { isRecord, isStringList, own, unique, withoutUndefined } from '../model/values.js';
+import { editDistance, quote, sameIgnoringCase } from '../model/text.js';
+import { groupBy, isRecord, isStringList, own, unique, withoutUndefined } from '../model/values.js';
 import { isRange, isVersionIn } from '../model/version.js';
 import { versionAdvice } from './entry-names.js';
+import { type ManifestProfile, parseManifest, syntaxOf } from './manifest-syntax.js';
 import { checkSchema, compileSchema } from './schema.js';
-
-type ManifestProfile = NonNullable<HostProfile['manifest']>;
 
 const TEXT_FIELDS = [
   'id',
@@ -23,6 +19,9 @@ const TEXT_FIELDS = [
   'repository',
   'homepage',
   'license',
+  'category',
+  'icon',
+  'notes',
   'host_version',
   'min_core_version',
   'max_core_version',
@@ -33,38 +32,54 @@ const TEXT_FIELDS = [
 
 /** What a package says of itself, in the entry's terms. */
 export type Manifest = Partial<Record<(typeof TEXT_FIELDS)[number], string>> &
-  Pick<Entry, 'dependencies' | 'extra'> & { file: string; permissions: string[] };
+  Pick<Entry, 'dependencies' | 'extra' | 'tags'> & { file: string; permissions: string[]; warnings: Finding[] };
 
-const toml = lazyLibrary<typeof Toml>('smol-toml');
-
-function parseToml(bytes: Buffer, file: string): unknown {
-  const text = decodeText(bytes, file);
-  try {
-    return toml().parse(text);
-  } catch (error) {
-    const { line, column } = error as Partial<Toml.TomlError>;
-    throw refusal(
-      'manifest-invalid',
-      `${messageOf(error).split('\n')[0] ?? ''}.`,
-      /\r(?!\n)|\u00a0|^```/.test(text)
-        ? 'TOML allows no code fence, no-break space or lone carriage return. Remove it.'
-        : 'Correct the TOML.',
-      {
-        line,
-        column,
-      },
-    );
-  }
-}
-
-/** The values at those of the dotted paths that have one. */
-function lookUpAll(data: unknown, places: readonly string[] = []): unknown[] {
+/** The values at those of the dotted paths that have one. In INI, case does not count and an empty value is none. */
+function valuesAt(data: unknown, places: readonly string[], isIni: boolean): unknown[] {
+  const step = (value: unknown, key: string): unknown => {
+    if (Array.isArray(value)) return /^\d+$/.test(key) ? (value[Number(key)] as unknown) : undefined;
+    if (!isRecord(value)) return undefined;
+    return isIni ? Object.entries(value).find(([each]) => sameIgnoringCase(each, key))?.[1] : own(value, key);
+  };
   return places
-    .map((place) => place.split('.').reduce((value, key) => (isRecord(value) ? own(value, key) : undefined), data))
-    .filter((value) => value !== undefined && value !== null);
+    .map((place) => place.split('.').reduce(step, data))
+    .filter((value) => value !== undefined && value !== null && !(isIni && value === ''));
 }
 
-const lookUp = (data: unknown, places?: readonly string[]): unknown => lookUpAll(data, places)[0];
+/** The keys of `{ "network": "why" }`, apart from those that are switched off. */
+const grantedKeys = (value: unknown): unknown =>
+  isRecord(value) ? Object.keys(value).filter((key) => value[key] !== false) : value;
+
+/** A misspelt `permissions` would be no permissions at all, in silence. */
+function misspeltKeys(data: unknown, file: string, { fields }: ManifestProfile): Finding[] {
+  const places = Object.values(fields)
+    .flat()
+    .map((place) => place.split('.'));
+  return [...groupBy(places, (parts) => parts.slice(0, -1).join('.'))].flatMap(([parent, siblings]) => {
+    const [table] = parent === '' ? [data] : valuesAt(data, [parent], false);
+    const [keys, known] = [
+      isRecord(table) ? Object.keys(table).slice(0, 200) : [],
+      siblings.map((parts) => parts.at(-1) ?? ''),
+    ];
+    return keys.flatMap((key) => {
+      const isNear = (each: string): boolean =>
+        each.length > 5 &&
+        key.length < 40 &&
+        !keys.includes(each) &&
+        editDistance(key.toLowerCase(), each.toLowerCase()) <= 1;
+      const meant = known.includes(key) ? undefined : known.find(isNear);
+      return meant === undefined
+        ? []
+        : [
+            finding(
+              'unknown-key',
+              `The package's ${file} has ${quote(key)}, which is ignored.`,
+              `It should probably be ${quote(meant)}.`,
+            ),
+          ];
+    });
+  });
+}
 
 /** Reads `{ id: range }`, or a list of `{ plugin_id, version }`. Undefined for any other shape. */
 function toDependencies(value: unknown): Entry['dependencies'] {
@@ -91,16 +106,23 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
   const invalid = (message: string, hint: string): void =>
     void problems.push(finding('manifest-invalid', message, hint));
   const nameOf = (field: keyof ManifestProfile['fields']): string => quote(profile.fields[field]?.[0]);
-  const manifest: Manifest = { file, permissions: [] };
+  const isIni = syntaxOf(file, profile) === 'ini';
+  const lookUpAll = (places: readonly string[] = []): unknown[] => valuesAt(data, places, isIni);
+  const lookUp = (places?: readonly string[]): unknown => lookUpAll(places)[0];
+  const manifest: Manifest = { file, permissions: [], warnings: isIni ? [] : misspeltKeys(data, file, profile) };
 
   for (const field of TEXT_FIELDS) {
-    const value = lookUp(data, profile.fields[field]);
+    const value = lookUp(profile.fields[field]);
     if (typeof value === 'string') manifest[field] = value;
     else if (value !== undefined && /version|^id$|^main$/.test(field))
       invalid(`${nameOf(field)} must be a string, but is ${quote(value)}.`, 'Put the value in quotes.');
-    else if (field === 'id' || (field === 'version' && !profile.version_optional))
+    else if (profile.fields[field] && (field === 'id' || (field === 'version' && !profile.version_optional)))
       invalid(`${nameOf(field)} is missing.`, 'Add it.');
   }
+  manifest.license &&= manifest.license.replace(/^SPDX:/, '');
+  const tags = lookUp(profile.fields.tags);
+  if (typeof tags === 'string' || isStringList(tags))
+    manifest.tags = unique((typeof tags === 'string' ? tags.split(',') : tags).flatMap((tag) => tag.trim() || []));
   if (host.versions === 'numbers') manifest.version &&= manifest.version.replace(/^v\.?(?=\d)/i, '');
   if (manifest.version !== undefined && !isVersionIn(host.versions, manifest.version))
     invalid(
@@ -119,10 +141,12 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
   }
 
   // An app may read another of the places than we would, so what any of them asks for counts.
-  const permissions = lookUpAll(data, profile.fields.permissions);
+  const permissions = lookUpAll(profile.fields.permissions).map((each) =>
+    profile.permissions_object ? grantedKeys(each) : each,
+  );
   if (permissions.every(isStringList)) {
     const implied = Object.entries(host.permissions ?? {}).filter(
-      ([, { granted_by_fields: places }]) => lookUp(data, places) !== undefined,
+      ([, { granted_by_fields: places }]) => lookUp(places) !== undefined,
     );
     manifest.permissions = unique([...permissions.flat(), ...implied.map(([name]) => name)]);
   } else
@@ -131,7 +155,7 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
       'Write it like ["read", "net"].',
     );
 
-  const dependencies = mergeDependencies(lookUpAll(data, profile.fields.dependencies).map(toDependencies));
+  const dependencies = mergeDependencies(lookUpAll(profile.fields.dependencies).map(toDependencies));
   if (!dependencies)
     invalid(
       `${nameOf('dependencies')} cannot be read as plugin ids with version ranges.`,
@@ -140,12 +164,27 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
   else if (Object.keys(dependencies).length > 0) manifest.dependencies = dependencies;
 
   const extra = withoutUndefined(
-    Object.fromEntries(Object.entries(profile.extra ?? {}).map(([key, places]) => [key, lookUp(data, places)])),
+    Object.fromEntries(Object.entries(profile.extra ?? {}).map(([key, places]) => [key, lookUp(places)])),
   );
   if (Object.keys(extra).length > 0) manifest.extra = extra;
 
   if (problems.length > 0) throw new Failure(problems);
   return manifest;
+}
+
+/** Whether a file that a pattern found is meant as the manifest: it says an id, or failing that a version. */
+export function looksLikeManifest(file: string, bytes: Buffer, profile: ManifestProfile, limits: Limits): boolean {
+  const { id, version, name } = profile.fields;
+  const places = id ?? version ?? name ?? [];
+  try {
+    return valuesAt(parseManifest(file, bytes, profile, limits), places, syntaxOf(file, profile) === 'ini').length > 0;
+  } catch (error) {
+    findingsOf(error);
+    // A damaged one has to be found too, so that its author hears what is wrong with it.
+    return places.some((place) =>
+      decodeLossily(bytes).includes(place.slice(place.lastIndexOf('.') + 1).replace('@', '')),
+    );
+  }
 }
 
 /** Reads a package's manifest as its host would. Throws a Failure with everything that is wrong with it. */
@@ -164,7 +203,7 @@ export function readManifest(
         'Save it as UTF-8 without a BOM.',
       );
     }
-    const data = file.endsWith('.toml') ? parseToml(bytes, file) : parseJson(bytes, file, limits.json_depth);
+    const data = parseManifest(file, bytes, profile, limits);
     const broken = profile.schema ? checkSchema(compileSchema(profile.schema), data, null) : [];
     if (broken.length > 0) throw new Failure(broken);
     return extractFields(data, file, host, profile);

@@ -4,6 +4,7 @@ import type { HostProfile } from '../model/settings.js';
 import { hashesOf, listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
 import { preferStable } from '../model/version.js';
+import { packagesNameTheirId } from './entry-names.js';
 
 /** The little of a plugin that rules across plugins need. A large registry's entries need not all stay in memory. */
 export interface Outline {
@@ -44,7 +45,7 @@ export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
     unpinned: [],
     dependencies: [],
     uniqueExtra: [],
-    bytes: host.manifest ? [] : bytesOf(plugin),
+    bytes: packagesNameTheirId(host) ? [] : bytesOf(plugin),
     hasFallenBack: latest !== preferStable(plugin.versions),
     replacedBy: deprecated?.replaced_by,
   };

@@ -4,10 +4,12 @@ import { Failure, type Finding, finding, refusal } from '../model/finding.js';
 import { uncovered } from '../model/permissions.js';
 import { isLitter, isReceiptPath } from '../model/portable.js';
 import type { HostProfile, Settings } from '../model/settings.js';
-import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../model/text.js';
+import { matchesPattern, quote, quoteAll } from '../model/text.js';
 import { own, unique } from '../model/values.js';
+import { findWrapper, rootMarkers } from '../model/wrapper.js';
 import { sameId } from './entry-names.js';
-import { type Manifest, mergeDependencies, readManifest } from './manifest.js';
+import { findManifest } from './find-manifest.js';
+import type { Manifest } from './manifest.js';
 
 /** A package as its host sees it. */
 export interface Inspection {
@@ -15,7 +17,11 @@ export interface Inspection {
   files: Contents['files'];
   /** The wrapper folder with its slash, or empty. */
   wrapper: string;
+  /** By its manifest or its wrapper folder. Undefined if the package does not say. */
+  id?: string;
   manifest?: Manifest;
+  /** What its author should hear, although it is usable. */
+  warnings: Finding[];
   /** Those of the manifest, and those that the host grants for a kind of file. */
   permissions: string[];
   nativeFiles: string[];
@@ -24,62 +30,6 @@ export interface Inspection {
 const LIBRARY_PATTERNS: Record<string, string> = { linux: '*.so', macos: '*.dylib', windows: '*.dll' };
 const matching = (paths: readonly string[], patterns: readonly string[] = []): string[] =>
   paths.filter((path) => patterns.some((pattern) => matchesPattern(path, pattern)));
-
-/** Whether a reader must keep this file's bytes, because it may turn out to be the manifest. */
-export const mayBeManifest = (path: string, host: HostProfile): boolean =>
-  (host.manifest?.files ?? []).some((name) => path === name || path.slice(path.indexOf('/') + 1) === name);
-
-/** The one folder that holds everything, if the files that mark the root are there and not at the top. */
-function findWrapper(paths: readonly string[], host: HostProfile): string {
-  const markers = host.manifest?.files ?? host.required_files ?? [];
-  const wrapper = paths[0]?.slice(0, paths[0].indexOf('/') + 1) ?? '';
-  if (matching(paths, markers).length > 0 || !paths.every((path) => path.startsWith(wrapper))) return '';
-  return matching(
-    paths.map((path) => path.slice(wrapper.length)),
-    markers,
-  ).length > 0
-    ? wrapper
-    : '';
-}
-
-function findManifest(files: Contents['files'], { host, limits }: Settings): Manifest | undefined {
-  const profile = host.manifest;
-  if (!profile) return undefined;
-  const present = profile.files.filter((name) => files.has(name));
-  if (present.length === 0) {
-    const near = [...files.keys()].find((path) =>
-      profile.files.some((name) => sameIgnoringCase(`/${path}`.slice(-name.length - 1), `/${name}`)),
-    );
-    const hint = near
-      ? `It has ${quote(near)}: move it to the root, in exactly that case.`
-      : `Add one.${profile.files[0]?.startsWith('.') ? ' Some zip tools leave out names that start with a dot.' : ''}`;
-    throw refusal('manifest-missing', `The package has no ${profile.files.join(' or ')} at its root.`, hint);
-  }
-  const [first, ...others] = present.map((name) => {
-    const { bytes, size } = files.get(name) ?? {};
-    if (!bytes || (size ?? 0) > limits.manifest_bytes)
-      throw refusal(
-        'manifest-invalid',
-        `The package's ${name} is larger than the limit of ${byteSize(limits.manifest_bytes)}.`,
-        'Make it smaller.',
-      );
-    return readManifest(name, bytes, host, profile, limits);
-  });
-  // An app may read another of the names than we do, so none of them may ask for more.
-  if (!first || others.length === 0) return first;
-  const dependencies = mergeDependencies([first, ...others].map((each) => each.dependencies ?? {}));
-  if (!dependencies)
-    throw refusal(
-      'manifest-invalid',
-      `The package's ${present.join(' and ')} give a dependency different ranges.`,
-      'Keep one manifest.',
-    );
-  return {
-    ...first,
-    permissions: unique([first, ...others].flatMap((each) => each.permissions)),
-    ...(Object.keys(dependencies).length > 0 && { dependencies }),
-  };
-}
 
 /** Applies the host's rules for a package, apart from any entry. Throws a Failure for what the host would refuse. */
 export function inspectContents(contents: Contents, settings: Settings, platform?: string): Inspection {
@@ -94,10 +44,16 @@ export function inspectContents(contents: Contents, settings: Settings, platform
   const real = [...contents.files].filter(([path]) => !isLitter(path));
   const wrapper = findWrapper(
     real.map(([path]) => path),
-    host,
+    rootMarkers(host),
   );
+  if (host.wrapper_folder === 'id' && !wrapper)
+    throw refusal(
+      'archive-wrapped',
+      `${host.title} wants everything inside one folder, whose name is the plugin's id.`,
+      'Zip the folder itself, with nothing beside it. `plugdex pack` does that.',
+    );
   if (wrapper && !host.wrapper_folder) {
-    const hint = `Zip the folder's contents, not the folder: run \`zip -r ../plugin.zip .\` or \`tar -czf ../plugin.tar.gz .\` inside it.`;
+    const hint = "Pack the folder's contents, not the folder: `npx plugdex pack FOLDER --out plugin.zip` does that.";
     throw refusal(
       'archive-wrapped',
       `Everything in the package is inside the folder ${quote(wrapper)}, but the app looks at the root.`,
@@ -116,21 +72,32 @@ export function inspectContents(contents: Contents, settings: Settings, platform
       'Leave it out of the package.',
     );
   const manifest = findManifest(files, settings);
+  const id = host.wrapper_folder === 'id' ? wrapper.slice(0, -1) : manifest?.id;
 
   const library = host.native_library ? own(LIBRARY_PATTERNS, platform?.split('-')[0] ?? '') : undefined;
-  const missing = [...(host.required_files ?? []), ...(library ? [library] : [])].filter(
-    (pattern) => matching(paths, [pattern]).length === 0,
-  );
+  const missing = [
+    ...(host.required_files ?? []).map((pattern) => pattern.replaceAll('{id}', id ?? '*')),
+    ...(library ? [library] : []),
+  ].filter((pattern) => matching(paths, [pattern]).length === 0);
   if (host.native_library && !library && matching(paths, Object.values(LIBRARY_PATTERNS)).length === 0)
     missing.push('*.so, *.dylib or *.dll');
   const main = manifest?.main?.replace(/^\.\//, '');
   if (main !== undefined && !files.has(main)) missing.push(main);
   if (missing.length > 0) throw new Failure(unique(missing).map((name) => missingFile(name)));
 
+  // With no manifest to mark the root, the app may take a single folder for a wrapper where we do not, or the reverse.
+  const top =
+    manifest || !host.manifest
+      ? ''
+      : findWrapper(
+          real.map(([path]) => path),
+          'any',
+        );
+  const asAppMaySee = top ? real.flatMap(([path]) => [path, path.slice(top.length)]) : paths;
   const implied = Object.entries(host.permissions ?? {}).filter(
     ([, each]) =>
       matching(
-        paths.map((path) => path.toLowerCase()),
+        asAppMaySee.map((path) => path.toLowerCase()),
         each.granted_by_files,
       ).length > 0,
   );
@@ -144,7 +111,9 @@ export function inspectContents(contents: Contents, settings: Settings, platform
   return {
     files,
     wrapper,
+    id,
     manifest,
+    warnings: [...(contents.warnings ?? []), ...(manifest?.warnings ?? [])],
     permissions: unique([...(manifest?.permissions ?? []), ...implied.map(([name]) => name)]),
     nativeFiles: nativeFiles.map(([path]) => path),
   };
@@ -159,7 +128,7 @@ const missingFile = (name: string): Finding =>
 
 /** A package must be the plugin and version that its entry says, and ask for no more. */
 export function compareWithEntry(
-  { manifest, permissions, files }: Inspection,
+  { id: packedId, manifest, permissions, files }: Inspection,
   entry: Entry,
   host: HostProfile,
 ): Finding[] {
@@ -173,6 +142,15 @@ export function compareWithEntry(
     );
   };
   if (manifest?.id !== undefined && !sameId(host, manifest.id, entry.id)) mismatch('id', 'id', entry.id, manifest.id);
+  else if (packedId !== undefined && !sameId(host, packedId, entry.id))
+    findings.push(
+      finding(
+        'manifest-mismatch',
+        `The entry's id is ${quote(entry.id)}, but the package's folder is ${quote(packedId)}.`,
+        'Make the two the same.',
+        { at: ['id'] },
+      ),
+    );
   if (manifest?.version !== undefined && manifest.version !== versionOf(entry))
     mismatch(versionKeyOf(entry), 'version', versionOf(entry), manifest.version);
   for (const [id, range] of Object.entries(manifest?.dependencies ?? {})) {
@@ -199,10 +177,9 @@ export function compareWithEntry(
 
 /** One entry speaks for every platform, so their packages must say the same. */
 export function comparePlatforms(packages: readonly { platform?: string; inspection: Inspection }[]): Finding[] {
-  const claims = packages.map(({ platform = 'any', inspection: { manifest, permissions } }) => ({
+  const claims = packages.map(({ platform = 'any', inspection: { id = '', manifest, permissions } }) => ({
     platform,
-    claim:
-      `${manifest?.id ?? ''} ${manifest?.version ?? ''} with permissions [${permissions.toSorted().join(', ')}]`.trim(),
+    claim: `${id} ${manifest?.version ?? ''} with permissions [${permissions.toSorted().join(', ')}]`.trim(),
   }));
   const [first] = claims;
   const other = claims.find(({ claim }) => claim !== first?.claim);

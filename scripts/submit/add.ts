@@ -58,7 +58,7 @@ async function findOrigin(
   interview: Interview,
   paths: string[],
 ): Promise<Origin> {
-  if (options.from !== undefined) return fromFolder(registry, options.from);
+  if (options.from !== undefined) return fromFolder(registry, options.from, options.id);
   if (registry.settings.host.assets.length === 0)
     throw misuse('This registry takes in-tree packages only.', "Pass --from with the plugin's folder.");
   const repository =
@@ -127,7 +127,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
 
   const named =
     options.id ??
-    inspection.manifest?.id ??
+    inspection.id ??
     (await interview.settle(undefined, {
       flag: 'id',
       label: 'What is its id?',

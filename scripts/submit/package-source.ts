@@ -19,6 +19,7 @@ import { parseRepository, type RepositoryName, repositoryName, repositoryUrl } f
 import { plainName, readTag, versionNamedBy } from '../model/tags.js';
 import { quote } from '../model/text.js';
 import { comparePrecedence } from '../model/version.js';
+import { asPackage } from '../packages/in-tree.js';
 import type { Registry } from '../registry/open.js';
 import { inspectContents, type Inspection } from '../rules/package-contents.js';
 import { habitsOf } from '../rules/release-habits.js';
@@ -35,9 +36,9 @@ export interface Origin {
   contents?: Contents;
 }
 
-export function fromFolder({ root, env, settings }: Registry, folder: string): Origin {
+export function fromFolder({ root, env, settings }: Registry, folder: string, id = basename(folder)): Origin {
   const contents = readLocalFolder(folder, settings.limits);
-  const inspection = inspectContents(contents, settings);
+  const inspection = inspectContents(asPackage(contents, id, settings.host), settings);
   const name =
     parseRepository(inspection.manifest?.repository ?? '') ??
     originOf(folder) ??

@@ -68,7 +68,7 @@ async function judge(
     };
 
   const packages = await view.packages(release, plan.choices);
-  const { id } = firstInspection(packages).manifest ?? {};
+  const { id } = firstInspection(packages);
   if (
     id !== undefined &&
     !sameId(assessor.registry.settings.host, id, plugin.id) &&

@@ -1,15 +1,19 @@
 import { lstatSync, mkdirSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { removeFolder, type StagedFolder, stageFolder, writeInside } from '../../files/atomic.js';
 import { unlessMissing } from '../../files/system-error.js';
 import { Failure } from '../../model/finding.js';
 import { uncovered } from '../../model/permissions.js';
-import { isReceiptPath, RECEIPT_FILE } from '../../model/portable.js';
+import { isLitter, isReceiptPath, RECEIPT_FILE } from '../../model/portable.js';
 import { isPluginId } from '../../model/published.js';
 import { DEFAULT_LIMITS } from '../../model/settings.js';
 import { own, toJsonFile } from '../../model/values.js';
+import { findWrapper } from '../../model/wrapper.js';
 import { readArchive } from '../../packages/archive.js';
+import { contentsOfArchive } from '../../packages/contents.js';
 import type { DownloadOptions, RegistryClient, ResolveOptions } from '../client.js';
 import { type PassedOver, RegistryError } from '../errors.js';
 import type { Release } from '../resolve.js';
@@ -54,21 +58,26 @@ function assertOurs(dir: string, id: string, installed: readonly Receipt[]): voi
 }
 
 async function unpack(
-  { id, version, permissions, dependencies, package: { sha256 } }: Release,
+  { id, version, permissions, dependencies, package: { sha256 }, unpack: rules = {} }: Release,
   bytes: Uint8Array,
   folder: string,
 ): Promise<void> {
   try {
-    await readArchive(
-      Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
-      DEFAULT_LIMITS,
-      async ({ path, executable, body }) => {
-        if (isReceiptPath(path))
-          throw new RegistryError('unsafe-package', `The package of ${id} holds ${RECEIPT_FILE}.`);
-        mkdirSync(dirname(join(folder, path)), { recursive: true });
-        await writeFile(join(folder, path), body, { flag: 'wx', mode: executable ? 0o755 : 0o644 });
-      },
+    const archive = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const limits = { ...DEFAULT_LIMITS, backslashes: rules.backslashes };
+    const paths = rules.wrapper ? [...(await contentsOfArchive(archive, limits, () => false)).files.keys()] : [];
+    const wrapper = findWrapper(
+      paths.filter((path) => !isLitter(path)),
+      rules.wrapper?.length ? rules.wrapper : 'any',
     );
+    await readArchive(archive, limits, async ({ path: packed, executable, body }) => {
+      const path = packed.slice(wrapper.length);
+      // Only litter can lie beside a wrapper. It has to be read all the same.
+      if (!packed.startsWith(wrapper)) return void (await buffer(Readable.from(body)));
+      if (isReceiptPath(path)) throw new RegistryError('unsafe-package', `The package of ${id} holds ${RECEIPT_FILE}.`);
+      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      await writeFile(join(folder, path), body, { flag: 'wx', mode: executable ? 0o755 : 0o644 });
+    });
   } catch (error) {
     throw error instanceof Failure
       ? new RegistryError('unsafe-package', `${id}@${version}: ${error.message}`, { cause: error })
