@@ -1,13 +1,13 @@
 import { realpathSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { filesBesideEntry, readLocalFolder } from '../draft/local-folder.js';
+import { documentsFor, readmeIn } from '../draft/documents.js';
+import { packageFolderFiles, readLocalFolder } from '../draft/local-folder.js';
 import { choosePath } from '../draft/plugin-folder.js';
 import { writeFileAtomic } from '../files/atomic.js';
 import { unlessMissing } from '../files/system-error.js';
 import { decodeText } from '../model/decode.js';
 import { type Entry, formatEntry, versionOf } from '../model/entry.js';
 import { Failure, type Finding, finding, findingsOf, hasErrors, isError, misuse, refusal } from '../model/finding.js';
-import validateConfig from '../model/generated/config-validator.js';
 import type { ConfigFile } from '../model/generated/config.js';
 import { jsonLocator, parseJson } from '../model/json.js';
 import { findVersion, newVersion } from '../model/plugin.js';
@@ -28,6 +28,7 @@ import { createVersion } from '../tree/write.js';
 import { dotXFeedImporter, dotXSourceImporter } from './dot-x.js';
 import type { Imported, Importer } from './importer.js';
 import { verifyWiseImporter } from './verifywise.js';
+import validateConfig from '../model/generated/config-validator.js';
 
 export interface ImportOptions extends JobOptions {
   file: string;
@@ -118,7 +119,16 @@ async function importOne(
     ...checkProposal(path, version, listed?.versions ?? [], settings),
     ...(contents ? compareWithEntry(inspectContents(contents, settings), entry, settings.host) : []),
   ]);
-  if (!createVersion(root, version, contents ? filesBesideEntry(contents, settings.limits) : [])) return undefined;
+  if (
+    !createVersion(
+      root,
+      version,
+      contents
+        ? [...packageFolderFiles(contents), ...documentsFor(registry, listed, version, { readme: readmeIn(contents) })]
+        : [],
+    )
+  )
+    return undefined;
   if (!listed) paths.push(path);
   return version.version;
 }

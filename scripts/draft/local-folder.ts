@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import glob from 'fast-glob';
 import { unlessMissing } from '../files/system-error.js';
@@ -45,12 +44,5 @@ export function readLocalFolder(folder: string, limits: Limits): Contents {
   );
 }
 
-/** The files to write beside plugin.json. The package's README also becomes the plugin's page. */
-export function filesBesideEntry({ files }: Contents, limits: Limits): [string, Uint8Array][] {
-  const packed = [...files].map(([path, { bytes = Buffer.alloc(0) }]): [string, Uint8Array] => [
-    `package/${path}`,
-    bytes,
-  ]);
-  const readme = files.get('README.md')?.bytes;
-  return readme && readme.length <= limits.readme_bytes && isUtf8(readme) ? [...packed, ['README.md', readme]] : packed;
-}
+export const packageFolderFiles = ({ files }: Contents): [string, Uint8Array][] =>
+  [...files].map(([path, { bytes = Buffer.alloc(0) }]) => [`package/${path}`, bytes]);

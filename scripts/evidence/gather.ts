@@ -60,7 +60,7 @@ export interface Inquiry extends Pick<Inspector, 'github' | 'env' | 'settings'> 
   actor: Actor;
   now: number;
   /** What the caller has already asked GitHub. */
-  known?: { repository: Repository; release: Release };
+  known?: { repository: Repository; release?: Release };
 }
 
 const HOUR_MS = 3_600_000;
@@ -130,7 +130,7 @@ async function packagesOf(
 }
 
 async function ageOf(version: Version, { github, env, identities, known, now }: Inquiry): Promise<number | Unknown> {
-  if (known) return hoursSince(known.release, now);
+  if (known?.release) return hoursSince(known.release, now);
   const assets = releaseAssetsOf(version, githubOrigins(env));
   if (!assets) return { unknown: 'it does not come from a release.' };
   const ages: number[] = [];

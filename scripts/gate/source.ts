@@ -1,12 +1,12 @@
 /** Source: packages are pinned, and keep coming from the kind of place that was approved. */
 import { pinsOf } from '../model/entry.js';
 import { finding } from '../model/finding.js';
-import { isPinned, type Version } from '../model/plugin.js';
+import { isPinned, lacksChecksums, type Version } from '../model/plugin.js';
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
 import { quote } from '../model/text.js';
 import { unique } from '../model/values.js';
 import { confirmedRepository, eachVersion, type PluginFacts } from './facts.js';
-import { getsPackages } from './plugin-change.js';
+import { getsPackages, needsInspection } from './plugin-change.js';
 
 const RELEASES = 'GitHub releases';
 
@@ -29,7 +29,17 @@ function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
   return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
 }
 
-export const pinned = eachVersion(({ version, change }) => {
+export const pinned = eachVersion(({ version, change, facts }) => {
+  const { checksums } = facts.settings.host;
+  if (needsInspection(change, version) && lacksChecksums(version, checksums))
+    return [
+      finding(
+        'version-unpinned',
+        `${version.version} lacks the ${checksums?.join(' and ') ?? ''} that the app's feed needs.`,
+        'Ask for the completed entry from the report, which `plugdex pin` writes.',
+        { file: version.file },
+      ),
+    ];
   if (!getsPackages(change, version) || isPinned(version)) return [];
   const message = `${version.version} has no pin, so its package could still be swapped.`;
   const hint = 'Ask for the completed entry from the report, or merge and let `sync` pin it.';

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { sha256 } from '../files/hash.js';
 import type { RepositoryName } from '../model/repository.js';
 import { withRetries } from '../net/retry.js';
@@ -10,6 +11,8 @@ export interface Proposal {
   /** From the top of the repository. */
   path: string;
   content: string;
+  /** Further files, by their paths from that one's folder. */
+  beside: readonly [string, Uint8Array][];
   title: string;
   body: string;
 }
@@ -21,18 +24,32 @@ async function pushBranch(
   github: GitHub,
   repository: RepositoryName,
   base: string,
-  { branch, path, content, title }: Proposal,
+  { branch, path, content, beside, title }: Proposal,
 ): Promise<void> {
   const tip = await tipOf(github, repository, base);
   const baseTree = (await github.get(`${REPO}/git/commits/{commit_sha}`, { ...repository, commit_sha: tip }))
     .at('tree')
     .at('sha')
     .text();
+  const files: object[] = [{ path, content }];
+  for (const [name, bytes] of beside) {
+    const [file, data] = [path.replace(/[^/]+$/, () => name), Buffer.from(bytes)];
+    // Text travels in the tree's own request, and costs no write of its own.
+    const blob =
+      isUtf8(data) && !data.includes(0)
+        ? undefined
+        : await github.write(`POST ${REPO}/git/blobs`, {
+            ...repository,
+            content: data.toString('base64'),
+            encoding: 'base64',
+          });
+    files.push({ path: file, ...(blob ? { sha: blob.at('sha').text() } : { content: data.toString() }) });
+  }
   // Without base_tree, the new tree would hold this one file and delete every other.
   const tree = await github.write(`POST ${REPO}/git/trees`, {
     ...repository,
     base_tree: baseTree,
-    tree: [{ path, mode: '100644', type: 'blob', content }],
+    tree: files.map((file) => ({ ...file, mode: '100644', type: 'blob' })),
   });
   const commit = await github.write(`POST ${REPO}/git/commits`, {
     ...repository,

@@ -15,6 +15,8 @@ export interface Asset {
 
 export interface Release extends ReleaseHeading {
   assets: Asset[];
+  /** Its text. Only REST is asked for it. */
+  notes?: string;
   /** Some asset has not arrived whole. Only REST can tell. */
   isUploading?: boolean;
   /** When the release or one of its assets last arrived. An asset can be swapped long after the release. */
@@ -62,7 +64,12 @@ function fromRest(reply: Reply | undefined): Release | undefined {
   const assets = reply.at('assets').items();
   const uploaded = assets.filter((asset) => asset.at('state').text() === 'uploaded');
   const { touchedAt } = toRelease(reply, assets, REST);
-  return { ...toRelease(reply, uploaded, REST), touchedAt, isUploading: uploaded.length < assets.length };
+  return {
+    ...toRelease(reply, uploaded, REST),
+    touchedAt,
+    notes: reply.at('body').orNone()?.text(),
+    isUploading: uploaded.length < assets.length,
+  };
 }
 
 /** Only a guard against a list without end. */

@@ -1,12 +1,12 @@
 import { sha256 } from '../files/hash.js';
 import { findReleaseOfVersion } from '../github/releases.js';
 import { findRepository } from '../github/repositories.js';
-import { type Entry, pinsOf, versionKeyOf } from '../model/entry.js';
+import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../model/entry.js';
 import { type Finding, findingsOf, inFile, refusal } from '../model/finding.js';
-import type { Plugin, Version } from '../model/plugin.js';
+import { lacksChecksums, type Plugin, type Version } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
-import { unique } from '../model/values.js';
+import { unique, withoutUndefined } from '../model/values.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
 import type { Inspector } from './inspector.js';
@@ -51,7 +51,7 @@ async function inspectUnpinned(
   if (entry.distribution?.url) {
     const packages = await inspectAll(
       inspector,
-      [{ url: entry.distribution.url, sha512: entry.distribution.checksums?.sha512?.toLowerCase() }],
+      [{ url: entry.distribution.url, ...checksumsIn(entry.distribution.checksums ?? {}) }],
       'the entry pins',
     );
     return { packages, completed: withPins(entry, packages, repository) };
@@ -105,7 +105,10 @@ export async function inspectVersion(
         ? { packages: await inspectAll(inspector, pins, 'the entry pins'), completed: undefined }
         : await inspectUnpinned(inspector, plugin, version);
     const findings = inFile(compareAll(packages, entry, inspector.settings), file);
-    return { findings, packages, completed: findings.length === 0 ? completed : undefined };
+    const withChecksums = lacksChecksums(version, inspector.settings.host.checksums)
+      ? withoutUndefined({ ...entry, distribution: undefined, packages: packages.map(({ pin }) => writtenPin(pin)) })
+      : undefined;
+    return { findings, packages, completed: findings.length === 0 ? (completed ?? withChecksums) : undefined };
   } catch (error) {
     return {
       findings: inFile(findingsOf(error), file, [entry.distribution ? 'distribution' : 'packages']),

@@ -1,8 +1,9 @@
 import type { Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
-import type { Entry, Pin } from '../model/entry.js';
+import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../model/entry.js';
 import { Failure, type Finding, findingsOf, refusal } from '../model/finding.js';
 import type { Plugin } from '../model/plugin.js';
+import { mayBeReadme } from '../model/portable.js';
 import { repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { readTag } from '../model/tags.js';
@@ -26,7 +27,7 @@ type Expected = Partial<Pin> & { url: string };
 
 function checkBytes(expected: Expected, actual: Download, says: string): void {
   const hint = 'Published bytes must not change. Put the original back, or yank this version and release a new one.';
-  for (const kind of ['sha256', 'sha512'] as const) {
+  for (const kind of ['sha256', ...CHECKSUMS] as const) {
     if (expected[kind] && expected[kind] !== actual[kind])
       throw refusal(
         'hash-mismatch',
@@ -49,10 +50,12 @@ function inspectDownload(
   expected: Expected,
   says: string,
 ): Promise<InspectedPackage> {
-  return withDownload(expected, settings, env, async (download) => {
+  const wanted = settings.host.checksums ?? [];
+  const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? wanted.includes(kind));
+  return withDownload({ ...expected, checksums }, settings, env, async (download) => {
     checkBytes(expected, download, says);
     const { host, limits } = settings;
-    let manifests = 0;
+    let [manifests, readmes] = [0, 0];
     // Any top folder could be a wrapper, so without a count a package could make us keep thousands of "manifests".
     const isManifest: KeepBytes = (path, size) =>
       size <= limits.manifest_bytes &&
@@ -61,13 +64,17 @@ function inspectDownload(
     const contents = await contentsOfArchive(
       download.archive,
       limits,
-      (path, size) => isManifest(path, size) || (keep?.(path, size) ?? false),
+      (path, size) =>
+        isManifest(path, size) ||
+        (mayBeReadme(path, size) && (!path.includes('/') || readmes++ < 4)) ||
+        (keep?.(path, size) ?? false),
     );
     const pin = withoutUndefined({
       url: expected.url,
       sha256: download.sha256,
       size: download.size,
       platform: expected.platform,
+      ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
     });
     return { pin, inspection: inspectContents(contents, settings, expected.platform) };
   });
@@ -146,7 +153,7 @@ export function withPins(
 ): Entry {
   return withoutUndefined({
     ...entry,
-    packages: packages.map(({ pin }) => pin),
+    packages: packages.map(({ pin }) => writtenPin(pin)),
     distribution: undefined,
     repository_id: repository.id,
     repository_owner_id: repository.ownerId,

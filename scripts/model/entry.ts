@@ -11,7 +11,13 @@ export interface Pin {
   size?: number;
   platform?: string;
   sha512?: string;
+  sha1?: string;
+  md5?: string;
 }
+
+/** Further hashes that an app's feed may want. Plugdex itself relies on SHA-256 alone. */
+export const CHECKSUMS = ['md5', 'sha1', 'sha512'] as const;
+export type Checksum = (typeof CHECKSUMS)[number];
 
 /** The order of keys in a formatted entry and in registry.json. */
 export const ENTRY_KEYS = [
@@ -50,7 +56,7 @@ export const ENTRY_KEYS = [
 ] as const satisfies readonly (keyof Entry)[];
 
 export const INNER_KEYS = {
-  packages: ['url', 'sha256', 'size', 'platform'],
+  packages: ['url', 'sha256', 'size', 'platform', 'checksums'],
   maintainers: ['login', 'id'],
   yanked: ['reason', 'security'],
   deprecated: ['reason', 'replaced_by'],
@@ -61,10 +67,32 @@ export const versionOf = (entry: Entry): string => entry.latest_version ?? entry
 export const versionKeyOf = (entry: Entry): 'latest_version' | 'version' =>
   entry.latest_version === undefined ? 'version' : 'latest_version';
 
+/** The further hashes among an object's keys, in lower case. */
+export const checksumsIn = (value: Partial<Record<Checksum, string>>): Partial<Record<Checksum, string>> =>
+  withoutUndefined(Object.fromEntries(CHECKSUMS.map((kind) => [kind, value[kind]?.toLowerCase()])));
+
+/** A pin as an entry writes it. */
+export function writtenPin(pin: Pin & { size: number }): NonNullable<Entry['packages']>[number] {
+  const [{ url, sha256, size, platform }, checksums] = [pin, checksumsIn(pin)];
+  return withoutUndefined({
+    url,
+    sha256,
+    size,
+    platform,
+    checksums: Object.keys(checksums).length > 0 ? checksums : undefined,
+  });
+}
+
 /** An entry's pins, in either spelling. */
 export function pinsOf({ packages, distribution }: Entry): Pin[] {
   if (packages)
-    return packages.map(({ url, sha256, size, platform }) => ({ url, sha256: sha256.toLowerCase(), size, platform }));
+    return packages.map(({ url, sha256, size, platform, checksums }) => ({
+      url,
+      sha256: sha256.toLowerCase(),
+      size,
+      platform,
+      ...(checksums && checksumsIn(checksums)),
+    }));
   const { sha256, sha512 } = distribution?.checksums ?? {};
   if (!distribution?.url || !sha256) return [];
   return [withoutUndefined({ url: distribution.url, sha256: sha256.toLowerCase(), sha512: sha512?.toLowerCase() })];
@@ -76,10 +104,12 @@ const only = <T extends object>(value: T, keys: readonly string[]): T =>
 /** An entry as it may be published: no unknown key at any depth, apart from `extra`. */
 export function withoutUnknownKeys(entry: Entry): Entry {
   const { packages, maintainers, yanked, deprecated, distribution } = entry;
-  const checksums = distribution?.checksums && only(distribution.checksums, ['sha256', 'sha512']);
+  const checksums = distribution?.checksums && only(distribution.checksums, ['sha256', ...CHECKSUMS]);
   return knownFields({
     ...entry,
-    packages: packages?.map((each) => only(each, INNER_KEYS.packages)),
+    packages: packages?.map((each) =>
+      only({ ...each, checksums: each.checksums && only(each.checksums, CHECKSUMS) }, INNER_KEYS.packages),
+    ),
     maintainers: maintainers?.map((each) => only(each, INNER_KEYS.maintainers)),
     yanked: yanked && only(yanked, INNER_KEYS.yanked),
     deprecated: deprecated && only(deprecated, INNER_KEYS.deprecated),

@@ -1,4 +1,4 @@
-import { type Entry, pinsOf, versionOf } from './entry.js';
+import { type Checksum, type Entry, pinsOf, versionOf } from './entry.js';
 import { byVersion, comparePrecedence, isVersion, preferStable } from './version.js';
 
 export interface Version {
@@ -9,6 +9,8 @@ export interface Version {
   /** It has a package/ folder. */
   inTree: boolean;
   hasReadme: boolean;
+  /** It has a NOTES.md. */
+  hasNotes?: boolean;
   /** Of the names and contents of the files in package/. */
   filesHash?: string;
 }
@@ -60,3 +62,7 @@ export function withVersion(plugin: Plugin, version: Version): Plugin {
 export const findEqualVersion = (plugin: Plugin, version: string): Version | undefined =>
   findVersion(plugin, version) ??
   plugin.versions.find((each) => isVersion(version) && comparePrecedence(each.version, version) === 0);
+
+/** Whether a pin lacks a hash that the app's feed needs. */
+export const lacksChecksums = ({ entry }: Version, kinds: readonly Checksum[] = []): boolean =>
+  kinds.length > 0 && pinsOf(entry).some((pin) => kinds.some((kind) => pin[kind] === undefined));

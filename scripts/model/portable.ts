@@ -28,3 +28,6 @@ export const RECEIPT_FILE = '.plugdex-install.json';
 
 /** The receipt records consent, which a package must not be able to give itself. */
 export const isReceiptPath = (path: string): boolean => collisionKey(path.split('/')[0] ?? '') === RECEIPT_FILE;
+
+export const mayBeReadme = (path: string, size: number): boolean =>
+  /^([^/]+\/)?readme\.(md|markdown)$/i.test(path) && size <= 1024 * 1024;

@@ -201,3 +201,14 @@ export const describeTransfer = (claim: RepositoryClaim, live: RepositoryClaim):
   claim.ownerId === undefined
     ? `${claim.url} is now ${live.url}: it was transferred, unless its owner only has a new login.`
     : `${claim.url} was transferred to another owner, and is now ${live.url}.`;
+
+/**
+ * The version whose README stands for another. It is stored only where it changes, so this is the nearest at or below
+ * that one, and never one that was withdrawn for security.
+ */
+export function documentedBy({ versions }: Plugin, version: Version): Version | undefined {
+  const documented = versions.filter((each) => each.hasReadme && !isWithdrawnForSecurity(each));
+  return (
+    documented.findLast((each) => byVersion(each, version) <= 0) ?? documented.findLast(({ entry }) => !entry.yanked)
+  );
+}

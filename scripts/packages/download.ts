@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Checksum } from '../model/entry.js';
 import { Failure, refusal } from '../model/finding.js';
 import type { Env, Settings } from '../model/settings.js';
 import { byteSize, grouped, messageOf, quote } from '../model/text.js';
@@ -19,18 +20,18 @@ const MAX_REDIRECTS = 5;
 /** Larger packages go to a temporary file, since a zip is read from its end. */
 const IN_MEMORY_BYTES = 8 * 1024 * 1024;
 
-export interface Download {
+export interface Download extends Partial<Record<Checksum, string>> {
   archive: Archive;
   size: number;
   sha256: string;
-  sha512?: string;
 }
 
 export interface DownloadRequest {
   url: string;
   /** The size that the pin or GitHub states. A shorter answer with no length of its own is a broken transfer. */
   size?: number;
-  sha512?: string;
+  /** Further hashes to work out. */
+  checksums?: readonly Checksum[];
 }
 
 function allowedOrigins(settings: Settings, env: Env): string[] {
@@ -103,7 +104,8 @@ async function receive(
       `The package is larger than the limit of ${byteSize(maxBytes)}.`,
       'Leave out what the app does not need.',
     );
-  const [sha256, sha512] = [createHash('sha256'), wanted.sha512 ? createHash('sha512') : undefined];
+  const sha256 = createHash('sha256');
+  const others = (wanted.checksums ?? []).map((kind) => ({ kind, hash: createHash(kind) }));
   const held: Buffer[] = [];
   let spill: { path: string; file: FileHandle } | undefined;
   let size = 0;
@@ -118,7 +120,7 @@ async function receive(
       size += chunk.length;
       if (size > maxBytes) throw tooLarge();
       sha256.update(chunk);
-      sha512?.update(chunk);
+      for (const { hash } of others) hash.update(chunk);
       held.push(chunk);
       if (size <= IN_MEMORY_BYTES) continue;
       if (!spill) {
@@ -137,7 +139,7 @@ async function receive(
     archive: spill?.path ?? Buffer.concat(held),
     size,
     sha256: sha256.digest('hex'),
-    sha512: sha512?.digest('hex'),
+    ...Object.fromEntries(others.map(({ kind, hash }) => [kind, hash.digest('hex')])),
   };
 }
 

@@ -1,12 +1,12 @@
 import { writeInside } from '../files/atomic.js';
-import { sha256 } from '../files/hash.js';
+import { checksumsOf, sha256 } from '../files/hash.js';
 import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
 import { isPinned, latestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
 import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
 import { encodePath, type PublishedPlugin } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
-import { listedAs } from '../model/standing.js';
+import { documentedBy, listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
 import { unpackingOf } from '../model/wrapper.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
@@ -62,7 +62,9 @@ export async function createVisitor(
       for (const [name, content] of looseFiles?.(version, contents.files, version === latestOf(plugin.versions)) ?? [])
         write(name, content);
     }
-    return [{ url: encodePath(path), sha256: sha256(zip), size: zip.length }];
+    return [
+      { url: encodePath(path), sha256: sha256(zip), size: zip.length, ...checksumsOf(zip, settings.host.checksums) },
+    ];
   }
 
   return async (plugin) => {
@@ -79,9 +81,7 @@ export async function createVisitor(
     const counted = own(stats.plugins, plugin.id);
     const counts: Counts = counted ?? { likes: 0, downloads };
     if (renderPage) {
-      const documented = shown.hasReadme
-        ? shown
-        : plugin.versions.findLast((each) => each.hasReadme && !each.entry.yanked);
+      const documented = documentedBy(plugin, shown);
       write(
         `plugins/${plugin.id}/index.html`,
         await renderPage(

@@ -21,11 +21,16 @@ export interface PluginReading {
   findings: Finding[];
 }
 
-export function readReadme(source: Source, version: Version, settings: Settings): string | undefined {
-  const file = besideEntry(version, 'README.md');
-  const bytes = version.hasReadme ? source.read(file, settings.limits.readme_bytes) : undefined;
+function readDocument(source: Source, file: string, { limits }: Settings): string | undefined {
+  const bytes = source.read(file, limits.readme_bytes);
   return bytes && decodeText(bytes, file);
 }
+
+export const readReadme = (source: Source, version: Version, settings: Settings): string | undefined =>
+  version.hasReadme ? readDocument(source, besideEntry(version, 'README.md'), settings) : undefined;
+
+export const readReleaseNotes = (source: Source, version: Version, settings: Settings): string | undefined =>
+  version.hasNotes ? readDocument(source, besideEntry(version, 'NOTES.md'), settings) : undefined;
 
 /** The one entry reader. It applies every offline rule that needs no other plugin. */
 export function readPlugin(source: Source, path: string, settings: Settings): PluginReading {
@@ -34,14 +39,21 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
   const placed: Placed[] = [];
   const versions: Version[] = [];
 
-  for (const { name, inTree, hasReadme } of listVersionFolders(source, path, findings)) {
+  for (const { name, inTree, hasReadme, hasNotes } of listVersionFolders(source, path, findings)) {
     const file = entryFile(path, name);
     try {
       const value = readEntryJson(source, file, limits);
       const { fields, isWhole } = checkEntry(value, file, settings, findings);
       placed.push({ file, folderName: name, fields, inTree });
       if (!isWhole || !isVersionIn(settings.host.versions, name)) continue;
-      const version: Version = { version: name, file, entry: fields as Entry, inTree, hasReadme };
+      const version: Version = {
+        version: name,
+        file,
+        entry: fields as Entry,
+        inTree,
+        hasReadme,
+        ...(hasNotes && { hasNotes }),
+      };
       versions.push(version);
 
       if (inTree) {
@@ -49,7 +61,8 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
         version.filesHash = packed.filesHash;
         findings.push(...inFile(packed.findings, file, []));
       }
-      if (hasReadme) readReadme(source, version, settings);
+      readReadme(source, version, settings);
+      readReleaseNotes(source, version, settings);
     } catch (error) {
       findings.push(...findingsOf(error));
     }

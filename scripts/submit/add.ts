@@ -1,6 +1,7 @@
 import { dirname } from 'node:path/posix';
 import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
-import { filesBesideEntry } from '../draft/local-folder.js';
+import { documentsFor, readmeIn } from '../draft/documents.js';
+import { packageFolderFiles } from '../draft/local-folder.js';
 import { choosePath } from '../draft/plugin-folder.js';
 import { withPins } from '../inspect/release-assets.js';
 import { warningsOnRelease } from '../inspect/unsettled-release.js';
@@ -197,7 +198,12 @@ export async function add(options: AddOptions): Promise<AddResult> {
     const choices = knownAssets(created).map(({ name, platform }) => ({ name, platform }));
     findings.push(...warningsOnRelease(listed ?? { id, path, versions: [] }, release.release, version, choices));
   }
-  if (!createVersion(root, created, contents ? filesBesideEntry(contents, settings.limits) : []))
+  const readme = origin.readme ?? readmeIn(inspection);
+  const documents = documentsFor(registry, listed, created, {
+    readme,
+    notes: [release?.release.notes, inspection.manifest?.notes].find(Boolean),
+  });
+  if (!createVersion(root, created, [...(contents ? packageFolderFiles(contents) : []), ...documents]))
     throw exists(created.file);
   return { ...resultOf(findings, source), id, version, folder: dirname(created.file), entry, dco: settings.dco };
 }

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { readmeOfRelease } from '../draft/documents.js';
 import { readLocalFolder } from '../draft/local-folder.js';
 import type { GitHub } from '../github/api.js';
 import { findLatestRelease, findReleaseByTag, listReleases, type Release } from '../github/releases.js';
@@ -34,6 +35,7 @@ export interface Origin {
   suggested: { id: string; version?: string; repository?: string };
   release?: { repository: RepositoryDetails; release: Release; packages: InspectedPackage[] };
   contents?: Contents;
+  readme?: Uint8Array;
 }
 
 export function fromFolder({ root, env, settings }: Registry, folder: string, id = basename(folder)): Origin {
@@ -127,6 +129,7 @@ export async function fromRelease(registry: Registry, request: ReleaseRequest, i
   return {
     inspection: firstInspection(packages),
     release: { repository, release, packages },
+    readme: await readmeOfRelease(github, firstInspection(packages), repository.url, release.tag),
     suggested: {
       id: slugOf(name.repo),
       version: versionNamedBy(release.tag, registry.settings.host.versions),

@@ -1,7 +1,7 @@
 import { inspectorFor } from '../inspect/inspector.js';
 import { inspectEach, type VerifiedVersion } from '../inspect/many-versions.js';
 import { Failure, hasErrors, inFile } from '../model/finding.js';
-import { isPinned } from '../model/plugin.js';
+import { isPinned, lacksChecksums } from '../model/plugin.js';
 import { selectVersions } from '../registry/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
 import { checkProposal } from '../registry/read-plugin.js';
@@ -12,11 +12,15 @@ export interface PinResult extends JobResult {
   pinned: VerifiedVersion[];
 }
 
-/** Completes unpinned entries from their releases. It never touches a pin, and never adds a permission. */
+/** Completes unpinned entries from their releases. It never changes a pinned hash, and never adds a permission. */
 export async function pin(options: JobOptions & { targets?: readonly string[] } = {}): Promise<PinResult> {
   const registry = openRegistry(options);
   const { selected, errors } = await selectVersions(registry, options.targets ?? [], parseShard());
-  const unpinned = selected.filter(({ version, isNamed }) => !isPinned(version) && (isNamed || !version.entry.yanked));
+  const unpinned = selected.filter(
+    ({ version, isNamed }) =>
+      (!isPinned(version) || lacksChecksums(version, registry.settings.host.checksums)) &&
+      (isNamed || !version.entry.yanked),
+  );
   const { findings, sound } = await inspectEach(
     inspectorFor(registry),
     unpinned,

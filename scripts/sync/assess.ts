@@ -1,5 +1,6 @@
 import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
-import { gatherFacts, type Neighbourhood } from '../evidence/gather.js';
+import { type Documents, documentsFor, readmeOfRelease } from '../draft/documents.js';
+import { gatherFacts, type Inquiry, type Neighbourhood } from '../evidence/gather.js';
 import { Identities } from '../evidence/identities.js';
 import { ListedPackages } from '../evidence/listed-packages.js';
 import type { Actor } from '../gate/facts.js';
@@ -36,6 +37,8 @@ export interface Assessor {
 
 export interface Assessment {
   version: Version;
+  /** What goes beside its entry. */
+  files: Documents;
   /** Why a person must look. Empty if the version passes. */
   doubts: Finding[];
   /** The pull request's body, for a version that does not pass. */
@@ -142,24 +145,23 @@ function neighbourhoodOf(
   };
 }
 
-export interface Arrival {
-  repository: Repository;
-  release: Release;
+/** A version that `sync` has drafted. */
+export interface Draft {
+  version: Version;
   packages: InspectedPackage[];
+  known: NonNullable<Inquiry['known']>;
   /** What speaks against it apart from the gate. */
-  doubtsOn: (version: string) => Finding[];
+  doubts: Finding[];
 }
 
-/** Judges a release by the gate, as an owner's change. Throws a Failure if it cannot be listed at all. */
-export async function assess(
+/** Judges a version by the gate, as an owner's change. Throws a Failure if it cannot be listed at all. */
+export async function judgeDraft(
   assessor: Assessor,
   plugin: Plugin,
-  { repository, release, packages, doubtsOn }: Arrival,
-): Promise<Assessment> {
+  { version, packages, known, doubts: further }: Draft,
+): Promise<Omit<Assessment, 'files'>> {
   const { registry, inspector, outlines, now } = assessor;
   const { settings } = registry;
-  const past = assessor.pastOf(plugin);
-  const version = proposeVersion(plugin, standingOf(plugin, past ?? NO_PAST), repository, release, packages, registry);
   const problems = [
     ...compareAll(packages, version.entry, settings),
     ...checkProposal(plugin.path, version, plugin.versions, settings),
@@ -172,18 +174,11 @@ export async function assess(
   listed.add(version, { packages, findings: [] });
   const change = adding(plugin, version);
   const identities = new Identities(inspector.github, SYNC.login);
-  const neighbourhood = neighbourhoodOf(assessor, past, listed);
-  const facts = await gatherFacts(change, {
-    ...inspector,
-    neighbourhood,
-    identities,
-    actor: SYNC,
-    now,
-    known: { repository, release },
-  });
+  const neighbourhood = neighbourhoodOf(assessor, assessor.pastOf(plugin), listed);
+  const facts = await gatherFacts(change, { ...inspector, neighbourhood, identities, actor: SYNC, now, known });
   // These may pass by themselves, so nobody is asked yet.
   if (identities.faults.length > 0) throw new Failure(identities.faults, 3);
-  const doubts = [...judgePlugin(change, SYNC, facts), ...doubtsOn(version.version)];
+  const doubts = [...judgePlugin(change, SYNC, facts), ...further];
   if (hasErrors(doubts))
     throw new UnmetDependencies(
       doubts.filter(isError),
@@ -199,4 +194,34 @@ export async function assess(
     doubts,
     report: renderReport({ verdict: verdictOf(doubts), diagnostics: doubts, versions }, settings.host),
   };
+}
+
+export interface Arrival {
+  repository: Repository;
+  release: Release;
+  packages: InspectedPackage[];
+  doubtsOn: (version: string) => Finding[];
+}
+
+/** Drafts a release's version, and judges that. */
+export async function assess(
+  assessor: Assessor,
+  plugin: Plugin,
+  { repository, release, packages, doubtsOn }: Arrival,
+): Promise<Assessment> {
+  const { registry, inspector } = assessor;
+  const standing = standingOf(plugin, assessor.pastOf(plugin) ?? NO_PAST);
+  const version = proposeVersion(plugin, standing, repository, release, packages, registry);
+  const judged = await judgeDraft(assessor, plugin, {
+    version,
+    packages,
+    known: { repository, release },
+    doubts: doubtsOn(version.version),
+  });
+  // An entry that a person wrote keeps the pages that they gave it.
+  if (findVersion(plugin, version.version)) return { ...judged, files: [] };
+  const inspection = firstInspection(packages);
+  const readme = await readmeOfRelease(inspector.github, inspection, repository.url, release.tag);
+  const notes = [release.notes, inspection.manifest?.notes].find(Boolean);
+  return { ...judged, files: documentsFor(registry, plugin, version, { readme, notes }) };
 }

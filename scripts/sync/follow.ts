@@ -1,21 +1,16 @@
 import { hoursSince } from '../evidence/gather.js';
 import type { Release } from '../github/releases.js';
-import type { Code } from '../model/codes.js';
-import { asWarning, type Finding, finding, findingsOf } from '../model/finding.js';
-import { findVersion, isPinned, newestOf, type Plugin, withVersion } from '../model/plugin.js';
-import { collisionKey } from '../model/portable.js';
-import { hashesOf, isTakenOver, type RepositoryClaim } from '../model/standing.js';
-import { count, quote, quoteAll, shorten } from '../model/text.js';
-import { branchOf, type Note } from '../registry/release-records.js';
+import { asWarning } from '../model/finding.js';
+import { findVersion, isPinned, type Plugin } from '../model/plugin.js';
+import { isTakenOver } from '../model/standing.js';
+import { count, quote, quoteAll } from '../model/text.js';
+import type { Note } from '../registry/release-records.js';
 import { habitsOf } from '../rules/release-habits.js';
-import { createVersion, rewriteEntry } from '../tree/write.js';
-import type { Assessment, Assessor } from './assess.js';
 import { examine, type Fate, SETTLING_HOURS } from './examine.js';
-import type { HeldPulls } from './held-pulls.js';
+import { type Followed, type Follower, Ledger, type Subject } from './ledger.js';
 import { NoteCheck } from './note-check.js';
 import type { Notebook } from './notebook.js';
 import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
-import { closeObsoletePulls } from './obsolete-pulls.js';
 import {
   type Candidate,
   firstListedAt,
@@ -27,50 +22,11 @@ import {
 import type { RepositoryView } from './repository-view.js';
 import { hasOwnAsset } from './shared-release.js';
 
-export interface Follower extends Assessor {
-  /** Present with --open-prs. */
-  heldPulls?: HeldPulls;
-  dryRun: boolean;
-}
-
-export interface Written {
-  id: string;
-  version: string;
-}
-
-export interface Followed {
-  findings: Finding[];
-  added: Written[];
-  held: Written[];
-  passedOver: (PassedOverRelease & { id: string })[];
-  /** What was written, or in a dry run would be. */
-  writes: string[];
-}
-
-export const nothingFollowed = (findings: Finding[] = []): Followed => ({
-  findings,
-  added: [],
-  held: [],
-  passedOver: [],
-  writes: [],
-});
-
-export interface Subject {
-  plugin: Plugin;
-  claim: RepositoryClaim;
-  notebook: Notebook;
-}
-
-/** Takes one plugin through its releases. Each outcome is written at once, so that an outage loses none. */
+/** Takes one plugin through its releases. */
 export class PluginRun {
-  readonly outcome = nothingFollowed();
-  plugin: Plugin;
   readonly #notebook: Notebook;
   readonly #check: NoteCheck;
-  /** The file that findings stand on. It exists, also in a dry run. */
-  readonly #file: string;
-  /** Something is left for the next run that no note would remind it of. */
-  #hasLooseEnds = false;
+  readonly #ledger: Ledger;
 
   constructor(
     private readonly follower: Follower,
@@ -78,51 +34,17 @@ export class PluginRun {
     private readonly view: RepositoryView,
     private readonly siblings: readonly Plugin[],
   ) {
-    ({ plugin: this.plugin, notebook: this.#notebook } = subject);
+    this.#notebook = subject.notebook;
+    this.#ledger = new Ledger(follower, subject);
     this.#check = new NoteCheck(follower, view, subject.notebook, () => this.plugin);
-    this.#file = newestOf(this.plugin).file;
   }
 
-  #warn(code: Code, message: string, hint: string): void {
-    this.outcome.findings.push(finding(code, message, hint, { file: this.#file }));
+  get plugin(): Plugin {
+    return this.#ledger.plugin;
   }
 
-  #list({ version }: Assessment): void {
-    const { registry, dryRun } = this.follower;
-    const { id, path } = this.plugin;
-    const stray = registry.source
-      .list(path)
-      .find(({ name, kind }) => kind !== 'folder' && collisionKey(name) === collisionKey(version.version));
-    if (stray) {
-      this.#hasLooseEnds = true;
-      this.#warn(
-        'release-unusable',
-        `${id}@${version.version} cannot be listed, because a file has the name of its folder.`,
-        `Remove the file ${path}/${stray.name}.`,
-      );
-      return;
-    }
-    const isPinning = findVersion(this.plugin, version.version) !== undefined;
-    if (!dryRun && isPinning) rewriteEntry(registry.root, version);
-    // Another run got there first, and what it wrote went through the same gate.
-    else if (!dryRun && !createVersion(registry.root, version)) return;
-    this.plugin = withVersion(this.plugin, version);
-    this.outcome.added.push({ id, version: version.version });
-    this.outcome.writes.push(`${isPinning ? 'pin' : 'write'} ${version.file}`);
-  }
-
-  async #offer(note: Note, { version, report = '' }: Assessment): Promise<void> {
-    const { heldPulls } = this.follower;
-    // Noted first, so that a run which is killed here leaves no pull request that nothing knows of.
-    const offered = heldPulls ? { ...note, file: version.file } : note;
-    this.#notebook.set(note.tag, offered);
-    try {
-      const { number, did } = (await heldPulls?.offer(version, branchOf(this.plugin.id, note), report)) ?? {};
-      if (did) this.outcome.writes.push(`${did} ${did === 'open' ? 'a' : 'the'} pull request for ${version.file}`);
-      this.#notebook.set(note.tag, { ...offered, pull: number });
-    } catch (error) {
-      this.outcome.findings.push(...findingsOf(error));
-    }
+  get outcome(): Followed {
+    return this.#ledger.outcome;
   }
 
   async #carryOut(fate: Fate, { tag }: Candidate, release: Release, isSettled: boolean): Promise<void> {
@@ -132,9 +54,9 @@ export class PluginRun {
       ...content,
     });
     if (fate.outcome === 'waiting') {
-      this.#hasLooseEnds = true;
+      this.#ledger.hasLooseEnds = true;
       this.#notebook.set(tag, undefined);
-      this.#warn(
+      this.#ledger.warn(
         'release-waiting',
         `The release ${quote(tag)} of "${this.plugin.id}" ${fate.reason}`,
         `It waits for up to ${count(Math.ceil(fate.hours), 'hour')}.`,
@@ -145,22 +67,16 @@ export class PluginRun {
         tag,
         noteOf({ outcome: 'unusable', needs: fate.needs, rival: fate.rival, reason: fate.reason }, !fate.mayPass),
       );
-    else if (fate.assessment.doubts.length === 0) {
-      this.#list(fate.assessment);
-      if (fate.unused.length > 0)
-        this.#warn(
+    else {
+      const isListed = await this.#ledger.settle(fate.assessment, (content) =>
+        noteOf({ ...content, branch: fate.branch }),
+      );
+      if (isListed && fate.unused.length > 0)
+        this.#ledger.warn(
           'release-passed-over',
           `The release ${quote(tag)} of "${this.plugin.id}" is listed without ${quoteAll(fate.unused)}, whose name is unlike the other builds'.`,
           'If that is the package for a new platform, name it like the others from the next release on.',
         );
-      this.#notebook.set(tag, undefined);
-    } else {
-      const { version, doubts } = fate.assessment;
-      const reason = shorten(doubts.map(({ message }) => message).join(' '), 1000);
-      await this.#offer(
-        noteOf({ outcome: 'held', version: version.version, hashes: hashesOf(version), branch: fate.branch, reason }),
-        fate.assessment,
-      );
     }
   }
 
@@ -181,7 +97,7 @@ export class PluginRun {
         : undefined;
     const release = seen && (tooYoung(seen) ? seen : await view.confirmed(tag));
     if (!release) {
-      this.#hasLooseEnds = true;
+      this.#ledger.hasLooseEnds = true;
       return;
     }
     const held = this.#check.held().filter((each) => each.tag !== tag);
@@ -192,30 +108,6 @@ export class PluginRun {
     const mayGrow =
       fate.outcome === 'other' && candidate.kind === 'own' && hoursSince(release, follower.now) < SETTLING_HOURS;
     await this.#carryOut(fate, candidate, release, !release.isUploading && !(mayGrow && !view.surveyed(tag)));
-  }
-
-  async #announce(note: Note): Promise<void> {
-    const { tag, outcome, reason, version = '', pull } = note;
-    const { plugin, view, follower } = this;
-    const heading = view.headings.find((each) => each.tag === tag);
-    if (outcome === 'unusable') {
-      if (heading && isOvertaken(plugin, heading, view.headings))
-        this.#notebook.set(tag, { ...note, isOvertaken: true });
-      this.#warn(
-        'release-unusable',
-        `The release ${quote(tag)} of "${plugin.id}" cannot be listed. ${reason}`,
-        'The author can mend its assets or publish a new release. It is not downloaded again until it changes.',
-      );
-    }
-    if (outcome !== 'held' || (pull !== undefined && (await follower.heldPulls?.isDeclined(pull)))) return;
-    this.outcome.held.push({ id: plugin.id, version });
-    const hint =
-      pull !== undefined
-        ? `Merge pull request ${pull} to approve it, or close that to decline.`
-        : follower.heldPulls
-          ? 'A later run opens its pull request.'
-          : 'Run `plugdex sync --open-prs` to put it to a maintainer.';
-    this.#warn('release-held', `${plugin.id}@${version} is held. ${reason}`, hint);
   }
 
   #passOver({ candidates, passedOver }: Sorting): void {
@@ -231,7 +123,7 @@ export class PluginRun {
     this.outcome.passedOver.push(...all.map((each) => ({ id, ...each })));
     const tags = all.filter(({ reason }) => reason === 'unversioned').map(({ tag }) => tag);
     if (tags.length > 0)
-      this.#warn(
+      this.#ledger.warn(
         'release-passed-over',
         `"${id}" has releases whose tags name no version, and that are not listed: ${quoteAll(tags.reverse())}.`,
         'Nothing needs doing for nightly builds. A release that is meant for users needs a tag like v1.2.0.',
@@ -287,14 +179,18 @@ export class PluginRun {
       const listed = note.outcome === 'held' ? findVersion(this.plugin, note.version ?? '') : undefined;
       if ((listed && isPinned(listed)) || (hasAllHeadings && !current.has(note.tag)))
         this.#notebook.set(note.tag, undefined);
-      else await this.#announce(note);
+      else {
+        const heading = note.outcome === 'unusable' && view.headings.find(({ tag }) => tag === note.tag);
+        if (heading && isOvertaken(this.plugin, heading, view.headings))
+          this.#notebook.set(note.tag, { ...note, isOvertaken: true });
+        await this.#ledger.announce(note);
+      }
     }
     this.#passOver(sorting);
-    if (follower.heldPulls)
-      this.outcome.writes.push(...(await closeObsoletePulls(this.plugin, this.#notebook, follower.heldPulls)));
+    await this.#ledger.closeObsolete();
     const isLong = found.mark !== undefined && found.headings.length > 100;
-    const keeps = isLong && !this.#hasLooseEnds;
-    if (hasAllHeadings || this.#hasLooseEnds)
+    const keeps = isLong && !this.#ledger.hasLooseEnds;
+    if (hasAllHeadings || this.#ledger.hasLooseEnds)
       this.#notebook.setBookmark(
         this.plugin,
         found,

@@ -4,11 +4,11 @@ import { closeAsObsolete, isCurrent, propose } from '../github/propose.js';
 import { findPullOfBranch, listPulls, ownRepository } from '../github/pulls.js';
 import { formatEntry } from '../model/entry.js';
 import { Failure, finding, misuse } from '../model/finding.js';
-import type { Version } from '../model/plugin.js';
 import type { RepositoryName } from '../model/repository.js';
 import type { Registry } from '../registry/open.js';
 import type { Shard } from '../registry/shards.js';
 import { prefixOf } from '../tree/git.js';
+import type { Assessment } from './assess.js';
 
 /** For all shards together: a pull request takes four writes, and GitHub allows 500 an hour. The rest wait. */
 const MAX_CHANGED_IN_A_RUN = 50;
@@ -52,14 +52,14 @@ export class HeldPulls {
 
   /** No number means that it has to wait for another run. */
   offer(
-    { entry, version, file }: Version,
+    { version: { entry, version, file }, files, report = '' }: Assessment,
     branch: string,
-    report: string,
   ): Promise<{ number?: number; did?: 'open' | 'renew' }> {
     const proposal = {
       branch,
       path: this.#prefix + file,
       content: formatEntry(entry),
+      beside: files,
       title: `Review ${entry.id} ${version}`,
       body: report + FOOTER,
     };

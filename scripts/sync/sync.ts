@@ -10,8 +10,8 @@ import { pastsAt } from '../registry/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../registry/release-records.js';
 import { isInShard, parseShard } from '../registry/shards.js';
 import { updateAuthorIssue } from './author-issue.js';
-import { type Followed, type Follower, nothingFollowed, type Written } from './follow.js';
 import { HeldPulls } from './held-pulls.js';
+import { type Followed, type Follower, nothingFollowed, type Written } from './ledger.js';
 import { followAll, isFollowed, targetsOf } from './repositories.js';
 
 export interface SyncOptions extends JobOptions {

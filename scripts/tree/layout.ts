@@ -9,6 +9,7 @@ export interface VersionFolder {
   name: string;
   inTree: boolean;
   hasReadme: boolean;
+  hasNotes: boolean;
 }
 
 const isHousekeeping = (name: string): boolean => /^(README\.md|\.gitkeep|\.keep|\.gitignore)$/.test(name);
@@ -66,7 +67,7 @@ function strayFile(source: Source, file: string, name: string): Finding[] {
   if (looksLikeEntry(name)) return [misplacedEntry(source, file)];
   const hint = /^readme/i.test(name)
     ? 'Name it README.md, in exactly that case.'
-    : 'Remove it. A version folder holds plugin.json, README.md and package/.';
+    : 'Remove it. A version folder holds plugin.json, README.md, NOTES.md and package/.';
   return [finding('unexpected-file', 'This file is not part of the registry and is not published.', hint, { file })];
 }
 
@@ -121,7 +122,7 @@ function strayFolder(source: Source, folder: string): Finding[] {
 export function listVersionFolders(source: Source, pluginPath: string, findings: Finding[]): VersionFolder[] {
   const versions: VersionFolder[] = [];
   for (const folder of subfolders(source, pluginPath, findings)) {
-    const version = { name: folder.slice(pluginPath.length + 1), inTree: false, hasReadme: false };
+    const version = { name: folder.slice(pluginPath.length + 1), inTree: false, hasReadme: false, hasNotes: false };
     const reported = findings.length;
     let hasEntry = false;
     for (const { name, kind } of usableChildren(source, folder, findings)) {
@@ -129,6 +130,7 @@ export function listVersionFolders(source: Source, pluginPath: string, findings:
       else if (kind === 'folder') findings.push(...strayFolder(source, `${folder}/${name}`));
       else if (name === 'plugin.json') hasEntry = true;
       else if (name === 'README.md') version.hasReadme = true;
+      else if (name === 'NOTES.md') version.hasNotes = true;
       else findings.push(...strayFile(source, `${folder}/${name}`, name));
     }
     if (hasEntry) versions.push(version);

@@ -47,21 +47,21 @@ describe.skipIf(IS_WINDOWS)('Publish, on a stand-in for GitHub', { timeout: 180_
       expect.stringMatching(/::error.*PLUGDEX_TOKEN is wrong or has expired/),
     ]);
     expect((await hub.runner.rerun(old, 'deploy')).log).toContain('A later build is live');
-    const [{ site }, { deploy }] = [
-      hub,
-      (Object.assign(hub, { site: undefined }), await hub.runner.rerun(old, 'deploy')).results,
-    ];
+    const { site } = hub;
+    hub.site = undefined;
+    const { deploy } = (await hub.runner.rerun(old, 'deploy')).results;
     expect([deploy, hub.site]).toEqual(['failure', undefined]);
     expect((await liveNotes(Object.assign(hub, { site }))).versions[0].yanked.security).toBe(true);
   });
 
   test('a shrink that a dead token could not commit stops no later run', async () => {
-    const feed = { plugins: ['a', 'b', 'c', 'd', 'e', 'f', 'notes'].map((id) => ({ id })) };
+    const feed = { last_updated: '', plugins: ['a', 'b', 'c', 'd', 'e', 'f', 'notes'].map((id) => ({ id })) };
     const hub = await hostedRegistry({ files: (each) => ({ ...placed(each.publish()), 'dist/registry.json': feed }) });
     hub.tokens.delete(hub.secrets.PLUGDEX_TOKEN);
     hub.runner.emit({ name: 'workflow_dispatch', workflow: 'publish.yml', payload: { inputs: { shrink: 'true' } } });
     await hub.runner.next('publish.yml');
-    expect((await hub.onSchedule('publish.yml')).results.deploy).toBe('success');
+    const { results, log } = await hub.onSchedule('publish.yml');
+    expect(results.deploy, log).toBe('success');
   });
 
   test('a deployment that never arrives turns the run red', async () => {

@@ -1,4 +1,4 @@
-import { withoutUnknownKeys } from '../../model/entry.js';
+import { withoutUnknownKeys, writtenPin } from '../../model/entry.js';
 import { authorFolderOf } from '../../model/names.js';
 import type { Settings } from '../../model/settings.js';
 import type { FeedWriter, Offered } from './feed.js';
@@ -9,7 +9,7 @@ function record(
 ): object {
   const hosted = pins
     .filter((pin) => !pin.url.startsWith('http'))
-    .map((pin) => ({ ...pin, url: url ? url + pin.url : pin.url }));
+    .map((pin) => writtenPin({ ...pin, size: pin.size ?? 0, url: url ? url + pin.url : pin.url }));
   // Time Tracker refuses the whole feed if one plugin lacks `verified` or `downloads`, so defaults are written out.
   const fields = withoutUnknownKeys({
     ...entry,
@@ -19,7 +19,7 @@ function record(
     category: summary.category,
     verified: summary.verified,
     downloads: summary.downloads,
-    packages: hosted.length > 0 ? (hosted as typeof entry.packages) : entry.packages,
+    packages: hosted.length > 0 ? hosted : entry.packages,
     deprecated: summary.deprecated,
     // Manifests may say 1.0.0, where the feed's schema allows only 1.0.
     api_version: entry.api_version?.split('.', 2).join('.'),

@@ -20,6 +20,7 @@ export function paged({ url }, items) {
 
 const releaseJson = (github, repository, release) => ({
   tag_name: release.tag,
+  body: release.body ?? null,
   draft: release.draft ?? false,
   prerelease: release.prerelease ?? false,
   published_at: release.draft ? null : release.publishedAt,
@@ -54,6 +55,8 @@ function underRepository(github, call, repository, rest = '') {
         license: null,
       },
     ];
+  const readme = rest === '/readme' && repository.readmes?.[call.url.searchParams.get('ref')];
+  if (readme) return [200, { name: 'README.md', encoding: 'base64', content: Buffer.from(readme).toString('base64') }];
   if (rest === '/releases')
     return paged(
       call,

@@ -19,17 +19,21 @@ export const writeRoutes = [
     200,
     { tree: { sha: git(github.checkout, `rev-parse ${sha}^{tree}`) } },
   ]),
+  route('POST', '/git/blobs', ({ checkout }, { body }) => [
+    201,
+    { sha: git(checkout, 'hash-object -w --stdin', { input: Buffer.from(body.content, body.encoding) }) },
+  ]),
   route('POST', '/git/trees', ({ checkout }, { body }) => {
     const env = { GIT_INDEX_FILE: join(checkout, '.git', 'fake-index') };
     git(checkout, ['read-tree', body.base_tree ?? '--empty'], { env });
-    for (const { path, mode, content } of body.tree) {
+    for (const { path, mode, content, sha } of body.tree) {
       git(
         checkout,
         [
           'update-index',
           '--add',
           '--cacheinfo',
-          `${mode},${git(checkout, 'hash-object -w --stdin', { input: content })},${path}`,
+          `${mode},${sha ?? git(checkout, 'hash-object -w --stdin', { input: content })},${path}`,
         ],
         { env },
       );
