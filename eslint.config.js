@@ -4,7 +4,7 @@ import typescript from 'typescript-eslint';
 import { noImportCircle } from './tools/no-import-circle.mjs';
 
 const BASE = ['model', 'files', 'net'];
-const SERVICES = [...BASE, 'rules', 'tree', 'packages', 'github'];
+const SERVICES = [...BASE, 'rules', 'feeds', 'tree', 'packages', 'github'];
 const READERS = [...SERVICES, 'registry', 'inspect'];
 const SHARED = [...READERS, 'gate', 'evidence', 'report', 'draft'];
 const JOBS = [
@@ -30,6 +30,7 @@ const MAY_IMPORT = {
   files: ['model'],
   net: ['model'],
   rules: ['model'],
+  feeds: ['model', 'rules'],
   tree: ['model', 'files'],
   github: BASE,
   packages: [...BASE, 'rules', 'tree'],
@@ -71,7 +72,13 @@ function importRules(folder, allowed, builtIns) {
       : []),
   ];
 }
-const FORBIDDEN_BUILT_INS = { model: '/^node:(?!module$)/', rules: '/^node:/', gate: '/^node:/', client: '/^node:/' };
+const FORBIDDEN_BUILT_INS = {
+  model: '/^node:(?!module$)/',
+  rules: '/^node:/',
+  feeds: '/^node:/',
+  gate: '/^node:/',
+  client: '/^node:/',
+};
 
 const NODE_GLOBALS = [
   'process',

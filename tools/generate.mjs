@@ -44,6 +44,10 @@ export async function generateFromSchemas() {
     const schema = JSON.parse(readFileSync(`schemas/${name}.schema.json`, 'utf8'));
     // A top-level anyOf only says which keys are required, and would turn the type into an open record.
     const shape = { ...structuredClone(schema), title, anyOf: undefined };
+    // if/then/else gives the better errors, and anyOf the better type.
+    const { then: named, else: declared } = shape.properties.feeds?.items ?? {};
+    if (named) shape.properties.feeds.items = { anyOf: [named, declared] };
+    if (shape.$defs?.template) shape.$defs.template = { tsType: 'unknown' };
     const options = { bannerComment: '', additionalProperties: false, ignoreMinAndMaxItems: true, format: false };
     writeFileSync(`${FOLDER}/${name}.ts`, await compile(JSON.parse(JSON.stringify(shape)), title, options));
     writeFileSync(`${FOLDER}/${name}-validator.ts`, validatorSource(schema));

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { bundled } from '../files/bundled.js';
 import { formatEntry } from '../model/entry.js';
-import { categoryIds, type Settings } from '../model/settings.js';
+import { categoryIds, feedPaths, type Settings } from '../model/settings.js';
 import { isRecord } from '../model/values.js';
 
 /** Published path to template. npm leaves files named .gitignore out of a package, so templates have no dot. */
@@ -55,9 +55,7 @@ export function starterDocuments(settings: Settings, edition = ''): [string, str
   const values = {
     name,
     url: url ?? '',
-    feeds: [...(host.feeds ?? []), 'registry.json', 'v1/index.json']
-      .map((feed) => `- \`${url ?? ''}${feed}\``)
-      .join('\n'),
+    feeds: [...feedPaths(host), 'registry.json', 'v1/index.json'].map((feed) => `- \`${url ?? ''}${feed}\``).join('\n'),
     packageHelp: host.package_help ?? '',
     permissions: Object.entries(host.permissions ?? {})
       .map(([id, { description, risk }]) => `| \`${id}\` | ${description} | ${risk} |`)

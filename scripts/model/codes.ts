@@ -6,6 +6,7 @@ export const CODES = {
     'file-system',
     'json-syntax',
     'xml-syntax',
+    'feed-record-invalid',
     'json-duplicate-key',
     'json-too-deep',
     'entry-missing',

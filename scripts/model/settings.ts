@@ -86,3 +86,6 @@ export const categoryIds = ({ categories }: Settings): string[] => [
 /** Numeric ids decide where both are known, since a login can be given up and taken by someone else. */
 export const sameAccount = (a: Account, b: Account): boolean =>
   a.id !== undefined && b.id !== undefined ? a.id === b.id : a.login.toLowerCase() === b.login.toLowerCase();
+
+export const feedPaths = ({ feeds = [] }: HostProfile): string[] =>
+  feeds.map((each) => (typeof each === 'string' ? each : each.path));

@@ -13,6 +13,7 @@ import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf 
 import { scanTree } from '../registry/scan.js';
 import { readStats } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
+import { writeDeclaredFeeds } from './feeds/declared.js';
 import { type Feed, TRACKED_FEED, writeFeeds } from './feeds/index.js';
 import { withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
@@ -102,7 +103,7 @@ interface Plan {
 async function writeSharedFiles(
   folder: string,
   { listings, leftOut, withdrawals }: Gathered,
-  feeds: Feed[],
+  feeds: Pick<Feed, 'name' | 'text'>[],
   { registry: { settings, env }, out, now, site, key }: Plan,
 ): Promise<void> {
   const write = (path: string, content: string | Uint8Array): void => {
@@ -170,9 +171,10 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
       const readPrevious = (name: string): string | undefined =>
         readOutput(plan.out, name) ?? (check ? undefined : readOutput(dist, name));
       const { feeds, findings: warnings } = writeFeeds(listings, settings, plan.now, readPrevious);
-      findings.push(...warnings);
+      const declared = await writeDeclaredFeeds(listings, gathered.withdrawals, settings);
+      findings.push(...warnings, ...declared.findings);
       if (staged) {
-        await writeSharedFiles(staged.path, gathered, feeds, plan);
+        await writeSharedFiles(staged.path, gathered, [...feeds, ...declared.feeds], plan);
         assertOurs(plan.out);
         await staged.commit();
       } else if (!feeds[0]?.isUnchanged) {

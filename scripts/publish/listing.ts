@@ -1,10 +1,20 @@
+import type { Withdrawal } from '../feeds/views.js';
 import type { Entry, Pin } from '../model/entry.js';
+import type { Finding } from '../model/finding.js';
 import type { PluginSummary } from '../model/published.js';
 
 export interface Offer {
   version: string;
   entry: Entry;
   pins: Pin[];
+}
+
+/** A plugin's share of the feeds that the profile declares. */
+export interface DeclaredPart {
+  /** For each declared feed, in order. */
+  records: unknown[][];
+  withdrawals: Withdrawal[];
+  findings: Finding[];
 }
 
 /** What the files that cover the whole registry need to know of one plugin. */
@@ -19,6 +29,7 @@ export interface Listing {
   /** The latest among the pinned versions, for feeds that need a hash. */
   latestPinned?: Offer;
   versions: string[];
+  declared?: DeclaredPart;
   /** It has counts in stats.json. */
   isCounted: boolean;
   /** Its last few dated versions, for the Atom feed. */

@@ -1,3 +1,4 @@
+import { declaredFeeds } from '../feeds/declared-feed.js';
 import { writeInside } from '../files/atomic.js';
 import { checksumsOf, sha256 } from '../files/hash.js';
 import { type Pin, pinsOf } from '../model/entry.js';
@@ -10,9 +11,10 @@ import { documentedBy, listedAs } from '../model/standing.js';
 import { own } from '../model/values.js';
 import { unpackingOf } from '../model/wrapper.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
-import { readReadme } from '../registry/read-plugin.js';
+import { readReadme, readReleaseNotes } from '../registry/read-plugin.js';
 import type { Visitor } from '../registry/scan-share.js';
 import type { Source } from '../tree/source.js';
+import { declaredPartOf } from './feeds/declared.js';
 import { writersOf } from './feeds/index.js';
 import type { Listing, Offer } from './listing.js';
 
@@ -47,6 +49,10 @@ export async function createVisitor(
   settings: Settings,
 ): Promise<Visitor<Listing>> {
   const renderPage = site ? (await import('../site/index.js')).renderPluginPage : undefined;
+  const declared = declaredFeeds(settings.host);
+  const wantsNotes = declared.some((feed) => feed.wantsNotes);
+  const notesFor = (version: Version): string | undefined =>
+    wantsNotes ? readReleaseNotes(source, version, settings)?.trim() : undefined;
   const unpack = unpackingOf(settings.host);
   const write = (path: string, content: string | Uint8Array): void => {
     if (folder) writeInside(folder, path, content);
@@ -101,6 +107,10 @@ export async function createVisitor(
       latest: latestOffer,
       latestPinned: latestPinned === latest ? latestOffer : offer(latestPinned),
       versions: offered.map(({ version }) => version),
+      declared:
+        declared.length > 0
+          ? await declaredPartOf(plugin, published, { counts, pinsFor, notesFor }, settings)
+          : undefined,
       isCounted: counted !== undefined,
       dated: site && settings.url ? lastReleased(offered) : [],
     };

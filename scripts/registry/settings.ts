@@ -2,16 +2,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { bundled } from '../files/bundled.js';
 import { Failure, type Finding, finding, findingsOf } from '../model/finding.js';
-import validateConfig from '../model/generated/config-validator.js';
 import type { ConfigFile } from '../model/generated/config.js';
-import validateHost from '../model/generated/host-validator.js';
 import { parseJson } from '../model/json.js';
 import { registrySlug } from '../model/names.js';
 import { DEFAULT_LIMITS, type HostProfile, resolveSettings, type Settings } from '../model/settings.js';
-import { matchesPattern, messageOf, quote, quoteAll } from '../model/text.js';
-import { checkSchema, compileSchema, type Validator } from '../rules/schema.js';
+import { matchesPattern, quote, quoteAll } from '../model/text.js';
+import { checkSchema, type Validator } from '../rules/schema.js';
 import { locate } from '../tree/locate.js';
 import type { Source } from '../tree/source.js';
+import { checkProfile } from './profile-checks.js';
+import validateConfig from '../model/generated/config-validator.js';
+import validateHost from '../model/generated/host-validator.js';
 
 export const CONFIG_FILE = 'registry.config.json';
 
@@ -31,29 +32,6 @@ export function readChecked(source: Source, file: string, validate: Validator, m
 const invalid = (message: string, hint: string, file: string, at: (string | number)[]): Finding =>
   finding('config-invalid', message, hint, { file, at });
 
-function checkEmbeddedSchemas(host: HostProfile, file: string): Finding[] {
-  const schemas: [string[], object | undefined][] = [
-    [['manifest', 'schema'], host.manifest?.schema],
-    [['entry_schema'], host.entry_schema],
-    [['extra_schema'], host.extra_schema],
-  ];
-  return schemas.flatMap(([at, schema]) => {
-    try {
-      if (schema) compileSchema(schema);
-      return [];
-    } catch (error) {
-      return [
-        invalid(
-          `"${at.join('.')}" is not a usable JSON Schema: ${messageOf(error)}.`,
-          'Write it for draft 2020-12.',
-          file,
-          at,
-        ),
-      ];
-    }
-  });
-}
-
 function loadHost(source: Source, name: string): HostProfile {
   if (builtInHosts().includes(name))
     return JSON.parse(readFileSync(bundled('hosts', `${name}.json`), 'utf8')) as HostProfile;
@@ -65,7 +43,7 @@ function loadHost(source: Source, name: string): HostProfile {
     const hint = `Use one of ${quoteAll(builtInHosts())}, or the relative path of a .json file in this repository, outside plugins/.`;
     throw new Failure([invalid(`There is no host profile ${quote(name)}.`, hint, CONFIG_FILE, ['host'])]);
   }
-  const findings = checkEmbeddedSchemas(host, file);
+  const findings = checkProfile(host, file);
   if (findings.length > 0) throw new Failure(findings);
   return host;
 }

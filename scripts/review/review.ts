@@ -1,15 +1,17 @@
 import { resolve } from 'node:path';
 import { gatherFacts, type Inquiry } from '../evidence/gather.js';
 import { Identities } from '../evidence/identities.js';
+import { checkRecordsOf } from '../feeds/check-records.js';
 import { factUnknown, isUnknown, type Unknown } from '../gate/facts.js';
 import { baselineOf } from '../gate/install-steps.js';
 import { judgePlugin, type Verdict, verdictOf } from '../gate/judge.js';
-import { needsInspection, type PluginChange, touchedVersions } from '../gate/plugin-change.js';
+import { needsInspection, onlyWithdraws, type PluginChange, touchedVersions } from '../gate/plugin-change.js';
 import { judgeOutsideFiles, judgeSignOffs } from '../gate/whole-change.js';
 import { findPull, isSyncBranch, ownRepository, SYNC_ACTOR } from '../github/pulls.js';
 import { type Inspector, inspectorFor } from '../inspect/inspector.js';
 import { inspectVersion } from '../inspect/listed-version.js';
-import { type Finding, finding, isError, isServiceFault, misuse } from '../model/finding.js';
+import { type Finding, finding, inFile, isError, isServiceFault, misuse } from '../model/finding.js';
+import { notYanked } from '../model/plugin.js';
 import { quote } from '../model/text.js';
 import { inParallel } from '../net/parallel.js';
 import { type JobOptions, type JobResult, resultOf } from '../registry/open.js';
@@ -95,13 +97,25 @@ async function inspectChange(
   return outcome;
 }
 
+/** What passes has to reach the app's feed. Each changed version is tried alone, so that an old fault blocks nothing. */
+async function checkFeedRecords(change: PluginChange, { inspector }: Session): Promise<Finding[]> {
+  const offered = onlyWithdraws(change) ? [] : notYanked(touchedVersions(change));
+  const found = offered.map(async (version) =>
+    inFile(await checkRecordsOf(change, version, inspector.settings), version.file),
+  );
+  return (await Promise.all(found)).flat();
+}
+
 async function reviewPlugin(
   plugin: PluginChange,
   session: Session,
 ): Promise<{ findings: Finding[]; moves: MoveReport[]; versions: VersionReport[] }> {
   const { findings, reports } = await inspectChange(plugin, session);
   const judged = judgePlugin(plugin, session.inquiry.actor, await gatherFacts(plugin, session.inquiry));
-  return { findings: [...findings, ...judged], ...foldMove(plugin, reports) };
+  return {
+    findings: [...findings, ...judged, ...(await checkFeedRecords(plugin, session))],
+    ...foldMove(plugin, reports),
+  };
 }
 
 /** The offline rules have already said why, and more exactly. */

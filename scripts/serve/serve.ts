@@ -7,6 +7,7 @@ import glob from 'fast-glob';
 import { sha256 } from '../files/hash.js';
 import { errorCode, isSystemError, systemFailure } from '../files/system-error.js';
 import { findingsOf, misuse } from '../model/finding.js';
+import { feedPaths } from '../model/settings.js';
 import { build, type BuildResult, TRACKED_FEED } from '../publish/index.js';
 import { type JobOptions, openRegistry } from '../registry/open.js';
 import { API_PREFIX, apiFor } from './api.js';
@@ -72,7 +73,7 @@ async function treeState(root: string): Promise<string> {
 /** Builds, serves the output on loopback, and builds again when the tree changes. A failed build leaves the last one up. */
 export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<Preview> {
   const { root } = openRegistry(job);
-  const ownFeed = (): string => openRegistry(job).settings.host.feeds?.at(-1) ?? TRACKED_FEED;
+  const ownFeed = (): string => feedPaths(openRegistry(job).settings.host).at(-1) ?? TRACKED_FEED;
   let state = await treeState(root);
   const first = await build(job);
   let api = apiFor(first.out, ownFeed());

@@ -3,6 +3,7 @@ import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
 import { documentsFor, readmeIn } from '../draft/documents.js';
 import { packageFolderFiles } from '../draft/local-folder.js';
 import { choosePath } from '../draft/plugin-folder.js';
+import { checkRecordsOf } from '../feeds/check-records.js';
 import { withPins } from '../inspect/release-assets.js';
 import { warningsOnRelease } from '../inspect/unsettled-release.js';
 import { buildTime } from '../model/clock.js';
@@ -192,7 +193,10 @@ export async function add(options: AddOptions): Promise<AddResult> {
     ...compareWithEntry(inspection, entry, settings.host),
   ];
   if (!hasErrors(findings))
-    findings.push(...checkAmongOthers(registry, { id, path, versions: listed?.versions ?? [] }, created, paths));
+    findings.push(
+      ...checkAmongOthers(registry, { id, path, versions: listed?.versions ?? [] }, created, paths),
+      ...(await checkRecordsOf({ id, path }, created, settings)),
+    );
   if (hasErrors(findings)) throw new Failure(findings);
   if (release) {
     const choices = knownAssets(created).map(({ name, platform }) => ({ name, platform }));

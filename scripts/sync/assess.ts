@@ -3,6 +3,7 @@ import { type Documents, documentsFor, readmeOfRelease } from '../draft/document
 import { gatherFacts, type Inquiry, type Neighbourhood } from '../evidence/gather.js';
 import { Identities } from '../evidence/identities.js';
 import { ListedPackages } from '../evidence/listed-packages.js';
+import { checkRecordsOf } from '../feeds/check-records.js';
 import type { Actor } from '../gate/facts.js';
 import { baselineOf } from '../gate/install-steps.js';
 import { judgePlugin, verdictOf } from '../gate/judge.js';
@@ -166,6 +167,7 @@ export async function judgeDraft(
     ...compareAll(packages, version.entry, settings),
     ...checkProposal(plugin.path, version, plugin.versions, settings),
   ];
+  if (!hasErrors(problems)) problems.push(...(await checkRecordsOf(plugin, version, settings)));
   if (hasErrors(problems)) throw new Failure(problems.filter(isError));
   const unmet = checkAmongOthers(registry, plugin, version, pathsOf(outlines)).filter(isError);
   if (unmet.length > 0) throw new UnmetDependencies(unmet, Object.keys(version.entry.dependencies ?? {}));

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import { declaredFeeds } from '../feeds/declared-feed.js';
 import { type Finding, findingsOf, misuse } from '../model/finding.js';
 import { pluginPathOf } from '../model/names.js';
 import { quote } from '../model/text.js';
@@ -8,6 +9,7 @@ import { scanTree } from '../registry/scan.js';
 import { readStats } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
 import type { Source } from '../tree/source.js';
+import { createVisitor } from './feed-records.js';
 
 export interface ValidateOptions extends JobOptions {
   /** Report only on these files and folders, given relative to the root. Rules across plugins still see the whole tree. */
@@ -45,7 +47,11 @@ function pathFilter(root: string, paths: readonly string[]): (file: string) => b
 export async function validate(options: ValidateOptions = {}): Promise<ValidateResult> {
   const registry = openRegistry(options);
   const isWanted = pathFilter(registry.root, options.paths ?? []);
-  const scan = await scanTree(registry);
+  const hasFeeds = declaredFeeds(registry.settings.host).length > 0;
+  const scan = await scanTree(
+    registry,
+    hasFeeds ? { createVisitor, module: 'validate/feed-records.js', input: undefined } : undefined,
+  );
   const outlines = scan.outlines
     .filter(({ path }) => isWanted(path))
     .map((outline) => {
@@ -59,7 +65,7 @@ export async function validate(options: ValidateOptions = {}): Promise<ValidateR
   const concerns = ({ code, file }: Finding): boolean =>
     isWanted(code === 'duplicate-id' ? pluginPathOf(file) : (file ?? ''));
   const findings = [
-    ...[...scan.findings, ...checkStats(registry.source)].filter(concerns),
+    ...[...scan.findings, ...[...scan.results.values()].flat(), ...checkStats(registry.source)].filter(concerns),
     ...summariseUnpinned(outlines),
   ];
   return {

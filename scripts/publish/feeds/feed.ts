@@ -28,6 +28,13 @@ export interface Downloadable {
   size?: number;
 }
 
+export const addressMissing = (id: string): Finding =>
+  finding(
+    'url-missing',
+    `"${id}" is left out of the app's feed: its package is hosted by the registry, whose address is not known.`,
+    'Set "url" in registry.config.json.',
+  );
+
 /** The plugins that have one pinned package for all platforms, at an absolute URL. */
 export function downloadable(
   plugins: readonly Offered[],
@@ -48,13 +55,7 @@ export function downloadable(
           size: pin.size,
         },
       ];
-    warn(
-      finding(
-        'url-missing',
-        `"${plugin.id}" is left out of the app's feed: its package is hosted by the registry, whose address is not known.`,
-        'Set "url" in registry.config.json.',
-      ),
-    );
+    warn(addressMissing(plugin.id));
     return [];
   });
 }

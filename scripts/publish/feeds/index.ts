@@ -8,7 +8,7 @@ import type { FeedWriter, Offered } from './feed.js';
 import { registryFeed } from './registry.js';
 import { verifyWiseFeed } from './verifywise.js';
 
-type FeedName = NonNullable<HostProfile['feeds']>[number];
+type FeedName = Extract<NonNullable<HostProfile['feeds']>[number], string>;
 
 export const TRACKED_FEED = 'registry.json';
 
@@ -19,7 +19,8 @@ const WRITERS: Record<FeedName, FeedWriter> = {
   '.claude-plugin/marketplace.json': claudeCodeFeed,
 };
 
-const feedsOf = (host: HostProfile): FeedName[] => unique([TRACKED_FEED, ...(host.feeds ?? [])]);
+const feedsOf = (host: HostProfile): FeedName[] =>
+  unique([TRACKED_FEED, ...(host.feeds ?? []).filter((each) => typeof each === 'string')]);
 
 export const writersOf = (host: HostProfile): FeedWriter[] => feedsOf(host).map((name) => WRITERS[name]);
 

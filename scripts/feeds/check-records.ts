@@ -1,0 +1,40 @@
+import { type Pin, pinsOf } from '../model/entry.js';
+import { type Finding, findingsOf } from '../model/finding.js';
+import type { Plugin, Version } from '../model/plugin.js';
+import type { Settings } from '../model/settings.js';
+import { declaredFeeds } from './declared-feed.js';
+import { versionViews } from './views.js';
+
+const ZERO = { md5: '0'.repeat(32), sha1: '0'.repeat(40), sha512: '0'.repeat(128), sha256: '0'.repeat(64) };
+
+/**
+ * What `build` would say of a plugin's records, without building. What only a build or a pin knows is made up.
+ * @param file Where the findings stand.
+ */
+export async function checkRecords(plugin: Plugin, settings: Settings, file: string | null): Promise<Finding[]> {
+  const feeds = declaredFeeds(settings.host);
+  if (feeds.length === 0) return [];
+  const pinsFor = ({ entry, version, inTree }: Version): Pin[] =>
+    inTree
+      ? [{ ...ZERO, url: `packages/${plugin.id}/${version}.zip`, size: 1 }]
+      : pinsOf(entry).map((pin) => ({ ...ZERO, ...pin }));
+  const surroundings = { counts: { likes: 0, downloads: 0 }, pinsFor, notesFor: () => undefined };
+  const views = versionViews(
+    plugin,
+    surroundings,
+    settings.url ? settings : { ...settings, url: 'https://example.com/' },
+  );
+  const findings: Finding[] = [];
+  for (const feed of feeds)
+    await feed
+      .recordsOf(views)
+      .catch((error: unknown) => findings.push(...findingsOf(error).map((each) => ({ ...each, file }))));
+  return findings;
+}
+
+/** The same for a version that is about to be added, whatever is wrong with the others. */
+export const checkRecordsOf = (
+  plugin: Omit<Plugin, 'versions'>,
+  version: Version,
+  settings: Settings,
+): Promise<Finding[]> => checkRecords({ ...plugin, versions: [version] }, settings, null);
