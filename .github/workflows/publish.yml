@@ -63,6 +63,7 @@ jobs:
           PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
           PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
           PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
+          PLUGDEX_READ_TOKEN: ${{ secrets.PLUGDEX_READ_TOKEN }}
           SHARD: ${{ matrix.shard }}/${{ strategy.job-total }}
         run: npx --no -- plugdex sync --open-prs --shard "$SHARD" --format github
       - name: Keep what is finished

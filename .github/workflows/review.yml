@@ -53,6 +53,7 @@ jobs:
         if: steps.pull.outputs.number
         env:
           GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_READ_TOKEN: ${{ secrets.PLUGDEX_READ_TOKEN }}
           NUMBER: ${{ steps.pull.outputs.number }}
           ACTOR: ${{ steps.pull.outputs.actor }}
           HEAD_SHA: ${{ steps.pull.outputs.head }}

@@ -75,7 +75,8 @@ export const dotXSourceImporter: Importer = {
   name: "Dot X's plugins-source.json",
   feed: 'marketplace-registry.json',
   host: 'dot-x',
-  recognises: (record) => 'repo' in record && 'id' in record && !('version' in record),
+  recognises: (record) =>
+    /^https:\/\//.test(String(record.repo)) && 'id' in record && 'name' in record && !('version' in record),
   convert(record) {
     const [fields, rest] = described(record);
     return { entry: withoutUndefined(fields) as Entry, fromRelease: true, dropped: Object.keys(rest) };

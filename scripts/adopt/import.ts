@@ -1,34 +1,27 @@
-import { realpathSync } from 'node:fs';
-import { dirname, join, relative, resolve, sep } from 'node:path';
-import { documentsFor, readmeIn } from '../draft/documents.js';
-import { packageFolderFiles, readLocalFolder } from '../draft/local-folder.js';
-import { choosePath } from '../draft/plugin-folder.js';
-import { writeFileAtomic } from '../files/atomic.js';
-import { unlessMissing } from '../files/system-error.js';
-import { decodeText } from '../model/decode.js';
-import { type Entry, formatEntry, versionOf } from '../model/entry.js';
-import { Failure, type Finding, finding, findingsOf, hasErrors, isError, misuse, refusal } from '../model/finding.js';
-import type { ConfigFile } from '../model/generated/config.js';
-import { jsonLocator, parseJson } from '../model/json.js';
-import { findVersion, newVersion } from '../model/plugin.js';
-import { parseRepository, repositoryUrl, sameRepository } from '../model/repository.js';
-import { quote, quoteAll } from '../model/text.js';
-import { differs, isRecord, own, toJsonFile } from '../model/values.js';
-import { findPlugin } from '../registry/find-plugins.js';
-import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
-import { checkProposal, listPluginPaths } from '../registry/read-plugin.js';
-import { CONFIG_FILE, readChecked } from '../registry/settings.js';
-import { readStats, writeStats } from '../registry/stats-file.js';
-import { checkEntry } from '../rules/entry.js';
-import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
-import type { Validator } from '../rules/schema.js';
-import { add } from '../submit/index.js';
-import { readLimited } from '../tree/source.js';
-import { createVersion } from '../tree/write.js';
-import { dotXFeedImporter, dotXSourceImporter } from './dot-x.js';
-import type { Imported, Importer } from './importer.js';
-import { verifyWiseImporter } from './verifywise.js';
+import { join, relative, resolve, sep } from 'node:path';
 import validateConfig from '../model/generated/config-validator.js';
+import { writeFileAtomic } from '../files/atomic.js';
+import { pinsOf } from '../model/entry.js';
+import { Failure, type Finding, finding, findingsOf, misuse, refusal } from '../model/finding.js';
+import type { ConfigFile } from '../model/generated/config.js';
+import type { Entry } from '../model/generated/entry.js';
+import { parseRepository, repositoryUrl } from '../model/repository.js';
+import { feedPaths } from '../model/settings.js';
+import { quote, quoteAll } from '../model/text.js';
+import { differs, isRecord, own, toJsonFile, unique } from '../model/values.js';
+import { RateLimited } from '../net/retry.js';
+import { allowedOrigins } from '../packages/download.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
+import { listPluginPaths } from '../registry/read-plugin.js';
+import { builtInHost, builtInHosts, CONFIG_FILE, readChecked } from '../registry/settings.js';
+import { readStats, writeStats } from '../registry/stats-file.js';
+import type { Validator } from '../rules/schema.js';
+import { type Destination, itemsOf, recognises, unreadKeys } from './declared-import.js';
+import { dotXFeedImporter, dotXSourceImporter } from './dot-x.js';
+import { type ImportFile, readImportFile } from './import-file.js';
+import { importOne } from './import-record.js';
+import type { Imported, Importer, Item } from './importer.js';
+import { verifyWiseImporter } from './verifywise.js';
 
 export interface ImportOptions extends JobOptions {
   file: string;
@@ -40,121 +33,83 @@ export interface ImportResult extends JobResult {
   imported: { id: string; version: string }[];
   /** Ids that were listed already. */
   unchanged: string[];
+  /** How many of the imported versions still need `pin`. */
+  unpinned: number;
 }
 
 const IMPORTERS = [dotXFeedImporter, dotXSourceImporter, verifyWiseImporter];
-const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
-function folderBeside(file: string, folder: string): string {
-  const base = realpathSync(dirname(file));
-  const path = unlessMissing(() => realpathSync(resolve(base, folder)));
-  if (!path)
-    throw refusal(
-      'package-file-missing',
-      `Its folder ${quote(folder)} is not beside the file.`,
-      'Import from a full checkout of the old registry.',
-    );
-  // The file is someone else's, and must not get a private folder of this machine published.
-  if (!path.startsWith(base + sep))
-    throw refusal(
-      'archive-unsafe-path',
-      `Its folder ${quote(folder)} is outside the old registry.`,
-      'Correct the path.',
-    );
-  return path;
-}
+const wrongHost = (format: string, host: string): Failure =>
+  misuse(`This is ${format}, which the registry's host does not read.`, `Set "host" to "${host}" in ${CONFIG_FILE}.`);
 
-function assertSound(findings: readonly Finding[]): void {
-  if (hasErrors(findings)) throw new Failure(findings.filter(isError));
-}
-
-/** Writes one record. Returns its version, or undefined if the registry has it already. */
-async function importOne(
-  registry: Registry,
-  file: string,
-  { entry, folder, fromRelease }: Imported,
-  paths: string[],
-  warn: (message: string) => void,
-): Promise<string | undefined> {
-  const { root, env, settings } = registry;
-  const findings: Finding[] = [];
-  checkEntry(fromRelease ? { ...entry, version: '0.0.0' } : entry, '', settings, findings);
-  assertSound(findings);
-  const listed = findPlugin(registry, entry.id, paths);
-  if (listed && !listed.versions.some((each) => sameRepository(each.entry.repository, entry.repository))) {
-    throw refusal(
-      'duplicate-id',
-      `The id is taken by the plugin in ${listed.path}, which has another repository.`,
-      'Give one of them another id.',
-    );
-  }
-  if (fromRelease) {
-    if (listed) return undefined;
-    const { id, name, author, description, repository, tags, funding_url: fundingUrl } = entry;
-    const added = await add({
-      root,
-      env,
-      repository,
-      id,
-      name,
-      author,
-      description,
-      fundingUrl,
-      tags: tags?.join(','),
-    });
-    paths.push(dirname(added.folder));
-    return added.version;
-  }
-
-  const same = findVersion(listed, versionOf(entry));
-  if (same) {
-    if (formatEntry(same.entry) !== formatEntry(entry))
-      warn(`${same.file} differs from the record, and is left as it is.`);
-    return undefined;
-  }
-  const contents = folder === undefined ? undefined : readLocalFolder(folderBeside(file, folder), settings.limits);
-  const path = listed?.path ?? choosePath(entry, paths);
-  const version = newVersion(path, entry, contents !== undefined);
-  assertSound([
-    ...checkProposal(path, version, listed?.versions ?? [], settings),
-    ...(contents ? compareWithEntry(inspectContents(contents, settings), entry, settings.host) : []),
-  ]);
-  if (
-    !createVersion(
-      root,
-      version,
-      contents
-        ? [...packageFolderFiles(contents), ...documentsFor(registry, listed, version, { readme: readmeIn(contents) })]
-        : [],
-    )
-  )
-    return undefined;
-  if (!listed) paths.push(path);
-  return version.version;
-}
-
-function recognise(data: unknown, file: string): { importer: Importer; records: unknown[] } {
-  const records: unknown = isRecord(data) ? data.plugins : data;
-  const importer =
-    Array.isArray(records) &&
-    IMPORTERS.find((each) => records.filter(isRecord).some((record) => each.recognises(record)));
-  if (importer) return { importer, records };
-  throw refusal(
-    'import-unrecognised',
-    'The file lists no plugin in a format that can be imported.',
-    `Give ${IMPORTERS.map(({ name }) => name).join(', or ')}.`,
-    { file, line: 1, column: 1 },
-  );
-}
-
-function repositoryFor(importer: Importer, { env, settings }: Registry, given: string | undefined): string {
-  const name = parseRepository(given ?? env.GITHUB_REPOSITORY ?? settings.repository ?? '');
-  if (importer.needsRepository && !name)
+function codedItems(
+  importer: Importer,
+  records: readonly unknown[],
+  file: ImportFile,
+  { settings, fallback }: Destination,
+): Item[] {
+  if (!feedPaths(settings.host).includes(importer.feed)) throw wrongHost(importer.name, importer.host);
+  if (importer.needsRepository && !fallback)
     throw misuse(
       `${importer.name} names no repository, and each entry needs one.`,
       'Pass --repository OWNER/REPO, or set GITHUB_REPOSITORY.',
     );
-  return name ? repositoryUrl(name) : '';
+  return records.map((record, index) => ({
+    label: isRecord(record) ? quote(record.id ?? record.key ?? index + 1) : `Record ${index + 1}`,
+    place: file.placeOf(record),
+    convert() {
+      if (!isRecord(record)) throw refusal('field-invalid', 'It is not an object.', 'Remove it.');
+      return importer.convert(record, fallback ?? '');
+    },
+  }));
+}
+
+/** Nothing is guessed: a file is read only by an import that says it is its own. */
+async function recognise(file: ImportFile, destination: Destination): Promise<{ items: Item[]; unread: string[] }> {
+  const { host } = destination.settings;
+  for (const profile of host.imports ?? [])
+    if (await recognises(profile, file))
+      return {
+        items: await itemsOf(profile, file, destination),
+        unread: unreadKeys(file.data, profile).filter((key) => key !== 'categories'),
+      };
+  for (const name of builtInHosts())
+    for (const profile of builtInHost(name).imports ?? [])
+      if (await recognises(profile, file)) throw wrongHost(profile.name, name);
+  const records: unknown = isRecord(file.data) ? file.data.plugins : file.data;
+  const importer =
+    Array.isArray(records) &&
+    IMPORTERS.find((each) => records.filter(isRecord).some((record) => each.recognises(record)));
+  if (importer) return { items: codedItems(importer, records, file, destination), unread: [] };
+  const known = [...(host.imports ?? []), ...IMPORTERS.filter(({ feed }) => feedPaths(host).includes(feed))].map(
+    ({ name }) => name,
+  );
+  throw refusal(
+    'import-unrecognised',
+    'The file lists no plugin in a format that can be imported.',
+    `${known.length > 0 ? `Give ${known.join(', or ')}. Or describe` : 'Describe'} its format under "imports" in a host profile.`,
+    { file: file.name, line: 1, column: 1 },
+  );
+}
+
+/** Records of one version for different platforms become one entry, in the place of the first. */
+async function convertAll(items: readonly Item[]): Promise<{ item: Item; outcome: Imported | Failure }[]> {
+  const converted: { item: Item; outcome: Imported | Failure }[] = [];
+  const perPlatform = new Map<string, NonNullable<Entry['packages']>>();
+  for (const item of items) {
+    try {
+      const outcome = await item.convert();
+      const { id, latest_version: version, packages } = outcome.entry;
+      const key = JSON.stringify([id, version]);
+      const earlier = perPlatform.get(key);
+      if (earlier && packages?.[0]?.platform) earlier.push(...packages);
+      else converted.push({ item, outcome });
+      if (!earlier && packages?.[0]?.platform) perPlatform.set(key, packages);
+    } catch (error) {
+      converted.push({ item, outcome: new Failure(findingsOf(error)) });
+    }
+  }
+  return converted;
 }
 
 /** The file's categories become the registry's, unless the config has its own. Returns the ids that are then lost. */
@@ -176,64 +131,72 @@ export async function importRegistry(options: ImportOptions): Promise<ImportResu
   let registry = openRegistry(options);
   const { root, source, settings } = registry;
   const path = resolve(options.file);
-  const file = relative(root, path).split(sep).join('/');
-  const bytes = readLimited(path, MAX_FILE_BYTES, file);
-  if (!bytes) throw misuse(`There is no file ${path}.`, 'Check the path.');
-  const data = parseJson(bytes, file, settings.limits.json_depth);
-  const { importer, records } = recognise(data, file);
-  if (!settings.host.feeds?.includes(importer.feed))
-    throw misuse(
-      `This is ${importer.name}, but the registry's host does not write ${importer.feed}.`,
-      `Set "host" to "${importer.host}" in registry.config.json.`,
-    );
-  const repository = repositoryFor(importer, registry, options.repository);
+  const file = readImportFile(path, relative(root, path).split(sep).join('/'), settings.limits);
+  const fallback = parseRepository(options.repository ?? registry.env.GITHUB_REPOSITORY ?? settings.repository ?? '');
+  const destination = { settings, fallback: fallback && repositoryUrl(fallback) };
+  const { items, unread } = await recognise(file, destination);
 
-  const locator = jsonLocator(decodeText(bytes, file));
   const paths = listPluginPaths(source);
   const stats = readStats(source);
   const newCounts = new Map<string, NonNullable<Imported['counts']>>();
-  const outcome: Pick<ImportResult, 'imported' | 'unchanged'> = { imported: [], unchanged: [] };
-  const findings: Finding[] = [];
-  const lost = adoptCategories(data, registry);
+  const outcome: Pick<ImportResult, 'imported' | 'unchanged' | 'unpinned'> = {
+    imported: [],
+    unchanged: [],
+    unpinned: 0,
+  };
+  const findings = new Map<string, Finding>();
+  // A plugin's versions would all say the same.
+  const report = (each: Finding): unknown => findings.has(each.message) || findings.set(each.message, each);
+  const lose = (message: string, place: Item['place'], hint = 'Check that your app can do without it.'): unknown =>
+    report(finding('not-imported', message, hint, { file: file.name, ...place }));
+  const lost = adoptCategories(file.data, registry);
   registry = openRegistry(options);
+  destination.settings = registry.settings;
   if (lost.length > 0)
-    findings.push(
-      finding(
-        'not-imported',
-        `The categories ${quoteAll(lost)} differ from this registry's.`,
-        'Copy the file\'s "categories" into registry.config.json.',
-        { file, ...locator(['categories']) },
-      ),
+    lose(
+      `The categories ${quoteAll(lost)} differ from this registry's.`,
+      file.placeOf(isRecord(file.data) && file.data.categories),
+      `Copy the file's "categories" into ${CONFIG_FILE}.`,
     );
+  if (unread.length > 0) lose(`The file's ${quoteAll(unread)} cannot be carried over.`, file.placeOf(file.data));
 
-  for (const [index, record] of records.entries()) {
-    const place = { file, ...locator(isRecord(data) ? ['plugins', index] : [index]) };
-    const label = isRecord(record) ? quote(record.id ?? record.key ?? index + 1) : `Record ${index + 1}`;
-    const warn = (message: string): void =>
-      void findings.push(
-        finding('not-imported', `${label}: ${message}`, 'Check that your app can do without it.', place),
-      );
+  const converted = await convertAll(items);
+  for (const [index, { item, outcome: imported }] of converted.entries()) {
+    const { label, place } = item;
+    const warn = (message: string): void => void lose(`${label}: ${message}`, place);
     try {
-      if (!isRecord(record)) throw refusal('field-invalid', 'It is not an object.', 'Remove it.');
-      const imported = importer.convert(record, repository);
+      if (imported instanceof Failure) throw imported;
       const version = await importOne(registry, path, imported, paths, warn);
-      const { id }: Entry = imported.entry;
+      const { id } = imported.entry;
       if (version === undefined) outcome.unchanged.push(id);
       else outcome.imported.push({ id, version });
+      if (version !== undefined && imported.entry.distribution && pinsOf(imported.entry).length === 0)
+        outcome.unpinned++;
       if (imported.counts && !own(stats.plugins, id)) newCounts.set(id, imported.counts);
-      if (imported.dropped.length > 0) warn(`${quoteAll(imported.dropped)} cannot be carried over.`);
+      if (imported.dropped.length > 0) warn(`${quoteAll(imported.dropped, 30)} cannot be carried over.`);
+      for (const remark of [...(imported.remarks ?? []), ...originRemark(imported.entry, registry)]) warn(remark);
     } catch (error) {
-      findings.push(
-        ...findingsOf(error).map((each) => ({
+      for (const each of findingsOf(error))
+        report({
           ...each,
+          file: file.name,
           ...place,
           at: undefined,
           message: `${label} is not imported. ${each.message}`,
-        })),
-      );
+        });
+      // What is imported is kept, and running it again goes on from there.
+      if (error instanceof RateLimited) break;
     }
-    options.onProgress?.(index + 1, records.length, 'Importing');
+    options.onProgress?.(index + 1, converted.length, 'Importing');
   }
   if (newCounts.size > 0) writeStats(root, stats, [...Object.entries(stats.plugins), ...newCounts]);
-  return { ...resultOf(findings, source), ...outcome };
+  return { ...resultOf([...findings.values()], source), ...outcome, unchanged: unique(outcome.unchanged) };
+}
+
+function originRemark({ distribution }: Entry, { settings, env }: Registry): string[] {
+  const origin =
+    distribution?.url !== undefined && URL.canParse(distribution.url) ? new URL(distribution.url).origin : undefined;
+  return origin === undefined || allowedOrigins(settings, env).includes(origin)
+    ? []
+    : [`Its package is on ${origin}. Add that to "download_origins" in the config, or \`plugdex pin\` cannot pin it.`];
 }

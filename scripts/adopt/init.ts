@@ -5,7 +5,7 @@ import { bundled } from '../files/bundled.js';
 import { unlessMissing } from '../files/system-error.js';
 import { Failure, hasErrors, misuse } from '../model/finding.js';
 import type { ConfigFile } from '../model/generated/config.js';
-import { registrySlug } from '../model/names.js';
+import { howToAddRegistry, registrySlug } from '../model/names.js';
 import { parseRepository, type RepositoryName, repositoryUrl } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { quote, quoteAll } from '../model/text.js';
@@ -82,12 +82,8 @@ function ownSpecifier(root: string): string {
     : specifier;
 }
 
-function nextSteps(
-  { url, maintainers }: Settings,
-  root: string,
-  kept: readonly string[],
-  host: string | undefined,
-): string[] {
+function nextSteps(settings: Settings, root: string, kept: readonly string[], host: string | undefined): string[] {
+  const [{ url, maintainers }, forUsers] = [settings, howToAddRegistry(settings)];
   const text = (file: string): string => unlessMissing(() => readFileSync(join(root, file), 'utf8')) ?? '';
   const lacks = (file: string, line: string): boolean => kept.includes(file) && !text(file).includes(line);
   return [
@@ -113,6 +109,7 @@ function nextSteps(
     'On GitHub, in Settings > Pages, set the source to "GitHub Actions". A private repository is deployed to a branch instead: see node_modules/plugdex/docs/private.md.',
     'Push, and then import .github/ruleset.json in Settings > Rules > Rulesets. It makes the gate binding.',
     'Give the workflows a GitHub App or a token that may bypass it: see node_modules/plugdex/docs/workflows.md.',
+    forUsers && `Tell your users: ${forUsers}`,
     'Run `npx plugdex doctor`, which names whatever is still missing.',
   ].filter((step) => typeof step === 'string');
 }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { bundled } from '../files/bundled.js';
 import { formatEntry } from '../model/entry.js';
+import { howToAddRegistry } from '../model/names.js';
 import { categoryIds, feedPaths, type Settings } from '../model/settings.js';
 import { isRecord } from '../model/values.js';
 
@@ -21,7 +22,7 @@ function sampleEntry(settings: Settings): string {
     return schema.default ?? (Array.isArray(schema.examples) ? schema.examples[0] : '');
   };
   return formatEntry({
-    id: 'my-plugin',
+    id: settings.host.ids?.example ?? 'my-plugin',
     name: 'My Plugin',
     author: 'Your Name',
     repository: 'https://github.com/your-login/my-plugin',
@@ -56,6 +57,8 @@ export function starterDocuments(settings: Settings, edition = ''): [string, str
     name,
     url: url ?? '',
     feeds: [...feedPaths(host), 'registry.json', 'v1/index.json'].map((feed) => `- \`${url ?? ''}${feed}\``).join('\n'),
+    id: host.ids?.example ?? 'my-plugin',
+    addRegistry: howToAddRegistry(settings) ?? '',
     packageHelp: host.package_help ?? '',
     permissions: Object.entries(host.permissions ?? {})
       .map(([id, { description, risk }]) => `| \`${id}\` | ${description} | ${risk} |`)

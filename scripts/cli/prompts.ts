@@ -10,8 +10,9 @@ const cancelled = (): Error =>
 export function askOn(terminal: Terminal): Ask | undefined {
   if (!terminal.canAsk()) return undefined;
   const output = process.stderr;
-  return async ({ label, suggestion, choices, optional, check }) => {
-    const { isCancel, select, text } = await import('@clack/prompts');
+  return async ({ label, details, suggestion, choices, optional, check }) => {
+    const { isCancel, log, select, text } = await import('@clack/prompts');
+    if (details) log.message(details.map(revealControls), { output });
     const message = revealControls(label);
     const validate = (typed = ''): string | undefined => {
       const answer = typed.trim();

@@ -1,6 +1,8 @@
-import { type Entry, versionKeyOf } from '../model/entry.js';
+import type { Repository } from '../github/repositories.js';
+import { buildTime } from '../model/clock.js';
+import { type CopiedFrom, type Entry, versionKeyOf } from '../model/entry.js';
 import { isWithdrawnForSecurity, type Plugin } from '../model/plugin.js';
-import type { HostProfile } from '../model/settings.js';
+import type { Env, HostProfile } from '../model/settings.js';
 import type { Standing } from '../model/standing.js';
 import { own, withoutUndefined } from '../model/values.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../model/version.js';
@@ -47,6 +49,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
   const ofOneVersion = {
     packages: undefined,
     distribution: undefined,
+    copied_from: undefined,
     published_at: undefined,
     yanked: undefined,
     version: undefined,
@@ -67,3 +70,14 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
     deprecated,
   });
 }
+
+/** The time is when the copy was made, since a commit's own date is whatever its author says. */
+export const copyFields = ({ url, id, ownerId }: Repository, from: CopiedFrom, env: Env): Partial<Entry> => ({
+  repository: url,
+  copied_from: from,
+  repository_id: id,
+  repository_owner_id: ownerId,
+  published_at: publishedNow(env),
+});
+
+export const publishedNow = (env: Env): string => buildTime(env).toISOString().replace(/\.\d+/, '');

@@ -19,7 +19,9 @@ export async function findDeclines(
 ): Promise<Refusal[] | Unknown> {
   const pins = pinsOf(version.entry);
   const hasBytes = ({ hashes, tag }: Note): boolean =>
-    pins.some(({ sha256, url }) => (hashes ? hashes.includes(sha256) : parseAssetUrl(url)?.tag === tag));
+    hashes
+      ? hashesOf(version).some((hash) => hashes.includes(hash))
+      : pins.some(({ url }) => parseAssetUrl(url)?.tag === tag);
   // Declining what a moving tag held says nothing against the release that comes to have that number.
   const hasNumber = (note: Note): boolean =>
     note.branch === undefined && comparePrecedence(note.version ?? '', version.version) === 0;

@@ -35,6 +35,7 @@ import { differs, groupBy, unique } from '../model/values.js';
 import { hashOfFiles } from '../packages/contents.js';
 import type { Note } from '../registry/release-records.js';
 import { packagesNameTheirId } from '../rules/entry-names.js';
+import { checkCopy } from './copies.js';
 import { findDeclines } from './declines.js';
 import type { Identities } from './identities.js';
 import { obstacleToInstalling } from './installability.js';
@@ -90,7 +91,10 @@ async function repositoriesOf(
   const named = touchedVersions(change).filter((version) => {
     const prior = findVersion(change.before, version.version);
     // An in-tree package does not come from the repository, which for an internal registry is often private.
-    if (version.inTree && (version.entry.repository_id ?? version.entry.repository_owner_id) === undefined)
+    if (
+      version.inTree &&
+      (version.entry.copied_from ?? version.entry.repository_id ?? version.entry.repository_owner_id) === undefined
+    )
       return false;
     return (
       !prior ||
@@ -183,8 +187,8 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     (each) => (!before || isMove(change)) && authorFolderOf(each.path) === authorFolderOf(path),
   );
   const neighbours = neighbourhood.read(residents.slice(0, RESIDENTS_ASKED).map((each) => each.path));
-  // Only `sync` opens pull requests that can be declined, and only for releases.
-  const followed = before?.versions.some(({ inTree }) => !inTree) ? before : undefined;
+  // Only `sync` opens pull requests that can be declined, and only for what it follows.
+  const followed = before?.versions.some(({ inTree, entry }) => !inTree || entry.copied_from) ? before : undefined;
   const mustAge = before && settings.minReleaseAgeHours > 0 ? fresh.filter(isPinned) : [];
   const [ties, repositories, packages, declined, ages, obstacles, ownsNeighbour] = await Promise.all([
     tiesOf(was, change, inquiry),
@@ -202,6 +206,13 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     ),
     neighbours.length > 0 ? identities.ownsAny(neighbours) : undefined,
   ]);
+  const copies = await byVersionName(
+    inquiry.known ? [] : fresh.filter(({ entry }) => entry.copied_from),
+    async (each) => {
+      const opened = after && (await neighbourhood.open(after, each));
+      return opened && identities.orUnknown(() => checkCopy(inquiry.github, each, opened));
+    },
+  );
   const foreignBytes =
     fresh.length > 0 && !packagesNameTheirId(settings.host)
       ? neighbourhood.bytes().filter(([, key]) => !key.startsWith(`${id}@`))
@@ -215,6 +226,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     packages,
     declined,
     ages,
+    copies,
     dependencies,
     obstacles,
     others,

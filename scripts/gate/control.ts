@@ -56,6 +56,23 @@ export const ownership: Rule = (subject) => {
   const doubt = [ownsRepository, isMaintainer].find(isUnknown);
   if (doubt)
     return [...broken, factUnknown(`It is not known whether ${actor.login} owns "${id}": ${doubt.unknown}`, file)];
+  // Its repository is only the registry's, so nothing says that this is a stranger.
+  if (
+    facts.settings.repository &&
+    sameRepository(was.repository.url, facts.settings.repository) &&
+    was.maintainers.length === 0 &&
+    was.lastListed.inTree
+  )
+    return [
+      ...broken,
+      {
+        ...factUnknown(
+          `"${id}" has no repository or maintainer of its own, so it is not known whether ${actor.login} owns it.`,
+          file,
+        ),
+        hint: `If they do, have them add themselves to "maintainers", and their later versions pass.`,
+      },
+    ];
   return [
     ...broken,
     finding(

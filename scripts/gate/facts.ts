@@ -45,6 +45,14 @@ export interface PackageFacts {
   namesVersion: boolean;
 }
 
+export interface CopyFacts {
+  /** The copy's files that the commit has otherwise, or not at all. */
+  altered: string[];
+  lacking: number;
+  /** The commit is on the branch or tag that the entry names, and so is not a fork's. */
+  isOwnCommit: boolean;
+}
+
 /** Another plugin, as users tell it apart. */
 export interface Namesake {
   id: string;
@@ -65,6 +73,8 @@ export interface PluginFacts {
   declined: ReadonlyMap<string, Refusal[] | Unknown>;
   /** For each version that gets packages, where releases must age: the hours since the last of them arrived. */
   ages: ReadonlyMap<string, number | Unknown>;
+  /** For each new copy of a repository's folder, unless `sync` has just made it. */
+  copies: ReadonlyMap<string, CopyFacts | Unknown>;
   /** By id: the plugin as it will be, and all that its versions need, directly or not. */
   dependencies: ReadonlyMap<string, Plugin>;
   /** By version: why a client could not install one that is newly on offer. */

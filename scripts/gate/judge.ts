@@ -9,7 +9,7 @@ import type { PluginChange } from './plugin-change.js';
 import { installable, reach } from './reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './refusals.js';
 import { deprecation, protectedFields, releaseAge, revokedBadge, securityWithdrawals } from './restraints.js';
-import { ownReleases, pinned, sameSource } from './source.js';
+import { ownReleases, pinned, sameSource, trueCopy } from './source.js';
 
 export type Verdict = 'pass' | 'needs-review' | 'fail';
 
@@ -32,6 +32,7 @@ export const RULES = {
   pinned,
   ownReleases,
   sameSource,
+  trueCopy,
   publishedBytes,
   deletions,
   refusedVersions,

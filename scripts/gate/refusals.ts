@@ -1,5 +1,5 @@
 /** Refusals: published bytes never change, and what was withdrawn, deleted or declined does not come back unseen. */
-import { type Entry, pinsOf } from '../model/entry.js';
+import { type Entry, INNER_KEYS, pinsOf } from '../model/entry.js';
 import { type Finding, finding } from '../model/finding.js';
 import { entryFile, findVersion, isPinned, isWithdrawnForSecurity, type Version } from '../model/plugin.js';
 import { parseAssetUrl } from '../model/repository.js';
@@ -23,6 +23,8 @@ const sortedPins = (entry: Entry): string[] =>
     .map(({ url, sha256, platform }) => JSON.stringify([url, sha256, platform]))
     .sort();
 
+const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
+
 export const publishedBytes = eachVersion(({ version, prior, change, facts }) => {
   if (!prior || !isPinned(prior)) return [];
   const { entry, file } = version;
@@ -43,6 +45,7 @@ export const publishedBytes = eachVersion(({ version, prior, change, facts }) =>
     ...(facts.settings.host.pinned_extra ?? [])
       .filter((key) => differs(own(entry.extra, key), own(prior.entry.extra, key)))
       .map((key) => changed(`"extra.${key}"`, 'extra')),
+    ...(differs(copyOf(entry), copyOf(prior.entry)) ? [changed('origin', 'copied_from')] : []),
     ...(change.repacked.includes(version.version) ? [changed('package/ folder', 'id')] : []),
   ];
 });

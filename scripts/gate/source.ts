@@ -3,9 +3,10 @@ import { pinsOf } from '../model/entry.js';
 import { finding } from '../model/finding.js';
 import { isPinned, lacksChecksums, type Version } from '../model/plugin.js';
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../model/repository.js';
-import { quote } from '../model/text.js';
+import { readTag } from '../model/tags.js';
+import { count, quote, quoteAll } from '../model/text.js';
 import { unique } from '../model/values.js';
-import { confirmedRepository, eachVersion, type PluginFacts } from './facts.js';
+import { confirmedRepository, eachVersion, factUnknown, isUnknown, type PluginFacts } from './facts.js';
 import { getsPackages, needsInspection } from './plugin-change.js';
 
 const RELEASES = 'GitHub releases';
@@ -25,6 +26,14 @@ export function releaseAssetsOf(version: Version, githubOrigins: readonly string
 }
 
 function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
+  const { copied_from: from } = version.entry;
+  if (from) {
+    const ref =
+      from.tag === undefined
+        ? `on the branch ${quote(from.branch ?? '')}`
+        : `at tags like ${quote(`${readTag(from.tag).prefix}1.0`)}`;
+    return `${from.folder === undefined ? 'the top of its repository' : `the folder ${quote(from.folder)}`}, ${ref}`;
+  }
   if (version.inTree) return "the registry's tree";
   return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
 }
@@ -75,8 +84,36 @@ export const sameSource = eachVersion(({ version, change, facts, was }) => {
     finding(
       'source-changed',
       `${version.version} comes from ${place}, but ${was.lastListed.version} came from ${approved}.`,
-      'Other people can put code there, and `sync` follows releases only. Merge only if the owner meant this.',
+      'Other people can put code there, and it decides what `sync` follows. Merge only if the owner meant this.',
       { file: version.file },
     ),
   ];
+});
+
+export const trueCopy = eachVersion(({ version: { version, entry, file }, facts }) => {
+  const copy = facts.copies.get(version);
+  const place = { file, at: ['copied_from'] };
+  if (!copy) return [];
+  if (isUnknown(copy))
+    return [
+      { ...factUnknown(`The copy in ${version} could not be compared with its commit: ${copy.unknown}`), ...place },
+    ];
+  const { altered, lacking, isOwnCommit } = copy;
+  if (altered.length + lacking > 0) {
+    const how = [
+      altered.length > 0 && `${quoteAll(altered, 5)} is added or changed`,
+      lacking > 0 && `it lacks ${count(lacking, 'file')}`,
+    ];
+    const message = `package/ is not that commit's folder: ${how.filter(Boolean).join(', and ')}.`;
+    return [
+      finding(
+        'copy-differs',
+        message,
+        'Delete the version, and run `plugdex add` again. Commit package/ with `git add --force`.',
+        place,
+      ),
+    ];
+  }
+  const message = `The commit is on no branch or tag that the entry names, so it may be a fork's and not from ${entry.repository}.`;
+  return isOwnCommit ? [] : [finding('package-outside-repository', message, 'Check who made that commit.', place)];
 });

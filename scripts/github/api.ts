@@ -145,6 +145,17 @@ export class GitHub {
     try {
       return await this.#send(route, parameters);
     } catch (refusal) {
+      // A private repository looks absent to every token but one that may read it.
+      const reader = this.env.PLUGDEX_READ_TOKEN?.trim();
+      if (reader && refusal instanceof Refused && refusal.httpStatus === 404 && owner !== undefined)
+        return this.#sendWith(reader, route, parameters).catch((error: unknown) => {
+          if (!(error instanceof Refused) || error.httpStatus !== 401) throw error;
+          if (this.warnings.length === 0)
+            this.warnings.push(
+              finding('token-refused', 'PLUGDEX_READ_TOKEN is wrong or has expired.', 'Replace the secret.'),
+            );
+          throw refusal;
+        });
       if (!(refusal instanceof Refused) || refusal.httpStatus !== 403 || owner === undefined || !this.hasToken)
         throw refusal;
       for (const credential of [...this.#credentials.slice(1), undefined]) {

@@ -1,6 +1,7 @@
 import { sha256 } from '../files/hash.js';
 import { findReleaseOfVersion } from '../github/releases.js';
 import { findRepository } from '../github/repositories.js';
+import type { Contents } from '../model/contents.js';
 import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../model/entry.js';
 import { type Finding, findingsOf, inFile, refusal } from '../model/finding.js';
 import { lacksChecksums, type Plugin, type Version } from '../model/plugin.js';
@@ -73,8 +74,12 @@ async function inspectUnpinned(
   return { packages, completed: withPins(entry, packages, repository, release) };
 }
 
-async function inspectInTree({ source, settings }: Inspector, version: Version): Promise<InspectedPackage> {
-  const contents = inTreeContents(source, version, settings);
+/** The package that `build` will make of a version's files. */
+export async function inspectPacked(
+  contents: Contents,
+  version: Version,
+  settings: Settings,
+): Promise<InspectedPackage> {
   const zip = await (await import('../packages/pack.js')).pack(contents);
   return {
     pin: { url: inTreePackagePath(version.entry.id, version.version), sha256: sha256(zip), size: zip.length },
@@ -100,7 +105,16 @@ export async function inspectVersion(
   const pins = pinsOf(entry);
   try {
     const { packages, completed } = version.inTree
-      ? { packages: [await inspectInTree(inspector, version)], completed: undefined }
+      ? {
+          packages: [
+            await inspectPacked(
+              inTreeContents(inspector.source, version, inspector.settings),
+              version,
+              inspector.settings,
+            ),
+          ],
+          completed: undefined,
+        }
       : pins.length > 0
         ? { packages: await inspectAll(inspector, pins, 'the entry pins'), completed: undefined }
         : await inspectUnpinned(inspector, plugin, version);

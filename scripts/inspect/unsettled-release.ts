@@ -5,7 +5,7 @@ import { findVersion, type Plugin } from '../model/plugin.js';
 import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../model/tags.js';
 import { quote, quoteAll } from '../model/text.js';
 import { unique } from '../model/values.js';
-import { comparePrecedence } from '../model/version.js';
+import { comparePrecedence, isSemver } from '../model/version.js';
 import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from '../rules/assets.js';
 import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
 
@@ -52,10 +52,18 @@ export function isUnversioned(tag: string, { id, counters, floors }: Habits): bo
 
 /** A tag such as `edge`, `v1.2` or `v1.2.0-rc` gives way to later builds, and a pin under it would be dead or not final. */
 export function mayMove(plugin: Plugin, tag: string, version: string): boolean {
-  const { spelt = '', number } = readTag(tag);
+  const { spelt = '', number, prefix } = readTag(tag);
   const habits = habitsOf(plugin);
   const isPartial =
     comparePrecedence(number ?? version, version) !== 0 && /^\d+\.\d+$/.test(spelt) && version.startsWith(`${spelt}.`);
+  // Where versions are not semver, `v10` is how people tag 10.0.0.0.
+  if (
+    !isSemver(version) &&
+    number !== undefined &&
+    comparePrecedence(number, version) === 0 &&
+    !isStreamPrefix(prefix, plugin.id)
+  )
+    return isDraftOf(tag, version);
   return isUnversioned(tag, habits) || (habits.tagsAreVersions && (isPartial || isDraftOf(tag, version)));
 }
 

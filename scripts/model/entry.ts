@@ -3,6 +3,7 @@ import { tidyRepositoryUrl } from './repository.js';
 import { toJsonFile, withoutUndefined } from './values.js';
 
 export type { Entry };
+export type CopiedFrom = NonNullable<Entry['copied_from']>;
 
 export interface Pin {
   url: string;
@@ -46,6 +47,7 @@ export const ENTRY_KEYS = [
   'dependencies',
   'packages',
   'distribution',
+  'copied_from',
   'repository_id',
   'repository_owner_id',
   'published_at',
@@ -57,6 +59,7 @@ export const ENTRY_KEYS = [
 
 export const INNER_KEYS = {
   packages: ['url', 'sha256', 'size', 'platform', 'checksums'],
+  copied_from: ['commit', 'folder', 'branch', 'tag'],
   maintainers: ['login', 'id'],
   yanked: ['reason', 'security'],
   deprecated: ['reason', 'replaced_by'],
@@ -111,6 +114,7 @@ export function withoutUnknownKeys(entry: Entry): Entry {
       only({ ...each, checksums: each.checksums && only(each.checksums, CHECKSUMS) }, INNER_KEYS.packages),
     ),
     maintainers: maintainers?.map((each) => only(each, INNER_KEYS.maintainers)),
+    copied_from: entry.copied_from && only(entry.copied_from, INNER_KEYS.copied_from),
     yanked: yanked && only(yanked, INNER_KEYS.yanked),
     deprecated: deprecated && only(deprecated, INNER_KEYS.deprecated),
     distribution: distribution && only({ ...distribution, checksums }, INNER_KEYS.distribution),

@@ -1,5 +1,6 @@
 import type slugify from 'slugify';
 import { lazyLibrary } from './lazy.js';
+import type { Settings } from './settings.js';
 import { unique } from './values.js';
 
 const slugifier = lazyLibrary<typeof slugify.default>('slugify');
@@ -37,3 +38,9 @@ export const lastSegment = (path: string): string => path.slice(path.lastIndexOf
 
 /** The registry's name where an app needs an identifier. */
 export const registrySlug = ({ name }: { name: string }): string => slugOf(name) || 'plugins';
+
+/** What the app's users do to get this registry's plugins. Undefined if the profile does not say. */
+export const howToAddRegistry = (settings: Settings): string | undefined =>
+  settings.host.add_registry
+    ?.replaceAll('{url}', () => settings.url ?? 'REGISTRY_URL/')
+    .replaceAll('{slug}', () => registrySlug(settings));

@@ -1,3 +1,5 @@
+import { matchesPattern } from './text.js';
+
 /** Why one file or folder name cannot exist on every system, or undefined if it can. */
 export function whyNotPortable(name: string): string | undefined {
   if (/[<>:"|?*\\\p{Cc}]/u.test(name)) return 'Windows does not allow < > : " | ? * \\ or control characters in a name';
@@ -31,3 +33,21 @@ export const isReceiptPath = (path: string): boolean => collisionKey(path.split(
 
 export const mayBeReadme = (path: string, size: number): boolean =>
   /^([^/]+\/)?readme\.(md|markdown)$/i.test(path) && size <= 1024 * 1024;
+
+/** Version control's own files, what a package manager installs, and files that tend to hold secrets. */
+export const NEVER_PACKED = [
+  '.git',
+  '.github',
+  '.gitignore',
+  '.gitattributes',
+  '.gitmodules',
+  'node_modules',
+  '__pycache__',
+  '.env',
+  '.env.*',
+  '.npmrc',
+];
+
+/** Whether a file of an author's folder stays out of its package. */
+export const isNeverPacked = (path: string): boolean =>
+  isLitter(path) || path.split('/').some((name) => NEVER_PACKED.some((pattern) => matchesPattern(name, pattern)));

@@ -19,16 +19,31 @@ export function repositoryName(url: string): RepositoryName {
 export const sameOwner = (a: string, b: string): boolean =>
   sameIgnoringCase(repositoryName(a).owner, repositoryName(b).owner);
 
-/** Reads a repository as people paste it: a web or clone URL, a release's page, or OWNER/REPO. */
-export function parseRepository(text: string): (RepositoryName & { tag?: string }) | undefined {
+export interface TypedRepository extends RepositoryName {
+  tag?: string;
+  asset?: string;
+  /** A ref and then a folder. Either may hold slashes, so only GitHub can tell them apart. */
+  tree?: string[];
+}
+
+/** Reads a repository as people paste it: a web or clone URL, a release's page or asset, a folder's page, or OWNER/REPO. */
+export function parseRepository(text: string): TypedRepository | undefined {
   const path = text
     .trim()
     .replace(/^(git\+)?(https?:\/\/(www\.)?|ssh:\/\/git@|git@)?github\.com[/:]/i, '')
     .replace(/[?#].*$/, '');
   const [, owner, repo, rest = ''] = /^([A-Za-z0-9][\w-]{0,38})\/([\w.-]{1,104}?)(?:\.git)?(\/.*)?$/.exec(path) ?? [];
   if (!owner || !repo || /^\.+$/.test(repo)) return undefined;
-  const tag = /^\/releases\/tag\/(.+?)\/?$/.exec(rest)?.[1];
-  return { owner, repo, ...(tag && { tag: decodePart(tag) }) };
+  const [, assetTag, asset] = /^\/releases\/download\/(.+)\/([^/]+)$/.exec(rest) ?? [];
+  const tag = assetTag ?? /^\/releases\/tag\/(.+?)\/?$/.exec(rest)?.[1];
+  const tree = /^\/tree\/(.+?)\/?$/.exec(rest)?.[1];
+  return {
+    owner,
+    repo,
+    ...(tag && { tag: decodePart(tag) }),
+    ...(asset && { asset: decodePart(asset) }),
+    ...(tree && { tree: decodePart(tree).split('/') }),
+  };
 }
 
 function decodePart(part: string): string {

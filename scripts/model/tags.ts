@@ -48,7 +48,7 @@ export function readTag(tag: string): TagReading {
 export const isBefore = (a: string | undefined, b: string | undefined): boolean =>
   Date.parse(a ?? '') < Date.parse(b ?? '');
 
-const STREAM = '(nightly|latest|edge|continuous|canary|rolling|snapshot)';
+const STREAM = '(nightly|latest|edge|continuous|canary|rolling|snapshot|testing)';
 
 /** Whether a tag's prefix, apart from the plugin's own name, is the name of a stream of builds. */
 export const isStreamPrefix = (prefix: string, id: string): boolean =>

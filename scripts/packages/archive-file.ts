@@ -5,6 +5,7 @@ export interface ArchiveFile {
   path: string;
   size: number;
   executable: boolean;
+  isNameGuessed?: boolean;
   /** Must be read to its end. It throws there if the bytes are damaged. */
   body: AsyncIterable<Buffer> | Iterable<Buffer>;
 }

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { sha256 } from '../files/hash.js';
 import type { Contents, PackageFile } from '../model/contents.js';
+import { finding } from '../model/finding.js';
 import type { Limits } from '../model/settings.js';
-import type { Archive } from './archive-file.js';
+import { quoteAll } from '../model/text.js';
 import { readArchive } from './archive.js';
+import type { Archive } from './archive-file.js';
 
 /** Which files' bytes to keep in memory. The rest are only hashed. */
 export type KeepBytes = (path: string, size: number) => boolean;
@@ -21,7 +23,9 @@ export function isMachineCode(head: Buffer): boolean {
 
 export async function contentsOfArchive(archive: Archive, limits: Limits, keep: KeepBytes): Promise<Contents> {
   const files = new Map<string, PackageFile>();
-  const format = await readArchive(archive, limits, async ({ path, size, body }) => {
+  const garbled: string[] = [];
+  const format = await readArchive(archive, limits, async ({ path, size, isNameGuessed, body }) => {
+    if (isNameGuessed) garbled.push(path);
     const hash = createHash('sha256');
     const kept: Buffer[] | undefined = keep(path, size) ? [] : undefined;
     let head = Buffer.alloc(0);
@@ -37,7 +41,10 @@ export async function contentsOfArchive(archive: Archive, limits: Limits, keep: 
       bytes: kept && Buffer.concat(kept),
     });
   });
-  return { format, files };
+  const message = `The zip does not say how its names are encoded, and they are not UTF-8. A name in GBK or Shift JIS, say, will unpack garbled: ${quoteAll(garbled, 3)}.`;
+  const hint =
+    "Windows Explorer writes names in the system's code page. Pack with `plugdex pack` or 7-Zip, or use ASCII names.";
+  return { format, files, ...(garbled.length > 0 && { warnings: [finding('archive-quirk', message, hint)] }) };
 }
 
 /** The same for two packages that hold the same files, however and whenever they were packed. */

@@ -34,7 +34,7 @@ export interface DownloadRequest {
   checksums?: readonly Checksum[];
 }
 
-function allowedOrigins(settings: Settings, env: Env): string[] {
+export function allowedOrigins(settings: Settings, env: Env): string[] {
   const configured = [env.GITHUB_SERVER_URL, env.GITHUB_API_URL ?? 'https://api.github.com'].flatMap((url) =>
     url && URL.canParse(url) ? [new URL(url).origin] : [],
   );

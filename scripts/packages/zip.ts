@@ -1,4 +1,6 @@
 import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { crc32, inflateRaw, inflateRawSync } from 'node:zlib';
 import yauzl from 'yauzl';
@@ -58,11 +60,53 @@ async function readSmall(archive: Buffer, entry: yauzl.Entry, start: number): Pr
   return [room < 16 * 1024 ? inflateRawSync(stored, options) : await promisify(inflateRaw)(stored, options)];
 }
 
-export async function readZip(archive: Archive, limits: Limits, visit: FileVisitor): Promise<void> {
+const END_RECORD = Buffer.from('PK\x05\x06', 'latin1');
+const END_RECORD_BYTES = 22;
+/** The longest comment, and the largest block that tar pads to. */
+const TAIL_BYTES = 128 * 1024;
+
+async function tailOf(archive: Archive): Promise<{ tail: Buffer; size: number }> {
+  if (typeof archive !== 'string') return { tail: archive.subarray(-TAIL_BYTES), size: archive.length };
+  const file = await open(archive);
+  try {
+    const { size } = await file.stat();
+    const tail = Buffer.alloc(Math.min(size, TAIL_BYTES));
+    await file.read(tail, 0, tail.length, size - tail.length);
+    return { tail, size };
+  } finally {
+    await file.close();
+  }
+}
+
+/** How many zeros follow the zip's end, as when `bsdtar` writes to a pipe. */
+function paddingOf(tail: Buffer): number {
+  const start = tail.lastIndexOf(END_RECORD, -END_RECORD_BYTES);
+  if (start < 0) throw new Error('its end is missing, as after a broken upload');
+  const rest = tail.subarray(start + END_RECORD_BYTES + tail.readUInt16LE(start + END_RECORD_BYTES - 2));
+  if (rest.some((byte) => byte !== 0)) throw new Error('other data follows its end');
+  return rest.length;
+}
+
+async function openZip(archive: Archive): Promise<yauzl.ZipFile> {
   const options = { decodeStrings: false, autoClose: false };
-  const zip = await (typeof archive === 'string'
-    ? yauzl.openPromise(archive, options)
-    : yauzl.fromBufferPromise(archive, options));
+  const { tail, size } = await tailOf(archive);
+  const length = size - paddingOf(tail);
+  if (typeof archive !== 'string') return yauzl.fromBufferPromise(archive.subarray(0, length), options);
+  if (length === size) return yauzl.openPromise(archive, options);
+  const reader = Object.assign(new (yauzl.RandomAccessReader as unknown as new () => yauzl.RandomAccessReader)(), {
+    _readStreamForRange: (start: number, end: number) => createReadStream(archive, { start, end: end - 1 }),
+  });
+  return yauzl.fromRandomAccessReaderPromise(reader, length, options);
+}
+
+const UNICODE_PATH_FIELD = 0x7075;
+
+/** The name is in some legacy code page, and nothing in the zip says which. */
+const isNameGuessed = ({ fileNameRaw, extraFields }: yauzl.Entry): boolean =>
+  !isUtf8(fileNameRaw) && !extraFields.some(({ id }) => id === UNICODE_PATH_FIELD);
+
+export async function readZip(archive: Archive, limits: Limits, visit: FileVisitor): Promise<void> {
+  const zip = await openZip(archive);
   const gate = new EntryGate(limits);
   try {
     for await (const entry of zip.eachEntry()) {
@@ -94,7 +138,13 @@ export async function readZip(archive: Archive, limits: Limits, visit: FileVisit
           ? readSmall(archive, entry, local.fileDataStart)
           : zip.openReadStreamPromise(entry),
       );
-      await visit({ path, size: entry.uncompressedSize, executable: (mode & 0o100) !== 0, body });
+      await visit({
+        path,
+        size: entry.uncompressedSize,
+        executable: (mode & 0o100) !== 0,
+        isNameGuessed: isNameGuessed(entry),
+        body,
+      });
     }
   } finally {
     zip.close();

@@ -5,6 +5,7 @@ import { sha256 } from '../files/hash.js';
 import { isSyncBranch, syncBranch } from '../github/pulls.js';
 import type { Release } from '../github/releases.js';
 import { findingsOf } from '../model/finding.js';
+import type { HostProfile } from '../model/generated/host.js';
 import { parseJson } from '../model/json.js';
 import type { Plugin } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
@@ -123,6 +124,13 @@ export function writeNotesFile(root: string, id: string, { releases, retired, bo
 export const branchOf = (id: string, { branch, version = '' }: Pick<Note, 'branch' | 'version'>): string =>
   branch !== undefined && isSyncBranch(branch) ? branch : syncBranch(id, version);
 
+/** Without what cannot change a release's fate, so that a new Plugdex does not download every noted release again. */
+function judgingPartOf(host: HostProfile): object {
+  const { manifest } = host;
+  const fields = { ...manifest?.fields, tags: undefined, category: undefined, icon: undefined };
+  return { ...host, imports: undefined, add_registry: undefined, manifest: manifest && { ...manifest, fields } };
+}
+
 /** @param context Anything else that, once it changes, is a reason to look again. */
 export function fingerprintOf(
   { prerelease, assets, touchedAt }: Release,
@@ -131,7 +139,9 @@ export function fingerprintOf(
 ): string {
   // Without a digest, only the time shows that an asset of the same size has taken another's place.
   const files = assets.map(({ name, size, sha256: digest }) => [name, size, digest ?? touchedAt].join(' ')).sort();
-  return sha256(JSON.stringify([prerelease, files, host, limits, downloadOrigins, categories, context])).slice(0, 16);
+  return sha256(
+    JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context]),
+  ).slice(0, 16);
 }
 
 /** What the gate compares a release with: its own entry if it has one, and the versions below it. */

@@ -19,6 +19,9 @@ export const CONFIG_FILE = 'registry.config.json';
 export const builtInHosts = (): string[] =>
   readdirSync(bundled('hosts')).flatMap((name) => /^(.+)\.json$/.exec(name)?.[1] ?? []);
 
+export const builtInHost = (name: string): HostProfile =>
+  JSON.parse(readFileSync(bundled('hosts', `${name}.json`), 'utf8')) as HostProfile;
+
 /** Reads one of the registry's own JSON files. Undefined if it is absent; throws a Failure if it is wrong. */
 export function readChecked(source: Source, file: string, validate: Validator, maxBytes = 1024 * 1024): unknown {
   const bytes = source.read(file, maxBytes);
@@ -33,8 +36,7 @@ const invalid = (message: string, hint: string, file: string, at: (string | numb
   finding('config-invalid', message, hint, { file, at });
 
 function loadHost(source: Source, name: string): HostProfile {
-  if (builtInHosts().includes(name))
-    return JSON.parse(readFileSync(bundled('hosts', `${name}.json`), 'utf8')) as HostProfile;
+  if (builtInHosts().includes(name)) return builtInHost(name);
   const file = posix.normalize(name.replaceAll('\\', '/'));
   // Under plugins/, a change to the profile would not count as a change outside plugins/, and could pass unreviewed.
   const isAllowed = file.endsWith('.json') && !/^(\/|\.\.\/|[a-z]:|plugins\/)/i.test(file);

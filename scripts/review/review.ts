@@ -91,7 +91,13 @@ async function inspectChange(
       before && baseline && base.open(before, baseline),
     ]);
     base.packages.add(version, inspected);
-    outcome.findings.push(...inspected.findings);
+    outcome.findings.push(
+      ...inspected.findings,
+      ...inFile(
+        inspected.packages.flatMap(({ inspection }) => inspection.warnings),
+        version.file,
+      ),
+    );
     outcome.reports.push(reportOn(plugin, version, inspected, previous));
   }
   return outcome;

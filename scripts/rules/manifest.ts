@@ -112,7 +112,8 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
   const manifest: Manifest = { file, permissions: [], warnings: isIni ? [] : misspeltKeys(data, file, profile) };
 
   for (const field of TEXT_FIELDS) {
-    const value = lookUp(profile.fields[field]);
+    const all = lookUpAll(profile.fields[field]);
+    const value = all.find((each) => each !== '') ?? all[0];
     if (typeof value === 'string') manifest[field] = value;
     else if (value !== undefined && /version|^id$|^main$/.test(field))
       invalid(`${nameOf(field)} must be a string, but is ${quote(value)}.`, 'Put the value in quotes.');

@@ -54,7 +54,16 @@ export function checkPlacement(path: string, entries: readonly Placed[], host: H
         ),
       );
     }
-    if (!inTree && host.assets.length === 0) {
+    if (!inTree && fields.copied_from)
+      findings.push(
+        finding(
+          'package-file-missing',
+          'The version says that it is a copy, but has no package/ folder.',
+          'Commit that folder too, or remove "copied_from".',
+          { file, at: ['copied_from'] },
+        ),
+      );
+    else if (!inTree && host.assets.length === 0) {
       findings.push(
         finding(
           'package-file-missing',

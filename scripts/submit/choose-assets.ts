@@ -39,19 +39,24 @@ export interface AssetRequest {
   release: Release;
   repository: string;
   flags: readonly string[];
+  /** The asset whose address was given. */
+  typedAsset?: string;
   listed?: Plugin;
   id?: string;
 }
 
 /** Which assets are the package: by the flags, else by their names, else by asking, with the likely answer offered. */
 export async function settleAssets(
-  { release, repository, flags, listed, id = listed?.id }: AssetRequest,
+  { release, repository, flags, typedAsset, listed, id = listed?.id }: AssetRequest,
   settings: Settings,
   interview: Interview,
 ): Promise<AssetChoice[]> {
   const parse = (answers: readonly string[]): AssetChoice[] =>
     parseAssetFlags(answers, release, [repositoryName(repository).repo, id ?? []].flat(), settings.host);
   if (flags.length > 0) return parse(flags);
+  // One platform's address stands for the whole release, since a pinned version can never gain a package.
+  if (typedAsset !== undefined && readPlatform(typedAsset, [repositoryName(repository).repo]).kind === 'none')
+    return parse([typedAsset]);
   let plan: AssetPlan | undefined;
   try {
     plan = planRelease(release, repository, settings, listed, id);
@@ -70,6 +75,8 @@ export async function settleAssets(
     };
     const label = `${first.message} Type the package's NAME, or NAME=OS-ARCH for each platform, separated by commas.`;
     const suggestion = plan && assetFlags(plan.choices).join(', ');
-    return parse(splitList(await interview.settle(undefined, { flag: 'asset', label, check, suggestion })));
+    return parse(
+      splitList(await interview.settle(undefined, { flag: 'asset', label, check, suggestion, isGuess: true })),
+    );
   }
 }

@@ -1,2 +1,3 @@
 /** What other jobs may use. */
 export { add } from './add.js';
+export type { AddOptions } from './add-options.js';

@@ -111,7 +111,7 @@ export async function describe(
     suggestion: string | undefined,
     more: Partial<Question> = {},
   ): Promise<string> => {
-    if (isListed && answers[key] === undefined) return Promise.resolve(suggestion ?? '');
+    if (isListed && !interview.asksAll && answers[key] === undefined) return Promise.resolve(suggestion ?? '');
     const isList = key === 'tags' || key === 'permissions';
     return interview.settle(answers[key], {
       flag: key,
@@ -138,12 +138,13 @@ export async function describe(
     ? splitList(
         await settle('permissions', `Which of these does it use: ${known.join(', ')}?`, draft.permissions?.join(', '), {
           optional: true,
+          isGuess: true,
         }),
       )
     : draft.permissions;
   const extra = await settleExtra(draft, answers, interview, settings);
   interview.finish();
-  const keptTags = isListed && answers.tags === undefined ? draft.tags : tags;
+  const keptTags = isListed && !interview.asksAll && answers.tags === undefined ? draft.tags : tags;
   return withoutUndefined({
     ...draft,
     name,

@@ -1,56 +1,23 @@
-import { basename } from 'node:path';
 import { readmeOfRelease } from '../draft/documents.js';
-import { readLocalFolder } from '../draft/local-folder.js';
 import type { GitHub } from '../github/api.js';
 import { findLatestRelease, findReleaseByTag, listReleases, type Release } from '../github/releases.js';
-import { findRepository, type RepositoryDetails } from '../github/repositories.js';
 import { inspectorFor } from '../inspect/inspector.js';
-import {
-  firstInspection,
-  type InspectedPackage,
-  inspectRelease,
-  repositoryNotFound,
-} from '../inspect/release-assets.js';
-import type { Contents } from '../model/contents.js';
-import { misuse, refusal } from '../model/finding.js';
-import { slugOf } from '../model/names.js';
+import { firstInspection, inspectRelease } from '../inspect/release-assets.js';
+import { refusal } from '../model/finding.js';
 import { withoutOwnName } from '../model/platform.js';
 import type { Plugin } from '../model/plugin.js';
-import { parseRepository, type RepositoryName, repositoryName, repositoryUrl } from '../model/repository.js';
+import { type RepositoryName, repositoryName, type TypedRepository } from '../model/repository.js';
 import { plainName, readTag, versionNamedBy } from '../model/tags.js';
 import { quote } from '../model/text.js';
 import { comparePrecedence } from '../model/version.js';
-import { asPackage } from '../packages/in-tree.js';
 import type { Registry } from '../registry/open.js';
-import { inspectContents, type Inspection } from '../rules/package-contents.js';
 import { habitsOf } from '../rules/release-habits.js';
-import { originOf } from '../tree/git.js';
 import { settleAssets } from './choose-assets.js';
+import { idFromName, type Origin, requireRepository } from './origin.js';
 import type { Interview } from './questions.js';
 
-/** Where a new version comes from: a release, or a local folder. */
-export interface Origin {
-  inspection: Inspection;
-  /** Guesses, for hosts whose packages have no manifest to say. */
-  suggested: { id: string; version?: string; repository?: string };
-  release?: { repository: RepositoryDetails; release: Release; packages: InspectedPackage[] };
-  contents?: Contents;
-  readme?: Uint8Array;
-}
-
-export function fromFolder({ root, env, settings }: Registry, folder: string, id = basename(folder)): Origin {
-  const contents = readLocalFolder(folder, settings.limits);
-  const inspection = inspectContents(asPackage(contents, id, settings.host), settings);
-  const name =
-    parseRepository(inspection.manifest?.repository ?? '') ??
-    originOf(folder) ??
-    parseRepository(settings.repository ?? env.GITHUB_REPOSITORY ?? '') ??
-    originOf(root);
-  return { inspection, contents, suggested: { id: slugOf(basename(folder)), repository: name && repositoryUrl(name) } };
-}
-
 export interface ReleaseRequest {
-  repository: string;
+  repository: TypedRepository;
   tag?: string;
   assets?: readonly string[];
   /** Which of the repository's plugins is meant. */
@@ -89,16 +56,10 @@ async function findLatestOf(
 }
 
 export async function fromRelease(registry: Registry, request: ReleaseRequest, interview: Interview): Promise<Origin> {
-  const typed = parseRepository(request.repository);
-  if (!typed)
-    throw misuse(
-      `${quote(request.repository)} is not a GitHub repository.`,
-      'Give https://github.com/OWNER/REPO, or use --from for a local folder.',
-    );
+  const typed = request.repository;
   const inspector = inspectorFor(registry);
   const { github } = inspector;
-  const repository = await findRepository(github, typed);
-  if (!repository) throw repositoryNotFound(repositoryUrl(typed));
+  const repository = await requireRepository(github, typed);
   const name = repositoryName(repository.url);
 
   const listed = request.findListed(request.id ?? name.repo.toLowerCase());
@@ -121,17 +82,25 @@ export async function fromRelease(registry: Registry, request: ReleaseRequest, i
     throw refusal(
       'release-not-found',
       `${repository.url} has no published release${tag ? ` tagged ${quote(tag)}` : ''}.`,
-      'Publish one with the package attached. A draft or a bare tag is not enough.',
+      'Publish one with the package attached. A draft or a bare tag is not enough. To list a folder of the repository, give its address: .../tree/BRANCH/FOLDER.',
     );
 
-  const wanted = { release, repository: repository.url, flags: request.assets ?? [], listed, id: request.id };
+  const wanted = {
+    release,
+    repository: repository.url,
+    flags: request.assets ?? [],
+    typedAsset: typed.asset,
+    listed,
+    id: request.id,
+  };
   const packages = await inspectRelease(inspector, release, await settleAssets(wanted, registry.settings, interview));
   return {
     inspection: firstInspection(packages),
-    release: { repository, release, packages },
+    repository,
+    release: { release, packages },
     readme: await readmeOfRelease(github, firstInspection(packages), repository.url, release.tag),
     suggested: {
-      id: slugOf(name.repo),
+      id: idFromName(name.repo, registry.settings.host),
       version: versionNamedBy(release.tag, registry.settings.host.versions),
       repository: repository.url,
     },

@@ -5,9 +5,13 @@ export interface Question {
   /** The flag that answers it, without the dashes. */
   flag: string;
   label: string;
+  /** Lines to show above it. */
+  details?: string[];
   suggestion?: string;
   choices?: readonly string[];
   optional?: boolean;
+  /** The suggestion comes from nothing that the author wrote, so a person is asked all the same. */
+  isGuess?: boolean;
   /** What is wrong with an answer, if anything. */
   check?: (answer: string) => string | undefined;
 }
@@ -15,11 +19,15 @@ export interface Question {
 /** Puts a question to a person. The command line supplies it where there is a terminal. */
 export type Ask = (question: Question) => Promise<string>;
 
-/** Settles each question by its flag, else by asking, else by its suggestion. With nobody to ask, it never waits. */
+/** Settles each question by its flag, else by its suggestion, else by asking. With nobody to ask, it never waits. */
 export class Interview {
   readonly #unanswered: Question[] = [];
 
-  constructor(private readonly ask: Ask | undefined) {}
+  /** @param asksAll Also where there is a suggestion. */
+  constructor(
+    private readonly ask: Ask | undefined,
+    readonly asksAll = false,
+  ) {}
 
   get canAsk(): boolean {
     return this.ask !== undefined;
@@ -41,12 +49,14 @@ export class Interview {
         );
       return given;
     }
-    const suggestion =
-      question.suggestion !== undefined && question.check?.(question.suggestion) === undefined
-        ? question.suggestion
-        : undefined;
-    if (this.ask) return (await this.ask({ ...question, suggestion })).trim();
-    if (suggestion === undefined && !question.optional) this.#unanswered.push(question);
+    const offered = question.suggestion === '' ? undefined : question.suggestion;
+    const complaint = offered && question.check?.(offered);
+    const suggestion = complaint ? undefined : offered;
+    const isOpen = suggestion === undefined && !question.optional;
+    const label = complaint ? `${quote(offered)} will not do. ${complaint} ${question.label}` : question.label;
+    if (this.ask && (isOpen || this.asksAll || question.isGuess))
+      return (await this.ask({ ...question, label, suggestion })).trim();
+    if (isOpen) this.#unanswered.push({ ...question, label });
     return suggestion ?? '';
   }
 

@@ -1,5 +1,6 @@
 import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
 import { type Documents, documentsFor, readmeOfRelease } from '../draft/documents.js';
+import { withNewListing } from '../draft/listing.js';
 import { gatherFacts, type Inquiry, type Neighbourhood } from '../evidence/gather.js';
 import { Identities } from '../evidence/identities.js';
 import { ListedPackages } from '../evidence/listed-packages.js';
@@ -213,7 +214,12 @@ export async function assess(
 ): Promise<Assessment> {
   const { registry, inspector } = assessor;
   const standing = standingOf(plugin, assessor.pastOf(plugin) ?? NO_PAST);
-  const version = proposeVersion(plugin, standing, repository, release, packages, registry);
+  const inspection = firstInspection(packages);
+  const proposed = proposeVersion(plugin, standing, repository, release, packages, registry);
+  const isNew = !findVersion(plugin, proposed.version);
+  const version = isNew
+    ? { ...proposed, entry: await withNewListing(proposed.entry, inspection, standing.shown, plugin, inspector) }
+    : proposed;
   const judged = await judgeDraft(assessor, plugin, {
     version,
     packages,
@@ -221,8 +227,7 @@ export async function assess(
     doubts: doubtsOn(version.version),
   });
   // An entry that a person wrote keeps the pages that they gave it.
-  if (findVersion(plugin, version.version)) return { ...judged, files: [] };
-  const inspection = firstInspection(packages);
+  if (!isNew) return { ...judged, files: [] };
   const readme = await readmeOfRelease(inspector.github, inspection, repository.url, release.tag);
   const notes = [release.notes, inspection.manifest?.notes].find(Boolean);
   return { ...judged, files: documentsFor(registry, plugin, version, { readme, notes }) };

@@ -38,7 +38,7 @@ export interface Examination {
   listedAt?: string;
 }
 
-const reasonOf = (findings: readonly Finding[]): string =>
+export const reasonOf = (findings: readonly Finding[]): string =>
   shorten(findings.map(({ message, hint }) => `${message} ${hint}`).join(' '), 1000);
 
 /** A pull request for a tag that may move has a branch of its own, so that declining it leaves the number free. */

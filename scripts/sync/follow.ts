@@ -26,7 +26,7 @@ import { hasOwnAsset } from './shared-release.js';
 export class PluginRun {
   readonly #notebook: Notebook;
   readonly #check: NoteCheck;
-  readonly #ledger: Ledger;
+  readonly ledger: Ledger;
 
   constructor(
     private readonly follower: Follower,
@@ -35,16 +35,16 @@ export class PluginRun {
     private readonly siblings: readonly Plugin[],
   ) {
     this.#notebook = subject.notebook;
-    this.#ledger = new Ledger(follower, subject);
+    this.ledger = new Ledger(follower, subject);
     this.#check = new NoteCheck(follower, view, subject.notebook, () => this.plugin);
   }
 
   get plugin(): Plugin {
-    return this.#ledger.plugin;
+    return this.ledger.plugin;
   }
 
   get outcome(): Followed {
-    return this.#ledger.outcome;
+    return this.ledger.outcome;
   }
 
   async #carryOut(fate: Fate, { tag }: Candidate, release: Release, isSettled: boolean): Promise<void> {
@@ -54,9 +54,9 @@ export class PluginRun {
       ...content,
     });
     if (fate.outcome === 'waiting') {
-      this.#ledger.hasLooseEnds = true;
+      this.ledger.hasLooseEnds = true;
       this.#notebook.set(tag, undefined);
-      this.#ledger.warn(
+      this.ledger.warn(
         'release-waiting',
         `The release ${quote(tag)} of "${this.plugin.id}" ${fate.reason}`,
         `It waits for up to ${count(Math.ceil(fate.hours), 'hour')}.`,
@@ -68,11 +68,11 @@ export class PluginRun {
         noteOf({ outcome: 'unusable', needs: fate.needs, rival: fate.rival, reason: fate.reason }, !fate.mayPass),
       );
     else {
-      const isListed = await this.#ledger.settle(fate.assessment, (content) =>
+      const isListed = await this.ledger.settle(fate.assessment, (content) =>
         noteOf({ ...content, branch: fate.branch }),
       );
       if (isListed && fate.unused.length > 0)
-        this.#ledger.warn(
+        this.ledger.warn(
           'release-passed-over',
           `The release ${quote(tag)} of "${this.plugin.id}" is listed without ${quoteAll(fate.unused)}, whose name is unlike the other builds'.`,
           'If that is the package for a new platform, name it like the others from the next release on.',
@@ -97,7 +97,7 @@ export class PluginRun {
         : undefined;
     const release = seen && (tooYoung(seen) ? seen : await view.confirmed(tag));
     if (!release) {
-      this.#ledger.hasLooseEnds = true;
+      this.ledger.hasLooseEnds = true;
       return;
     }
     const held = this.#check.held().filter((each) => each.tag !== tag);
@@ -123,7 +123,7 @@ export class PluginRun {
     this.outcome.passedOver.push(...all.map((each) => ({ id, ...each })));
     const tags = all.filter(({ reason }) => reason === 'unversioned').map(({ tag }) => tag);
     if (tags.length > 0)
-      this.#ledger.warn(
+      this.ledger.warn(
         'release-passed-over',
         `"${id}" has releases whose tags name no version, and that are not listed: ${quoteAll(tags.reverse())}.`,
         'Nothing needs doing for nightly builds. A release that is meant for users needs a tag like v1.2.0.',
@@ -183,14 +183,14 @@ export class PluginRun {
         const heading = note.outcome === 'unusable' && view.headings.find(({ tag }) => tag === note.tag);
         if (heading && isOvertaken(this.plugin, heading, view.headings))
           this.#notebook.set(note.tag, { ...note, isOvertaken: true });
-        await this.#ledger.announce(note);
+        await this.ledger.announce(note);
       }
     }
     this.#passOver(sorting);
-    await this.#ledger.closeObsolete();
+    await this.ledger.closeObsolete();
     const isLong = found.mark !== undefined && found.headings.length > 100;
-    const keeps = isLong && !this.#ledger.hasLooseEnds;
-    if (hasAllHeadings || this.#ledger.hasLooseEnds)
+    const keeps = isLong && !this.ledger.hasLooseEnds;
+    if (hasAllHeadings || this.ledger.hasLooseEnds)
       this.#notebook.setBookmark(
         this.plugin,
         found,

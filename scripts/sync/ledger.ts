@@ -1,6 +1,7 @@
 import { withDocuments } from '../draft/documents.js';
+import { isAboutOnePath, systemFailure } from '../files/system-error.js';
 import type { Code } from '../model/codes.js';
-import { type Finding, finding, findingsOf } from '../model/finding.js';
+import { asWarning, type Finding, finding, findingsOf } from '../model/finding.js';
 import { findVersion, newestOf, type Plugin, withVersion } from '../model/plugin.js';
 import { collisionKey } from '../model/portable.js';
 import { hashesOf, type RepositoryClaim } from '../model/standing.js';
@@ -69,7 +70,14 @@ export class Ledger {
   }
 
   warn(code: Code, message: string, hint: string): void {
-    this.outcome.findings.push(finding(code, message, hint, { file: this.#file }));
+    const found = finding(code, message, hint, { file: this.#file });
+    this.outcome.findings.push(found.severity === 'error' ? asWarning(found) : found);
+  }
+
+  /** Tells why the plugin could not be followed to the end. */
+  fail(error: unknown): void {
+    const findings = isAboutOnePath(error) ? systemFailure(error).diagnostics.map(asWarning) : findingsOf(error);
+    this.outcome.findings.push(...findings.map((each) => ({ ...each, file: this.#file, at: undefined })));
   }
 
   #list({ version, files }: Assessment): boolean {

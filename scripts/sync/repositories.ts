@@ -1,8 +1,7 @@
 /** Groups plugins by repository, and works through those. */
-import { isAboutOnePath, systemFailure } from '../files/system-error.js';
 import { type Sighting, survey } from '../github/survey.js';
 import type { SurveyTarget } from '../github/survey-query.js';
-import { asWarning, findingsOf, isOutage } from '../model/finding.js';
+import { findingsOf, isOutage } from '../model/finding.js';
 import { newestOf, type Plugin } from '../model/plugin.js';
 import { repositoryName } from '../model/repository.js';
 import { listedAs, namesSeveralRepositories, repositoryOf } from '../model/standing.js';
@@ -34,7 +33,7 @@ interface Target extends SurveyTarget {
 /** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
 export function isFollowed(plugin: Plugin): boolean {
   const { shown, deprecated } = listedAs(plugin);
-  return !deprecated && !(shown.inTree && newestOf(plugin).inTree);
+  return !deprecated && !(shown.inTree && newestOf(plugin).inTree) && !newestOf(plugin).entry.copied_from;
 }
 
 /** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
@@ -98,10 +97,7 @@ async function followRepository(
     try {
       await run.run();
     } catch (error) {
-      const findings = isAboutOnePath(error) ? systemFailure(error).diagnostics.map(asWarning) : findingsOf(error);
-      run.outcome.findings.push(
-        ...findings.map((each) => ({ ...each, file: newestOf(subject.plugin).file, at: undefined })),
-      );
+      run.ledger.fail(error);
       if (error instanceof RateLimited) return { outcomes, isLimited: true };
     }
     current.set(id, run.plugin);

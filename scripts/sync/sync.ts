@@ -10,6 +10,7 @@ import { pastsAt } from '../registry/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../registry/release-records.js';
 import { isInShard, parseShard } from '../registry/shards.js';
 import { updateAuthorIssue } from './author-issue.js';
+import { followCopies, isFollowedCopy } from './copies.js';
 import { HeldPulls } from './held-pulls.js';
 import { type Followed, type Follower, nothingFollowed, type Written } from './ledger.js';
 import { followAll, isFollowed, targetsOf } from './repositories.js';
@@ -71,8 +72,21 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     if (!dryRun) writeSyncFile(root, resumeFile, next && { next: next.key });
     options.onProgress?.(all.length - rest.length - (next ? 1 : 0), all.length, 'Following releases');
   });
+  const copies = await followCopies(
+    follower,
+    plugins.filter((each) => isFollowedCopy(each) && isInShard(each.id, shard)),
+  );
+  outcomes.push(...copies.outcomes);
+  const unfinished = left.size + copies.left;
   if (heldPulls && !dryRun)
-    outcomes.push({ ...nothingFollowed(), ...(await updateAuthorIssue(registry, github, plugins.filter(isFollowed))) });
+    outcomes.push({
+      ...nothingFollowed(),
+      ...(await updateAuthorIssue(
+        registry,
+        github,
+        plugins.filter((each) => isFollowed(each) || isFollowedCopy(each)),
+      )),
+    });
 
   const findings = [
     ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),
@@ -80,13 +94,13 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     ...github.warnings,
     ...outcomes.flatMap((each) => each.findings),
   ];
-  const cutShort = `The run was cut short, with ${count(left.size, 'repository', 'repositories')} to go. What is finished is kept, and the next run starts there.`;
+  const cutShort = `The run was cut short, with ${count(unfinished, 'repository', 'repositories')} to go. What is finished is kept, and the next run starts there.`;
   return {
-    ...resultOf(left.size > 0 ? withRemark(findings, cutShort) : findings, source),
+    ...resultOf(unfinished > 0 ? withRemark(findings, cutShort) : findings, source),
     added: outcomes.flatMap(({ added }) => added),
     held: outcomes.flatMap(({ held }) => held),
     passed_over: outcomes.flatMap(({ passedOver }) => passedOver),
-    complete: left.size === 0,
+    complete: unfinished === 0,
     writes: outcomes.flatMap(({ writes }) => writes),
   };
 }

@@ -32,8 +32,8 @@ test.each(Array.from({ length: Math.ceil(HISTORIES / 200) + 1 }, (_, index) => i
   },
 );
 
-// These histories always know their past. The test of a shallow clone in review/over-time covers that rule.
-test.each(Object.keys(RULES).filter((name) => name !== 'knownPast'))(
+// These histories always know their past, and copy no folder. review/over-time and hosts/copies cover those two rules.
+test.each(Object.keys(RULES).filter((name) => !['knownPast', 'trueCopy'].includes(name)))(
   'without the rule %s, a promise breaks',
   async (name) => {
     const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);

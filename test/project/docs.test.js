@@ -34,7 +34,7 @@ test('every code is used', () => {
 test.each([
   ['entry', 'entry.md'],
   ['config', 'config.md'],
-  ['host', 'host-profiles.md'],
+  ['host', 'profile-reference.md'],
 ])('every key of the %s schema is in docs/%s', (schema, page) => {
   expect(firstColumn(readText(PROJECT, 'docs', page))).toEqual(expect.arrayContaining(keysOf(schema)));
 });

@@ -150,19 +150,35 @@ describe('questions', () => {
     });
   });
 
-  test('each has a suggestion, a check and a flag', async () => {
+  test('it asks for what is missing, and shows the rest once', async () => {
+    const github = await fakeGitHub();
+    github.publish();
+    const questions = [];
+    const answers = { repository: 'ann/notes', description: 'Keeps notes beside your work.' };
+    const ask = async (question) => (questions.push(question), answers[question.flag] ?? question.suggestion);
+    await add({ root: tempFolder(EMPTY), env: github.env, ask });
+    expect(questions.map(({ flag }) => flag)).toEqual(['repository', 'description', 'yes']);
+    expect(questions[2].details).toEqual(
+      expect.arrayContaining(['notes 1.0.0', expect.stringContaining(answers.description)]),
+    );
+    const root = tempFolder(EMPTY);
+    answers.yes = 'cancel';
+    await expect(add({ root, env: github.env, ask })).rejects.toThrow('Cancelled');
+    expect(snapshot(root)).toEqual(snapshot(tempFolder(EMPTY)));
+  });
+
+  test('on "edit", each has a suggestion, a check and a flag', async () => {
     const github = await fakeGitHub();
     github.publish({}, { files: manifest() });
     const questions = [];
     const ask = async (question) => (
       questions.push(question),
-      { repository: 'ann/notes', tags: 'a, b' }[question.flag] ?? question.suggestion ?? ''
+      { yes: 'edit', tags: 'a, b' }[question.flag] ?? question.suggestion ?? ''
     );
-    const result = await add({ root: tempFolder(EMPTY), env: github.env, ask });
+    const result = await add({ root: tempFolder(EMPTY), env: github.env, repository: 'ann/notes', ask });
     expect(result.entry).toMatchObject({ ...entry(), tags: ['a', 'b'] });
     expect(questions.map(({ flag }) => flag)).toEqual([
-      'repository',
-      'tag',
+      'yes',
       'name',
       'author',
       'description',
@@ -170,7 +186,7 @@ describe('questions', () => {
       'tags',
       'license',
     ]);
-    expect(questions[4].check('Short')).toContain('shorter than 10');
+    expect(questions[3].check('Short')).toContain('shorter than 10');
     const help = (await run('.', 'add --help')).stdout;
     for (const { flag } of questions) expect(help).toContain(`--${flag} `);
   });

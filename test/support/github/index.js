@@ -2,6 +2,7 @@ import { text } from 'node:stream/consumers';
 import { sha256, zip } from '../archives.js';
 import { entry, packageFiles } from '../files.js';
 import { listen, sendJson } from '../server.js';
+import { commitTo, gitRoutes } from './git-routes.js';
 import { readRoutes, tokenOf } from './read-routes.js';
 import { writeRoutes } from './write-routes.js';
 
@@ -23,7 +24,7 @@ export class FakeGitHub {
   deadTokens = [];
   /** How many repositories one GraphQL query may resolve. */
   resourceLimit = Infinity;
-  routes = [...writeRoutes, ...readRoutes];
+  routes = [...writeRoutes, ...gitRoutes, ...readRoutes];
   #faults = [];
   #nextId = 1000;
 
@@ -54,6 +55,8 @@ export class FakeGitHub {
   }
 
   repository = (fullName) => this.find(fullName) ?? this.createRepository(fullName);
+
+  commit = (fullName, files, options) => commitTo(this.repository(fullName), files, options);
 
   move(from, to) {
     const moved = this.find(from);

@@ -36,7 +36,7 @@ const releaseJson = (github, repository, release) => ({
 });
 
 function underRepository(github, call, repository, rest = '') {
-  if (!repository) return undefined;
+  if (!repository || (repository.onlyFor ?? tokenOf(call)) !== tokenOf(call)) return undefined;
   if (repository.owner.refuses?.includes(tokenOf(call)))
     return [403, { message: 'The organization has an IP allow list enabled' }];
   const { id, name, owner, archived, releases, description = null } = repository;

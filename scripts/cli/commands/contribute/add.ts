@@ -1,13 +1,16 @@
 import { relative } from 'node:path';
 import { misuse } from '../../../model/finding.js';
 import { shellQuote } from '../../../model/text.js';
-import { add, type AddOptions } from '../../../submit/add.js';
+import { add } from '../../../submit/add.js';
+import type { AddOptions } from '../../../submit/add-options.js';
+import { askGit } from '../../../tree/git.js';
 import type { CommandSpec } from '../../command.js';
+import { fileLines } from '../../file-lines.js';
 import { askOn } from '../../prompts.js';
 
 export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
   usage: '[repository-url]',
-  summary: 'list a release, or a folder, as a new version',
+  summary: "list a release, a repository's folder or a local one, as a new version",
   options: [
     { flags: '--tag <tag>', help: "the release's tag (default: the latest release)" },
     {
@@ -16,6 +19,12 @@ export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
       repeatable: true,
     },
     { flags: '--from <dir>', help: 'make an in-tree package of this folder' },
+    {
+      flags: '--include <pattern>',
+      help: 'with --from, also take these files that git ignores (repeatable)',
+      repeatable: true,
+    },
+    { flags: '--maintainer <login>', help: 'your GitHub login, for a plugin with no repository of its own' },
     { flags: '--repository <url>', help: "the plugin's repository" },
     { flags: '-y, --yes', help: 'ask nothing; take the suggested answers' },
     { flags: '--name <name>', help: 'the name that users see' },
@@ -41,15 +50,19 @@ export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
       from: from && path(from),
       ask: yes ? undefined : askOn(terminal),
     });
-    const { id, version, folder, entry, dco } = result;
+    const { id, version, folder, entry, files, dco } = result;
+    // Only what was listed above is in the folder, so forcing adds nothing unseen.
+    const isIgnored =
+      files.length > 0 && askGit(job.root, 'ls-files', '--others', '--ignored', '--exclude-standard', '--', folder);
     const git = relative(terminal.cwd, job.root) === '' ? 'git' : `git -C ${shellQuote(job.root)}`;
     const lines = [
-      `Wrote ${folder}/plugin.json${from ? ' and package/' : ''}.`,
+      `Wrote ${folder}/plugin.json${files.length > 0 ? ', and in package/:' : '.'}`,
+      ...fileLines(files),
       `Permissions: ${entry.permissions?.length ? entry.permissions.join(', ') : 'none'}.`,
       '',
       'To submit it, run these and open a pull request:',
       `  ${git} switch -c add-${id}-${version}`,
-      `  ${git} add ${from ? '--force ' : ''}${folder}`,
+      `  ${git} add ${isIgnored ? '--force ' : ''}${folder}`,
       `  ${git} commit ${dco ? '--signoff ' : ''}-m "Add ${id} ${version}"`,
       `  ${git} push -u origin HEAD`,
     ];

@@ -1,5 +1,6 @@
 import { importRegistry } from '../../../adopt/import.js';
-import { count } from '../../../model/text.js';
+import { count, grouped } from '../../../model/text.js';
+import { unique } from '../../../model/values.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ repository?: string }> = {
@@ -10,9 +11,16 @@ export const command: CommandSpec<{ repository?: string }> = {
   ],
   async run({ job, path }, [file = ''], { repository }) {
     const result = await importRegistry({ ...job, file: path(file), repository });
-    return {
-      result,
-      lines: [`Imported ${count(result.imported.length, 'plugin')}; ${result.unchanged.length} listed already.`],
-    };
+    const { imported, unchanged, unpinned } = result;
+    const plugins = count(unique(imported.map(({ id }) => id)).length, 'plugin');
+    const lines = [
+      `Imported ${count(imported.length, 'version')} of ${plugins}; ${unchanged.length} listed already.`,
+      ...(unpinned > 0
+        ? [
+            `The file has no SHA-256 for ${grouped(unpinned)} of them. Run \`plugdex pin\`, or the app's feed will not offer those.`,
+          ]
+        : []),
+    ];
+    return { result, lines };
   },
 };

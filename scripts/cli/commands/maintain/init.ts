@@ -7,7 +7,7 @@ export const command: CommandSpec<InitOptions> = {
   options: [
     {
       flags: '--host <name>',
-      help: 'generic, time-tracker, dot-x, char, verifywise, claude-code, the example r-dos, or the path of a profile',
+      help: 'generic, blender, qgis, jellyfin, dalamud, claude-code, time-tracker, dot-x, char, verifywise, the example r-dos, or the path of a profile',
     },
     { flags: '--name <name>', help: "the registry's name (default: the folder's)" },
     { flags: '--repository <owner/repo>', help: "the registry's own repository (default: the git remote)" },

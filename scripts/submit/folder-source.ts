@@ -1,0 +1,116 @@
+import { basename } from 'node:path';
+import { ignoredWarning, readLocalFolder } from '../draft/local-folder.js';
+import { GitHub } from '../github/api.js';
+import { findCommit, findRef, isOnRef } from '../github/contents.js';
+import type { RepositoryDetails } from '../github/repositories.js';
+import { inspectorFor } from '../inspect/inspector.js';
+import { copyFiles, filesToCopy } from '../inspect/repository-folder.js';
+import type { Contents } from '../model/contents.js';
+import type { CopiedFrom } from '../model/entry.js';
+import { refusal } from '../model/finding.js';
+import { lastSegment } from '../model/names.js';
+import { parseRepository, repositoryName, type RepositoryName, repositoryUrl } from '../model/repository.js';
+import { versionNamedBy } from '../model/tags.js';
+import { quote } from '../model/text.js';
+import { toJsonFile, withoutUndefined } from '../model/values.js';
+import { contentsOfFolder } from '../packages/folder.js';
+import { asPackage } from '../packages/in-tree.js';
+import type { Registry } from '../registry/open.js';
+import { inspectContents } from '../rules/package-contents.js';
+import { originOf } from '../tree/git.js';
+import type { AddOptions } from './add-options.js';
+import { idFromName, type Origin, requireRepository } from './origin.js';
+
+/** The most slashes that a branch's or tag's name is taken to have. */
+const MOST_REF_PARTS = 5;
+
+function fromContents(
+  { settings }: Registry,
+  contents: Contents,
+  name: string,
+  id = name,
+): Pick<Origin, 'inspection' | 'contents' | 'suggested'> {
+  return {
+    contents,
+    inspection: inspectContents(asPackage(contents, id, settings.host), settings),
+    suggested: { id: idFromName(name, settings.host) },
+  };
+}
+
+export function fromFolder(registry: Registry, folder: string, { id, include, defaultFiles = {} }: AddOptions): Origin {
+  const { root, env, settings } = registry;
+  const { contents, ignored } = readLocalFolder(folder, settings, { include });
+  const added = Object.entries(defaultFiles).filter(([path]) => !contents.files.has(path));
+  const texts = new Map(
+    added.map(([path, value]) => [`./${path}`, Buffer.from(typeof value === 'string' ? value : toJsonFile(value))]),
+  );
+  if (added.length > 0) {
+    const { files } = contentsOfFolder(
+      { list: () => [], read: (path) => texts.get(path) },
+      '.',
+      settings.limits,
+      added.map(([name]) => ({ name, kind: 'file' })),
+    );
+    contents.files = new Map([...contents.files, ...files]);
+  }
+  const origin = fromContents(registry, contents, basename(folder), id);
+  const name =
+    parseRepository(origin.inspection.manifest?.repository ?? '') ??
+    originOf(folder) ??
+    parseRepository(settings.repository ?? env.GITHUB_REPOSITORY ?? '') ??
+    originOf(root);
+  return {
+    ...origin,
+    suggested: { ...origin.suggested, repository: name && repositoryUrl(name) },
+    warnings: ignoredWarning(ignored),
+  };
+}
+
+/** Splits the `REF/FOLDER` of a folder's address. A bare commit is followed on the default branch, if it is on that. */
+async function locateTree(
+  github: GitHub,
+  { url, defaultBranch = 'main' }: RepositoryDetails,
+  parts: readonly string[],
+): Promise<CopiedFrom> {
+  const name = repositoryName(url);
+  const folderFrom = (length: number): string | undefined => parts.slice(length).join('/') || undefined;
+  for (let length = 1; length <= Math.min(parts.length, MOST_REF_PARTS); length++) {
+    const ref = parts.slice(0, length).join('/');
+    for (const named of ref === 'HEAD'
+      ? [{ branch: defaultBranch }]
+      : /^[0-9a-f]{40}$/.test(ref)
+        ? []
+        : [{ branch: ref }, { tag: ref }]) {
+      const commit = await findRef(github, name, named);
+      if (commit) return withoutUndefined({ commit, folder: folderFrom(length), ...named });
+    }
+    const commit = length === 1 && /^[0-9a-f]{7,40}$/.test(ref) ? await findCommit(github, name, ref) : undefined;
+    if (commit) {
+      const branch = (await isOnRef(github, name, commit, { branch: defaultBranch })) ? defaultBranch : undefined;
+      return withoutUndefined({ commit, folder: folderFrom(1), branch });
+    }
+  }
+  throw refusal(
+    'release-not-found',
+    `${url} has no branch, tag or commit ${quote(parts[0])}.`,
+    "Copy the address from the folder's page on GitHub.",
+  );
+}
+
+/** @param commit To take in place of the ref's tip. */
+export async function fromTree(
+  registry: Registry,
+  typed: RepositoryName,
+  parts: readonly string[],
+  { id, commit }: { id?: string; commit?: string },
+): Promise<Origin> {
+  const inspector = inspectorFor(registry);
+  const { github, settings } = inspector;
+  const repository = await requireRepository(github, typed);
+  const located = await locateTree(github, repository, parts);
+  const copiedFrom = { ...located, commit: commit ?? located.commit };
+  const contents = await copyFiles(inspector, repository.url, await filesToCopy(github, repository.url, copiedFrom));
+  const origin = fromContents(registry, contents, lastSegment(copiedFrom.folder ?? repository.url), id);
+  const version = copiedFrom.tag && versionNamedBy(copiedFrom.tag, settings.host.versions);
+  return { ...origin, repository, copiedFrom, suggested: { ...origin.suggested, version, repository: repository.url } };
+}
