@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { formatPatch, structuredPatch } from 'diff';
+import { formatPatch, type StructuredPatch, structuredPatch } from 'diff';
 import { type Inspector, inspectorFor } from '../inspect/inspector.js';
 import { type InspectedVersion, inspectVersion } from '../inspect/listed-version.js';
 import { diffFiles, type PackageFile } from '../model/contents.js';
@@ -31,7 +31,8 @@ export interface DiffResult extends JobResult {
 
 export interface DiffOptions extends JobOptions {
   id: string;
-  from: string;
+  /** Without it, every file of `to` counts as added. */
+  from?: string;
   to: string;
   platform?: string;
 }
@@ -54,21 +55,43 @@ function kindOf(file: PackageFile | undefined): FileDiff['kind'] {
     : 'text';
 }
 
+/** A whole file needs no search for edits, and so has no limit on their number. */
+function wholeFilePatch(oldFileName: string, newFileName: string, text: string): StructuredPatch {
+  const lines =
+    text === ''
+      ? []
+      : text
+          .replace(/\n$/, '')
+          .split('\n')
+          .map((line) => `+${line}`);
+  const ending = text === '' || text.endsWith('\n') ? [] : ['\\ No newline at end of file'];
+  const hunk = { oldStart: 1, oldLines: 0, newStart: 1, newLines: lines.length, lines: [...lines, ...ending] };
+  return {
+    oldFileName,
+    newFileName,
+    oldHeader: undefined,
+    newHeader: undefined,
+    hunks: lines.length > 0 ? [hunk] : [],
+  };
+}
+
 function diffFile(path: string, before: PackageFile | undefined, after: PackageFile | undefined): FileDiff {
   const status = !before ? 'added' : !after ? 'removed' : 'changed';
   const summary = { path, status, size_before: before?.size ?? null, size_after: after?.size ?? null } as const;
   const kind = [kindOf(after), kindOf(before)].find((each) => each !== 'text');
   if (kind) return { ...summary, kind };
   const name = (side: string, file?: PackageFile): string => (file ? `${side}/${revealControls(path)}` : '/dev/null');
-  const patch = structuredPatch(
-    name('a', before),
-    name('b', after),
-    before?.bytes?.toString() ?? '',
-    after?.bytes?.toString() ?? '',
-    undefined,
-    undefined,
-    { context: 3, maxEditLength: MAX_EDITS },
-  );
+  const patch = !before
+    ? wholeFilePatch(name('a'), name('b', after), after?.bytes?.toString() ?? '')
+    : structuredPatch(
+        name('a', before),
+        name('b', after),
+        before.bytes?.toString() ?? '',
+        after?.bytes?.toString() ?? '',
+        undefined,
+        undefined,
+        { context: 3, maxEditLength: MAX_EDITS },
+      );
   if (!patch) return { ...summary, kind: 'huge' };
   const total = (sign: string): number =>
     patch.hunks.flatMap(({ lines }) => lines).filter((line) => line.startsWith(sign)).length;
@@ -94,23 +117,29 @@ export async function diff(options: DiffOptions): Promise<DiffResult> {
   const registry = openRegistry(options);
   const plugin = requirePlugin(registry, options.id);
   const inspector = inspectorFor(registry);
-  const [from, to] = await Promise.all([open(inspector, plugin, options.from), open(inspector, plugin, options.to)]);
-  const platforms = [...to.packages, ...from.packages].map(({ pin }) => pin.platform);
+  const [from, to] = await Promise.all([
+    options.from === undefined ? undefined : open(inspector, plugin, options.from),
+    open(inspector, plugin, options.to),
+  ]);
+  const platforms = [...to.packages, ...(from?.packages ?? [])].map(({ pin }) => pin.platform);
   const pick = ({ packages }: InspectedVersion, platform?: string): InspectedVersion['packages'][number] | undefined =>
     packages.find(({ pin }) => pin.platform === platform) ?? packages.find(({ pin }) => !pin.platform);
-  const platform = options.platform ?? platforms.find((each) => pick(from, each) && pick(to, each));
-  const [before, after] = [pick(from, platform)?.inspection.files, pick(to, platform)?.inspection.files];
+  const platform = options.platform ?? platforms.find((each) => pick(from ?? to, each) && pick(to, each));
+  const [before, after] = [
+    from ? pick(from, platform)?.inspection.files : new Map<string, PackageFile>(),
+    pick(to, platform)?.inspection.files,
+  ];
   if (!before || !after)
     throw misuse(
-      `The two versions do not both have a package for ${platform ?? 'any one platform'}.`,
-      `Between them they have ${quoteAll([...new Set(platforms.filter(Boolean))])}.`,
+      `${from ? 'The two versions do not both have a' : 'The version has no'} package for ${platform ?? 'any one platform'}.`,
+      `There are packages for ${quoteAll([...new Set(platforms.filter(Boolean))])}.`,
     );
 
   const { added, removed, changed } = diffFiles(before, after);
   return {
-    ...resultOf([...from.findings, ...to.findings].map(asWarning), registry.source),
+    ...resultOf([...(from?.findings ?? []), ...to.findings].map(asWarning), registry.source),
     permissions: diffPermissions(
-      requireVersion(plugin, options.from).entry.permissions,
+      options.from === undefined ? [] : requireVersion(plugin, options.from).entry.permissions,
       requireVersion(plugin, options.to).entry.permissions,
     ),
     platform: platform ?? null,

@@ -97,9 +97,8 @@ function versionBlocks(report: VersionReport, host: HostProfile): string[] {
     report.files_unknown &&
       `Files could not be compared with ${previous ?? ''}: ${text(shorten(report.files_unknown, 500))}`,
     files &&
-      previous &&
-      files.changed.length > 0 &&
-      `To read the changes, run ${code(`plugdex diff ${id} ${previous} ${version}`)} on this branch.`,
+      files.added.length + files.changed.length > 0 &&
+      `To read ${previous ? 'the changes' : 'its code'}, run ${code(['plugdex diff', id, previous, version].filter(Boolean).join(' '))} on this branch.`,
     completed &&
       `**Contributor:** to pin this version, replace ${code(report.file)} with:\n\n${jsonBlock(formatEntry(completed))}`,
   ].filter((block) => typeof block === 'string');

@@ -16,16 +16,17 @@ function fileLine({
 }
 
 export const command: CommandSpec<{ platform?: string }> = {
-  usage: '<id> <from> <to>',
-  summary: 'compare two versions of a plugin: files, text and permissions',
+  usage: '<id> <version> [later-version]',
+  summary: "show a version's files, or compare two versions: files, text and permissions",
   options: [{ flags: '--platform <os-arch>', help: 'which package to compare, where there is one for each platform' }],
-  async run({ job }, [id = '', from = '', to = ''], { platform }) {
+  async run({ job }, [id = '', first = '', second], { platform }) {
+    const [from, to] = second === undefined ? [undefined, first] : [first, second];
     const result = await diff({ ...job, id, from, to, platform });
     const permissions = (['added', 'removed', 'kept'] as const)
       .filter((kind) => result.permissions[kind].length > 0)
       .map((kind) => `${kind} ${result.permissions[kind].join(', ')}`);
     const lines = [
-      `${id} ${from} -> ${to}${result.platform ? `, for ${result.platform}` : ''}`,
+      `${id} ${from === undefined ? '' : `${from} -> `}${to}${result.platform ? `, for ${result.platform}` : ''}`,
       `Permissions: ${permissions.join('; ') || 'none'}`,
       result.files.length > 0 ? 'Files:' : 'No file differs.',
       ...result.files.map(fileLine),
