@@ -32,7 +32,7 @@ const GROUPS = {
     'move',
     'keygen',
   ],
-  use: ['search', 'info', 'install'],
+  use: ['search', 'info', 'install', 'list', 'update', 'uninstall'],
   workflows: ['ci'],
 };
 const COMMANDS = Object.entries(GROUPS).flatMap(([folder, names]) => names.map((name) => ({ folder, name })));

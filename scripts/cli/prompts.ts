@@ -27,7 +27,8 @@ export function askOn(terminal: Terminal): Ask | undefined {
   };
 }
 
-export async function askToConfirm(message: string): Promise<boolean> {
-  const { confirm } = await import('@clack/prompts');
+export async function askToConfirm(message: string, details: readonly string[]): Promise<boolean> {
+  const { confirm, log } = await import('@clack/prompts');
+  log.message(details.map(revealControls), { output: process.stderr });
   return (await confirm({ message: revealControls(message), output: process.stderr, initialValue: false })) === true;
 }

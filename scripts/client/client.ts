@@ -1,10 +1,12 @@
+import { describePermission, type PermissionInfo } from '../model/permissions.js';
 import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published.js';
 import { PluginSearch } from '../model/search.js';
 import { isRange, isVersionIn } from '../model/version.js';
 import type { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
-import { toSummaries } from './records.js';
+import { toPermissions, toSummaries } from './records.js';
 import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
+import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve-updates.js';
 import { type Cache, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';
 import { fetchBytes, sha256Hex } from './transport.js';
@@ -31,6 +33,7 @@ export interface ClientOptions extends Environment {
 }
 
 export interface ResolveOptions extends Environment {
+  /** A semver range, or `latest` to leave a prerelease. */
   range?: string;
   installed?: readonly InstalledPlugin[];
 }
@@ -38,6 +41,10 @@ export interface ResolveOptions extends Environment {
 export interface DownloadOptions {
   onProgress?: (received: number, total: number | undefined) => void;
   signal?: AbortSignal;
+}
+
+export interface DescribedPermission extends PermissionInfo {
+  name: string;
 }
 
 /** Each call reads from one root, and throws a RegistryError if it cannot answer. */
@@ -49,9 +56,18 @@ export interface RegistryClient {
   get(id: string): Promise<PublishedPlugin>;
   resolve(id: string, options?: ResolveOptions): Promise<Resolution>;
   checkUpdates(installed: readonly InstalledPlugin[], options?: Environment): Promise<UpdateStatus[]>;
+  /** The newest versions that all of `installed` can have together. */
+  resolveUpdates(
+    installed: readonly InstalledPlugin[],
+    options?: Omit<UpdateRequest, 'installed'>,
+  ): Promise<UpdatePlan>;
+  /** Each permission in the registry's words, with its risk. */
+  describePermissions(names: readonly string[]): Promise<DescribedPermission[]>;
   /** The package's bytes, once they match its hash. */
   download(release: { package: PublishedPackage }, options?: DownloadOptions): Promise<Uint8Array>;
   readonly platform: string | undefined;
+  /** The base URL, with a slash at its end. */
+  readonly url: string;
 }
 
 function expect(isRight: boolean, message: string): void {
@@ -84,7 +100,9 @@ export function createClient(options: ClientOptions): RegistryClient {
     onStale,
   } = options;
   const base = webUrl(options.url);
-  const url = base.origin + base.pathname.replace(/\/?$/, '/');
+  // People paste the address of a feed, or of a page.
+  const url =
+    base.origin + base.pathname.replace(/(\/v1|\/\.[\w-]+)?\/[^/]+\.(json|jws|xml|html)$/, '').replace(/\/?$/, '/');
   // An unset variable or a misspelt option must not turn verification off.
   expect(
     !('key' in options) && (!('keys' in options) || (Array.isArray(options.keys) && options.keys.length > 0)),
@@ -141,6 +159,7 @@ export function createClient(options: ClientOptions): RegistryClient {
 
   return {
     platform: options.platform,
+    url,
     download,
     list: () => session.read(async (chain) => toSummaries(await chain.index())),
     get: (id) => session.read((chain) => requirePlugin(chain, id)),
@@ -154,14 +173,30 @@ export function createClient(options: ClientOptions): RegistryClient {
           };
         return searchable.search.find(query);
       }),
-    async resolve(id, { range, installed = [], ...given } = {}) {
+    async resolve(id, { range: typed, installed = [], ...given } = {}) {
+      const range = typed === 'latest' ? undefined : typed;
       expect(range === undefined || isRange(range), `${String(range)} is not a semver range.`);
-      return session.read(async (chain) => {
-        const request = { ...environmentOf(given, installed, chain), id, range, installed };
+      return session.readNewest(async (chain) => {
+        const request = {
+          ...environmentOf(given, installed, chain),
+          id,
+          range,
+          wantsStable: typed === 'latest',
+          installed,
+        };
         await requirePlugin(chain, id);
         return resolve(request, chain.plugin);
       });
     },
+    resolveUpdates: (installed, given = {}) =>
+      session.readNewest((chain) =>
+        resolveUpdates({ ...given, ...environmentOf(given, installed, chain), installed }, chain.plugin),
+      ),
+    describePermissions: (names) =>
+      session.read(async (chain) => {
+        const permissions = toPermissions(await chain.index());
+        return names.map((name) => ({ name, ...describePermission(name, { permissions }) }));
+      }),
     async checkUpdates(installed, given = {}) {
       return session.read((chain) => {
         const environment = environmentOf(given, installed, chain);

@@ -2,6 +2,7 @@ export type { PluginSummary, PublishedPackage, PublishedPlugin, PublishedVersion
 export {
   type ClientOptions,
   createClient,
+  type DescribedPermission,
   type DownloadOptions,
   type RegistryClient,
   type ResolveOptions,
@@ -11,3 +12,4 @@ export type { InstalledPlugin, Release, Resolution } from './resolve.js';
 export type { Cache } from './session.js';
 export type { PublicKey } from './signature.js';
 export type { UpdateStatus } from './updates.js';
+export type { UpdatePlan } from './resolve-updates.js';

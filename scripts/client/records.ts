@@ -1,5 +1,6 @@
 /** Reads published files. Unknown fields pass through, and one bad record costs only itself. */
 import { isBound } from '../model/host-bounds.js';
+import type { PermissionInfo } from '../model/permissions.js';
 import {
   isPluginId,
   type PluginSummary,
@@ -100,4 +101,12 @@ export function toPlugin(value: Record<string, unknown>, id: string): PublishedP
     throw malformed(`v1/plugins/${id}.json`);
   const versions = value.versions.flatMap((each) => (isSoundVersion(each) ? [each] : withdrawalOf(each)));
   return { ...(value as unknown as PublishedPlugin), versions: versions.sort(byVersion) };
+}
+
+type Known = PermissionInfo & { risk: 'low' | 'medium' | 'high' };
+
+export function toPermissions({ permissions }: Record<string, unknown>): Record<string, Known> {
+  const isKnown = (each: [string, unknown]): each is [string, Known] =>
+    isRecord(each[1]) && isText(each[1].description) && ['low', 'medium', 'high'].includes(String(each[1].risk));
+  return Object.fromEntries(Object.entries(isRecord(permissions) ? permissions : {}).filter(isKnown));
 }

@@ -1,5 +1,6 @@
 import { describeHostBounds, fitsHost } from '../model/host-bounds.js';
 import type { PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published.js';
+import { withFullStop } from '../model/text.js';
 import { comparePrecedence, isPrerelease, satisfies } from '../model/version.js';
 import { hasCode, type PassedOver, RegistryError } from './errors.js';
 
@@ -38,6 +39,8 @@ export interface Resolution extends Release {
 export interface Request extends Environment {
   id: string;
   range?: string;
+  /** Being on a prerelease is no reason for another. */
+  wantsStable?: boolean;
   installed: readonly InstalledPlugin[];
 }
 
@@ -50,12 +53,32 @@ interface Need {
 }
 
 /** A registry could be built to make the search endless. */
-const MAX_STEPS = 10_000;
+export const MAX_STEPS = 10_000;
 
 const packageFor = ({ packages }: PublishedVersion, platform?: string): PublishedPackage | undefined =>
   packages.find((each) => each.platform === platform) ?? packages.find((each) => each.platform === undefined);
 
-function obstacleTo(
+/** Undefined if it has no package for the platform. */
+export function releaseOf(
+  { id, deprecated, unpack }: PublishedPlugin,
+  candidate: PublishedVersion,
+  platform?: string,
+): Release | undefined {
+  const [{ version, permissions, dependencies = {} }, file] = [candidate, packageFor(candidate, platform)];
+  return (
+    file && {
+      id,
+      version,
+      permissions,
+      dependencies,
+      package: file,
+      ...(deprecated && { deprecated }),
+      ...(unpack && { unpack }),
+    }
+  );
+}
+
+export function obstacleTo(
   candidate: PublishedVersion,
   plugin: PublishedPlugin,
   range: string | undefined,
@@ -70,7 +93,9 @@ function obstacleTo(
     };
   if (range !== undefined && !satisfies(version, range))
     return { reason: 'range', message: `it is not in the range "${range}"` };
-  const isOnPrerelease = installed.some((each) => each.id === plugin.id && isPrerelease(each.version));
+  const isOnPrerelease =
+    !(request.wantsStable && plugin.id === request.id) &&
+    installed.some((each) => each.id === plugin.id && isPrerelease(each.version));
   if (
     range === undefined &&
     isPrerelease(version) &&
@@ -111,7 +136,7 @@ function brokenBy(
   return undefined;
 }
 
-function inInstallOrder(
+export function inInstallOrder(
   id: string,
   chosen: ReadonlyMap<string, Release>,
   order = new Set<Release>(),
@@ -158,19 +183,10 @@ export async function resolve(
     const passedOver: PassedOver[] = [];
     let deeper: string | undefined;
     for (const candidate of candidates) {
-      const { version, permissions, dependencies = {} } = candidate;
+      const { version, dependencies = {} } = candidate;
       let obstacle = obstacleTo(candidate, plugin, range, request);
-      const file = packageFor(candidate, request.platform);
-      if (!obstacle && file) {
-        const release: Release = {
-          id,
-          version,
-          permissions,
-          dependencies,
-          package: file,
-          ...(plugin.deprecated && { deprecated: plugin.deprecated }),
-          ...(plugin.unpack && { unpack: plugin.unpack }),
-        };
+      const release = releaseOf(plugin, candidate, request.platform);
+      if (!obstacle && release) {
         const needs = Object.entries(dependencies).map(([each, wants]): Need => ({
           id: each,
           range: wants,
@@ -203,7 +219,7 @@ export async function resolve(
   const telling = passedOver.find(({ reason }) => reason !== 'range' && reason !== 'prerelease') ?? passedOver[0];
   throw new RegistryError(
     'no-match',
-    `No version of ${request.id} fits.${telling ? ` ${telling.version} was passed over because ${telling.message}.` : ''}`,
+    `No version of ${request.id} fits.${telling ? ` ${telling.version} was passed over because ${withFullStop(telling.message)}` : ''}`,
     { passedOver },
   );
 }

@@ -87,7 +87,11 @@ export class Session {
     // A hotel's login page, or a CDN's error page, with status 200.
     if (text.trimStart().startsWith('<')) throw new RegistryError('network', `${url} answers with a web page.`);
     const root = await this.#open(text);
-    if (!keys) return { root, text };
+    if (!keys) {
+      // With no signature a serial proves nothing, so the newest is simply the last that was seen.
+      if (differs(root, this.#newest)) await this.#remember(`${this.#rootPath}#newest`, text);
+      return { root: (this.#newest = root), text };
+    }
 
     const stored = await this.#storedRoot('newest');
     for (const seen of [stored, this.#newest]) {
@@ -130,9 +134,13 @@ export class Session {
     return answer;
   }
 
-  async #offline<T>(ask: (chain: Chain) => Promise<T>, cause: RegistryError): Promise<T> {
-    for (const slot of ['last', 'earlier']) {
-      const root = await this.#storedRoot(slot);
+  async #offline<T>(ask: (chain: Chain) => Promise<T>, cause: RegistryError, onlyNewest: boolean): Promise<T> {
+    const stored = await Promise.all(
+      (onlyNewest ? ['newest', 'last'] : ['last', 'earlier']).map((slot) => this.#storedRoot(slot)),
+    );
+    const seen = [this.#newest, ...stored].filter((root) => root !== undefined);
+    const newest = this.connection.keys ? seen.sort((a, b) => b.serial - a.serial) : seen;
+    for (const root of onlyNewest ? newest.slice(0, 1) : stored) {
       if (!root || this.#isExpired(root)) continue;
       try {
         const answer = await ask(
@@ -148,16 +156,21 @@ export class Session {
   }
 
   /** Answers one question from one root. A CDN serves old and new files side by side for a while, so it retries. */
-  async read<T>(ask: (chain: Chain) => Promise<T>): Promise<T> {
+  async read<T>(ask: (chain: Chain) => Promise<T>, onlyNewest = false): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.#online(ask, attempt > 1);
       } catch (error) {
         if (!hasCode(error, 'integrity', 'network', 'rollback')) throw error;
         if (attempt === ATTEMPTS && error.code === 'rollback') throw error;
-        if (attempt === ATTEMPTS) return this.#offline(ask, error);
+        if (attempt === ATTEMPTS) return this.#offline(ask, error, onlyNewest);
         await new Promise((resolve) => setTimeout(resolve, this.connection.retryDelayMs * attempt));
       }
     }
+  }
+
+  /** For choosing what to install. An older copy could offer what a root that was seen since has withdrawn. */
+  readNewest<T>(ask: (chain: Chain) => Promise<T>): Promise<T> {
+    return this.read(ask, true);
   }
 }

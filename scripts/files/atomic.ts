@@ -9,14 +9,14 @@ const SCRATCH = /^\.(.+)\.plugdex-(new|old)-(\d+)-[a-z0-9]+$/;
 export const isScratch = (name: string): boolean => name.startsWith('.') && SCRATCH.test(name);
 
 /** Beside the target, because a rename is atomic only within one file system. */
-function scratchPath(target: string, kind: 'new' | 'old'): string {
+export function scratchPath(target: string, kind: 'new' | 'old'): string {
   return join(
     dirname(target),
     `.${basename(target)}.plugdex-${kind}-${process.pid}-${Math.random().toString(36).slice(2, 10)}`,
   );
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {
@@ -29,7 +29,7 @@ const remove = (path: string): void => {
 };
 
 /** On Windows, a virus scanner or an indexer holds a new file open for a moment. */
-function rename(from: string, to: string): void {
+export function rename(from: string, to: string): void {
   for (let attempt = 1; ; attempt++) {
     try {
       renameSync(from, to);
@@ -148,8 +148,9 @@ export interface StagedFolder {
   discard(): void;
 }
 
-export function stageFolder(target: string): StagedFolder {
-  recoverFolder(dirname(target), (name) => name === basename(target));
+/** @param recovers False where clearing up is the job of whoever holds a lock. */
+export function stageFolder(target: string, { recovers = true } = {}): StagedFolder {
+  if (recovers) recoverFolder(dirname(target), (name) => name === basename(target));
   const path = scratchPath(target, 'new');
   mkdirSync(path, { recursive: true });
   return {

@@ -136,6 +136,7 @@ export const CODES = {
     'manifest-unused',
     'files-left-out',
     'no-owner',
+    'installed-withdrawn',
     'archive-quirk',
     'deploy-private',
     'comment-failed',

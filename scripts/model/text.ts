@@ -76,3 +76,7 @@ export function matchesPattern(name: string, pattern: string): boolean {
 
 export const shellQuote = (text: string): string =>
   /^[\w./@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+/** Someone's words at the end of a sentence of ours, with one full stop. */
+export const withFullStop = (text: string): string =>
+  /[.!?…。]$/.test(text.trimEnd()) ? text.trimEnd() : `${text.trimEnd()}.`;

@@ -29,6 +29,8 @@ export interface Listing {
   /** The latest among the pinned versions, for feeds that need a hash. */
   latestPinned?: Offer;
   versions: string[];
+  /** Of every version on offer. */
+  permissions: string[];
   declared?: DeclaredPart;
   /** It has counts in stats.json. */
   isCounted: boolean;

@@ -8,7 +8,7 @@ import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.
 import { encodePath, type PublishedPlugin } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
 import { documentedBy, listedAs } from '../model/standing.js';
-import { own } from '../model/values.js';
+import { own, unique } from '../model/values.js';
 import { unpackingOf } from '../model/wrapper.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { readReadme, readReleaseNotes } from '../registry/read-plugin.js';
@@ -107,6 +107,7 @@ export async function createVisitor(
       latest: latestOffer,
       latestPinned: latestPinned === latest ? latestOffer : offer(latestPinned),
       versions: offered.map(({ version }) => version),
+      permissions: unique(offered.flatMap(({ entry }) => entry.permissions ?? [])),
       declared:
         declared.length > 0
           ? await declaredPartOf(plugin, published, { counts, pinsFor, notesFor }, settings)

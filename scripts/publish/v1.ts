@@ -11,7 +11,7 @@ const compact = (value: unknown): string => `${JSON.stringify(value)}\n`;
 
 export function indexOf(listings: readonly Listing[], settings: Settings): PublishedIndex {
   const plugins = listings.flatMap(({ summary }) => summary ?? []);
-  const permissions = unique(plugins.flatMap((plugin) => plugin.permissions)).sort();
+  const permissions = unique(listings.flatMap((each) => each.permissions)).sort();
   const { name, categories, host } = settings;
   return {
     name,

@@ -11,12 +11,14 @@ const MAX_PERMISSION_FILTERS = 40;
 export const categoryName = (id: string, { categories }: Settings): string =>
   categories.find((each) => each.id === id)?.name ?? 'Other';
 
-function controls({ plugins, permissions }: PublishedIndex, settings: Settings): Markup {
+function controls({ plugins }: PublishedIndex, settings: Settings): Markup {
   const used = new Set(plugins.map(({ category }) => category));
-  const names = unique(Object.keys(permissions).map((permission) => permission.replace(/:.*/, ''))).slice(
-    0,
-    MAX_PERMISSION_FILTERS,
-  );
+  const names = unique(
+    plugins
+      .flatMap(({ permissions }) => permissions)
+      .sort()
+      .map((permission) => permission.replace(/:.*/, '')),
+  ).slice(0, MAX_PERMISSION_FILTERS);
   return html`<form id="controls" role="search" autocomplete="off">
     <input type="search" name="q" aria-label="Search plugins" placeholder="Search by name, tag or author" spellcheck="false" enterkeyhint="search" />
     <div class="filters">

@@ -69,7 +69,15 @@ test('a permission that is new needs consent, before any download', async () => 
     install(client, 'notes', { dir, consent: (requests) => !asked.push(...requests) }),
     'consent-required',
   );
-  expect(asked).toEqual([{ id: 'notes', version: '1.2.0', from: '1.1.0', addedPermissions: ['net'] }]);
+  expect(asked).toEqual([
+    {
+      id: 'notes',
+      version: '1.2.0',
+      from: '1.1.0',
+      addedPermissions: ['net'],
+      permissions: [{ name: 'net', description: 'Use the network', risk: 'medium' }],
+    },
+  ]);
   expect([versionsIn(dir), site.requests.includes('packages/notes/1.2.0.zip')]).toEqual([['notes@1.1.0'], false]);
 });
 

@@ -129,7 +129,7 @@ describe('install', () => {
     const runs = await Promise.all([1, 2].map(() => startCli(cwd, args).done));
     expect([runs.map(({ status }) => status), readdirSync(dir), snapshot(dir)['notes/main.js']]).toEqual([
       [0, 0],
-      ['notes'],
+      ['.plugdex-registries.json', 'notes'],
       '// notes 2.0.0\n',
     ]);
   });

@@ -40,6 +40,7 @@ test('the exports are exactly those that are promised', async () => {
     'install',
     'listInstalled',
     'uninstall',
+    'update',
   ]);
 });
 

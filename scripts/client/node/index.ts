@@ -1,10 +1,14 @@
+export type { ConsentRequest } from './apply.js';
+export { listInstalled } from './commit.js';
 export { fileCache } from './file-cache.js';
 export {
-  type ConsentRequest,
   currentPlatform,
   install,
   type InstallOptions,
   type InstallResult,
   uninstall,
+  update,
+  type UpdateOptions,
+  type UpdateResult,
 } from './install.js';
-export { listInstalled, type Receipt } from './receipts.js';
+export type { Receipt } from './receipts.js';

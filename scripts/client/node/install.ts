@@ -1,44 +1,43 @@
-import { lstatSync, mkdirSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
-import { Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
-import { removeFolder, type StagedFolder, stageFolder, writeInside } from '../../files/atomic.js';
-import { unlessMissing } from '../../files/system-error.js';
-import { Failure } from '../../model/finding.js';
-import { uncovered } from '../../model/permissions.js';
-import { isLitter, isReceiptPath, RECEIPT_FILE } from '../../model/portable.js';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { removeFolder } from '../../files/atomic.js';
 import { isPluginId } from '../../model/published.js';
-import { DEFAULT_LIMITS } from '../../model/settings.js';
-import { own, toJsonFile } from '../../model/values.js';
-import { findWrapper } from '../../model/wrapper.js';
-import { readArchive } from '../../packages/archive.js';
-import { contentsOfArchive } from '../../packages/contents.js';
-import type { DownloadOptions, RegistryClient, ResolveOptions } from '../client.js';
+import { own } from '../../model/values.js';
+import type { RegistryClient, ResolveOptions } from '../client.js';
 import { type PassedOver, RegistryError } from '../errors.js';
-import type { Release } from '../resolve.js';
-import { listInstalled, type Receipt } from './receipts.js';
+import type { Environment, Release } from '../resolve.js';
+import {
+  type ApplyOptions,
+  applyReleases,
+  askConsent,
+  type ConsentRequest,
+  installedFiles,
+  untilSettled,
+} from './apply.js';
+import { exclusively, listInstalled } from './commit.js';
+import { assertOurs, readReceipts, type Receipt } from './receipts.js';
+import { isDamaged } from './user-files.js';
 
-export interface ConsentRequest {
-  id: string;
-  version: string;
-  /** The installed version, if any. */
-  from?: string;
-  addedPermissions: string[];
-}
-
-export interface InstallOptions extends Omit<ResolveOptions, 'installed'>, DownloadOptions {
-  dir: string;
-  /** Asked once, before any download, if the plugin or a dependency would get a permission that it does not have. */
-  consent?: (requests: ConsentRequest[]) => boolean | Promise<boolean>;
-}
+export interface InstallOptions extends Omit<ResolveOptions, 'installed'>, ApplyOptions {}
 
 export interface InstallResult {
   version: string;
   path: string;
-  /** What was installed or replaced, dependencies first. Empty if all was in place. */
+  /** What was installed, replaced or mended, dependencies first. Empty if all was in place. */
   changed: Release[];
   passedOver: PassedOver[];
+  /** Where files now are whose place a package has taken. */
+  setAside: string[];
+}
+
+export interface UpdateOptions extends Environment, ApplyOptions {
+  /** The default is all. */
+  ids?: readonly string[];
+}
+
+export interface UpdateResult extends Pick<InstallResult, 'changed' | 'passedOver' | 'setAside'> {
+  /** What was not taken for lack of consent. */
+  withheld: ConsentRequest[];
 }
 
 export function currentPlatform(): string {
@@ -51,99 +50,84 @@ export function currentPlatform(): string {
   return `${names[process.platform] ?? process.platform}-${names[process.arch] ?? process.arch}`;
 }
 
-function assertOurs(dir: string, id: string, installed: readonly Receipt[]): void {
-  const found = unlessMissing(() => lstatSync(join(dir, id)));
-  if (found && (!found.isDirectory() || !installed.some((each) => each.id === id)))
-    throw new RegistryError('not-ours', `${join(dir, id)} was not installed from a registry, so it is left alone.`);
-}
+const environmentOf = (client: RegistryClient, { hostVersion, platform }: Environment): Environment => ({
+  hostVersion,
+  platform: platform ?? client.platform ?? currentPlatform(),
+});
 
-async function unpack(
-  { id, version, permissions, dependencies, package: { sha256 }, unpack: rules = {} }: Release,
-  bytes: Uint8Array,
-  folder: string,
-): Promise<void> {
-  try {
-    const archive = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    const limits = { ...DEFAULT_LIMITS, backslashes: rules.backslashes };
-    const paths = rules.wrapper ? [...(await contentsOfArchive(archive, limits, () => false)).files.keys()] : [];
-    const wrapper = findWrapper(
-      paths.filter((path) => !isLitter(path)),
-      rules.wrapper?.length ? rules.wrapper : 'any',
-    );
-    await readArchive(archive, limits, async ({ path: packed, executable, body }) => {
-      const path = packed.slice(wrapper.length);
-      // Only litter can lie beside a wrapper. It has to be read all the same.
-      if (!packed.startsWith(wrapper)) return void (await buffer(Readable.from(body)));
-      if (isReceiptPath(path)) throw new RegistryError('unsafe-package', `The package of ${id} holds ${RECEIPT_FILE}.`);
-      mkdirSync(dirname(join(folder, path)), { recursive: true });
-      await writeFile(join(folder, path), body, { flag: 'wx', mode: executable ? 0o755 : 0o644 });
-    });
-  } catch (error) {
-    throw error instanceof Failure
-      ? new RegistryError('unsafe-package', `${id}@${version}: ${error.message}`, { cause: error })
-      : error;
-  }
-  writeInside(folder, RECEIPT_FILE, toJsonFile({ id, version, permissions, dependencies, sha256 } satisfies Receipt));
+async function needsWork(
+  client: RegistryClient,
+  release: Release,
+  installed: readonly Receipt[],
+  options: ApplyOptions,
+): Promise<boolean> {
+  const present = installed.find(({ id }) => id === release.id);
+  if (present?.sha256 !== release.package.sha256 || present.version !== release.version) return true;
+  const { before } = await installedFiles(client, release.id, options);
+  return before !== undefined && isDamaged(join(options.dir, release.id), before);
 }
 
 /** Installs a plugin and its dependencies, each into `dir/{id}`. Nothing is replaced until all are verified and unpacked. */
-export async function install(
-  client: RegistryClient,
-  id: string,
-  { dir: given, consent, onProgress, signal, ...wishes }: InstallOptions,
-): Promise<InstallResult> {
-  const dir = resolve(given);
-  const installed = listInstalled(dir);
-  const { version, order, passedOver } = await client.resolve(id, {
-    ...wishes,
-    platform: wishes.platform ?? client.platform ?? currentPlatform(),
-    installed,
-  });
-  const present = (release: Release): Receipt | undefined => installed.find((each) => each.id === release.id);
-  const changed = order.filter(
-    (release) => present(release)?.sha256 !== release.package.sha256 || present(release)?.version !== release.version,
-  );
-  for (const release of changed) assertOurs(dir, release.id, installed);
+export function install(client: RegistryClient, id: string, given: InstallOptions): Promise<InstallResult> {
+  const options = { ...given, dir: resolve(given.dir) };
+  const { dir, range } = options;
+  return untilSettled(async (agreed) => {
+    const installed = listInstalled(dir);
+    const { version, order, passedOver } = await client.resolve(id, {
+      ...environmentOf(client, options),
+      range,
+      installed,
+    });
+    const changed: Release[] = [];
+    for (const release of order) if (await needsWork(client, release, installed, options)) changed.push(release);
+    for (const release of changed) assertOurs(dir, release.id, readReceipts(dir));
 
-  const requests = changed
-    .map((release): ConsentRequest => ({
-      id: release.id,
-      version: release.version,
-      from: present(release)?.version,
-      addedPermissions: uncovered(release.permissions, present(release)?.permissions),
-    }))
-    .filter(({ addedPermissions }) => addedPermissions.length > 0);
-  if (requests.length > 0 && (await consent?.(requests)) !== true) {
-    throw new RegistryError(
-      'consent-required',
-      `Not installed without consent: ${requests.map((each) => `${each.id}@${each.version} adds ${each.addedPermissions.join(', ')}`).join('; ')}.`,
-    );
-  }
-
-  const staged: StagedFolder[] = [];
-  try {
-    for (const release of changed) {
-      const bytes = await client.download(release, { onProgress, signal });
-      const folder = stageFolder(join(dir, release.id));
-      staged.push(folder);
-      await unpack(release, bytes, folder.path);
+    const refused = await askConsent(client, changed, installed, options, agreed);
+    if (refused.length > 0) {
+      const wishes = refused.map((each) => `${each.id}@${each.version} adds ${each.addedPermissions.join(', ')}`);
+      throw new RegistryError('consent-required', `Not installed without consent: ${wishes.join('; ')}.`);
     }
-    for (const folder of staged) await folder.commit();
-  } finally {
-    for (const folder of staged) folder.discard();
-  }
-  return { version, path: join(dir, id), changed, passedOver };
+    const setAside = await applyReleases(client, changed, installed, options);
+    return setAside && { version, path: join(dir, id), changed, passedOver, setAside };
+  });
+}
+
+/** Updates the installed plugins together. Without consent, it still takes every update that needs none. */
+export function update(client: RegistryClient, given: UpdateOptions): Promise<UpdateResult> {
+  const options = { ...given, dir: resolve(given.dir) };
+  const { dir, ids } = options;
+  let withheld: ConsentRequest[] = [];
+  return untilSettled(async (agreed) => {
+    const installed = listInstalled(dir);
+    const absent = ids?.find((id) => !installed.some((each) => each.id === id));
+    if (absent !== undefined)
+      throw new RegistryError('invalid-argument', `${JSON.stringify(absent)} is not installed in ${dir}.`);
+    const request = { ...environmentOf(client, options), ids };
+    const best = await client.resolveUpdates(installed, request);
+    if (withheld.length === 0) withheld = await askConsent(client, best.order, installed, options, agreed);
+    const { order } =
+      withheld.length > 0 ? await client.resolveUpdates(installed, { ...request, keepPermissions: true }) : best;
+    const setAside = await applyReleases(client, order, installed, options);
+    return setAside && { changed: order, passedOver: best.passedOver, setAside, withheld };
+  });
 }
 
 /** Removes an installed plugin. Returns false if it was not there. Without `force`, one that others need stays. */
 export function uninstall(id: string, { dir, force = false }: { dir: string; force?: boolean }): boolean {
   if (!isPluginId(id)) throw new RegistryError('invalid-argument', `${JSON.stringify(id)} is not a plugin id.`);
-  const installed = listInstalled(dir);
-  assertOurs(dir, id, installed);
-  if (!installed.some((each) => each.id === id)) return false;
-  const dependants = installed.filter(({ dependencies }) => own(dependencies, id) !== undefined).map((each) => each.id);
-  if (dependants.length > 0 && !force)
-    throw new RegistryError('in-use', `${id} is needed by ${dependants.join(', ')}.`);
-  removeFolder(join(dir, id));
-  return true;
+  return (
+    existsSync(dir) &&
+    exclusively(dir, () => {
+      const installed = readReceipts(dir);
+      assertOurs(dir, id, installed);
+      if (!installed.some((each) => each.id === id)) return false;
+      const dependants = installed
+        .filter(({ dependencies }) => own(dependencies, id) !== undefined)
+        .map((each) => each.id);
+      if (dependants.length > 0 && !force)
+        throw new RegistryError('in-use', `${id} is needed by ${dependants.join(', ')}.`);
+      removeFolder(join(dir, id));
+      return true;
+    })
+  );
 }

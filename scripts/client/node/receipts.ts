@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { recoverFolder } from '../../files/atomic.js';
 import { unlessMissing } from '../../files/system-error.js';
 import { RECEIPT_FILE } from '../../model/portable.js';
 import { isPluginId } from '../../model/published.js';
-import { isRecord, isStringList } from '../../model/values.js';
+import { isRecord, isStringList, withoutUndefined } from '../../model/values.js';
 import { isVersion } from '../../model/version.js';
+import { RegistryError } from '../errors.js';
 
 export interface Receipt {
   id: string;
@@ -16,7 +16,11 @@ export interface Receipt {
   sha256: string;
 }
 
-function readReceipt(dir: string, id: string): Receipt | undefined {
+/** By path: the SHA-256 of each file that a package brought. */
+export type PackageFiles = Record<string, string>;
+
+/** The first release's receipts list no files. */
+export function readReceipt(dir: string, id: string): (Receipt & { files?: PackageFiles }) | undefined {
   const text = unlessMissing(() => readFileSync(join(dir, id, RECEIPT_FILE), 'utf8'));
   try {
     const value: unknown = JSON.parse(text ?? '');
@@ -27,18 +31,28 @@ function readReceipt(dir: string, id: string): Receipt | undefined {
       isStringList(value.permissions) &&
       isRecord(value.dependencies) &&
       isStringList(Object.values(value.dependencies));
-    return isSound ? (value as unknown as Receipt) : undefined;
+    return isSound
+      ? ({ ...value, files: isRecord(value.files) ? value.files : undefined } as unknown as Receipt)
+      : undefined;
   } catch {
     // Without a readable receipt, the folder counts as someone else's.
     return undefined;
   }
 }
 
-/** The plugins that `install` put into a folder, by id. It first puts back any that a killed install left aside. */
-export function listInstalled(dir: string): Receipt[] {
-  recoverFolder(dir, isPluginId);
+/** As they are at this moment, with no recovery. */
+export function readReceipts(dir: string): Receipt[] {
   return (unlessMissing(() => readdirSync(dir)) ?? [])
     .filter(isPluginId)
     .sort()
-    .flatMap((id) => readReceipt(dir, id) ?? []);
+    .flatMap((id) => {
+      const receipt = readReceipt(dir, id);
+      return receipt ? (withoutUndefined({ ...receipt, files: undefined }) as Receipt) : [];
+    });
+}
+
+export function assertOurs(dir: string, id: string, installed: readonly Receipt[]): void {
+  const found = unlessMissing(() => lstatSync(join(dir, id)));
+  if (found && (!found.isDirectory() || !installed.some((each) => each.id === id)))
+    throw new RegistryError('not-ours', `${join(dir, id)} was not installed from a registry, so it is left alone.`);
 }

@@ -2,7 +2,7 @@ import { describeHostBounds, fitsHost } from '../../../model/host-bounds.js';
 import type { PublishedVersion } from '../../../model/published.js';
 import { isVersion } from '../../../model/version.js';
 import type { CommandSpec } from '../../command.js';
-import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../../registry-client.js';
+import { type ClientFlags, clientOptions, suggesting, withClient } from '../../registry-client.js';
 
 function versionLine(each: PublishedVersion, hostVersion: string | undefined): string {
   const { version, permissions, packages, yanked, published_at: time } = each;
@@ -21,10 +21,10 @@ function versionLine(each: PublishedVersion, hostVersion: string | undefined): s
 export const command: CommandSpec<ClientFlags> = {
   usage: '<id>',
   summary: 'show a published plugin and its versions',
-  options: CLIENT_OPTIONS,
+  options: clientOptions(),
   run: (context, [id = ''], flags) =>
-    withClient(context, flags, async (client) => {
-      const plugin = await client.get(id);
+    withClient(context, flags, async (client, diagnostics) => {
+      const plugin = await suggesting(client, id, diagnostics, client.get(id));
       const { name, author, description, repository, verified, deprecated, latest, versions } = plugin;
       const lines = [
         `${name}, by ${author}${verified ? ' (verified)' : ''}`,

@@ -1,13 +1,13 @@
 import { count, shorten } from '../../../model/text.js';
 import type { CommandSpec } from '../../command.js';
-import { CLIENT_OPTIONS, type ClientFlags, withClient } from '../../registry-client.js';
+import { type ClientFlags, clientOptions, withClient } from '../../registry-client.js';
 
 const SHOWN = 20;
 
 export const command: CommandSpec<ClientFlags> = {
   usage: '<query...>',
   summary: 'search a published registry',
-  options: CLIENT_OPTIONS,
+  options: clientOptions(),
   run: (context, words, flags) =>
     withClient(context, flags, async (client) => {
       const plugins = await client.search(words.join(' '));

@@ -1,0 +1,56 @@
+import { update, type UpdateResult } from '../../../client/node/index.js';
+import { finding } from '../../../model/finding.js';
+import { count } from '../../../model/text.js';
+import type { CommandSpec } from '../../command.js';
+import { askForConsent, changeLines, consentLines, progressOf } from '../../install-lines.js';
+import { FOLDER_OPTIONS, type FolderFlags, inFolder, notInstalled } from '../../plugin-folder.js';
+
+export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
+  usage: '[ids...]',
+  summary: 'update the installed plugins together, and keep their own files',
+  options: [...FOLDER_OPTIONS, { flags: '-y, --yes', help: 'agree to the permissions that the updates add' }],
+  run: (context, named, flags) =>
+    inFolder(context, flags, true, async (folder, diagnostics) => {
+      const before = folder.installed;
+      const absent = named.find((id) => !before.some((each) => each.id === id));
+      if (absent !== undefined) throw notInstalled(absent, folder);
+      if (before.length > 0) folder.client();
+
+      const results: UpdateResult[] = [];
+      for (const { client, ids } of folder.groups()) {
+        const result = await update(client, {
+          dir: folder.dir,
+          ids: named.length > 0 ? ids.filter((id) => named.includes(id)) : ids,
+          consent: (requests) => flags.yes ?? (context.terminal.canAsk() && askForConsent(requests)),
+          onProgress: progressOf(context),
+        });
+        folder.remember(client.url, result.changed);
+        results.push(result);
+      }
+      const all = <Key extends keyof UpdateResult>(key: Key): UpdateResult[Key] =>
+        results.flatMap((each): unknown[] => each[key]) as UpdateResult[Key];
+      const [changed, withheld] = [all('changed'), all('withheld')];
+      for (const request of withheld)
+        diagnostics.push(
+          finding(
+            'client-refused',
+            `Not updated without consent. ${consentLines([request])
+              .map((line) => line.trim())
+              .join(' ')}`,
+            'To agree, run the command again with --yes.',
+          ),
+        );
+      return {
+        data: {
+          updated: changed.map((each) => ({ ...each, from: before.find(({ id }) => id === each.id)?.version ?? null })),
+          withheld,
+          passed_over: all('passedOver'),
+          set_aside: all('setAside'),
+        },
+        lines: [
+          ...results.flatMap(changeLines),
+          changed.length > 0 ? `Updated ${count(changed.length, 'plugin')}.` : 'Nothing was updated.',
+        ],
+      };
+    }),
+};
