@@ -17,10 +17,12 @@ export class DeclaredFeed {
   readonly #kind?: Evaluate;
   readonly #record: Evaluate;
   readonly #document: Evaluate;
+  /** Those that the document declares around its records, each with its expression. */
+  readonly #namespaces: Map<string, unknown>;
 
   /** Throws an ExpressionError for an expression that cannot be parsed. */
   constructor(
-    private readonly profile: FeedProfile,
+    readonly profile: FeedProfile,
     at: JsonPath,
   ) {
     const { path, where = true, newest_per: kind, record, document = 'records' } = profile;
@@ -30,6 +32,8 @@ export class DeclaredFeed {
     this.#kind = kind && compileTemplate(Object.fromEntries(kind.entries()), [...at, 'newest_per']);
     this.#record = compileTemplate(record, [...at, 'record']);
     this.#document = compileTemplate(document, [...at, 'document']);
+    const declared = JSON.stringify(document).matchAll(/"@xmlns:([\w.-]+)":("[^"]*")/g);
+    this.#namespaces = new Map([...declared].map(([, prefix = '', uri]) => [prefix, uri]));
   }
 
   get #isXml(): boolean {
@@ -54,7 +58,7 @@ export class DeclaredFeed {
     const [wrong] = schema ? checkSchema(compileSchema(schema), record, null) : [];
     if (wrong) throw refusal('feed-record-invalid', wrong.message, wrong.hint);
     // Found out now, it costs one plugin and not the whole file.
-    if (this.#isXml) toXml({ record: [record].flat()[0] });
+    if (this.#isXml) toXml({ records: { record } }, this.#namespaces);
   }
 
   /** One plugin's records. Throws a Failure if any of them cannot be made. */

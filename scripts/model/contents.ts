@@ -11,7 +11,7 @@ export interface PackageFile {
 
 /** What a package holds, whether it came as an archive or as a folder. */
 export interface Contents {
-  format: 'zip' | 'tar.gz';
+  format: 'zip' | 'tar.gz' | 'tar';
   files: Map<string, PackageFile>;
   warnings?: Finding[];
 }

@@ -50,7 +50,7 @@ export function parseXml(text: string, file: string, offsets?: Map<unknown, numb
   }
 }
 
-const NAME = /^[A-Za-z_][\w.:-]*$/;
+const NAME = /^([A-Za-z_][\w.-]*:)?[A-Za-z_][\w.-]*$/;
 const ESCAPES: Record<string, string> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -68,26 +68,57 @@ function escaped(value: unknown, special: RegExp): string {
   return `${value as string}`.replace(UNWRITABLE, '').replace(special, (character) => ESCAPES[character] ?? '');
 }
 
-function element(name: string, value: unknown, indent: string): string {
+/** Prefixes, each with its namespace. */
+type Scope = ReadonlyMap<string, unknown>;
+
+/** A reader that knows namespaces refuses the whole file for one name that breaks their rules. */
+function scopeInside(outer: Scope, name: string, parts: readonly [string, unknown][]): Scope {
+  const scope = new Map(outer);
+  for (const [key, uri] of parts.filter(([each]) => /^@xmlns(:|$)/.test(each))) {
+    const prefix = key.slice('@xmlns:'.length);
+    const isUsable = /^[!-~]+$/.test(String(uri)) || (prefix === '' && uri === '');
+    if (
+      !isUsable ||
+      /^xml/i.test(prefix) ||
+      /^http:\/\/www\.w3\.org\/(XML\/1998\/namespace|2000\/xmlns)/.test(String(uri))
+    )
+      throw new TypeError(`${quote(key)} declares a namespace that XML does not allow`);
+    scope.set(prefix, uri);
+  }
+  const expanded = (each: string): string => {
+    const [prefix = '', local] = each.split(':');
+    if (local === undefined || prefix === 'xml') return each;
+    if (!scope.has(prefix)) throw new TypeError(`the prefix of ${quote(each)} is not declared`);
+    return `${String(scope.get(prefix))} ${local}`;
+  };
+  expanded(name);
+  const attributes = parts.flatMap(([key]) => (/^@(?!xmlns:)/.test(key) ? expanded(key.slice(1)) : []));
+  if (new Set(attributes).size < attributes.length) throw new TypeError(`${quote(name)} has one attribute twice`);
+  return scope;
+}
+
+function element(name: string, value: unknown, indent: string, outer: Scope): string {
   if (value === undefined || value === null) return '';
-  if (Array.isArray(value)) return value.map((each) => element(name, each, indent)).join('');
+  if (Array.isArray(value)) return value.map((each) => element(name, each, indent, outer)).join('');
   const parts = Object.entries(isRecord(value) ? value : { '#text': value }).filter(
     ([, each]) => each !== undefined && each !== null,
   );
   const wrong = [name, ...parts.map(([key]) => key.replace(/^[@#]/, ''))].find((each) => !NAME.test(each));
   if (wrong !== undefined) throw new TypeError(`${quote(wrong)} is not a name in XML`);
+  const scope =
+    name.includes(':') || parts.some(([key]) => /:|^@xmlns$/.test(key)) ? scopeInside(outer, name, parts) : outer;
   let [attributes, text, children] = ['', '', ''];
   for (const [key, each] of parts) {
     if (key.startsWith('@')) attributes += ` ${key.slice(1)}="${escaped(each, /[&<>"\r\n\t]/g)}"`;
     else if (key === '#text') text = escaped(each, /[&<>\r]/g);
-    else children += element(key, each, `${indent}  `);
+    else children += element(key, each, `${indent}  `, scope);
   }
   return `${indent}<${name}${attributes}>${text}${children && `\n${children}${indent}`}</${name}>\n`;
 }
 
 /** Written here because the builders on npm let text that looks like an entity through. Throws a TypeError for data that is no XML. */
-export function toXml(document: unknown): string {
+export function toXml(document: unknown, declared: Scope = new Map()): string {
   const [root, ...more] = isRecord(document) ? Object.entries(document) : [];
   if (!root || more.length > 0 || Array.isArray(root[1])) throw new TypeError('an XML document has one root element');
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${element(root[0], root[1] ?? {}, '')}`;
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${element(root[0], root[1] ?? {}, '', declared)}`;
 }

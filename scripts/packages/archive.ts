@@ -6,11 +6,15 @@ import type { Limits } from '../model/settings.js';
 import { messageOf } from '../model/text.js';
 import type { Archive, FileVisitor } from './archive-file.js';
 
+/** A tar's mark ends here. */
+const HEAD_BYTES = 262;
+
 async function firstBytes(archive: Archive): Promise<Buffer> {
-  if (typeof archive !== 'string') return archive.subarray(0, 8);
+  if (typeof archive !== 'string') return archive.subarray(0, HEAD_BYTES);
   const file = await open(archive);
   try {
-    return (await file.read(Buffer.alloc(8), 0, 8, 0)).buffer;
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0);
+    return buffer.subarray(0, bytesRead);
   } finally {
     await file.close();
   }
@@ -20,6 +24,7 @@ function formatOf(head: Buffer): Contents['format'] {
   const magic = head.toString('hex');
   if (/^504b(0304|0506)/.test(magic)) return 'zip';
   if (magic.startsWith('1f8b')) return 'tar.gz';
+  if (head.toString('latin1', HEAD_BYTES - 5) === 'ustar') return 'tar';
   throw refusal(
     'archive-format',
     head.length === 0 ? 'The package is empty.' : 'The package is neither a zip nor a tar.gz, whatever its name says.',
@@ -30,9 +35,9 @@ function formatOf(head: Buffer): Contents['format'] {
 /** The one archive reader. It visits each file in turn, writes nothing, and throws a Failure for an unsafe archive. */
 export async function readArchive(archive: Archive, limits: Limits, visit: FileVisitor): Promise<Contents['format']> {
   const format = formatOf(await firstBytes(archive));
-  const read = format === 'zip' ? (await import('./zip.js')).readZip : (await import('./tar.js')).readTarGz;
   try {
-    await read(archive, limits, visit);
+    if (format === 'zip') await (await import('./zip.js')).readZip(archive, limits, visit);
+    else await (await import('./tar.js')).readTar(archive, limits, visit, format === 'tar.gz');
     return format;
   } catch (error) {
     if (error instanceof Failure || isSystemError(error)) throw error;

@@ -3,6 +3,7 @@ import { type Finding, findingsOf } from '../model/finding.js';
 import type { HostProfile } from '../model/generated/host.js';
 import { besideEntry, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
+import { findManifest } from '../rules/find-manifest.js';
 import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
 import type { Source } from '../tree/source.js';
 import { hashOfFiles } from './contents.js';
@@ -12,6 +13,12 @@ import { contentsOfFolder } from './folder.js';
 export const asPackage = (contents: Contents, id: string, host: HostProfile): Contents =>
   host.wrapper_folder === 'id'
     ? { ...contents, files: new Map([...contents.files].map(([path, file]) => [`${id}/${path}`, file])) }
+    : contents;
+
+/** The same for an author's folder, whose name counts as the id only if its manifest has none. */
+export const folderAsPackage = (contents: Contents, name: string, settings: Settings, id?: string): Contents =>
+  settings.host.wrapper_folder === 'id'
+    ? asPackage(contents, id ?? findManifest(contents.files, settings)?.id ?? name, settings.host)
     : contents;
 
 const folderOf = (source: Source, version: Version, { limits }: Settings): Contents =>

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { Parser, type ReadEntry } from 'tar';
 import type { Limits } from '../model/settings.js';
@@ -15,7 +15,7 @@ const BLOCK = 512;
 const PAST_THE_END = 'data follows the end of the archive';
 
 /** Turns the parser's callbacks into events that are pulled, so that a slow reader holds back the inflating. */
-async function* eventsOf(archive: Archive, limits: Limits): AsyncGenerator<Event, void> {
+async function* eventsOf(archive: Archive, limits: Limits, isGzipped: boolean): AsyncGenerator<Event, void> {
   const queue: (Event | Error)[] = [];
   const parser = new Parser({ strict: true, brotli: false, zstd: false });
   parser.on('error', (error: Error) => queue.push(error));
@@ -41,12 +41,12 @@ async function* eventsOf(archive: Archive, limits: Limits): AsyncGenerator<Event
   }
 
   const input: Readable = typeof archive === 'string' ? createReadStream(archive) : Readable.from([archive]);
-  const gunzip = createGunzip({ chunkSize: 64 * 1024 });
-  input.on('error', (error: Error) => gunzip.destroy(error)).pipe(gunzip);
+  const plain = isGzipped ? createGunzip({ chunkSize: 64 * 1024 }) : new PassThrough();
+  input.on('error', (error: Error) => plain.destroy(error)).pipe(plain);
 
   let total = 0;
   try {
-    for await (const chunk of gunzip as AsyncIterable<Buffer>) {
+    for await (const chunk of plain as AsyncIterable<Buffer>) {
       // The parser would inflate a second layer by itself, out of reach of the limit.
       if (total === 0 && chunk[0] === 0x1f && chunk[1] === 0x8b) throw new Error('it is compressed twice');
       total += chunk.length;
@@ -65,9 +65,9 @@ async function* eventsOf(archive: Archive, limits: Limits): AsyncGenerator<Event
   }
 }
 
-export async function readTarGz(archive: Archive, limits: Limits, visit: FileVisitor): Promise<void> {
+export async function readTar(archive: Archive, limits: Limits, visit: FileVisitor, isGzipped: boolean): Promise<void> {
   const gate = new EntryGate(limits);
-  const events = eventsOf(archive, limits);
+  const events = eventsOf(archive, limits, isGzipped);
 
   async function* bodyOf(entry: ReadEntry): AsyncIterable<Buffer> {
     let size = 0;

@@ -123,6 +123,14 @@ function feedProblems(host: HostProfile): Problem[] {
           'Choose another path.',
         ],
       ];
+    if (format === undefined && /\.(?!(json|xml|ya?ml)$)\w+$/.test(path))
+      return [
+        [
+          ['feeds', index, 'path'],
+          `The ending of ${quote(path)} does not say how to write it.`,
+          'Set "format" to json or xml. For a hash beside a feed, set its "checksum_file".',
+        ],
+      ];
     if ((format ?? (path.endsWith('.xml') && 'xml')) === 'xml' && document === undefined)
       return [
         [
@@ -144,6 +152,22 @@ function feedProblems(host: HostProfile): Problem[] {
         ]
       : [];
   });
+}
+
+function placeProblems({ manifest }: HostProfile): Problem[] {
+  return Object.entries(manifest?.fields ?? {}).flatMap(([field, places]) =>
+    places.flatMap((place, index): Problem[] =>
+      /\[.*\]|\$\w+\(/.test(place)
+        ? [
+            [
+              ['manifest', 'fields', field, index],
+              `${quote(place)} is an expression, where a dotted path is wanted.`,
+              'Write "a.b" for the first item of the list a that has b, or "a.0.b" for its first item.',
+            ],
+          ]
+        : [],
+    ),
+  );
 }
 
 function manifestProblems({ manifest }: HostProfile): Problem[] {
@@ -170,6 +194,7 @@ export function checkProfile(host: HostProfile, file: string): Finding[] {
     ),
     ...schemaProblems(host),
     ...manifestProblems(host),
+    ...placeProblems(host),
     ...feedProblems(host),
     ...expressionProblems(host),
   ].map(([at, message, hint]) => finding('config-invalid', message, hint, { file, at }));

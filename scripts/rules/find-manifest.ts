@@ -32,6 +32,12 @@ function bytesOfManifest(name: string, files: Contents['files'], limits: Limits)
       );
 }
 
+/** Where the manifest does not state an id, as with `{id}.yml`, its name does. */
+function idInName(path: string, name: string): string | undefined {
+  const [start = '', end] = name.split('{id}');
+  return end === undefined || name.includes('*') ? undefined : path.slice(start.length, path.length - end.length);
+}
+
 /** The manifests that one of the profile's names finds. */
 function readNamed(
   name: string,
@@ -52,7 +58,7 @@ function readNamed(
         looksLikeManifest(path, bytesOfManifest(path, files, limits), profile, limits),
     )
     .sort()
-    .map(read);
+    .map((path) => ({ id: idInName(path, name), ...read(path) }));
   const named = found.filter(({ file, id = '*' }) => matchesPattern(file, name.replaceAll('{id}', id)));
   if (named.length > 1)
     throw refusal(

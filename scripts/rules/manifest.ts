@@ -36,13 +36,16 @@ export type Manifest = Partial<Record<(typeof TEXT_FIELDS)[number], string>> &
 
 /** The values at those of the dotted paths that have one. In INI, case does not count and an empty value is none. */
 function valuesAt(data: unknown, places: readonly string[], isIni: boolean): unknown[] {
-  const step = (value: unknown, key: string): unknown => {
-    if (Array.isArray(value)) return /^\d+$/.test(key) ? (value[Number(key)] as unknown) : undefined;
-    if (!isRecord(value)) return undefined;
-    return isIni ? Object.entries(value).find(([each]) => sameIgnoringCase(each, key))?.[1] : own(value, key);
+  const step = (value: unknown, key: string): unknown[] => {
+    if (Array.isArray(value))
+      return /^\d+$/.test(key) ? [value[Number(key)]] : value.flatMap((each) => step(each, key));
+    if (!isRecord(value)) return [];
+    return [isIni ? Object.entries(value).find(([each]) => sameIgnoringCase(each, key))?.[1] : own(value, key)];
   };
   return places
-    .map((place) => place.split('.').reduce(step, data))
+    .flatMap((place) =>
+      place.split('.').reduce<unknown[]>((values, key) => values.flatMap((each) => step(each, key)), [data]),
+    )
     .filter((value) => value !== undefined && value !== null && !(isIni && value === ''));
 }
 

@@ -5,7 +5,7 @@ import { uncovered } from '../model/permissions.js';
 import { isLitter, isReceiptPath } from '../model/portable.js';
 import type { HostProfile, Settings } from '../model/settings.js';
 import { matchesPattern, quote, quoteAll } from '../model/text.js';
-import { own, unique } from '../model/values.js';
+import { differs, own, unique } from '../model/values.js';
 import { findWrapper, rootMarkers } from '../model/wrapper.js';
 import { sameId } from './entry-names.js';
 import { findManifest } from './find-manifest.js';
@@ -34,11 +34,12 @@ const matching = (paths: readonly string[], patterns: readonly string[] = []): s
 /** Applies the host's rules for a package, apart from any entry. Throws a Failure for what the host would refuse. */
 export function inspectContents(contents: Contents, settings: Settings, platform?: string): Inspection {
   const { host } = settings;
-  if (host.archives && !host.archives.includes(contents.format)) {
+  const { archives = ['zip', 'tar.gz'] } = host;
+  if (!archives.includes(contents.format)) {
     throw refusal(
       'archive-format',
       `The package is a ${contents.format}, which ${host.title} cannot open.`,
-      `Publish a ${host.archives.join(' or ')}.`,
+      `Publish a ${archives.join(' or ')}.`,
     );
   }
   const real = [...contents.files].filter(([path]) => !isLitter(path));
@@ -157,6 +158,9 @@ export function compareWithEntry(
     if (own(entry.dependencies, id) !== range)
       mismatch('dependencies', `dependency on ${quote(id)}`, own(entry.dependencies, id), range);
   }
+  for (const key of (host.pinned_extra ?? []).filter((each) => own(manifest?.extra, each) !== undefined))
+    if (differs(own(entry.extra, key), own(manifest?.extra, key)))
+      mismatch('extra', `"extra.${key}"`, own(entry.extra, key), own(manifest?.extra, key));
   const undeclared = uncovered(permissions, entry.permissions);
   if (undeclared.length > 0) {
     findings.push(

@@ -7,14 +7,14 @@ import { inspectorFor } from '../inspect/inspector.js';
 import { copyFiles, filesToCopy } from '../inspect/repository-folder.js';
 import type { Contents } from '../model/contents.js';
 import type { CopiedFrom } from '../model/entry.js';
-import { refusal } from '../model/finding.js';
+import { type Finding, finding, refusal } from '../model/finding.js';
 import { lastSegment } from '../model/names.js';
 import { parseRepository, repositoryName, type RepositoryName, repositoryUrl } from '../model/repository.js';
 import { versionNamedBy } from '../model/tags.js';
-import { quote } from '../model/text.js';
-import { toJsonFile, withoutUndefined } from '../model/values.js';
+import { quote, quoteAll } from '../model/text.js';
+import { isRecord, toJsonFile, withoutUndefined } from '../model/values.js';
 import { contentsOfFolder } from '../packages/folder.js';
-import { asPackage } from '../packages/in-tree.js';
+import { folderAsPackage } from '../packages/in-tree.js';
 import type { Registry } from '../registry/open.js';
 import { inspectContents } from '../rules/package-contents.js';
 import { originOf } from '../tree/git.js';
@@ -28,18 +28,28 @@ function fromContents(
   { settings }: Registry,
   contents: Contents,
   name: string,
-  id = name,
+  id?: string,
 ): Pick<Origin, 'inspection' | 'contents' | 'suggested'> {
   return {
     contents,
-    inspection: inspectContents(asPackage(contents, id, settings.host), settings),
+    inspection: inspectContents(folderAsPackage(contents, name, settings, id), settings),
     suggested: { id: idFromName(name, settings.host) },
   };
+}
+
+/** The folder's own file wins, so whatever only the default says is lost. */
+function droppedDefaults(path: string, value: unknown, { files }: Contents): Finding[] {
+  const bytes = files.get(path)?.bytes;
+  const keys = bytes && isRecord(value) ? Object.keys(value) : [];
+  const lost = keys.filter((key) => key !== 'description' && !bytes?.includes(JSON.stringify(key)));
+  const message = `The folder has its own ${path}, so the record's ${quoteAll(lost)} did not come over.`;
+  return lost.length > 0 ? [finding('files-left-out', message, 'Add that to the file, and list it anew.')] : [];
 }
 
 export function fromFolder(registry: Registry, folder: string, { id, include, defaultFiles = {} }: AddOptions): Origin {
   const { root, env, settings } = registry;
   const { contents, ignored } = readLocalFolder(folder, settings, { include });
+  const dropped = Object.entries(defaultFiles).flatMap(([path, value]) => droppedDefaults(path, value, contents));
   const added = Object.entries(defaultFiles).filter(([path]) => !contents.files.has(path));
   const texts = new Map(
     added.map(([path, value]) => [`./${path}`, Buffer.from(typeof value === 'string' ? value : toJsonFile(value))]),
@@ -62,7 +72,7 @@ export function fromFolder(registry: Registry, folder: string, { id, include, de
   return {
     ...origin,
     suggested: { ...origin.suggested, repository: name && repositoryUrl(name) },
-    warnings: ignoredWarning(ignored),
+    warnings: [...ignoredWarning(ignored), ...dropped],
   };
 }
 

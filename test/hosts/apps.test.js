@@ -207,6 +207,7 @@ test('Dalamud', async () => {
   expect(await sync()).toMatchObject({ added: [], held: [{ version: '1.7.0.8' }] });
   for (const [fields, code] of [
     [{ WorkingPluginId: GUID }, 'manifest-invalid'],
+    [{ IsTestingExclusive: true }, 'manifest-invalid'],
     [{ InternalName: 'Other' }, 'manifest-missing'],
   ]) {
     github.release('bo/notes', code, { 'latest.zip': dalamudZip('2.0.0.0', fields) });

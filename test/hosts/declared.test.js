@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { fitsHost } from '../../lib/model/host-bounds.js';
 import { parseIni } from '../../lib/model/ini.js';
 import { comparePrecedence, isRangeIn, satisfies } from '../../lib/model/version.js';
-import { parseXml } from '../../lib/model/xml.js';
+import { parseXml, toXml } from '../../lib/model/xml.js';
 import { splitTarget } from '../../lib/registry/find-plugins.js';
 import { GUID, jellyfinZip } from '../support/apps.js';
+import { tarGz } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
 import { listed, placed, readJson, readText, tempFolder, writeFiles } from '../support/files.js';
 import { fakeGitHub } from '../support/github/index.js';
@@ -323,4 +325,73 @@ describe('import', () => {
   ])('on %s, %j', async (host, content, expected) =>
     expect((await importing(host, 'old', content)).result).toMatchObject(expected),
   );
+});
+
+describe('apps that are shaped otherwise', () => {
+  const KODI = {
+    ...WIDE,
+    wrapper_folder: 'id',
+    manifest: {
+      files: ['addon.xml'],
+      fields: { id: ['addon.@id'], version: ['addon.@version'], description: ['addon.extension.summary'] },
+      extra: { requires: ['addon.requires'] },
+    },
+    feeds: [
+      {
+        path: 'addons.xml',
+        checksum_file: 'md5',
+        record: { '@id': 'id', requires: 'extra.requires' },
+        document: { addons: { addon: 'records' } },
+      },
+    ],
+  };
+  const addon = (attribute) => ({
+    'addon.xml': `<addon xmlns:x="urn:x" id="plugin.a" version="1.0"><requires><import ${attribute}="1"/></requires>
+      <extension point="a"/><extension><summary>Keeps notes on films.</summary></extension></addon>`,
+  });
+
+  test("the manifest's id names the wrapper, a path looks through a list, and a hash stands beside the feed", async () => {
+    const { root, run } = await registryFor(KODI);
+    expect(await run(`add --from ${tempFolder(addon('y'))} --yes`)).toMatchObject({
+      id: 'plugin.a',
+      entry: { description: 'Keeps notes on films.' },
+    });
+    await run('build');
+    expect(readText(root, 'dist/addons.xml.md5')).toBe(
+      createHash('md5').update(readText(root, 'dist/addons.xml')).digest('hex'),
+    );
+    expect((await (await registryFor(KODI)).run(`add --from ${tempFolder(addon('x:y'))} --yes`)).codes).toEqual([
+      'feed-record-invalid',
+    ]);
+  });
+
+  test.each([
+    [{ 'x:y': '' }],
+    [{ '@xmlns:q': '' }],
+    [{ '@xmlns:xml': 'urn:x' }],
+    [{ 'a:b:c': '', '@xmlns:a': 'urn:x' }],
+    [{ '@xmlns:a': 'urn:x', '@xmlns:b': 'urn:x', '@a:y': 1, '@b:y': 2 }],
+  ])('%j is not written as XML', (root) => {
+    expect(() => toXml({ root })).toThrow(TypeError);
+    expect(toXml({ root: { '@xmlns:a': 'urn:x', '@xml:lang': 'en', 'a:b': { '@a:c': 1 } } })).toContain(
+      '<a:b a:c="1">',
+    );
+  });
+
+  test("a manifest's name gives the id, and a plain tar is read where the profile allows it", async () => {
+    const profile = {
+      ...WIDE,
+      assets: [{ patterns: ['*.jpl'] }],
+      manifest: { files: ['{id}.yml'], fields: { version: ['version'], description: ['about'] } },
+    };
+    const bytes = gunzipSync(await tarGz({ 'two.yml': 'version: "1.0"\nabout: The second plugin.' }));
+    for (const [archives, expected] of [
+      [['tar'], { id: 'two' }],
+      [undefined, { codes: ['archive-format'] }],
+    ]) {
+      const { github, run } = await registryFor({ ...profile, archives });
+      github.release('ann/notes', 'v1.0', { 'two.jpl': bytes });
+      expect(await run('add https://github.com/ann/notes --yes')).toMatchObject(expected);
+    }
+  });
 });

@@ -1,4 +1,5 @@
 /** The build's side of the feeds that a profile declares. */
+import { createHash } from 'node:crypto';
 import { declaredFeeds } from '../../feeds/declared-feed.js';
 import { registryView, type Surroundings, versionViews, withdrawalViews } from '../../feeds/views.js';
 import { asWarning, type Finding, findingsOf } from '../../model/finding.js';
@@ -54,9 +55,11 @@ export async function writeDeclaredFeeds(
     withdrawn,
     withdrawn_versions: versions,
   };
-  const feeds = declaredFeeds(settings.host).map(async (feed, index) => ({
-    name: feed.path,
-    text: await feed.write({ ...shared, records: parts.flatMap(({ records }) => records[index] ?? []) }),
-  }));
-  return { feeds: await Promise.all(feeds), findings: parts.flatMap(({ findings }) => findings) };
+  const feeds = declaredFeeds(settings.host).map(async (feed, index) => {
+    const text = await feed.write({ ...shared, records: parts.flatMap(({ records }) => records[index] ?? []) });
+    const { checksum_file: kind } = feed.profile;
+    const beside = kind ? [{ name: `${feed.path}.${kind}`, text: createHash(kind).update(text).digest('hex') }] : [];
+    return [{ name: feed.path, text }, ...beside];
+  });
+  return { feeds: (await Promise.all(feeds)).flat(), findings: parts.flatMap(({ findings }) => findings) };
 }
