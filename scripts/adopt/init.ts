@@ -1,17 +1,17 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { basename, join, relative, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { writeFileAtomic } from '../files/atomic.js';
-import { bundled } from '../files/bundled.js';
+import { ownSpecifier } from '../files/own-specifier.js';
 import { unlessMissing } from '../files/system-error.js';
 import { Failure, hasErrors, misuse } from '../model/finding.js';
 import type { ConfigFile } from '../model/generated/config.js';
 import { howToAddRegistry, registrySlug } from '../model/names.js';
 import { parseRepository, type RepositoryName, repositoryUrl } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
-import { quote, quoteAll } from '../model/text.js';
+import { quote } from '../model/text.js';
 import { toJsonFile, withoutUndefined } from '../model/values.js';
 import type { JobOptions, JobResult } from '../registry/open.js';
-import { builtInHosts, CONFIG_FILE, loadSettings } from '../registry/settings.js';
+import { builtInHosts, CONFIG_FILE, customProfile, loadSettings } from '../registry/settings.js';
 import { checkSchema } from '../rules/schema.js';
 import { originOf } from '../tree/git.js';
 import { diskSource, type Source } from '../tree/source.js';
@@ -52,34 +52,9 @@ const SCRIPTS = {
   start: 'serve',
 };
 
-function customProfile(host: string): Buffer {
-  const bytes = [host, bundled('hosts', 'examples', `${basename(host)}.json`)]
-    .map((path) => (path.endsWith('.json') ? unlessMissing(() => readFileSync(path)) : undefined))
-    .find(Boolean);
-  if (!bytes)
-    throw misuse(
-      `There is no host profile ${quote(host)}.`,
-      `Use one of ${quoteAll(builtInHosts())}, or the path of a profile.`,
-    );
-  return bytes;
-}
-
 function pagesUrl({ owner, repo }: RepositoryName): string {
   const site = `${owner.toLowerCase()}.github.io`;
   return repo.toLowerCase() === site ? `https://${site}/` : `https://${site}/${repo}/`;
-}
-
-/** Depends on Plugdex in the way that this copy was installed, where that can be told. */
-function ownSpecifier(root: string): string {
-  const read = (path: string): Record<string, Record<string, string> | undefined> =>
-    JSON.parse(unlessMissing(() => readFileSync(path, 'utf8')) ?? '{}') as Record<string, Record<string, string>>;
-  const installer = bundled('..', '..');
-  const { dependencies, devDependencies } =
-    basename(bundled('..')) === 'node_modules' ? read(join(installer, 'package.json')) : {};
-  const specifier = dependencies?.plugdex ?? devDependencies?.plugdex ?? `file:${bundled()}`;
-  return specifier.startsWith('file:')
-    ? `file:${relative(root, resolve(installer, specifier.slice('file:'.length))).replaceAll('\\', '/')}`
-    : specifier;
 }
 
 function nextSteps(settings: Settings, root: string, kept: readonly string[], host: string | undefined): string[] {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { bundled } from '../files/bundled.js';
 import { formatEntry } from '../model/entry.js';
+import { fill } from '../model/fill.js';
 import { howToAddRegistry } from '../model/names.js';
 import { categoryIds, feedPaths, type Settings } from '../model/settings.js';
 import { isRecord } from '../model/values.js';
@@ -35,15 +36,6 @@ function sampleEntry(settings: Settings): string {
       extra: Object.fromEntries(required.map((key) => [String(key), exampleOf(String(key))])),
     }),
   });
-}
-
-/** `{{name}}` is replaced. `{{#name}}...{{/name}}` is kept where the value is not empty, and `{{^name}}` where it is. */
-function fill(template: string, values: Record<string, string>): string {
-  return template
-    .replace(/\{\{([#^])(\w+)\}\}\n?([^]*?)\{\{\/\2\}\}\n?/g, (_, kind: string, name: string, inner: string) =>
-      Boolean(values[name]) === (kind === '#') ? inner : '',
-    )
-    .replace(/\{\{(\w+)\}\}/g, (_, name: string) => values[name] ?? '');
 }
 
 /**

@@ -1,17 +1,6 @@
 /** Gathers what the gate needs to know of one plugin's change, and no more. `review` and `sync` both come through here. */
-import {
-  type Actor,
-  isUnknown,
-  keyOf,
-  type Namesake,
-  openedPackages,
-  type PackageFacts,
-  type PluginFacts,
-  type Ties,
-  type Unknown,
-} from '../gate/facts.js';
+import { type Actor, isUnknown, type Namesake, type PluginFacts, type Ties, type Unknown } from '../gate/facts.js';
 import { takesNewLooks } from '../gate/identity.js';
-import { stepsToOpen } from '../gate/install-steps.js';
 import {
   getsPackages,
   isMove,
@@ -21,27 +10,25 @@ import {
   type PluginChange,
   touchedVersions,
 } from '../gate/plugin-change.js';
-import { withdrawnToOpen } from '../gate/refusals.js';
 import { releaseAssetsOf } from '../gate/source.js';
 import { findReleaseByTag, type Release } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import type { Inspector } from '../inspect/inspector.js';
-import type { InspectedPackage } from '../inspect/release-assets.js';
 import { authorFolderOf } from '../model/names.js';
 import { findVersion, isPinned, type Plugin, type Version } from '../model/plugin.js';
 import type { Env } from '../model/settings.js';
 import { NO_PAST, type Past, repositoryOf, type Standing, standingOf, statedRepository } from '../model/standing.js';
 import { differs, groupBy, unique } from '../model/values.js';
-import { hashOfFiles } from '../packages/contents.js';
 import type { Note } from '../registry/release-records.js';
 import { packagesNameTheirId } from '../rules/entry-names.js';
 import { checkCopy } from './copies.js';
 import { findDeclines } from './declines.js';
 import type { Identities } from './identities.js';
 import { obstacleToInstalling } from './installability.js';
+import { type PackageOpener, packagesOf } from './package-facts.js';
 
 /** The registry around the plugin, as it would be with the change. */
-export interface Neighbourhood {
+export interface Neighbourhood extends PackageOpener {
   /** Undefined if the history is cut short. */
   pastOf: (plugin: Plugin) => Past | undefined;
   notesOf(id: string): Note[];
@@ -51,8 +38,6 @@ export interface Neighbourhood {
   /** Every plugin's versions, by each hash of their bytes. */
   bytes(): [hash: string, version: string][];
   read(paths: readonly string[]): Plugin[];
-  /** The packages of a listed version, or of one that the change adds. */
-  open(plugin: Plugin, version: Version): Promise<InspectedPackage[] | Unknown>;
 }
 
 export interface Inquiry extends Pick<Inspector, 'github' | 'env' | 'settings'> {
@@ -74,13 +59,6 @@ const githubOrigins = ({ GITHUB_SERVER_URL: server }: Env): string[] => [
   'https://github.com',
   ...(server && URL.canParse(server) ? [new URL(server).origin] : []),
 ];
-
-const toFacts = ({ pin, inspection: { nativeFiles, files, manifest } }: InspectedPackage): PackageFacts => ({
-  platform: pin.platform,
-  nativeFiles,
-  hashes: [pin.sha256, hashOfFiles(files)],
-  namesVersion: manifest?.version !== undefined,
-});
 
 /** The repositories that the changed versions name anew, and the one that the plugin had. */
 async function repositoriesOf(
@@ -107,30 +85,6 @@ async function repositoriesOf(
   return new Map(
     await Promise.all(urls.map(async (url) => [url, known?.repository ?? (await identities.repository(url))] as const)),
   );
-}
-
-/** The change's own packages, and a listed version's only where the answer could matter. */
-async function packagesOf(
-  change: PluginChange,
-  plugins: ReadonlyMap<string, Plugin>,
-  { neighbourhood, settings }: Inquiry,
-): Promise<PluginFacts['packages']> {
-  const packages = new Map<string, PackageFacts[] | Unknown>();
-  async function open(version: Version): Promise<PackageFacts[]> {
-    const plugin = plugins.get(version.entry.id);
-    if (plugin && !packages.has(keyOf(version))) {
-      const opened = await neighbourhood.open(plugin, version);
-      packages.set(keyOf(version), isUnknown(opened) ? opened : opened.map(toFacts));
-    }
-    return openedPackages({ packages }, version);
-  }
-  const fresh = touchedVersions(change).filter((each) => getsPackages(change, each));
-  for (const version of fresh) for (const each of withdrawnToOpen(change, await open(version))) await open(each);
-  for (const { from, to } of settings.host.native_library ? [] : stepsToOpen(change, plugins)) {
-    const opened = isPinned(to) || fresh.includes(to) ? await open(to) : [];
-    if (from && isPinned(from) && opened.some(({ nativeFiles }) => nativeFiles.length > 0)) await open(from);
-  }
-  return packages;
 }
 
 async function ageOf(version: Version, { github, env, identities, known, now }: Inquiry): Promise<number | Unknown> {
@@ -193,7 +147,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
   const [ties, repositories, packages, declined, ages, obstacles, ownsNeighbour] = await Promise.all([
     tiesOf(was, change, inquiry),
     repositoriesOf(change, was, inquiry),
-    packagesOf(change, dependencies, inquiry),
+    packagesOf(change, dependencies, neighbourhood, settings),
     byVersionName(
       fresh,
       async (each) =>

@@ -3,18 +3,16 @@ import type { Repository } from '../github/repositories.js';
 import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../model/entry.js';
 import { Failure, type Finding, findingsOf, refusal } from '../model/finding.js';
 import type { Plugin } from '../model/plugin.js';
-import { mayBeReadme } from '../model/portable.js';
 import { repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { readTag } from '../model/tags.js';
 import { grouped } from '../model/text.js';
 import { withoutUndefined } from '../model/values.js';
-import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { type Download, withDownload } from '../packages/download.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from '../rules/assets.js';
-import { mayBeManifest } from '../rules/find-manifest.js';
-import { comparePlatforms, inspectContents, type Inspection } from '../rules/package-contents.js';
+import { comparePlatforms, type Inspection } from '../rules/package-contents.js';
 import { knownAssets, lastReleaseBefore } from '../rules/release-habits.js';
+import { inspectArchive } from './archive.js';
 import type { Inspector } from './inspector.js';
 
 export interface InspectedPackage {
@@ -45,30 +43,13 @@ function checkBytes(expected: Expected, actual: Download, says: string): void {
 }
 
 /** The hash is checked before the archive is opened. */
-function inspectDownload(
-  { settings, env, keep }: Inspector,
-  expected: Expected,
-  says: string,
-): Promise<InspectedPackage> {
+function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
+  const { settings, env } = inspector;
   const wanted = settings.host.checksums ?? [];
   const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? wanted.includes(kind));
   return withDownload({ ...expected, checksums }, settings, env, async (download) => {
     checkBytes(expected, download, says);
-    const { host, limits } = settings;
-    let [manifests, readmes] = [0, 0];
-    // Any top folder could be a wrapper, so without a count a package could make us keep thousands of "manifests".
-    const isManifest: KeepBytes = (path, size) =>
-      size <= limits.manifest_bytes &&
-      mayBeManifest(path, host) &&
-      (host.manifest?.files.includes(path) === true || manifests++ < 32);
-    const contents = await contentsOfArchive(
-      download.archive,
-      limits,
-      (path, size) =>
-        isManifest(path, size) ||
-        (mayBeReadme(path, size) && (!path.includes('/') || readmes++ < 4)) ||
-        (keep?.(path, size) ?? false),
-    );
+    const inspection = await inspectArchive(download.archive, inspector, expected.platform);
     const pin = withoutUndefined({
       url: expected.url,
       sha256: download.sha256,
@@ -76,7 +57,7 @@ function inspectDownload(
       platform: expected.platform,
       ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
     });
-    return { pin, inspection: inspectContents(contents, settings, expected.platform) };
+    return { pin, inspection };
   });
 }
 

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { posix } from 'node:path';
+import { basename, posix } from 'node:path';
 import { bundled } from '../files/bundled.js';
-import { Failure, type Finding, finding, findingsOf } from '../model/finding.js';
+import { unlessMissing } from '../files/system-error.js';
+import { Failure, type Finding, finding, findingsOf, misuse } from '../model/finding.js';
 import type { ConfigFile } from '../model/generated/config.js';
 import { parseJson } from '../model/json.js';
 import { registrySlug } from '../model/names.js';
@@ -21,6 +22,19 @@ export const builtInHosts = (): string[] =>
 
 export const builtInHost = (name: string): HostProfile =>
   JSON.parse(readFileSync(bundled('hosts', `${name}.json`), 'utf8')) as HostProfile;
+
+/** The bytes of a profile that a person names: a file, or one of the examples. */
+export function customProfile(host: string): Buffer {
+  const bytes = [host, bundled('hosts', 'examples', `${basename(host)}.json`)]
+    .map((path) => (path.endsWith('.json') ? unlessMissing(() => readFileSync(path)) : undefined))
+    .find(Boolean);
+  if (!bytes)
+    throw misuse(
+      `There is no host profile ${quote(host)}.`,
+      `Use one of ${quoteAll(builtInHosts())}, or the path of a profile.`,
+    );
+  return bytes;
+}
 
 /** Reads one of the registry's own JSON files. Undefined if it is absent; throws a Failure if it is wrong. */
 export function readChecked(source: Source, file: string, validate: Validator, maxBytes = 1024 * 1024): unknown {

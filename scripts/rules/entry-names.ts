@@ -2,6 +2,7 @@
 import { type Finding, finding, type JsonPath } from '../model/finding.js';
 import type { HostProfile } from '../model/generated/host.js';
 import { isBound } from '../model/host-bounds.js';
+import { slugOf } from '../model/names.js';
 import { isPluginId } from '../model/published.js';
 import { quote, sameIgnoringCase } from '../model/text.js';
 import { isRecord, memoize } from '../model/values.js';
@@ -64,3 +65,7 @@ export function checkNames(entry: Record<string, unknown>, file: string, host: H
 /** Whether every package says whose it is, so that its bytes cannot be listed as another plugin's. */
 export const packagesNameTheirId = ({ manifest, wrapper_folder: wrapper }: HostProfile): boolean =>
   wrapper === 'id' || (manifest?.fields.id !== undefined && !manifest.optional);
+
+/** A folder's name as it is, where the app allows that as an id. */
+export const idFromName = (name: string, { ids }: HostProfile): string =>
+  ids && isPluginId(name) && idPattern(ids.pattern).test(name) ? name : slugOf(name);

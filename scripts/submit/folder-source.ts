@@ -16,10 +16,11 @@ import { isRecord, toJsonFile, withoutUndefined } from '../model/values.js';
 import { contentsOfFolder } from '../packages/folder.js';
 import { folderAsPackage } from '../packages/in-tree.js';
 import type { Registry } from '../registry/open.js';
+import { idFromName } from '../rules/entry-names.js';
 import { inspectContents } from '../rules/package-contents.js';
 import { originOf } from '../tree/git.js';
 import type { AddOptions } from './add-options.js';
-import { idFromName, type Origin, requireRepository } from './origin.js';
+import { type Origin, requireRepository } from './origin.js';
 
 /** The most slashes that a branch's or tag's name is taken to have. */
 const MOST_REF_PARTS = 5;

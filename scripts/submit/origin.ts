@@ -5,11 +5,7 @@ import { type InspectedPackage, repositoryNotFound } from '../inspect/release-as
 import type { Contents } from '../model/contents.js';
 import type { CopiedFrom } from '../model/entry.js';
 import type { Finding } from '../model/finding.js';
-import type { HostProfile } from '../model/generated/host.js';
-import { slugOf } from '../model/names.js';
-import { isPluginId } from '../model/published.js';
 import { type RepositoryName, repositoryUrl } from '../model/repository.js';
-import { idPattern } from '../rules/entry-names.js';
 import type { Inspection } from '../rules/package-contents.js';
 
 /** Where a new version comes from: a release, a repository's folder, or a local one. */
@@ -26,10 +22,6 @@ export interface Origin {
   readme?: Uint8Array;
   warnings?: Finding[];
 }
-
-/** A folder's name as it is, where the app allows that as an id. */
-export const idFromName = (name: string, { ids }: HostProfile): string =>
-  ids && isPluginId(name) && idPattern(ids.pattern).test(name) ? name : slugOf(name);
 
 export async function requireRepository(github: GitHub, typed: RepositoryName): Promise<RepositoryDetails> {
   const repository = await findRepository(github, typed);

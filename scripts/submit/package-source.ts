@@ -11,9 +11,10 @@ import { plainName, readTag, versionNamedBy } from '../model/tags.js';
 import { quote } from '../model/text.js';
 import { comparePrecedence } from '../model/version.js';
 import type { Registry } from '../registry/open.js';
+import { idFromName } from '../rules/entry-names.js';
 import { habitsOf } from '../rules/release-habits.js';
 import { settleAssets } from './choose-assets.js';
-import { idFromName, type Origin, requireRepository } from './origin.js';
+import { type Origin, requireRepository } from './origin.js';
 import type { Interview } from './questions.js';
 
 export interface ReleaseRequest {

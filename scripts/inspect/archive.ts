@@ -1,0 +1,30 @@
+import { mayBeReadme } from '../model/portable.js';
+import type { Archive } from '../packages/archive-file.js';
+import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
+import { mayBeManifest } from '../rules/find-manifest.js';
+import { inspectContents, type Inspection } from '../rules/package-contents.js';
+import type { Inspector } from './inspector.js';
+
+/** Opens an archive as its host would. Throws a Failure for one that the host would refuse. */
+export async function inspectArchive(
+  archive: Archive,
+  { settings, keep }: Pick<Inspector, 'settings' | 'keep'>,
+  platform?: string,
+): Promise<Inspection> {
+  const { host, limits } = settings;
+  let [manifests, readmes] = [0, 0];
+  // Any top folder could be a wrapper, so without a count a package could make us keep thousands of "manifests".
+  const isManifest: KeepBytes = (path, size) =>
+    size <= limits.manifest_bytes &&
+    mayBeManifest(path, host) &&
+    (host.manifest?.files.includes(path) === true || manifests++ < 32);
+  const contents = await contentsOfArchive(
+    archive,
+    limits,
+    (path, size) =>
+      isManifest(path, size) ||
+      (mayBeReadme(path, size) && (!path.includes('/') || readmes++ < 4)) ||
+      (keep?.(path, size) ?? false),
+  );
+  return inspectContents(contents, settings, platform);
+}
