@@ -22,6 +22,7 @@ const JOBS = [
   'serve',
   'ci',
   'doctor',
+  'author',
 ];
 
 /** The folders of scripts/ that each folder may import from. docs/architecture.md explains them. */
@@ -44,6 +45,7 @@ const MAY_IMPORT = {
   ...Object.fromEntries(JOBS.map((job) => [job, SHARED])),
   site: ['model', 'files'],
   adopt: [...SHARED, 'submit'],
+  author: [...SHARED, 'submit', 'client'],
   publish: [...SHARED, 'site'],
   serve: [...SHARED, 'publish'],
   ci: [...SHARED, 'publish', 'live'],
@@ -113,7 +115,7 @@ const PAGE_GLOBALS = [
 const readonly = (names) => Object.fromEntries(names.map((name) => [name, 'readonly']));
 
 export default defineConfig(
-  { ignores: ['lib', 'dist', 'scripts/model/generated'] },
+  { ignores: ['**/lib', 'dist', 'scripts/model/generated'] },
   js.configs.recommended,
   { files: ['**/*.js', '**/*.mjs', '**/*.cjs'], languageOptions: { globals: readonly(NODE_GLOBALS) } },
   { files: ['test/**', 'bench/**'], languageOptions: { globals: readonly(PAGE_GLOBALS) } },

@@ -14,6 +14,7 @@ const commander = lazyLibrary<typeof Commander>('commander');
 
 /** The files of each folder in commands/. */
 const GROUPS = {
+  author: ['new', 'pack', 'check'],
   contribute: ['add', 'validate', 'verify', 'pin', 'format', 'install-hooks'],
   maintain: [
     'init',

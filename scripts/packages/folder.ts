@@ -1,6 +1,6 @@
 import { sha256 } from '../files/hash.js';
 import type { Contents, PackageFile } from '../model/contents.js';
-import { refusal } from '../model/finding.js';
+import { Failure, refusal } from '../model/finding.js';
 import { isLitter, whyNotInTree } from '../model/portable.js';
 import type { Limits } from '../model/settings.js';
 import { byteSize, quote } from '../model/text.js';
@@ -11,6 +11,13 @@ import { EntryGate, linkRefusal } from './names.js';
 /** A stored zip spends this much on a file's two headers, and also holds its name twice. */
 const ZIP_BYTES_PER_FILE = 76;
 const ZIP_END_BYTES = 22;
+
+export const packageTooLarge = (limits: Limits): Failure =>
+  refusal(
+    'package-too-large',
+    `The package is larger than the limit of ${byteSize(limits.package_bytes)}.`,
+    'Leave out what the app does not need.',
+  );
 
 /** Reads a folder as a package, by the same rules as an archive. Every file's bytes are kept. */
 export function contentsOfFolder(
@@ -36,12 +43,7 @@ export function contentsOfFolder(
     // macOS may hand back a name with its accents decomposed.
     const path = gate.admit(name.normalize('NFC'), bytes.length, false);
     packedSize += bytes.length + ZIP_BYTES_PER_FILE + 2 * Buffer.byteLength(path);
-    if (packedSize > limits.package_bytes)
-      throw refusal(
-        'package-too-large',
-        `The package is larger than the limit of ${byteSize(limits.package_bytes)}.`,
-        'Leave out what the app does not need.',
-      );
+    if (packedSize > limits.package_bytes) throw packageTooLarge(limits);
     files.set(path, { size: bytes.length, sha256: sha256(bytes), machineCode: isMachineCode(bytes), bytes });
   }
   if (files.size === 0)

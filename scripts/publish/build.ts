@@ -8,8 +8,9 @@ import type { Stats } from '../model/generated/stats.js';
 import { lastSegment, pluginPathOf } from '../model/names.js';
 import type { PublishedPlugin } from '../model/published.js';
 import { quote } from '../model/text.js';
-import { groupBy, unique } from '../model/values.js';
+import { groupBy, toJsonFile, unique } from '../model/values.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
+import { PUBLISHED_RULES, rulesOf } from '../registry/rules-file.js';
 import { scanTree } from '../registry/scan.js';
 import { readStats } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
@@ -131,6 +132,7 @@ async function writeSharedFiles(
     [settings.host.versions, settings.host.app_versions].find((each) => each === 'numbers'),
   );
   for (const [path, text] of files) write(path, text);
+  write(PUBLISHED_RULES, toJsonFile(rulesOf(settings)));
   if (key) write('v1/root.jws', await signRoot(root, key));
 
   if (site)

@@ -128,7 +128,13 @@ export const branchOf = (id: string, { branch, version = '' }: Pick<Note, 'branc
 function judgingPartOf(host: HostProfile): object {
   const { manifest } = host;
   const fields = { ...manifest?.fields, tags: undefined, category: undefined, icon: undefined };
-  return { ...host, imports: undefined, add_registry: undefined, manifest: manifest && { ...manifest, fields } };
+  return {
+    ...host,
+    imports: undefined,
+    add_registry: undefined,
+    starter: undefined,
+    manifest: manifest && { ...manifest, fields },
+  };
 }
 
 /** @param context Anything else that, once it changes, is a reason to look again. */

@@ -1,18 +1,14 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { qgisFiles } from '../support/apps.js';
 import { plugdex, start } from '../support/cli.js';
 import { PROJECT, readText, tempFolder } from '../support/files.js';
 import { HAS_QGIS } from '../support/global-setup.js';
-import { listen } from '../support/server.js';
+import { serveFolder } from '../support/server.js';
 
 test.skipIf(!HAS_QGIS)('the real QGIS lists and installs a plugin from a feed that we built', async () => {
   const root = tempFolder();
-  const url = await listen((request, response) => {
-    const file = join(root, 'dist', request.url.split('?')[0]);
-    response.writeHead(existsSync(file) ? 200 : 404).end(existsSync(file) ? readFileSync(file) : undefined);
-  });
+  const url = await serveFolder(join(root, 'dist'));
   await plugdex(root, `init --host qgis --url ${url}`);
   // The newest is for a QGIS that does not exist yet, and the one before it is experimental.
   const versions = [qgisFiles('0.9'), qgisFiles('0.10'), qgisFiles('0.11', 'experimental=True'), qgisFiles('1.0')];

@@ -1,3 +1,5 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
@@ -16,3 +18,10 @@ export function sendJson(response, status, body, headers = {}) {
     .writeHead(status, { 'content-type': 'application/json', ...headers })
     .end(status === 204 ? undefined : JSON.stringify(body));
 }
+
+/** Serves whatever the folder holds at the time of each request. */
+export const serveFolder = (folder) =>
+  listen((request, response) => {
+    const file = join(folder, decodeURIComponent(request.url.split('?')[0]));
+    response.writeHead(existsSync(file) ? 200 : 404).end(existsSync(file) ? readFileSync(file) : undefined);
+  });

@@ -1,0 +1,72 @@
+/** An author's folder as the archive that would be released. */
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { ignoredWarning, readLocalFolder } from '../draft/local-folder.js';
+import { unlessMissing } from '../files/system-error.js';
+import type { Contents } from '../model/contents.js';
+import { type Finding, finding } from '../model/finding.js';
+import type { HostProfile } from '../model/generated/host.js';
+import type { Settings } from '../model/settings.js';
+import { matchesPattern, quoteAll } from '../model/text.js';
+import { folderAsPackage } from '../packages/in-tree.js';
+import { pack } from '../packages/pack.js';
+import { findManifest } from '../rules/find-manifest.js';
+import { assetNameFor } from './host.js';
+
+export interface FolderOptions {
+  /** For an app whose packages do not say. */
+  id?: string;
+  /** Patterns of files to take although git ignores them. */
+  include?: string[];
+}
+
+function formatFor(name: string, { archives = ['zip', 'tar.gz'] }: HostProfile): Contents['format'] {
+  if (/\.(tar\.gz|tgz)$/i.test(name)) return 'tar.gz';
+  return /\.tar$/i.test(name)
+    ? 'tar'
+    : /\.zip$/i.test(name) || archives.includes('zip')
+      ? 'zip'
+      : (archives[0] ?? 'zip');
+}
+
+/** Packages from earlier runs, which would otherwise end up inside the next. */
+const earlierPackages = (folder: string, { assets }: HostProfile): string[] =>
+  (unlessMissing(() => readdirSync(folder)) ?? []).filter((name) =>
+    assets.some(({ patterns }) => patterns.some((pattern) => matchesPattern(name.toLowerCase(), pattern))),
+  );
+
+/** @param out Where the archive will go. Its ending decides the format. */
+export async function archiveOfFolder(
+  folder: string,
+  settings: Settings,
+  { id, include = [] }: FolderOptions,
+  out = '',
+): Promise<{ archive: Buffer; warnings: Finding[] }> {
+  const earlier = earlierPackages(folder, settings.host).filter((name) => !include.includes(name));
+  const except = [out, ...earlier.map((name) => join(folder, name))];
+  const read = readLocalFolder(folder, settings, { include, except });
+  const contents = folderAsPackage(read.contents, basename(folder), settings, id);
+  const format = formatFor(out, settings.host);
+  const archive =
+    format === 'zip'
+      ? await pack(contents)
+      : (await import('../packages/pack-tar.js')).packTar(contents, format === 'tar.gz');
+  const expected = [
+    out,
+    join(
+      folder,
+      assetNameFor(settings.host, id ?? findManifest(read.contents.files, settings)?.id ?? basename(folder)) ?? '',
+    ),
+  ];
+  const passedOver = earlier.filter((name) => !expected.includes(join(folder, name)));
+  const message = `${quoteAll(passedOver, 5)} looks like a package itself, and is left out.`;
+  return {
+    archive,
+    warnings: [
+      ...ignoredWarning(read.ignored),
+      ...(passedOver.length > 0
+        ? [finding('files-left-out', message, 'If the plugin needs it, name it with --include.')]
+        : []),
+    ],
+  };
+}

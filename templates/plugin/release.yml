@@ -1,0 +1,52 @@
+# On a version's tag: packs the plugin, checks the package, and attaches it to the release.
+name: Release
+
+on:
+  push:
+    tags: ['v[0-9]*']
+
+permissions: {}
+
+jobs:
+  release:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    permissions:
+      contents: write
+    env:
+      TAG: ${{ github.ref_name }}
+      ASSET: '{{asset}}'
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
+        with:
+          node-version: '24'
+      - name: Get Plugdex
+        env:
+          PLUGDEX: ${{ vars.PLUGDEX || '{{plugdex}}' }}
+          npm_config_allow_git: root
+        run: |
+          if [ -z "$PLUGDEX" ]; then
+            echo "::error::Set the repository's variable PLUGDEX to where npm gets Plugdex, such as a git URL."
+            exit 1
+          fi
+          npm install --prefix "$RUNNER_TEMP/plugdex" --no-audit --no-fund "$PLUGDEX"
+      # If the plugin has to be compiled, do that here.
+      - name: Pack and check
+        run: |
+          PATH="$RUNNER_TEMP/plugdex/node_modules/.bin:$PATH"
+          plugdex pack . --out "$ASSET"{{idFlag}} --format github
+          plugdex check "$ASSET" --tag "$TAG"{{idFlag}} --format github
+      - name: Attach
+        env:
+          GH_TOKEN: ${{ github.token }}
+        # An asset that is already there is not replaced: a registry may have pinned it.
+        run: |
+          if gh release view "$TAG" >/dev/null 2>&1; then
+            gh release upload "$TAG" "$ASSET"
+          else
+            case "$TAG" in *-*) kind=--prerelease ;; *) kind= ;; esac
+            gh release create "$TAG" "$ASSET" --verify-tag --generate-notes $kind
+          fi
