@@ -4,7 +4,7 @@ import typescript from 'typescript-eslint';
 import { noImportCircle } from './tools/no-import-circle.mjs';
 
 const BASE = ['model', 'files', 'net'];
-const SERVICES = [...BASE, 'rules', 'feeds', 'tree', 'packages', 'github'];
+const SERVICES = [...BASE, 'code', 'rules', 'feeds', 'tree', 'packages', 'github'];
 const READERS = [...SERVICES, 'registry', 'inspect'];
 const SHARED = [...READERS, 'gate', 'evidence', 'report', 'draft'];
 const JOBS = [
@@ -34,6 +34,7 @@ const MAY_IMPORT = {
   feeds: ['model', 'rules'],
   tree: ['model', 'files'],
   github: BASE,
+  code: ['model', 'files', 'packages'],
   packages: [...BASE, 'rules', 'tree'],
   registry: SERVICES,
   inspect: SERVICES,

@@ -5,6 +5,8 @@ export interface PackageFile {
   sha256: string;
   /** It starts like a program or library for a processor. */
   machineCode: boolean;
+  /** Its first bytes, as Latin-1. */
+  head?: string;
   /** Present for the files that the reader was asked to keep. */
   bytes?: Buffer;
 }

@@ -10,7 +10,7 @@ import type { Archive } from './archive-file.js';
 /** Which files' bytes to keep in memory. The rest are only hashed. */
 export type KeepBytes = (path: string, size: number) => boolean;
 
-const HEAD_BYTES = 64;
+export const HEAD_BYTES = 64;
 
 /** ELF, Mach-O (thin and universal) and Windows programs. Two letters alone would also match text that starts "MZ". */
 export function isMachineCode(head: Buffer): boolean {
@@ -38,6 +38,7 @@ export async function contentsOfArchive(archive: Archive, limits: Limits, keep: 
       size,
       sha256: hash.digest('hex'),
       machineCode: isMachineCode(head),
+      head: head.toString('latin1', 0, HEAD_BYTES),
       bytes: kept && Buffer.concat(kept),
     });
   });

@@ -5,7 +5,7 @@ import { isLitter, whyNotInTree } from '../model/portable.js';
 import type { Limits } from '../model/settings.js';
 import { byteSize, quote } from '../model/text.js';
 import { type Child, listBelow, type Source } from '../tree/source.js';
-import { isMachineCode } from './contents.js';
+import { HEAD_BYTES, isMachineCode } from './contents.js';
 import { EntryGate, linkRefusal } from './names.js';
 
 /** A stored zip spends this much on a file's two headers, and also holds its name twice. */
@@ -44,7 +44,13 @@ export function contentsOfFolder(
     const path = gate.admit(name.normalize('NFC'), bytes.length, false);
     packedSize += bytes.length + ZIP_BYTES_PER_FILE + 2 * Buffer.byteLength(path);
     if (packedSize > limits.package_bytes) throw packageTooLarge(limits);
-    files.set(path, { size: bytes.length, sha256: sha256(bytes), machineCode: isMachineCode(bytes), bytes });
+    files.set(path, {
+      size: bytes.length,
+      sha256: sha256(bytes),
+      machineCode: isMachineCode(bytes),
+      head: bytes.toString('latin1', 0, HEAD_BYTES),
+      bytes,
+    });
   }
   if (files.size === 0)
     throw refusal('package-file-missing', 'The package folder is empty.', "Put the plugin's files in it.");

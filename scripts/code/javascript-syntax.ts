@@ -1,0 +1,72 @@
+import { parse } from 'acorn';
+import type { Node, Program } from 'estree';
+import type * as Sucrase from 'sucrase';
+import { lazyLibrary } from '../model/lazy.js';
+import { messageOf } from '../model/text.js';
+
+const sucrase = lazyLibrary<typeof Sucrase>('sucrase');
+
+/** With what acorn adds to each node, and the parent that the walk sets. */
+export type Located<T extends Node = Node> = T & { start: number; end: number; parent?: Located };
+
+export const located = <T extends Node>(node: T): Located<T> => node as Located<T>;
+
+const LENIENT = {
+  ecmaVersion: 'latest',
+  ranges: true,
+  allowReturnOutsideFunction: true,
+  allowImportExportEverywhere: true,
+  allowAwaitOutsideFunction: true,
+  allowSuperOutsideMethod: true,
+  checkPrivateFields: false,
+} as const;
+
+function parseEither(text: string): Program {
+  // A script takes `<!--` for a comment, and would hide the rest of a line that a module runs.
+  const [first, second] = text.includes('<!--') ? (['module', 'script'] as const) : (['script', 'module'] as const);
+  try {
+    return parse(text, { ...LENIENT, sourceType: first }) as Program;
+  } catch (error) {
+    if (/stack space/.test(messageOf(error))) throw error;
+    return parse(text, { ...LENIENT, sourceType: second }) as Program;
+  }
+}
+
+/** Types and JSX are removed first, which keeps every line in its place. `text` is what the positions refer to. */
+export function parseJavaScript(source: string, dialect: 'js' | 'ts' | 'tsx'): { program: Program; text: string } {
+  function converted(transforms: Sucrase.Transform[]): { program: Program; text: string } {
+    const { code: text } = sucrase().transform(source, { transforms, disableESTransforms: true, production: true });
+    return { program: parseEither(text), text };
+  }
+  if (dialect !== 'js') return converted(dialect === 'ts' ? ['typescript'] : ['typescript', 'jsx']);
+  try {
+    return { program: parseEither(source), text: source };
+  } catch (error) {
+    if (/stack space/.test(messageOf(error))) throw error;
+    try {
+      return converted(['typescript', 'jsx']);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+/** Every node, with its parent set. It uses no recursion, so it takes whatever could be parsed. */
+export function allNodes(program: Program): Located[] {
+  const nodes: Located[] = [located(program)];
+  const adopt = (child: unknown, parent: Located): void => {
+    if (typeof (child as Partial<Node> | null)?.type !== 'string') return;
+    (child as Located).parent = parent;
+    nodes.push(child as Located);
+  };
+  for (const node of nodes) {
+    if (node.type === 'Identifier' || node.type === 'Literal') continue;
+    for (const key in node) {
+      const value: unknown = node[key as keyof Node];
+      if (typeof value !== 'object' || key === 'parent' || key === 'range') continue;
+      if (Array.isArray(value)) for (const each of value) adopt(each, node);
+      else adopt(value, node);
+    }
+  }
+  return nodes;
+}

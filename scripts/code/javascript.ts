@@ -1,0 +1,183 @@
+/** Finds the abilities of one JavaScript or TypeScript source. */
+import type { CallExpression, Node } from 'estree';
+import { type Place, UNKNOWN } from './api.js';
+import type { JavaScriptApi } from './javascript-api.js';
+import { allNodes, type Located, parseJavaScript } from './javascript-syntax.js';
+import { Values } from './javascript-values.js';
+import type { Sightings } from './sightings.js';
+
+/** What becomes of a value: it is only looked at, it is followed further by Values, it is called, or it is handed on. */
+type Use = 'tested' | 'followed' | 'escapes' | Located<CallExpression>;
+
+function useOf(node: Located, values: Values): Use {
+  const { parent } = node;
+  switch (parent?.type) {
+    case 'MemberExpression':
+      if (parent.object !== node) return 'escapes';
+      return values.keyOf(parent).includes(UNKNOWN) ? 'escapes' : 'followed';
+    case 'CallExpression':
+    case 'NewExpression':
+      return parent.callee === node ? parent : 'escapes';
+    case 'VariableDeclarator':
+      return parent.parent?.parent?.type === 'ExportNamedDeclaration' ? 'escapes' : 'followed';
+    case 'AssignmentExpression':
+      if (parent.left === node) return 'followed';
+      return parent.left.type === 'MemberExpression' || useOf(parent, values) === 'escapes' ? 'escapes' : 'followed';
+    case 'LogicalExpression':
+      return parent.operator === '&&' && parent.left === node ? 'tested' : useOf(parent, values);
+    case 'ConditionalExpression':
+      return parent.test === node ? 'tested' : useOf(parent, values);
+    case 'SequenceExpression':
+      return parent.expressions.at(-1) === node ? useOf(parent, values) : 'followed';
+    case 'ChainExpression':
+    case 'AwaitExpression':
+      return useOf(parent, values);
+    case 'ExpressionStatement':
+      return 'followed';
+    case 'IfStatement':
+    case 'UnaryExpression':
+    case 'BinaryExpression':
+      return 'tested';
+    default:
+      return 'escapes';
+  }
+}
+
+const isNamespace = ({ parent }: Located, values: Values): boolean =>
+  (parent?.type === 'CallExpression' &&
+    parent.callee.type === 'MemberExpression' &&
+    /NS$/.test(values.keyOf(parent.callee))) ||
+  (parent?.type === 'Property' && values.keyOf(parent).startsWith('xmlns'));
+
+class Reader {
+  constructor(
+    private readonly values: Values,
+    private readonly text: string,
+    private readonly api: JavaScriptApi,
+    private readonly sightings: Sightings,
+  ) {}
+
+  /** An object of options is given as its keys that are switched on. */
+  #argumentText(node: Node): string {
+    if (node.type !== 'ObjectExpression') return this.values.textOf(node);
+    const { start, end } = node as Located;
+    return UNKNOWN + this.text.slice(start, Math.min(end, start + 500)).replace(/\w+\s*:\s*(false|!1)/g, '');
+  }
+
+  #used(places: readonly Place[], use: Use, position: number): void {
+    for (const place of places) {
+      const { ability, onCall, children } = place;
+      if (place === this.api.fileSystem && use === 'escapes') this.sightings.filesEscape = true;
+      if (typeof use === 'object' && onCall)
+        this.sightings.add(onCall(use.arguments.slice(0, 10).map((each) => this.#argumentText(each))), position);
+      else if (use === 'escapes' && place === this.api.globals.children.get('eval'))
+        this.sightings.add('eval', position);
+      // A place with harmless names below it is judged by the name that is taken.
+      const isSettled = children.size === 0 || (use !== 'followed' && use !== 'tested');
+      // Asking whether an API exists does nothing, but asking the same of a variable reads it.
+      if (isSettled && (use !== 'tested' || ability === 'env')) this.sightings.add(ability, position);
+    }
+  }
+
+  #loads(specifier: string, position: number): void {
+    const { sightings } = this;
+    if (specifier.includes(UNKNOWN) || /^(https?|data|blob):|^\/\//i.test(specifier)) sightings.add('eval', position);
+    else if (/^(npm|jsr):/.test(specifier))
+      sightings.add(`import:${specifier.replace(/(?<=\w)@.*/, '').slice(0, 200)}`, position);
+    else if (specifier.startsWith('.')) sightings.imports.add(specifier);
+    if (/\.(node|wasm)$/.test(specifier)) sightings.add(specifier.endsWith('node') ? 'ffi' : 'wasm', position);
+  }
+
+  #call(node: Located): void {
+    const specifier = this.values.loadedBy(node);
+    if (specifier !== undefined) this.#loads(specifier, node.start);
+    if (
+      node.type === 'CallExpression' &&
+      node.callee.type === 'MemberExpression' &&
+      this.values.keyOf(node.callee) === 'concat'
+    )
+      this.#text(node);
+    const places = this.values.placesOf(node);
+    if (places.length === 0) return;
+    // Inside a wrapper, it is the wrapper's result that is used.
+    const isWrapped =
+      node.parent?.type === 'CallExpression' && node.parent.arguments[0] === node && specifier !== undefined;
+    const use = useOf(node, this.values);
+    if (isWrapped && places.includes(this.api.fileSystem))
+      this.sightings.filesEscape ||= node.parent?.parent?.type !== 'VariableDeclarator';
+    this.#used(places, isWrapped ? 'followed' : use, node.start);
+  }
+
+  #text(node: Located): void {
+    const { parent } = node;
+    const isPart =
+      (parent?.type === 'BinaryExpression' && parent.operator === '+') || parent?.type === 'TemplateLiteral';
+    // A URL may also start in the middle of a sum, after other text.
+    if (isPart && node.type === 'BinaryExpression') return;
+    const text = this.values.textOf(node);
+    if (!text.includes('//') || (isPart && !/\/\/[^/]+\//.test(text)) || isNamespace(node, this.values)) return;
+    const isDummyBase = parent?.type === 'NewExpression' && parent.arguments[1] === node && !text.includes('.');
+    if (!isDummyBase) this.sightings.addHostOf(text, node.start);
+  }
+
+  #binding(node: Located, key: string, places: readonly Place[]): void {
+    this.sightings.addIfFilesEscape(this.api.fileMethods.get(key), node.start);
+    this.#used(places, 'followed', node.start);
+  }
+
+  visit(node: Located): void {
+    const { values, sightings } = this;
+    switch (node.type) {
+      case 'Identifier':
+      case 'MemberExpression': {
+        if (node.type === 'MemberExpression')
+          sightings.addIfFilesEscape(this.api.fileMethods.get(values.keyOf(node)), node.start);
+        else if (!values.isRead(node)) return;
+        const places = values.placesOf(node);
+        if (places.length > 0) this.#used(places, useOf(node, values), node.start);
+        return;
+      }
+      case 'CallExpression':
+      case 'ImportExpression':
+        return this.#call(node);
+      case 'Literal':
+      case 'TemplateLiteral':
+        return this.#text(node);
+      case 'BinaryExpression':
+        return node.operator === '+' ? this.#text(node) : undefined;
+      case 'Property':
+        if (node.parent?.type === 'ObjectPattern')
+          this.#binding(node, values.keyOf(node), values.member(values.given(node.parent), values.keyOf(node)));
+        return;
+      case 'ImportSpecifier':
+        return this.#binding(node, values.nameOf(node.imported), values.given(node.local as Located));
+      case 'ImportDeclaration':
+      case 'ExportAllDeclaration':
+      case 'ExportNamedDeclaration': {
+        if (!node.source) return;
+        const specifier = values.textOf(node.source);
+        const module = values.module(specifier);
+        this.#loads(specifier, node.start);
+        this.#used(module, node.type === 'ExportAllDeclaration' ? 'escapes' : 'followed', node.start);
+        for (const { local } of node.type === 'ExportNamedDeclaration' ? node.specifiers : [])
+          this.#used(values.member(module, values.nameOf(local)), 'escapes', node.start);
+        return;
+      }
+      default:
+    }
+  }
+}
+
+/** Throws if it cannot be parsed. Returns the text that the positions refer to. */
+export function readJavaScript(
+  source: string,
+  dialect: 'js' | 'ts' | 'tsx',
+  api: JavaScriptApi,
+  sightings: Sightings,
+): string {
+  const { program, text } = parseJavaScript(source, dialect);
+  const values = new Values(program, text, api);
+  const reader = new Reader(values, text, api, sightings);
+  for (const node of allNodes(program)) reader.visit(node);
+  return text;
+}

@@ -1,0 +1,61 @@
+/** The thread that reads code, so that a file which takes too much time or memory ends only that. */
+import { Worker } from 'node:worker_threads';
+import { bundled } from '../files/bundled.js';
+import type { CodeLimits } from './limits.js';
+import type { FileJob, FileOutcome } from './read-file.js';
+
+export class ReadingThread {
+  #worker?: Worker;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly limits: CodeLimits) {}
+
+  #start(): Worker {
+    const resourceLimits = {
+      maxOldGenerationSizeMb: this.limits.memoryMib,
+      maxYoungGenerationSizeMb: 96,
+      stackSizeMb: 4,
+    };
+    const worker = new Worker(bundled('lib', 'code', 'worker.js'), { resourceLimits, env: {}, execArgv: [] });
+    worker.unref();
+    return worker;
+  }
+
+  #run(job: FileJob): Promise<FileOutcome> {
+    const worker = (this.#worker ??= this.#start());
+    const { fileSeconds, memoryMib } = this.limits;
+    return new Promise((resolve, reject) => {
+      const end = (isAlive: boolean): void => {
+        clearTimeout(timer);
+        worker.removeAllListeners('message').removeAllListeners('error');
+        if (isAlive) return;
+        this.#worker = undefined;
+        void worker.on('error', () => undefined).terminate();
+      };
+      const timer = setTimeout(
+        () => (end(false), resolve({ why: `reading it took more than ${fileSeconds} seconds` })),
+        fileSeconds * 1000,
+      );
+      worker.on('message', (outcome: FileOutcome) => (end(true), resolve(outcome)));
+      worker.on('error', (error: NodeJS.ErrnoException) => {
+        end(false);
+        if (error.code === 'ERR_WORKER_OUT_OF_MEMORY') resolve({ why: `reading it took more than ${memoryMib} MiB` });
+        else reject(error);
+      });
+      // A copy, since a view would take all of its pool along.
+      worker.postMessage({ ...job, bytes: new Uint8Array(job.bytes) });
+      worker.unref();
+    });
+  }
+
+  /** One file at a time. The time is that of the reading, without the wait. */
+  read(job: FileJob): Promise<{ outcome: FileOutcome; seconds: number }> {
+    const result = this.#queue.then(async () => {
+      const start = performance.now();
+      const outcome = await this.#run(job);
+      return { outcome, seconds: (performance.now() - start) / 1000 };
+    });
+    this.#queue = result.catch(() => undefined);
+    return result;
+  }
+}
