@@ -121,6 +121,7 @@ export function init(options: InitOptions = {}): InitResult {
     repository: repository && repositoryUrl(repository),
     host: isBuiltIn ? host : CUSTOM_PROFILE,
     maintainers: options.maintainer ?? [],
+    code_check: 'hold',
   });
   const wrong = checkSchema(validateConfig, config, null);
   if (hasErrors(wrong)) throw new Failure(wrong, 2);

@@ -3,11 +3,13 @@ import { dirname } from 'node:path';
 import type { RegistryClient } from '../client/index.js';
 import { unlessMissing } from '../files/system-error.js';
 import { type Verdict, verdictOf } from '../gate/judge.js';
+import type { InspectedPackage } from '../inspect/release-assets.js';
 import { versionOf } from '../model/entry.js';
 import { hasErrors, misuse } from '../model/finding.js';
 import type { Settings } from '../model/settings.js';
 import { packageTooLarge } from '../packages/folder.js';
 import type { JobResult } from '../registry/open.js';
+import { type CodeReport, reportOnCode } from '../report/code-report.js';
 import { examine, type Examined } from './examine.js';
 import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
 import { type HostChoice, settingsFor } from './host.js';
@@ -31,6 +33,8 @@ export interface CheckResult extends JobResult {
   files: string[];
   permissions: string[];
   native_files: string[];
+  /** Absent if the registry does not read code. */
+  code?: CodeReport;
   /** These are there only with a registry. */
   verdict?: Verdict;
   previous?: string | null;
@@ -46,17 +50,19 @@ async function readPackage(options: CheckOptions): Promise<{ settings: Settings;
     settingsFor(options, stats.isDirectory() ? path : dirname(path));
   if (stats.isDirectory()) {
     const { archive, warnings } = await archiveOfFolder(path, settings, options);
-    const examined = await examine(archive, settings, { id, tag });
+    const examined = await examine(archive, settings, { id, tag, readsCode: true });
     return { settings, examined: { ...examined, findings: [...examined.findings, ...warnings] } };
   }
   if (stats.size > settings.limits.package_bytes) throw packageTooLarge(settings.limits);
-  return { settings, examined: await examine(readFileSync(path), settings, { path, id, tag }) };
+  return { settings, examined: await examine(readFileSync(path), settings, { path, id, tag, readsCode: true }) };
 }
 
 /** Judges a package as a registry would, before it is released. */
 export async function check(options: CheckOptions): Promise<CheckResult> {
   const { settings, examined } = await readPackage(options);
   const { pin, inspection, entry, findings } = examined;
+  const codeAfter = (previous?: InspectedPackage[]): CodeReport | undefined =>
+    reportOnCode([examined], previous, inspection.permissions, settings.host);
   const described = {
     host: settings.host.title,
     id: entry?.id ?? inspection.id ?? null,
@@ -67,7 +73,7 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     permissions: inspection.permissions,
     native_files: inspection.nativeFiles,
   };
-  if (!options.registry) return { ok: !hasErrors(findings), diagnostics: findings, ...described };
+  if (!options.registry) return { ok: !hasErrors(findings), diagnostics: findings, ...described, code: codeAfter() };
   if (!entry && !hasErrors(findings))
     throw misuse(
       'The package does not say which plugin and version it is.',
@@ -83,6 +89,7 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
     ok: !hasErrors(diagnostics),
     diagnostics,
     ...described,
+    code: codeAfter(compared?.previousPackages),
     verdict: verdictOf(diagnostics),
     previous: compared?.previous?.version ?? null,
     min_release_age_hours: settings.minReleaseAgeHours,

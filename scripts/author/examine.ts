@@ -33,6 +33,7 @@ export interface Naming {
   id?: string;
   /** The tag that it is released under. */
   tag?: string;
+  readsCode?: boolean;
 }
 
 /** The rest of an entry is asked for when it is listed. */
@@ -94,7 +95,7 @@ export async function examine(archive: Buffer, settings: Settings, naming: Namin
   if (archive.length > limits.package_bytes) throw packageTooLarge(limits);
   const name = naming.path && basename(naming.path);
   const { platform } = platformsOf(name, naming.id, host);
-  const inspection = await inspectArchive(archive, { settings }, platform);
+  const inspection = await inspectArchive(archive, { settings, readsCode: naming.readsCode }, platform);
   const id = naming.id ?? inspection.id;
   const asset = platformsOf(name, id, host);
   const version = inspection.manifest?.version ?? (naming.tag && versionNamedBy(naming.tag, host.versions));

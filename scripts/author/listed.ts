@@ -4,7 +4,7 @@ import type { RegistryClient } from '../client/index.js';
 import { carriedOver, withPackageFacts } from '../draft/carry-over.js';
 import { obstacleToInstalling } from '../evidence/installability.js';
 import { type PackageOpener, packagesOf } from '../evidence/package-facts.js';
-import type { PluginFacts } from '../gate/facts.js';
+import { isUnknown, type PluginFacts, type Unknown } from '../gate/facts.js';
 import { baselineOf } from '../gate/install-steps.js';
 import { judgePlugin, RULES } from '../gate/judge.js';
 import { adding } from '../gate/plugin-change.js';
@@ -22,8 +22,8 @@ import { withoutUndefined } from '../model/values.js';
 import type { Examined } from './examine.js';
 
 /** The other rules are about who asks, and about what only the registry's history or GitHub knows. */
-const { reach, installable, refusedVersions, reusedBytes, deprecation } = RULES;
-const ABOUT_THE_PACKAGE = [reach, installable, refusedVersions, reusedBytes, deprecation];
+const { reach, codeReach, installable, refusedVersions, reusedBytes, deprecation } = RULES;
+const ABOUT_THE_PACKAGE = [reach, codeReach, installable, refusedVersions, reusedBytes, deprecation];
 
 function asPlugin({ id, name, author, description, repository, deprecated, versions }: PublishedPlugin): Plugin {
   const shared = { id, name, author, description, repository, deprecated };
@@ -61,13 +61,20 @@ async function withDependencies(client: RegistryClient, plugin: Plugin): Promise
 function openerFor(client: RegistryClient, settings: Settings, own: Version, examined: Examined): PackageOpener {
   const download = async ({ size, ...pin }: Pin): Promise<InspectedPackage> => {
     const bytes = Buffer.from(await client.download({ package: { ...pin, size: size === 0 ? undefined : size } }));
-    return { pin: { ...pin, size: bytes.length }, inspection: await inspectArchive(bytes, { settings }, pin.platform) };
+    return {
+      pin: { ...pin, size: bytes.length },
+      inspection: await inspectArchive(bytes, { settings, readsCode: true }, pin.platform),
+    };
   };
+  const opened = new Map<Version, Promise<InspectedPackage[] | Unknown>>([[own, Promise.resolve([examined])]]);
   return {
-    open: async (_, version) =>
-      version === own
-        ? [examined]
-        : Promise.all(pinsOf(version.entry).map(download)).catch((error: unknown) => ({ unknown: messageOf(error) })),
+    open(_, version) {
+      const opening =
+        opened.get(version) ??
+        Promise.all(pinsOf(version.entry).map(download)).catch((error: unknown) => ({ unknown: messageOf(error) }));
+      opened.set(version, opening);
+      return opening;
+    },
   };
 }
 
@@ -87,6 +94,7 @@ export interface Comparison {
   findings: Finding[];
   /** The listed version that it follows. */
   previous?: Version;
+  previousPackages?: InspectedPackage[];
 }
 
 export async function compareWithListed(
@@ -108,10 +116,11 @@ export async function compareWithListed(
   const change = { ...adding(plugin, version), before: listed };
   const dependencies = await withDependencies(client, plugin);
   const obstacle = version.entry.dependencies && (await obstacleToInstalling(version, dependencies));
+  const opener = openerFor(client, settings, version, examined);
   const facts: PluginFacts = {
     settings,
     dependencies,
-    packages: await packagesOf(change, dependencies, openerFor(client, settings, version, examined), settings),
+    packages: await packagesOf(change, dependencies, opener, settings),
     obstacles: new Map(obstacle ? [[version.version, obstacle]] : []),
     past: NO_PAST,
     repositories: new Map(),
@@ -128,6 +137,9 @@ export async function compareWithListed(
     facts,
     ABOUT_THE_PACKAGE,
   );
+  const previous = baselineOf(change, version.version);
+  const opened =
+    previous && isPinned(previous) && examined.inspection.code ? await opener.open(plugin, previous) : undefined;
   const first = finding(
     'new-plugin',
     `"${draft.id}" is not listed yet, and a maintainer looks at every new plugin.`,
@@ -135,6 +147,7 @@ export async function compareWithListed(
   );
   return {
     findings: [...(listed ? [] : [first]), ...judged.map((each) => ({ ...each, file: null, at: undefined }))],
-    previous: baselineOf(change, version.version),
+    previous,
+    previousPackages: isUnknown(opened) ? undefined : opened,
   };
 }

@@ -1,5 +1,5 @@
 import { isUnknown, keyOf, openedPackages, type PackageFacts, type PluginFacts, type Unknown } from '../gate/facts.js';
-import { stepsToOpen } from '../gate/install-steps.js';
+import { stepsToOpen, stepsUpTo } from '../gate/install-steps.js';
 import { getsPackages, type PluginChange, touchedVersions } from '../gate/plugin-change.js';
 import { withdrawnToOpen } from '../gate/refusals.js';
 import type { InspectedPackage } from '../inspect/release-assets.js';
@@ -12,9 +12,10 @@ export interface PackageOpener {
   open(plugin: Plugin, version: Version): Promise<InspectedPackage[] | Unknown>;
 }
 
-const toFacts = ({ pin, inspection: { nativeFiles, files, manifest } }: InspectedPackage): PackageFacts => ({
+const toFacts = ({ pin, inspection: { nativeFiles, files, manifest, code } }: InspectedPackage): PackageFacts => ({
   platform: pin.platform,
   nativeFiles,
+  code,
   hashes: [pin.sha256, hashOfFiles(files)],
   namesVersion: manifest?.version !== undefined,
 });
@@ -40,6 +41,12 @@ export async function packagesOf(
   for (const { from, to } of settings.host.native_library ? [] : stepsToOpen(change, plugins)) {
     const opened = isPinned(to) || fresh.includes(to) ? await open(to) : [];
     if (from && isPinned(from) && opened.some(({ nativeFiles }) => nativeFiles.length > 0)) await open(from);
+  }
+  for (const to of settings.codeCheck === 'hold' ? fresh : []) {
+    const hasCode = openedPackages({ packages }, to).some(
+      ({ code }) => code && code.found.length + code.unread.length > 0,
+    );
+    for (const { from } of hasCode ? stepsUpTo(change, to) : []) if (from && isPinned(from)) await open(from);
   }
   return packages;
 }

@@ -1,5 +1,6 @@
 /** What the gate knows. Whatever could not be established says so, and is never filled with a default. */
 import type { Repository } from '../github/repositories.js';
+import type { CodeReading } from '../model/abilities.js';
 import { type Finding, finding } from '../model/finding.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin.js';
 import type { Settings } from '../model/settings.js';
@@ -39,6 +40,8 @@ export interface PackageFacts {
   /** Absent means any. */
   platform?: string;
   nativeFiles: string[];
+  /** Absent where code is not read. */
+  code?: CodeReading;
   /** Of the archive, and of its files. */
   hashes: string[];
   /** Its manifest names its version, so its files cannot pass as those of another. */

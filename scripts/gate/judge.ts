@@ -2,6 +2,7 @@
 import { type Finding, hasErrors } from '../model/finding.js';
 import { NO_PAST, standingOf } from '../model/standing.js';
 import { groupBy } from '../model/values.js';
+import { codeReach } from './code.js';
 import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './control.js';
 import { type Actor, isUnknown, type PluginFacts, type Rule } from './facts.js';
 import { authorFolder, lookalikeAuthor, lookalikeName, newPlugin, withdrawnText } from './identity.js';
@@ -28,6 +29,7 @@ export const RULES = {
   liveRepository,
   keptMaintainers,
   reach,
+  codeReach,
   installable,
   pinned,
   ownReleases,

@@ -4,15 +4,7 @@ import { uncovered } from '../model/permissions.js';
 import { isPinned } from '../model/plugin.js';
 import { quote, quoteAll } from '../model/text.js';
 import { groupBy, own, unique } from '../model/values.js';
-import {
-  eachVersion,
-  isUnknown,
-  keyOf,
-  openedPackages,
-  type PackageFacts,
-  type PluginFacts,
-  type VersionCase,
-} from './facts.js';
+import { eachVersion, isUnknown, keyOf, openedPackages, type PluginFacts, type VersionCase } from './facts.js';
 import { dependencySteps, type Step, stepsUpTo } from './install-steps.js';
 import { needsInspection } from './plugin-change.js';
 
@@ -23,7 +15,7 @@ interface Gain {
 }
 
 /** The packages that people on a platform had. For a package that is for any, that is all of them. */
-function servedOn(platform: string | undefined, packages: readonly PackageFacts[]): PackageFacts[] {
+export function servedOn<T extends { platform?: string }>(platform: string | undefined, packages: readonly T[]): T[] {
   const forAny = packages.filter((each) => each.platform === undefined);
   if (platform === undefined) return forAny;
   const exact = packages.filter((each) => each.platform === platform);

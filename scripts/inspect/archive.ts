@@ -3,14 +3,16 @@ import type { Archive } from '../packages/archive-file.js';
 import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { mayBeManifest } from '../rules/find-manifest.js';
 import { inspectContents, type Inspection } from '../rules/package-contents.js';
+import { keepCode, withCode } from './code.js';
 import type { Inspector } from './inspector.js';
 
 /** Opens an archive as its host would. Throws a Failure for one that the host would refuse. */
 export async function inspectArchive(
   archive: Archive,
-  { settings, keep }: Pick<Inspector, 'settings' | 'keep'>,
+  inspector: Pick<Inspector, 'settings' | 'keep' | 'readsCode'>,
   platform?: string,
 ): Promise<Inspection> {
+  const { settings, keep } = inspector;
   const { host, limits } = settings;
   let [manifests, readmes] = [0, 0];
   // Any top folder could be a wrapper, so without a count a package could make us keep thousands of "manifests".
@@ -18,13 +20,17 @@ export async function inspectArchive(
     size <= limits.manifest_bytes &&
     mayBeManifest(path, host) &&
     (host.manifest?.files.includes(path) === true || manifests++ < 32);
-  const contents = await contentsOfArchive(
-    archive,
-    limits,
-    (path, size) =>
+  const [isCode, onlyForCode] = [keepCode(inspector), new Set<string>()];
+  const contents = await contentsOfArchive(archive, limits, (path, size) => {
+    const isWanted =
       isManifest(path, size) ||
       (mayBeReadme(path, size) && (!path.includes('/') || readmes++ < 4)) ||
-      (keep?.(path, size) ?? false),
-  );
-  return inspectContents(contents, settings, platform);
+      (keep?.(path, size) ?? false);
+    if (!isWanted) onlyForCode.add(path);
+    return isWanted || isCode(path, size);
+  });
+  const inspection = await withCode(inspectContents(contents, settings, platform), contents, inspector);
+  // An inspection is kept for as long as its job runs.
+  for (const [path, file] of contents.files) if (onlyForCode.has(path)) file.bytes = undefined;
+  return inspection;
 }

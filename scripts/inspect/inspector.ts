@@ -10,6 +10,8 @@ export interface Inspector {
   github: GitHub;
   /** Further files whose bytes the caller needs. */
   keep?: KeepBytes;
+  /** Read each package's code too, unless the config says not to. */
+  readsCode?: boolean;
 }
 
 export const inspectorFor = ({ source, settings, env }: Pick<Inspector, 'source' | 'settings' | 'env'>): Inspector => ({

@@ -10,6 +10,7 @@ import type { Settings } from '../model/settings.js';
 import { unique, withoutUndefined } from '../model/values.js';
 import { inTreeContents, inTreePackagePath } from '../packages/in-tree.js';
 import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
+import { withCode } from './code.js';
 import type { Inspector } from './inspector.js';
 import {
   assetsToInspect,
@@ -78,12 +79,12 @@ async function inspectUnpinned(
 export async function inspectPacked(
   contents: Contents,
   version: Version,
-  settings: Settings,
+  inspector: Inspector,
 ): Promise<InspectedPackage> {
   const zip = await (await import('../packages/pack.js')).pack(contents);
   return {
     pin: { url: inTreePackagePath(version.entry.id, version.version), sha256: sha256(zip), size: zip.length },
-    inspection: inspectContents(contents, settings),
+    inspection: await withCode(inspectContents(contents, inspector.settings), contents, inspector, version.entry.extra),
   };
 }
 
@@ -107,11 +108,7 @@ export async function inspectVersion(
     const { packages, completed } = version.inTree
       ? {
           packages: [
-            await inspectPacked(
-              inTreeContents(inspector.source, version, inspector.settings),
-              version,
-              inspector.settings,
-            ),
+            await inspectPacked(inTreeContents(inspector.source, version, inspector.settings), version, inspector),
           ],
           completed: undefined,
         }

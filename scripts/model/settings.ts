@@ -45,6 +45,7 @@ export interface Settings {
   limits: Limits;
   dco: boolean;
   autoMerge: boolean;
+  codeCheck: NonNullable<ConfigFile['code_check']>;
   /** Undefined leaves it to the repository's visibility. */
   deploy?: ConfigFile['deploy'];
   minReleaseAgeHours: number;
@@ -73,6 +74,7 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     },
     dco: config.dco ?? false,
     autoMerge: config.auto_merge ?? false,
+    codeCheck: config.code_check ?? 'report',
     deploy: config.deploy,
     minReleaseAgeHours: config.min_release_age_hours ?? 0,
     expiryDays: config.expiry_days ?? 14,

@@ -133,6 +133,7 @@ function judgingPartOf(host: HostProfile): object {
     imports: undefined,
     add_registry: undefined,
     starter: undefined,
+    code_api: undefined,
     manifest: manifest && { ...manifest, fields },
   };
 }
@@ -140,13 +141,14 @@ function judgingPartOf(host: HostProfile): object {
 /** @param context Anything else that, once it changes, is a reason to look again. */
 export function fingerprintOf(
   { prerelease, assets, touchedAt }: Release,
-  { host, limits, downloadOrigins, categories }: Settings,
+  { host, limits, downloadOrigins, categories, codeCheck }: Settings,
   context: unknown,
 ): string {
   // Without a digest, only the time shows that an asset of the same size has taken another's place.
   const files = assets.map(({ name, size, sha256: digest }) => [name, size, digest ?? touchedAt].join(' ')).sort();
+  const code = codeCheck === 'hold' ? [host.code_api ?? {}] : [];
   return sha256(
-    JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context]),
+    JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context, ...code]),
   ).slice(0, 16);
 }
 

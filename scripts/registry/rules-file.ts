@@ -31,11 +31,12 @@ const withoutExpressions = (host: object): object => ({
 export const portableHost = (host: HostProfile): string | object =>
   builtInHosts().find((name) => !differs(builtInHost(name), host)) ?? withoutExpressions(host);
 
-export const rulesOf = ({ host, limits, categories, minReleaseAgeHours }: Settings): object => ({
+export const rulesOf = ({ host, limits, categories, minReleaseAgeHours, codeCheck }: Settings): object => ({
   host: portableHost(host),
   limits: { ...limits, backslashes: undefined },
   categories: categories.length > 0 ? categories : undefined,
   min_release_age_hours: minReleaseAgeHours,
+  code_check: codeCheck,
 });
 
 /** @param host A built-in one's name, or a profile's bytes. Throws a Failure that stands on `file`. */

@@ -6,6 +6,7 @@ import { describePermission, type PermissionChange } from '../model/permissions.
 import { tidyRepositoryUrl } from '../model/repository.js';
 import type { HostProfile } from '../model/settings.js';
 import { byteSize, count, shorten } from '../model/text.js';
+import { codeBlocks } from './code-report.js';
 import { code, fitBlocks, inBlocks, jsonBlock, text } from './markdown.js';
 import type { MoveReport } from './move-report.js';
 import type { VersionReport } from './version-report.js';
@@ -93,6 +94,7 @@ function versionBlocks(report: VersionReport, host: HostProfile): string[] {
     `### ${code(`${id}@${version}`)}\n\n${code(report.name)} · ${source} · ${what[action]}`,
     hasNews && permissionTable(report.permissions, host),
     pins.length > 0 && ['| Package | Size | SHA-256 |', '| --- | --- | --- |', ...pins].join('\n'),
+    ...(report.code ? codeBlocks(report.code) : []),
     files && fileList(files, previous),
     report.files_unknown &&
       `Files could not be compared with ${previous ?? ''}: ${text(shorten(report.files_unknown, 500))}`,

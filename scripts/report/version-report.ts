@@ -5,9 +5,11 @@ import type { InspectedVersion } from '../inspect/listed-version.js';
 import type { InspectedPackage } from '../inspect/release-assets.js';
 import { diffFiles, type FileChanges, type PackageFile } from '../model/contents.js';
 import type { Entry, Pin } from '../model/entry.js';
+import type { HostProfile } from '../model/generated/host.js';
 import { diffPermissions, type PermissionChange } from '../model/permissions.js';
 import { findVersion, type Version } from '../model/plugin.js';
 import { differs } from '../model/values.js';
+import { type CodeReport, reportOnCode } from './code-report.js';
 
 /** What a maintainer is shown of one version. */
 export interface VersionReport {
@@ -23,6 +25,8 @@ export interface VersionReport {
   files?: FileChanges;
   /** Why the previous version's files are not known. */
   files_unknown?: string;
+  /** What its code was found to do. */
+  code?: CodeReport;
   /** For an edited entry, the keys that differ. */
   edited?: string[];
   /** For an unpinned entry. */
@@ -43,6 +47,7 @@ function changedFiles(before: readonly InspectedPackage[], after: readonly Inspe
 export function reportOn(
   change: PluginChange,
   { version, entry, file }: Version,
+  host: HostProfile,
   inspected?: Omit<InspectedVersion, 'findings'>,
   previous?: InspectedPackage[] | Unknown,
 ): VersionReport {
@@ -62,6 +67,7 @@ export function reportOn(
     packages: packages.map(({ pin }) => pin),
     ...(packages.length > 0 &&
       (isUnknown(previous) ? { files_unknown: previous.unknown } : { files: changedFiles(previous ?? [], packages) })),
+    code: reportOnCode(packages, isUnknown(previous) ? undefined : previous, entry.permissions ?? [], host),
     ...(prior && { edited: keys.filter((key) => differs(entry[key], prior.entry[key])) }),
     ...(inspected?.completed && { completed: inspected.completed }),
   };

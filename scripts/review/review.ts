@@ -82,7 +82,7 @@ async function inspectChange(
     const errors = change.findings.filter((each) => each.file === version.file && isError(each));
     if (errors.length > 0) base.packages.add(version, { findings: errors, packages: [] });
     if (!after || errors.length > 0 || !needsInspection(plugin, version)) {
-      outcome.reports.push(reportOn(plugin, version));
+      outcome.reports.push(reportOn(plugin, version, inspector.settings.host));
       continue;
     }
     const baseline = baselineOf(plugin, version.version);
@@ -98,7 +98,7 @@ async function inspectChange(
         version.file,
       ),
     );
-    outcome.reports.push(reportOn(plugin, version, inspected, previous));
+    outcome.reports.push(reportOn(plugin, version, inspector.settings.host, inspected, previous));
   }
   return outcome;
 }
@@ -152,7 +152,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   const root = resolve(options.root ?? '.');
   const read = readChange(root, options.base, options.head ?? 'HEAD');
   const { settings, merged, baseCommit, headCommit } = read;
-  const inspector = inspectorFor({ source: merged, settings, env });
+  const inspector = { ...inspectorFor({ source: merged, settings, env }), readsCode: true };
   const identities = new Identities(inspector.github, login);
   const base = new BaseRegistry(read, inspector);
   const change = { ...read, findings: withConfigImpact(read, base) };

@@ -1,3 +1,4 @@
+import type { CodeReading } from '../model/abilities.js';
 import type { Contents } from '../model/contents.js';
 import { type Entry, versionKeyOf, versionOf } from '../model/entry.js';
 import { Failure, type Finding, finding, refusal } from '../model/finding.js';
@@ -25,6 +26,8 @@ export interface Inspection {
   /** Those of the manifest, and those that the host grants for a kind of file. */
   permissions: string[];
   nativeFiles: string[];
+  /** Only where the caller asked for it. */
+  code?: CodeReading;
 }
 
 const LIBRARY_PATTERNS: Record<string, string> = { linux: '*.so', macos: '*.dylib', windows: '*.dll' };

@@ -191,7 +191,7 @@ export async function judgeDraft(
 
   const baseline = baselineOf(change, version.version);
   const previous = baseline && (await listed.open(plugin, baseline));
-  const versions = [reportOn(change, version, { packages }, previous)];
+  const versions = [reportOn(change, version, settings.host, { packages }, previous)];
   return {
     version,
     doubts,

@@ -138,7 +138,7 @@ async function assessCopy(
   ];
   const judged = await judgeDraft(follower, plugin, {
     version,
-    packages: [await inspectPacked(packed, version, settings)],
+    packages: [await inspectPacked(packed, version, inspector)],
     known: { repository },
     doubts,
   });

@@ -43,7 +43,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const { root, source, env } = registry;
   const { dryRun = false } = options;
   const shard = parseShard(options.shard);
-  const inspector = inspectorFor(registry);
+  const inspector = { ...inspectorFor(registry), readsCode: true };
   const { github } = inspector;
   const heldPulls = options.openPrs ? new HeldPulls(github, registry, shard, dryRun) : undefined;
   const { plugins, errors, outlines } = await loadPlugins(registry);

@@ -1,10 +1,29 @@
 import { check, type CheckOptions, type CheckResult } from '../../../author/check.js';
+import { describeAbility } from '../../../model/abilities.js';
 import { byteSize, count } from '../../../model/text.js';
+import { type CodeReport, NO_GUARANTEE, rowsToShow } from '../../../report/code-report.js';
 import type { CommandSpec } from '../../command.js';
 import { FOLDER_AS_PACKAGE, HOST_OPTION, hostFrom, rulesAt } from '../../host-flags.js';
 import { accessFrom, answering, type ClientFlags, clientOptions, connect } from '../../registry-client.js';
 
 type Flags = Pick<CheckOptions, 'host' | 'id' | 'include' | 'tag'> & ClientFlags;
+
+function codeLines(report: CodeReport): string[] {
+  const { found, not_read: unread, more } = rowsToShow(report);
+  return [
+    `Code: ${count(report.files_read, 'file')} read${found.length === 0 ? ', and no ability found' : ''}. ${NO_GUARANTEE}`,
+    ...found.flatMap(({ ability, file, line, column, excerpt, declared, gained }) => {
+      const marks = [gained && 'new', declared !== null && (declared ? 'declared' : 'not declared')].filter(Boolean);
+      return [
+        `  ${[ability, ...marks].join(', ')}: ${describeAbility(ability)}`,
+        `    ${file}:${line}:${column}  ${excerpt}`,
+      ];
+    }),
+    ...unread.map(({ file, why }) => `  not read: ${file}, since ${why}`),
+    ...(more > 0 ? [`  and ${more} more, which --format json lists`] : []),
+    ...(report.declared_only.length > 0 ? [`  declared, and not found: ${report.declared_only.join(', ')}`] : []),
+  ];
+}
 
 function verdictLine({ ok, verdict, previous, min_release_age_hours: hours = 0 }: CheckResult): string {
   const after = previous ? ` After ${previous}, a` : ' A';
@@ -45,6 +64,7 @@ export const command: CommandSpec<Flags> = {
       const lines = [
         `${[data.id ?? 'A plugin', data.version].filter(Boolean).join(' ')}: ${count(data.files.length, 'file')}, ${byteSize(data.size)}, by the rules of ${data.host === 'The app' ? 'the generic host' : data.host}.`,
         `Permissions: ${data.permissions.join(', ') || 'none'}.`,
+        ...(data.code ? codeLines(data.code) : []),
         verdictLine(result),
       ];
       return { data, lines };

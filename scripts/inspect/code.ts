@@ -1,0 +1,43 @@
+import { keepForReading, sharedReader } from '../code/read-package.js';
+import type { Contents, PackageFile } from '../model/contents.js';
+import type { Entry } from '../model/generated/entry.js';
+import { isLitter } from '../model/portable.js';
+import { own } from '../model/values.js';
+import type { KeepBytes } from '../packages/contents.js';
+import type { Inspection } from '../rules/package-contents.js';
+import type { Inspector } from './inspector.js';
+
+type Reading = Pick<Inspector, 'settings' | 'readsCode'>;
+
+const wantsCode = ({ readsCode = false, settings }: Reading): boolean => readsCode && settings.codeCheck !== 'off';
+
+export const keepCode = (reading: Reading): KeepBytes => (wantsCode(reading) ? keepForReading() : () => false);
+
+/** @param extra The entry's, where that is known. It may name the file that the app runs. */
+export async function withCode(
+  inspection: Inspection,
+  contents: Contents,
+  reading: Reading,
+  extra?: Entry['extra'],
+): Promise<Inspection> {
+  if (!wantsCode(reading)) return inspection;
+  const { host } = reading.settings;
+  const { wrapper, manifest } = inspection;
+  // Litter is unpacked too, so code may load it.
+  const litter = [...contents.files].filter(
+    ([path, { head = '' }]) => isLitter(path) && !head.startsWith('\0') && path.startsWith(wrapper),
+  );
+  const files = new Map([
+    ...inspection.files,
+    ...litter.map(([path, file]): [string, PackageFile] => [path.slice(wrapper.length), file]),
+  ]);
+  const named = [manifest?.main, ...(host.required_extra_files ?? []).map((key) => own(extra, key))];
+  return {
+    ...inspection,
+    code: await sharedReader.read(
+      files,
+      named.filter((each) => typeof each === 'string'),
+      host,
+    ),
+  };
+}
