@@ -1,14 +1,25 @@
-// npm run bench -- [tree] [start-up] [packages] [published] [--times N] [--rounds N] [--tree DIR] [--baseline SCRIPT]
+// npm run bench -- [PART...] [--times N] [--rounds N] [--tree DIR] [--baseline SCRIPT]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { examples, pairs, speed } from './code.mjs';
 import { generateTree } from './generate.mjs';
 import { benchPackages } from './packages.mjs';
 import { benchPublished } from './published.mjs';
 import { benchStartUp, benchTree } from './tree.mjs';
 
-const PARTS = { 'start-up': benchStartUp, packages: benchPackages, tree: benchTree, published: benchPublished };
+const PARTS = {
+  'start-up': benchStartUp,
+  packages: benchPackages,
+  tree: benchTree,
+  published: benchPublished,
+  code: speed,
+  'code-examples': examples,
+};
+// These download packages, so they run only when they are named.
+const NAMED_ONLY = { 'code-pairs': () => pairs('measured'), 'code-tuning-pairs': () => pairs('tuning') };
+const ALL = { ...PARTS, ...NAMED_ONLY };
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -20,7 +31,7 @@ const { values, positionals } = parseArgs({
   },
 });
 const parts = positionals.length > 0 ? positionals : Object.keys(PARTS);
-if (!parts.every((part) => part in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+if (!parts.every((part) => part in ALL)) throw new Error(`The parts are ${Object.keys(ALL).join(', ')}.`);
 
 const scratch = mkdtempSync(join(tmpdir(), 'plugdex-bench-'));
 try {
@@ -30,7 +41,7 @@ try {
     if (!tree && (part === 'tree' || part === 'published'))
       generateTree((tree = join(scratch, 'tree')), Number(values.times));
     console.log();
-    await PARTS[part]({ tree, scratch, baseline: resolve(values.baseline), rounds: Number(values.rounds) });
+    await ALL[part]({ tree, scratch, baseline: resolve(values.baseline), rounds: Number(values.rounds) });
   }
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -1,16 +1,5 @@
 /** What the built-in APIs of Node, Deno, Bun, Electron and browsers can do, and a few libraries that apps provide. */
-import {
-  type Api,
-  apiTree,
-  type ApiTable,
-  byMode,
-  type CallRule,
-  newPlace,
-  pathsIn,
-  placeAt,
-  QUIET,
-  UNKNOWN,
-} from './api.js';
+import { type Api, type ApiTable, apiTree, byMode, type CallRule, pathsIn, placeAt, QUIET, UNKNOWN } from './api.js';
 
 const withSync = (names: string): string =>
   `{${pathsIn(names)
@@ -70,14 +59,14 @@ const GLOBALS: ApiTable = {
 const MODULES: ApiTable = {
   uses: {
     net: `http https http2 net tls dgram dns undici axios node-fetch cross-fetch got ky superagent request ws
-      socket.io-client socket.io mqtt nodemailer express electron.net obsidian.{request,requestUrl}`,
+      socket.io-client socket.io mqtt nodemailer express electron.net jquery.{ajax,get,getJSON,post} obsidian.{request,requestUrl}`,
     read: 'glob fast-glob globby chokidar',
-    write: 'rimraf mkdirp write-file-atomic',
+    write: 'rimraf mkdirp write-file-atomic del trash electron.shell.trashItem',
     run: 'child_process cluster execa cross-spawn shelljs zx open node-pty simple-git electron.{shell.openExternal,shell.openPath,utilityProcess}',
     env: 'dotenv',
     ffi: 'ffi ffi-napi koffi bindings node-gyp-build bun:ffi',
     clipboard: 'clipboardy copy-paste copy-to-clipboard electron.clipboard',
-    eval: 'vm vm2',
+    eval: 'vm vm2 jquery.{getScript,globalEval}',
     wasm: 'wasi',
     [QUIET]: 'http.{STATUS_CODES,METHODS} net.{isIP,isIPv4,isIPv6}',
   },
@@ -85,7 +74,12 @@ const MODULES: ApiTable = {
 };
 
 const MEMBERS: ApiTable = {
-  uses: { clipboard: 'clipboardData.{getData,setData}', write: 'createWritable' },
+  uses: {
+    clipboard: 'clipboardData.{getData,setData} clipboard.{readText,writeText}',
+    write: 'createWritable',
+    run: 'openExternal',
+    eval: 'executeJavaScript',
+  },
   calls: [
     ['execCommand', ([command = '']) => (/^(copy|cut|paste)$/i.test(command) ? 'clipboard' : undefined)],
     ['createElement createEl', ([tag = '']) => (tag.toLowerCase() === 'script' ? 'eval' : undefined)],
@@ -116,5 +110,7 @@ export function javascriptApi(): JavaScriptApi {
   const methods = (plain: string, all: string, ability: string): [string, string][] =>
     [...pathsIn(plain), ...pathsIn(all).map((name) => `${name}Sync`)].map((name) => [name, ability]);
   const fileMethods = new Map([...methods(PLAINLY_READS, READS, 'read'), ...methods(PLAINLY_WRITES, WRITES, 'write')]);
-  return { globals, modules, members: apiTree(MEMBERS, newPlace()), fileSystem, fileMethods };
+  const members = apiTree(MEMBERS);
+  members.children.set('fs', fileSystem);
+  return { globals, modules, members, fileSystem, fileMethods };
 }

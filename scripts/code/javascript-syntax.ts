@@ -1,4 +1,5 @@
-import { parse } from 'acorn';
+import * as acorn from 'acorn';
+import { KEYS } from 'eslint-visitor-keys';
 import type { Node, Program } from 'estree';
 import type * as Sucrase from 'sucrase';
 import { lazyLibrary } from '../model/lazy.js';
@@ -11,9 +12,16 @@ export type Located<T extends Node = Node> = T & { start: number; end: number; p
 
 export const located = <T extends Node>(node: T): Located<T> => node as Located<T>;
 
+// eslint-scope asks a few nodes for their range. Acorn's own option would make one for each, at a fifth of the time.
+Object.defineProperty((acorn as unknown as { Node: () => void }).Node.prototype, 'range', {
+  get(this: Located) {
+    return [this.start, this.end];
+  },
+  configurable: true,
+});
+
 const LENIENT = {
   ecmaVersion: 'latest',
-  ranges: true,
   allowReturnOutsideFunction: true,
   allowImportExportEverywhere: true,
   allowAwaitOutsideFunction: true,
@@ -25,10 +33,10 @@ function parseEither(text: string): Program {
   // A script takes `<!--` for a comment, and would hide the rest of a line that a module runs.
   const [first, second] = text.includes('<!--') ? (['module', 'script'] as const) : (['script', 'module'] as const);
   try {
-    return parse(text, { ...LENIENT, sourceType: first }) as Program;
+    return acorn.parse(text, { ...LENIENT, sourceType: first }) as Program;
   } catch (error) {
     if (/stack space/.test(messageOf(error))) throw error;
-    return parse(text, { ...LENIENT, sourceType: second }) as Program;
+    return acorn.parse(text, { ...LENIENT, sourceType: second }) as Program;
   }
 }
 
@@ -54,18 +62,15 @@ export function parseJavaScript(source: string, dialect: 'js' | 'ts' | 'tsx'): {
 /** Every node, with its parent set. It uses no recursion, so it takes whatever could be parsed. */
 export function allNodes(program: Program): Located[] {
   const nodes: Located[] = [located(program)];
-  const adopt = (child: unknown, parent: Located): void => {
-    if (typeof (child as Partial<Node> | null)?.type !== 'string') return;
-    (child as Located).parent = parent;
-    nodes.push(child as Located);
-  };
-  for (const node of nodes) {
-    if (node.type === 'Identifier' || node.type === 'Literal') continue;
-    for (const key in node) {
-      const value: unknown = node[key as keyof Node];
-      if (typeof value !== 'object' || key === 'parent' || key === 'range') continue;
-      if (Array.isArray(value)) for (const each of value) adopt(each, node);
-      else adopt(value, node);
+  for (const parent of nodes) {
+    for (const key of KEYS[parent.type] ?? []) {
+      const value = (parent as unknown as Record<string, Located | (Located | null)[] | null | undefined>)[key];
+      if (!value) continue;
+      for (const child of Array.isArray(value) ? value : [value]) {
+        if (!child) continue;
+        child.parent = parent;
+        nodes.push(child);
+      }
     }
   }
   return nodes;

@@ -1,5 +1,6 @@
 /** What an expression may refer to, and which text it may be, found by following scopes. Order of execution is ignored. */
 import { analyze, type Reference, type Variable } from 'eslint-scope';
+import { KEYS } from 'eslint-visitor-keys';
 import type { CallExpression, Identifier, MemberExpression, Node, Program, Property } from 'estree';
 import { below, joined, NOWHERE, type Place, UNKNOWN } from './api.js';
 import type { JavaScriptApi } from './javascript-api.js';
@@ -28,7 +29,7 @@ export class Values {
       sourceType: 'module',
       optimistic: true,
       ignoreEval: true,
-      fallback: 'iteration',
+      childVisitorKeys: KEYS as Record<string, string[]>,
     });
     for (const { references } of scopes)
       for (const reference of references) this.#references.set(reference.identifier as Node, reference);
@@ -53,8 +54,9 @@ export class Values {
 
   /** The places where a variable gets a value. */
   #targetsOf({ references, identifiers }: Variable): Located[] {
-    const written = references.filter((each) => each.isWrite()).map(({ identifier }) => identifier as Node);
-    return [...new Set([...identifiers, ...written])].map(located);
+    const targets = new Set<Node>(identifiers);
+    for (const each of references) if (each.isWrite()) targets.add(each.identifier as Node);
+    return [...targets] as Located[];
   }
 
   /** The expression that a name or a pattern is given. */
@@ -130,7 +132,7 @@ export class Values {
       const { start, end } = located(source);
       const text = end - start < LONGEST_WRAPPER ? this.text.slice(start, end) : '';
       return (
-        /\brequire\b(?!\s*\(\s*["'`]|\.(?!apply|call|bind)|["'`]|\s+\w)/.test(text) ||
+        /Dynamic require of|\brequire\b(?!\s*\(\s*["'`]|\.(?!apply|call|bind)|["'`]|\s+\w)/.test(text) ||
         (source.type === 'CallExpression' && this.#makesLoader(source))
       );
     };
@@ -155,6 +157,7 @@ export class Values {
     if (node.type === 'ImportExpression') return this.textOf(node.source);
     if (node.type !== 'CallExpression' || node.arguments.length !== 1 || !node.arguments[0]) return undefined;
     const { callee } = node;
+    if (callee.type === 'MemberExpression' && !this.isLoader(callee)) return undefined;
     const isReal = callee.type === 'Identifier' && callee.name === 'require' && !this.#variableOf(callee);
     const specifier = this.textOf(node.arguments[0]);
     if (isReal) return specifier;
@@ -196,17 +199,32 @@ export class Values {
     return first && isWrapped ? this.placesOf(first) : NOWHERE;
   }
 
+  #memberOf(node: MemberExpression): readonly Place[] {
+    const [{ object }, key] = [node, this.keyOf(node)];
+    // (async () => {}).constructor, with or without getPrototypeOf, makes code as Function does.
+    const [sample] = key !== 'constructor' ? [] : object.type === 'CallExpression' ? object.arguments : [object];
+    return sample?.type.endsWith('FunctionExpression')
+      ? below([this.api.globals], 'Function', this.api)
+      : this.member(this.placesOf(object), key);
+  }
+
   placesOf(node: Node): readonly Place[] {
     switch (node.type) {
       case 'Identifier': {
         const variable = this.#variableOf(node);
-        if (!variable) return [this.api.globals.children.get(node.name) ?? []].flat();
-        return this.#remembered(this.#places, variable, NOWHERE, () =>
-          this.#targetsOf(variable).reduce((all, target) => joined(all, this.given(target)), NOWHERE),
+        if (!variable) {
+          const global = this.api.globals.children.get(node.name);
+          return global ? [global] : NOWHERE;
+        }
+        return (
+          this.#places.get(variable) ??
+          this.#remembered(this.#places, variable, NOWHERE, () =>
+            this.#targetsOf(variable).reduce((all, target) => joined(all, this.given(target)), NOWHERE),
+          )
         );
       }
       case 'MemberExpression':
-        return this.#once(node, () => this.member(this.placesOf(node.object), this.keyOf(node)));
+        return this.#once(node, () => this.#memberOf(node));
       case 'CallExpression':
         return this.#once(node, () => this.#resultOf(node));
       case 'ImportExpression':

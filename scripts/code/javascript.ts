@@ -109,6 +109,7 @@ class Reader {
   }
 
   #text(node: Located): void {
+    if (node.type === 'Literal' && !(typeof node.value === 'string' && node.value.includes('//'))) return;
     const { parent } = node;
     const isPart =
       (parent?.type === 'BinaryExpression' && parent.operator === '+') || parent?.type === 'TemplateLiteral';

@@ -1,7 +1,7 @@
 import type { PackageFile } from '../model/contents.js';
 
 /** Which of a package's files are code, and in what. */
-export type Language = 'js' | 'ts' | 'tsx' | 'html' | 'python' | 'package.json';
+export type Language = 'js' | 'ts' | 'tsx' | 'html' | 'python' | 'package.json' | 'json';
 
 export type Kind = { language: Language } | { unread: string } | undefined;
 

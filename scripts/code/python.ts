@@ -207,6 +207,15 @@ class Reader {
   }
 }
 
+/** Rewrites valid Python that the grammar lacks. Every position stays, and names and texts are taken from the original. */
+const withinGrammar = (text: string): string =>
+  text
+    .replace(/(?<![\w.])(\d[\d_]*)\.(?![\w.])/g, '$1 ')
+    .replace(/(?<![\w.])(\d[\d_]*)\.(?=[eE][-+]?\d|[jJ]\b)/g, (_, digits: string) => `${digits}0`)
+    .replace(/\byield(?=[ \t]*([\r\n)#;]|$))/g, 'None ')
+    .replace(/(?<=\bas )\(\w+,[\w, ]*\)(?= *[:,])/g, (names) => '_'.padEnd(names.length))
+    .replace(/^\f/gm, '\n');
+
 /** Throws if it cannot be parsed. */
 export function readPython(source: string, api: Api, sightings: Sightings): void {
   // In another encoding, what looks like a comment can be code.
@@ -214,7 +223,7 @@ export function readPython(source: string, api: Api, sightings: Sightings): void
   if (!/^(utf[-_]?8|ascii|latin|iso[-_]?8859|cp125|windows)/i.test(encoding))
     throw new Error(`it is in the encoding ${encoding}`);
   const text = source.replace(/\r(?!\n)/g, '\n');
-  const [tree, reader] = [parser.parse(text), new Reader(text, api, sightings)];
+  const [tree, reader] = [parser.parse(withinGrammar(text)), new Reader(text, api, sightings)];
   tree.iterate({
     enter({ type, from, node }) {
       if (type.isError)

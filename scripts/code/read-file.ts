@@ -42,6 +42,9 @@ export function readFile({ bytes, language, appApi }: FileJob): FileOutcome {
   try {
     if (language === 'python') readPython(text, python, sightings);
     else if (language === 'html') readHtml(text, javascript, sightings);
+    else if (language === 'json')
+      for (const { 1: value = '', index } of text.matchAll(/"(\w+:[^"]{1,600})/g))
+        sightings.addHostOf(value.replaceAll('\\/', '/'), index);
     else if (language === 'package.json') readPackageJson(text, sightings);
     else sightings.text = readJavaScript(text, language, javascript, sightings);
     return sightings.result();

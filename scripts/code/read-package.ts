@@ -107,6 +107,9 @@ export class CodeReader {
           DATA.test(target) &&
           (/\.(json|s?css|sass|less|svg|md|ya?ml)$/i.test(target) || /[^\t-~]/.test(files.get(target)?.head ?? ''));
         if (!isData) enqueue(target, true);
+        // A bundler would put it among the code.
+        else if (target.endsWith('.json') && files.has(target) && !pending.has(target))
+          pending.set(target, { language: 'json' });
       }
     }
     return { found: summarise(readings), unread, files: readings.size };

@@ -4,6 +4,9 @@ import { bundled } from '../files/bundled.js';
 import type { CodeLimits } from './limits.js';
 import type { FileJob, FileOutcome } from './read-file.js';
 
+/** A syntax tree lives until its file is read, so collecting early only copies it. */
+const YOUNG_GENERATION_MIB = 384;
+
 export class ReadingThread {
   #worker?: Worker;
   #queue: Promise<unknown> = Promise.resolve();
@@ -13,7 +16,7 @@ export class ReadingThread {
   #start(): Worker {
     const resourceLimits = {
       maxOldGenerationSizeMb: this.limits.memoryMib,
-      maxYoungGenerationSizeMb: 96,
+      maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB,
       stackSizeMb: 4,
     };
     const worker = new Worker(bundled('lib', 'code', 'worker.js'), { resourceLimits, env: {}, execArgv: [] });

@@ -38,6 +38,8 @@ describe('JavaScript, as written and minified', () => {
     ['(0, eval)(code)', 'eval'],
     ['use(new Function("a", body))', 'eval'],
     ['import(path)', 'eval'],
+    ['const A = Object.getPrototypeOf(async () => {}).constructor; use(new A(body))', 'eval'],
+    ['use(app.workspace.fs.readFile(p), app.clipboard.readText())', 'clipboard read'],
     ['import "https://cdn.example.com/a.js"', 'eval host:cdn.example.com'],
     ['import "npm:left-pad@1"', 'import:npm:left-pad'],
     ['WebAssembly.instantiate(bytes)', 'wasm'],
@@ -81,6 +83,11 @@ test.each([
     'TypeScript',
     { 'a.ts': 'import type { A } from "child_process"; const a = <A>b; enum E { X } fetch(a!)', 'a.d.ts': '?' },
     'net',
+  ],
+  [
+    'imported settings',
+    { 'a.js': 'require("./a.json")', 'a.json': '["https://a.example"]', 'b.json': '["https://b.example"]' },
+    'host:a.example',
   ],
   ['JSX', { 'a.js': 'const a = <a onClick={() => fetch(u)} />' }, 'net'],
   [
@@ -131,6 +138,7 @@ test.each([
     '',
   ],
   ['def f(open, eval=1):\n    open(eval)\ng(exec=1)\ndialog.exec()\nobjects.unlink(a)', ''],
+  ['def f():\n    with g(1., 2.e3) as (a, b):\n        yield\n    eval(a)', 'eval'],
   ['# coding: utf-7\n', 'it is in the encoding utf-7'],
   ['a = 1\ndef (', 'its syntax is not understood at line 2'],
 ])('Python: %j', async (source, expected) => {
