@@ -37,6 +37,8 @@ export interface Settings {
   /** Ends in a slash. */
   url?: string;
   repository?: string;
+  logo?: string;
+  accent?: string;
   host: HostProfile;
   maintainers: Account[];
   /** Without the implicit "other", unless the config or the host lists it. */
@@ -63,6 +65,8 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     name: config.name ?? 'Plugin registry',
     url: config.url && new URL(config.url.replace(/\/*$/, '/')).href,
     repository: config.repository && tidyRepositoryUrl(config.repository),
+    logo: config.logo?.replace(/^\.\//, ''),
+    accent: config.accent,
     host,
     maintainers: (config.maintainers ?? []).map((each) => (typeof each === 'string' ? { login: each } : each)),
     categories: categories.map(({ id, name = titleCase(id), description = '' }) => ({ id, name, description })),

@@ -68,6 +68,11 @@ export async function scanTree<Input, Result>(
     return each.value;
   });
 
+  return combineShares(layoutFindings, shares);
+}
+
+/** Adds what only several plugins together can show. */
+export function combineShares<Result>(layoutFindings: Finding[], shares: readonly Share<Result>[]): Scan<Result> {
   const outlines = shares
     .flatMap((share) => share.outlines)
     .sort((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path));

@@ -10,18 +10,6 @@ import { askGit, git, prefixOf } from '../tree/git.js';
 
 const MARKER = '# Written by plugdex install-hooks.';
 
-/** It judges what is staged. Copying that out takes time, so it is done only when the working tree differs. */
-const hookScript = (validate: string, folder: string): string => `#!/bin/sh
-${MARKER}
-if git diff --quiet -- ${folder} && [ -z "$(git ls-files --others --exclude-standard -- ${folder})" ]; then
-  exec ${validate} ${folder}
-fi
-staged=$(mktemp -d) || exit 1
-trap 'rm -rf "$staged"' EXIT
-echo "Checking the staged files, which differ from the working tree."
-git checkout-index --all --prefix="$staged/" && ${validate} "$staged"/${folder}
-`;
-
 /** Installs a pre-commit hook that validates the registry. A hook that is not ours is never touched. */
 export function installHooks(options: JobOptions = {}): JobResult & { hook: string; installed: boolean } {
   const { root, source } = openRegistry(options);
@@ -31,13 +19,12 @@ export function installHooks(options: JobOptions = {}): JobResult & { hook: stri
   const bin = bundled('lib', 'cli', 'bin.js');
   // A relative path keeps working in a hooks folder that is committed, and after the clone is moved.
   const program = (relative(top, bin).startsWith('..') ? bin : relative(top, bin)).replaceAll('\\', '/');
-  const validate = `node ${shellQuote(program)} validate --root`;
-  const folder = shellQuote(`./${prefixOf(root)}`);
-  const command = `${validate} ${folder}`;
+  const validate = `node ${shellQuote(program)} validate --root ${shellQuote(`./${prefixOf(root)}`)}`;
+  const command = `${validate} --staged`;
 
   const existing = unlessMissing(() => readFileSync(hook, 'utf8'));
   const isShared = /^(global|system)\s/.test(askGit(root, 'config', '--show-scope', 'core.hooksPath') ?? '');
-  if (existing?.includes(command) && !existing.includes(MARKER))
+  if (existing?.includes(validate) && !existing.includes(MARKER))
     return { ...resultOf([], source), hook, installed: true };
   if (isShared || (existing !== undefined && !existing.includes(MARKER))) {
     const message = isShared
@@ -57,6 +44,6 @@ export function installHooks(options: JobOptions = {}): JobResult & { hook: stri
       installed: false,
     };
   }
-  writeFileAtomic(hook, hookScript(validate, folder), { mode: 0o755 });
+  writeFileAtomic(hook, `#!/bin/sh\n${MARKER}\nexec ${command}\n`, { mode: 0o755 });
   return { ...resultOf([], source), hook, installed: true };
 }

@@ -4,15 +4,18 @@ import { declaredFeeds } from '../feeds/declared-feed.js';
 import { type Finding, findingsOf, misuse } from '../model/finding.js';
 import { pluginPathOf } from '../model/names.js';
 import { quote } from '../model/text.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../registry/open.js';
-import { scanTree } from '../registry/scan.js';
-import { readStats } from '../registry/stats-file.js';
+import { readLogo } from '../registry/logo.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../registry/open.js';
+import { type Scan, scanTree } from '../registry/scan.js';
+import { readStats, STATS_FILE } from '../registry/stats-file.js';
 import { summariseUnpinned } from '../rules/across.js';
+import { listAuthorFolders, subfolders } from '../tree/layout.js';
 import type { Source } from '../tree/source.js';
 import { createVisitor } from './feed-records.js';
+import { scanSome } from './scan-some.js';
 
 export interface ValidateOptions extends JobOptions {
-  /** Report only on these files and folders, given relative to the root. Rules across plugins still see the whole tree. */
+  /** Only these files and folders, given relative to the root. They get the findings that they would among all. */
   paths?: readonly string[];
   /** Count warnings as errors. */
   strict?: boolean;
@@ -39,6 +42,11 @@ function pathFilter(root: string, paths: readonly string[]): (file: string) => b
       throw misuse(`${quote(path)} is not in the registry.`, `Give a file or folder inside ${root}.`);
     return inside && `${inside}/`;
   });
+  return within(prefixes);
+}
+
+/** @param prefixes Each with a slash at its end. With none, everything is wanted. */
+export function within(prefixes: readonly string[]): (file: string) => boolean {
   return (file) =>
     prefixes.length === 0 || prefixes.some((prefix) => `${file}/`.startsWith(prefix) || prefix.startsWith(`${file}/`));
 }
@@ -47,29 +55,52 @@ function pathFilter(root: string, paths: readonly string[]): (file: string) => b
 export async function validate(options: ValidateOptions = {}): Promise<ValidateResult> {
   const registry = openRegistry(options);
   const isWanted = pathFilter(registry.root, options.paths ?? []);
-  const hasFeeds = declaredFeeds(registry.settings.host).length > 0;
-  const scan = await scanTree(
-    registry,
-    hasFeeds ? { createVisitor, module: 'validate/feed-records.js', input: undefined } : undefined,
+  const { source, settings } = registry;
+  readLogo(source, settings);
+  const hasFeeds = declaredFeeds(settings.host).length > 0;
+  const scan =
+    (options.paths?.length ? await scanWanted(registry, isWanted) : undefined) ??
+    (await scanTree(
+      registry,
+      hasFeeds ? { createVisitor, module: 'validate/feed-records.js', input: undefined } : undefined,
+    ));
+  return resultFor(scan, source, isWanted, options);
+}
+
+function scanWanted(
+  { source, settings }: Registry,
+  isWanted: (file: string) => boolean,
+): Promise<Scan<Finding[]> | undefined> {
+  const layoutFindings: Finding[] = [];
+  const allPaths = listAuthorFolders(source, layoutFindings).flatMap((author) =>
+    subfolders(source, author, layoutFindings),
   );
+  return scanSome({ settings, wanted: allPaths.filter(isWanted), allPaths, sourceOf: () => source, layoutFindings });
+}
+
+export function resultFor(
+  scan: Scan<Finding[]>,
+  source: Source,
+  isWanted: (file: string) => boolean,
+  { strict }: ValidateOptions,
+): ValidateResult {
   const outlines = scan.outlines
     .filter(({ path }) => isWanted(path))
     .map((outline) => {
       const wanted = (versions: string[]): string[] =>
         versions.filter((version) => isWanted(`${outline.path}/${version}`));
-      return options.paths?.length
-        ? { ...outline, versions: wanted(outline.versions), unpinned: wanted(outline.unpinned) }
-        : outline;
+      return { ...outline, versions: wanted(outline.versions), unpinned: wanted(outline.unpinned) };
     });
   // An id is contested by the whole plugin, whichever of its files the finding stands on.
   const concerns = ({ code, file }: Finding): boolean =>
     isWanted(code === 'duplicate-id' ? pluginPathOf(file) : (file ?? ''));
   const findings = [
-    ...[...scan.findings, ...[...scan.results.values()].flat(), ...checkStats(registry.source)].filter(concerns),
+    ...[...scan.findings, ...[...scan.results.values()].flat()].filter(concerns),
+    ...(isWanted(STATS_FILE) ? checkStats(source) : []),
     ...summariseUnpinned(outlines),
   ];
   return {
-    ...resultOf(options.strict ? findings.map((each) => ({ ...each, severity: 'error' })) : findings, registry.source),
+    ...resultOf(strict ? findings.map((each) => ({ ...each, severity: 'error' })) : findings, source),
     plugins: outlines.length,
     versions: outlines.reduce((sum, { versions }) => sum + versions.length, 0),
   };

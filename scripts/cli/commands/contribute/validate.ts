@@ -1,18 +1,25 @@
 import { existsSync } from 'node:fs';
+import { misuse } from '../../../model/finding.js';
 import { count } from '../../../model/text.js';
 import { validate } from '../../../validate/validate.js';
 import type { CommandSpec } from '../../command.js';
 
-export const command: CommandSpec<{ strict?: boolean }> = {
+export const command: CommandSpec<{ strict?: boolean; staged?: boolean }> = {
   usage: '[paths...]',
   summary: 'apply every offline rule and report all findings',
-  options: [{ flags: '--strict', help: 'count warnings as errors' }],
-  async run({ job, path }, paths, { strict }) {
+  options: [
+    { flags: '--strict', help: 'count warnings as errors' },
+    { flags: '--staged', help: 'check what git is about to commit' },
+  ],
+  async run({ job, path }, paths, { strict, staged }) {
+    if (staged && paths.length > 0) throw misuse('--staged takes no paths.', 'Use one or the other.');
     // A path may be typed from the working directory or from the root.
     const located = paths.map((typed) =>
       path(typed).startsWith(job.root) && existsSync(path(typed)) ? path(typed) : typed,
     );
-    const result = await validate({ ...job, paths: located, strict });
+    const result = staged
+      ? await (await import('../../../validate/staged.js')).validateStaged({ ...job, strict })
+      : await validate({ ...job, paths: located, strict });
     return {
       result,
       lines: result.ok ? [`Valid: ${count(result.plugins, 'plugin')}, ${count(result.versions, 'version')}.`] : [],
