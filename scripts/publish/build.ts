@@ -105,8 +105,9 @@ async function writeSharedFiles(
   folder: string,
   { listings, leftOut, withdrawals }: Gathered,
   feeds: Pick<Feed, 'name' | 'text'>[],
-  { registry: { settings, env }, out, now, site, key }: Plan,
+  { registry, out, now, site, key }: Plan,
 ): Promise<void> {
+  const { settings, env } = registry;
   const write = (path: string, content: string | Uint8Array): void => {
     writeInside(folder, path, content);
   };
@@ -135,9 +136,7 @@ async function writeSharedFiles(
   write(PUBLISHED_RULES, toJsonFile(rulesOf(settings)));
   if (key) write('v1/root.jws', await signRoot(root, key));
 
-  if (site)
-    for (const [path, content] of (await import('../site/index.js')).siteFiles(index, listings, settings))
-      write(path, content);
+  if (site) (await import('./catalogue.js')).writeCatalogue(folder, index, listings, leftOut, registry);
   write('.nojekyll', '');
   markAsOurs(folder);
 }
@@ -159,7 +158,11 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
 
   const staged = check ? undefined : stageFolder(plan.out);
   try {
-    const gathered = await gather(registry, { folder: staged?.path, stats, site: plan.site }, options);
+    const gathered = await gather(
+      registry,
+      { folder: staged?.path, stats, site: plan.site, key: plan.key?.publicJwk.x },
+      options,
+    );
     const { findings, listings, leftOut } = gathered;
     const dist = join(root, 'dist');
     if (!check && !hasErrors(findings)) {

@@ -1,6 +1,7 @@
 import type { Withdrawal } from '../feeds/views.js';
 import type { Entry, Pin } from '../model/entry.js';
 import type { Finding } from '../model/finding.js';
+import type { PageFacts } from '../site/index.js';
 import type { PluginSummary } from '../model/published.js';
 
 export interface Offer {
@@ -34,6 +35,8 @@ export interface Listing {
   declared?: DeclaredPart;
   /** It has counts in stats.json. */
   isCounted: boolean;
+  /** Only if the catalogue is built. */
+  facts?: PageFacts;
   /** Its last few dated versions, for the Atom feed. */
   dated: { version: string; time: number }[];
 }

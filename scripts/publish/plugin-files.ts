@@ -3,7 +3,7 @@ import { writeInside } from '../files/atomic.js';
 import { checksumsOf, sha256 } from '../files/hash.js';
 import { type Pin, pinsOf } from '../model/entry.js';
 import type { Stats } from '../model/generated/stats.js';
-import { isPinned, latestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
+import { findVersion, isPinned, latestOf, notYanked, type Plugin, type Version } from '../model/plugin.js';
 import { type Counts, publishedPlugin, summaryOf } from '../model/plugin-record.js';
 import { encodePath, type PublishedPlugin } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
@@ -23,6 +23,8 @@ export interface PluginFilesInput {
   folder?: string;
   stats: Stats;
   site: boolean;
+  /** The public key that the build signs for. */
+  key?: string;
 }
 
 /** Everything that may have been written for a plugin, so that it can be taken out again. */
@@ -44,11 +46,11 @@ function lastReleased(versions: readonly Version[]): Listing['dated'] {
 
 /** Runs on the scanning threads, and writes each plugin's own files while its entries are in memory. */
 export async function createVisitor(
-  { folder, stats, site }: PluginFilesInput,
+  { folder, stats, site, key }: PluginFilesInput,
   source: Source,
   settings: Settings,
 ): Promise<Visitor<Listing>> {
-  const renderPage = site ? (await import('../site/index.js')).renderPluginPage : undefined;
+  const pages = site ? await import('../site/index.js') : undefined;
   const declared = declaredFeeds(settings.host);
   const wantsNotes = declared.some((feed) => feed.wantsNotes);
   const notesFor = (version: Version): string | undefined =>
@@ -86,15 +88,23 @@ export async function createVisitor(
     const { latest, shown, downloads } = listedAs(plugin);
     const counted = own(stats.plugins, plugin.id);
     const counts: Counts = counted ?? { likes: 0, downloads };
-    if (renderPage) {
+    if (pages) {
       const documented = documentedBy(plugin, shown);
-      write(
-        `plugins/${plugin.id}/index.html`,
-        await renderPage(
-          { plugin: published, counts, readme: documented && readReadme(source, documented, settings) },
-          settings,
-        ),
-      );
+      const notesOf = (name: string): string | undefined => {
+        const version = findVersion(plugin, name);
+        return version && readReleaseNotes(source, version, settings);
+      };
+      const readme = documented && readReadme(source, documented, settings);
+      const view = {
+        plugin: published,
+        path: plugin.path,
+        counts,
+        readme,
+        notesOf,
+        copiedFrom: shown.entry.copied_from,
+        key,
+      };
+      write(`plugins/${plugin.id}/index.html`, await pages.renderPluginPage(view, settings));
     }
 
     const offered = notYanked(plugin.versions);
@@ -112,6 +122,7 @@ export async function createVisitor(
         declared.length > 0
           ? await declaredPartOf(plugin, published, { counts, pinsFor, notesFor }, settings)
           : undefined,
+      facts: pages?.factsOf(published),
       isCounted: counted !== undefined,
       dated: site && settings.url ? lastReleased(offered) : [],
     };

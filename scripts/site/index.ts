@@ -1,3 +1,4 @@
 /** What other jobs may use. */
-export { renderPluginPage } from './plugin-page.js';
+export { renderPluginPage, withDependants } from './plugin-page.js';
 export { siteFiles } from './site.js';
+export { factsOf, type PageFacts, type UnlistedRelease } from './site-plugin.js';

@@ -1,27 +1,33 @@
+import type { CopiedFrom } from '../model/entry.js';
 import { describeHostBounds } from '../model/host-bounds.js';
-import { registrySlug } from '../model/names.js';
 import { describePermission } from '../model/permissions.js';
 import { encodePath, type PublishedPlugin, type PublishedVersion } from '../model/published.js';
 import { parseAssetUrl, repositoryName } from '../model/repository.js';
 import type { Settings } from '../model/settings.js';
 import { grouped } from '../model/text.js';
+import { authorPath } from './author-page.js';
 import { mark, verifiedBadge } from './card.js';
 import { categoryName } from './home-page.js';
 import { type Content, html, type Markup } from './html.js';
+import { installPanel } from './install-panel.js';
 import { renderPage } from './layout.js';
-import { dateOf, versionList } from './versions.js';
+import type { Origin } from './readme.js';
+import { dateOf, versionList, withNotes } from './versions.js';
 
 export interface PluginView {
   plugin: PublishedPlugin;
   counts: { likes: number; downloads: number };
+  /** Its folder in the tree. */
+  path: string;
   readme?: string;
+  notesOf: (version: string) => string | undefined;
+  /** For a copy of a repository's folder. */
+  copiedFrom?: CopiedFrom;
+  key?: string;
 }
 
 const BASE = '../../';
-const DEFAULT_INSTALL = {
-  text: 'Install it from your app, or from a shell:',
-  snippet: 'plugdex install {id} --registry {url} --dir plugins',
-};
+const MOST_DEPENDANTS = 12;
 const RISK_BADGES = {
   low: ['', 'Low risk'],
   medium: ['caution', 'Medium risk'],
@@ -41,26 +47,6 @@ function notices({ deprecated, latest, versions }: PublishedPlugin): Content {
     deprecated &&
       html`<p class="notice caution"><b>This plugin is deprecated.</b> <bdi>${deprecated.reason}</bdi> ${replacement && html`Use <a href="../${replacement}/">${replacement}</a> instead.`}</p>`,
   ];
-}
-
-function install(plugin: PublishedPlugin, settings: Settings): Markup {
-  const { text, snippet } = settings.host.install ?? DEFAULT_INSTALL;
-  // Where the config has no address, the page's script fills in the one that it was loaded from.
-  const values: Record<string, string> = {
-    id: plugin.id,
-    version: plugin.latest ?? '',
-    repository: plugin.repository,
-    url: settings.url ?? 'REGISTRY_URL/',
-    slug: snippet.includes('{slug}') ? registrySlug(settings) : '',
-  };
-  const filled = snippet.replace(/\{(id|version|repository|url|slug)\}/g, (_, key: string) => values[key] ?? '');
-  const isInstallable = plugin.versions.some(({ packages, yanked }) => packages.length > 0 && !yanked);
-  return html`<section class="panel">
-    <h2>Install</h2>
-    ${!isInstallable && html`<p class="notice caution">No package is pinned yet, so apps that check hashes will not install it.</p>`}
-    <p>${text}</p>
-    <div class="snippet"><code id="snippet">${filled}</code><button id="copy" type="button" class="button" aria-live="polite" hidden>Copy</button></div>
-  </section>`;
 }
 
 function permissions(version: PublishedVersion, { host }: Settings): Markup {
@@ -107,35 +93,61 @@ function facts({ plugin, counts }: PluginView, version: PublishedVersion | undef
       ],
     ],
   ];
-  return html`<aside class="panel" aria-label="Details"><dl>${rows.map(([term, value]) => value && html`<dt>${term}</dt><dd>${value}</dd>`)}</dl></aside>`;
+  const subject = new URLSearchParams({
+    template: 'plugin-problem.yml',
+    title: `A problem with ${plugin.id}`,
+    plugin: [plugin.id, plugin.latest].filter(Boolean).join('@'),
+  });
+  const report = settings.repository
+    ? `${settings.repository}/issues/new?${subject.toString()}`
+    : `${BASE}submit/#report`;
+  return html`<aside class="panel" aria-label="Details"><dl>${rows.map(([term, value]) => value && html`<dt>${term}</dt><dd>${value}</dd>`)}</dl>
+    <p class="aside"><a href="${report}" rel="nofollow">Report this plugin</a></p></aside>`;
+}
+
+/** Who needs a plugin is known only when all are read, and by then its page is written. The details precede any README. */
+export function withDependants(page: string, ids: readonly string[]): string {
+  const links = (some: readonly string[]): Markup[] => some.map((id) => html`<a href="../${id}/">${id}</a> `);
+  const rest = ids.slice(MOST_DEPENDANTS);
+  const row = html`<dt>Needed by</dt><dd>${links(ids.slice(0, MOST_DEPENDANTS))}${rest.length > 0 && html`<details><summary>${rest.length} more</summary>${links(rest)}</details>`}</dd>`;
+  return page.replace('<dt>Downloads</dt>', (next) => row.text + next);
+}
+
+function originOf({ plugin, copiedFrom }: PluginView, version: PublishedVersion | undefined): Origin {
+  const { owner, repo } = repositoryName(plugin.repository);
+  const ref = copiedFrom?.commit ?? parseAssetUrl(version?.packages[0]?.url ?? '')?.tag ?? 'HEAD';
+  return {
+    repository: `${owner}/${repo}`,
+    ref: encodePath(ref),
+    folder: copiedFrom?.folder ? `${encodePath(copiedFrom.folder)}/` : '',
+  };
 }
 
 export async function renderPluginPage(view: PluginView, settings: Settings): Promise<string> {
   const { plugin, readme } = view;
   const latest = plugin.versions.find(({ version }) => version === plugin.latest);
-  const tag = parseAssetUrl(latest?.packages[0]?.url ?? '')?.tag;
-  const rendered =
-    readme &&
-    (await import('./readme.js')).renderReadme(
-      readme,
-      repositoryName(plugin.repository),
-      tag ? encodePath(tag) : 'HEAD',
-    );
+  const notes = new Map(withNotes(plugin.versions).map((version) => [version, view.notesOf(version.version)]));
+  const markdown = (readme ?? [...notes.values()].find(Boolean)) && (await import('./readme.js'));
+  const rendered = markdown && readme && markdown.renderReadme(readme, originOf(view, latest));
+  const notesOf = (version: PublishedVersion): Content => {
+    const text = notes.get(version);
+    return markdown && text && markdown.renderNotes(text, originOf(view, version));
+  };
   const body = html`${notices(plugin)}
     <div class="plugin-head">
       ${mark(plugin)}
       <div>
         <h1 dir="auto">${plugin.name}</h1>
-        <p class="muted">by <bdi>${plugin.author}</bdi> ${plugin.verified && verifiedBadge}</p>
+        <p class="muted">by <a href="${BASE}${authorPath(view.path)}"><bdi>${plugin.author}</bdi></a> ${plugin.verified && verifiedBadge}</p>
       </div>
     </div>
     <p class="lead" dir="auto">${plugin.description}</p>
     <div class="columns">
-      <div class="first">${latest && [permissions(latest, settings), install(plugin, settings)]}</div>
+      <div class="first">${latest && [permissions(latest, settings), installPanel(plugin, settings, view.key)]}</div>
       ${facts(view, latest, settings)}
       <div class="rest">
-        ${rendered && html`<section class="readme" aria-label="README">${rendered}</section>`}
-        <section><h2>Versions</h2>${versionList(plugin.versions, plugin.latest, BASE)}</section>
+        ${rendered && html`<section class="markdown readme" aria-label="README">${rendered}</section>`}
+        <section><h2>Versions</h2>${versionList(plugin.versions, plugin.latest, BASE, notesOf)}</section>
       </div>
     </div>`;
   const page = {

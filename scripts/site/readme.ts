@@ -1,75 +1,140 @@
-import MarkdownIt, { type Token } from 'markdown-it';
-import type { RepositoryName } from '../model/repository.js';
+/** Fits a README or release notes into a plugin's page. */
+import type { Element, ElementContent, Root } from 'hast';
+import { toHtml } from 'hast-util-to-html';
 import { Markup } from './html.js';
+import { ID_PREFIX, safeTree } from './markdown-tree.js';
 
-// With `html` off, markup in a README comes out as text.
-const markdown = new MarkdownIt({ html: false, linkify: false });
+/** Where relative links and images lead. */
+export interface Origin {
+  /** OWNER/REPO */
+  repository: string;
+  ref: string;
+  /** Empty, or with a slash at its end. */
+  folder: string;
+}
+
+interface Context {
+  origin: Origin;
+  /** How far headings move down, below the page's own. */
+  demotion: number;
+  /** Undefined for notes, of which a page has many. */
+  anchors?: Set<string>;
+}
 
 /** Any other host would learn who reads the page, so its images become links. */
 const IMAGE_HOSTS = /^(github\.com|[a-z-]+\.githubusercontent\.com)$/;
+const REL = ['nofollow', 'ugc', 'noopener'];
 
-function resolve(address: string, base: string): URL | undefined {
-  const relative = address.replace(/^\/(?!\/)/, '');
+function resolve(address: unknown, top: string, { folder }: Origin): URL | undefined {
+  if (typeof address !== 'string') return undefined;
+  const [relative, base] = /^\/(?!\/)/.test(address) ? [`.${address}`, top] : [address, top + folder];
   const url = URL.canParse(relative, base) ? new URL(relative, base) : undefined;
   return url && ['https:', 'http:', 'mailto:'].includes(url.protocol) ? url : undefined;
 }
 
-const anchorOf = (text: string): string =>
-  `readme-${text
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N} _-]/gu, '')
-    .replaceAll(' ', '-')}`;
+const textOf = (node: ElementContent): string =>
+  node.type === 'element' ? node.children.map(textOf).join('') : node.value;
 
-function rewriteInline(children: Token[], bases: { link: string; image: string }): void {
-  let isInLink = false;
-  for (const token of children) {
-    if (token.type === 'link_close') isInLink = false;
-    if (token.type === 'link_open') {
-      isInLink = true;
-      const href = String(token.attrGet('href'));
-      const target = href.startsWith('#') ? `#readme-${href.slice(1).toLowerCase()}` : resolve(href, bases.link)?.href;
-      token.attrs = target
-        ? [
-            ['href', target],
-            ['rel', 'nofollow ugc noopener'],
-          ]
-        : [];
-    }
-    if (token.type !== 'image') continue;
-    const url = resolve(String(token.attrGet('src')), bases.image);
-    const label = markdown.utils.escapeHtml(token.content || 'Image');
-    const source = markdown.utils.escapeHtml(url?.href ?? '');
-    token.type = 'html_inline';
-    if (url?.protocol === 'https:' && IMAGE_HOSTS.test(url.hostname))
-      token.content = `<img src="${source}" alt="${label}" loading="lazy">`;
-    else token.content = url && !isInLink ? `<a href="${source}" rel="nofollow ugc noopener">${label}</a>` : label;
+function image({ properties }: Element, { origin }: Context, isInLink: boolean): ElementContent[] {
+  const url = resolve(properties.src, `https://raw.githubusercontent.com/${origin.repository}/${origin.ref}/`, origin);
+  // It has a twin for light pages.
+  if (url?.hash === '#gh-dark-mode-only') return [];
+  const alt = typeof properties.alt === 'string' && properties.alt.trim() !== '' ? properties.alt : 'Image';
+  if (url?.protocol === 'https:' && IMAGE_HOSTS.test(url.hostname)) {
+    const src = url.href.replace(/^(https:\/\/github\.com\/[^/]+\/[^/]+)\/blob\//, '$1/raw/');
+    return [
+      { type: 'element', tagName: 'img', properties: { ...properties, src, alt, loading: 'lazy' }, children: [] },
+    ];
   }
+  const label: Element = {
+    type: 'element',
+    tagName: 'span',
+    properties: { className: ['image-label'] },
+    children: [{ type: 'text', value: alt }],
+  };
+  return [
+    url && !isInLink
+      ? { type: 'element', tagName: 'a', properties: { href: url.href, rel: REL }, children: [label] }
+      : label,
+  ];
 }
 
-/** Renders a contributor's README. Relative links and images resolve to its repository at `ref`. */
-export function renderReadme(text: string, { owner, repo }: RepositoryName, ref: string): Markup {
-  const bases = {
-    link: `https://github.com/${owner}/${repo}/blob/${ref}/`,
-    image: `https://raw.githubusercontent.com/${owner}/${repo}/${ref}/`,
-  };
-  const tokens = markdown.parse(text, {});
-  const anchors = new Set<string>();
-  tokens.forEach((token, index) => {
-    // The page has its own h1.
-    if (token.type.startsWith('heading_')) token.tag = `h${Math.min(6, Number(token.tag.slice(1)) + 1)}`;
-    if (token.type === 'heading_open') {
-      const anchor = anchorOf(tokens[index + 1]?.content ?? '');
-      if (!anchors.has(anchor)) token.attrSet('id', anchor);
-      anchors.add(anchor);
-    }
-    // The policy forbids style attributes, which is how table cells are aligned.
-    const alignment = token.attrGet('style');
-    if (alignment) token.attrs = [['class', String(alignment).replace('text-align:', 'align-')]];
-    if (token.type === 'fence') token.info = '';
-    if (token.children) rewriteInline(token.children, bases);
+function link({ properties, children }: Element, { origin }: Context): void {
+  const { href } = properties;
+  const target =
+    typeof href === 'string' && href.startsWith('#')
+      ? `#${ID_PREFIX}${href.slice(1).toLowerCase()}`
+      : resolve(href, `https://github.com/${origin.repository}/blob/${origin.ref}/`, origin)?.href;
+  const isEmpty = children.every((each) => each.type === 'text' && each.value.trim() === '');
+  Object.assign(properties, target && !isEmpty ? { href: target, rel: REL } : { href: undefined });
+}
+
+function heading(node: Element, { demotion, anchors }: Context): void {
+  node.tagName = `h${Math.min(6, Number(node.tagName.slice(1)) + demotion)}`;
+  if (!anchors || node.properties.id) return;
+  const slug =
+    ID_PREFIX +
+    textOf(node)
+      .trim()
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-');
+  // GitHub numbers a repeated one.
+  const id = [slug, ...[1, 2, 3, 4, 5, 6, 7, 8, 9].map((number) => `${slug}-${number}`)].find(
+    (each) => !anchors.has(each),
+  );
+  if (id) anchors.add((node.properties.id = id));
+}
+
+/** The text that a list's item or a quotation starts with. */
+function opening({ children }: Element): { value: string } | undefined {
+  const first = children.find((each) => each.type !== 'text' || each.value.trim() !== '');
+  return first?.type === 'element' ? (first.tagName === 'p' ? opening(first) : undefined) : first;
+}
+
+function taskOrAlert(node: Element): void {
+  const text = opening(node);
+  const [whole, mark] =
+    (node.tagName === 'li' ? /^\[([ xX])\] / : /^\[!(NOTE|TIP|IMPORTANT|WARNING|CAUTION)\]\s*/).exec(
+      text?.value ?? '',
+    ) ?? [];
+  if (!text || !whole || !mark) return;
+  text.value = text.value.slice(whole.length);
+  if (node.tagName === 'li') text.value = `${mark === ' ' ? '☐' : '☑'} ${text.value}`;
+  else
+    node.children.unshift({
+      type: 'element',
+      tagName: 'b',
+      properties: {},
+      children: [{ type: 'text', value: mark.charAt(0) + mark.slice(1).toLowerCase() }],
+    });
+}
+
+function fitted(nodes: readonly ElementContent[], context: Context, isInLink: boolean): ElementContent[] {
+  return nodes.flatMap((node) => {
+    if (node.type !== 'element') return node;
+    const { tagName, properties } = node;
+    if (tagName === 'img') return image(node, context, isInLink);
+    if (/^h[1-6]$/.test(tagName)) heading(node, context);
+    node.children = fitted(node.children, context, isInLink || tagName === 'a');
+    if (tagName === 'a') link(node, context);
+    else if (tagName === 'li' || tagName === 'blockquote') taskOrAlert(node);
+    // What scrolls must be reachable by keyboard.
+    else if (tagName === 'pre' || tagName === 'table') properties.tabIndex = 0;
+    for (const key of ['id', 'name'])
+      if (typeof properties[key] === 'string') properties[key] = properties[key].toLowerCase();
+    return node;
   });
-  // What scrolls must be reachable by keyboard.
+}
+
+function render(text: string, context: Context): Markup {
+  const children = fitted(safeTree(text).children as ElementContent[], context, false);
   return new Markup(
-    markdown.renderer.render(tokens, markdown.options, {}).replace(/<(pre|table)>/g, '<$1 tabindex="0">'),
+    toHtml({ type: 'root', children } satisfies Root, { characterReferences: { useNamedReferences: true } }),
   );
 }
+
+export const renderReadme = (text: string, origin: Origin): Markup =>
+  render(text, { origin, demotion: 1, anchors: new Set() });
+
+export const renderNotes = (text: string, origin: Origin): Markup => render(text, { origin, demotion: 2 });

@@ -1,9 +1,11 @@
 import type { PublishedIndex } from '../model/published.js';
 import type { Settings } from '../model/settings.js';
+import { authorPages } from './author-page.js';
 import { listPages } from './home-page.js';
 import { html } from './html.js';
-import { ASSETS, assetText, renderPage } from './layout.js';
-import { atomFeed, type DatedPlugin, sitemaps } from './syndication.js';
+import { ASSETS, assetText, logoPath, renderPage, styleOf } from './layout.js';
+import { type Overview, overviewPage } from './overview-page.js';
+import { atomFeed, sitemaps } from './syndication.js';
 
 const ICON =
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="#1f6f63"/><path d="M12 7v6m8-6v6M16 22v4" stroke="#fff" stroke-width="3" stroke-linecap="round"/><path d="M8 13h16v3a8 7 0 0 1-16 0z" fill="#fff"/></svg>\n';
@@ -21,6 +23,8 @@ function submitPage(settings: Settings): string {
       <li><b>Open a pull request</b> with the file that it wrote.</li>
     </ol>
     ${repository && html`<p><a href="${repository}/blob/HEAD/CONTRIBUTING.md">The contributing guide</a> also shows how to do it by hand, with no tools.</p>`}
+    <h2 id="report">Report a plugin</h2>
+    <p>If a plugin is broken, misleading or harmful, tell the registry's maintainers${settings.maintainers.length > 0 && ':'} ${settings.maintainers.map(({ login }) => html`<a href="https://github.com/${login}">${login}</a> `)}</p>
   </div>`;
   return renderPage(
     { title: `Submit a plugin · ${name}`, description: `How to list a plugin in ${name}.`, path: 'submit/', body },
@@ -43,10 +47,16 @@ function notFoundPage(settings: Settings): string {
 /** Every file of the catalogue but the plugins' own pages, by path. */
 export function* siteFiles(
   index: PublishedIndex,
-  plugins: readonly DatedPlugin[],
+  overview: Overview,
   settings: Settings,
-): Generator<[string, string]> {
+  logo?: Uint8Array,
+): Generator<[string, string | Uint8Array]> {
+  const { plugins } = overview;
   yield* listPages(index, settings);
+  yield* authorPages(plugins, settings);
+  yield ['overview/index.html', overviewPage(overview, settings)];
+  yield ['assets/style.css', styleOf(settings)];
+  if (logo && settings.logo) yield [logoPath(settings.logo), logo];
   yield ['submit/index.html', submitPage(settings)];
   yield ['404.html', notFoundPage(settings)];
   yield ['assets/icon.svg', ICON];

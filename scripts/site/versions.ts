@@ -2,7 +2,7 @@ import { describeHostBounds } from '../model/host-bounds.js';
 import { diffPermissions } from '../model/permissions.js';
 import type { PublishedPackage, PublishedVersion } from '../model/published.js';
 import { byteSize } from '../model/text.js';
-import { html, type Markup } from './html.js';
+import { type Content, html, type Markup } from './html.js';
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 const SHOWN_AT_FIRST = 8;
@@ -23,6 +23,7 @@ function versionRow(
   previous: PublishedVersion | undefined,
   latest: string | null,
   base: string,
+  notes: Content,
 ): Markup {
   const { version, yanked, packages, published_at: time } = current;
   const { added, removed } = diffPermissions(previous?.permissions, current.permissions);
@@ -40,22 +41,32 @@ function versionRow(
   const rest = [
     yanked && html`<p dir="auto">${yanked.reason}</p>`,
     changes,
+    notes && html`<div class="markdown notes">${notes}</div>`,
     packages.map((each) => packageLine(each, !yanked, base)),
   ];
   return html`<li id="v${version}"><p class="version"><b>${version}</b>${details}</p>${rest}</li>`;
 }
 
+/** Those whose notes are shown. A page stays small, and says nothing that a version withdrawn for security brought. */
+export const withNotes = (versions: readonly PublishedVersion[]): PublishedVersion[] =>
+  versions.slice(versions.length > SHOWN_AT_FIRST + 2 ? -SHOWN_AT_FIRST : 0).filter(({ yanked }) => !yanked?.security);
+
 /** Newest first. Each version's permissions are set against the nearest lower one that is not yanked, as in the gate. */
-export function versionList(versions: readonly PublishedVersion[], latest: string | null, base: string): Markup {
+export function versionList(
+  versions: readonly PublishedVersion[],
+  latest: string | null,
+  base: string,
+  notesOf: (version: PublishedVersion) => Content,
+): Markup {
   let previous: PublishedVersion | undefined;
   const rows = versions
     .map((version) => {
-      const row = versionRow(version, previous, latest, base);
+      const row = versionRow(version, previous, latest, base, notesOf(version));
       if (!version.yanked) previous = version;
       return row;
     })
     .reverse();
   const older = rows.length > SHOWN_AT_FIRST + 2 ? rows.splice(SHOWN_AT_FIRST) : [];
   return html`<ol class="versions">${rows}</ol>
-    ${older.length > 0 && html`<details><summary>${older.length} older versions</summary><ol class="versions">${older}</ol></details>`}`;
+    ${older.length > 0 && html`<details><summary>${older.length} older versions, without their notes</summary><ol class="versions">${older}</ol></details>`}`;
 }

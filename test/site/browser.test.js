@@ -27,7 +27,7 @@ const HOSTILE = 'plugins/h/himg-srcx-onerroralert1/hostile';
 const README = `# Guide\n\n[Docs](docs/use.md) [Up](#guide) [Run](javascript:alert(1)) ![Shot](./shot.png) ![Spy](https://spy.example/p.gif)\n\n<script>alert(1)</script>\n\n| a |\n|--:|\n| 1 |\n\n\`\`\`${MARKUP}\ncode\n\`\`\``;
 
 const TREE = {
-  'registry.config.json': { name: `Store ${MARKUP}` },
+  'registry.config.json': { name: `Store ${MARKUP}`, accent: '#ff0' },
   ...inTree({ category: 'productivity', verified: true, downloads: 900, permissions: ['read'] }),
   ...inTree({
     latest_version: '1.1.0',
@@ -38,6 +38,7 @@ const TREE = {
     published_at: '2026-03-04T00:00:00Z',
   }),
   [NOTES.replace('1.0.0/plugin.json', '1.1.0/README.md')]: README,
+  [NOTES.replace('1.0.0/plugin.json', '1.1.0/NOTES.md')]: '## New\n\n- <kbd>N</kbd> opens it.',
   [`${HOSTILE}/1.0.0/plugin.json`]: hostile,
   [`${HOSTILE}/2.0.0/plugin.json`]: { ...hostile, latest_version: '2.0.0', yanked: { reason: MARKUP, security: true } },
   ...placed(
@@ -182,7 +183,7 @@ describe.skipIf(!BROWSER)('in Chromium', () => {
     );
   });
 
-  test.each(['', '?q=onerror', 'plugins/hostile/'])(
+  test.each(['', '?q=onerror', 'plugins/hostile/', 'authors/himg-srcx-onerroralert1/'])(
     'markup in every field stays text on /%s, even without the policy',
     async (path) => {
       const page = await open(path, { bypassCSP: true });
@@ -207,7 +208,15 @@ describe.skipIf(!BROWSER)('in Chromium', () => {
     'on a phone in %s, nothing overflows and axe finds nothing serious',
     async (colorScheme) => {
       const page = await open('', { colorScheme, viewport: { width: 340, height: 700 } });
-      for (const path of ['browse/2/', 'plugins/notes/', 'plugins/hostile/', 'submit/', 'no/such/page']) {
+      for (const path of [
+        'browse/2/',
+        'plugins/notes/',
+        'plugins/hostile/',
+        'submit/',
+        'authors/ann/',
+        'overview/',
+        'no/such/page',
+      ]) {
         await page.goto(base + path);
         const { violations } = await new AxeBuilder({ page }).analyze();
         expect(
