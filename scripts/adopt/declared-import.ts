@@ -72,7 +72,7 @@ function pinFields(given: Record<string, unknown>): Partial<Entry> {
   if (url === undefined) return {};
   const checksums = checksumsIn(Object.fromEntries(CHECKSUMS.map((kind) => [kind, textIn(given[kind])])));
   if (sha256 !== undefined && size !== undefined)
-    return { packages: [writtenPin({ url, sha256, size: Number(size), platform, ...checksums })] };
+    return { packages: [writtenPin({ url, sha256, size: Number(given.size), platform, ...checksums })] };
   const known = withoutUndefined({ sha256, ...checksums });
   return { distribution: withoutUndefined({ url, checksums: isTrue(known) ? known : undefined }) };
 }

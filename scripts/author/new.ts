@@ -17,7 +17,7 @@ import type { JobResult } from '../registry/open.js';
 import { portableHost } from '../registry/rules-file.js';
 import { idFromName } from '../rules/entry-names.js';
 import { checkerFor, Interview } from '../submit/index.js';
-import type { Ask } from '../submit/questions.js';
+import type { Ask } from '../submit/index.js';
 import { askGit } from '../tree/git.js';
 import { assetNameFor, type HostChoice, REMEMBERED_RULES, settingsFor } from './host.js';
 import { starterOf, type StarterValues } from './starter.js';

@@ -82,7 +82,8 @@ function clash(option: Option, other: Option): string | undefined {
 }
 
 export async function resolveUpdates(request: UpdateRequest, loadAny: Load): Promise<UpdatePlan> {
-  const { installed, ids = installed.map(({ id }) => id) } = request;
+  const { installed } = request;
+  const ids = request.ids ?? installed.map(({ id }) => id);
   const load: Load = (id) =>
     loadAny(id).catch((error: unknown) => (hasCode(error, 'malformed') ? undefined : Promise.reject(error as Error)));
   const isNeeded = (id: string): number =>

@@ -29,7 +29,7 @@ export class Values {
       sourceType: 'module',
       optimistic: true,
       ignoreEval: true,
-      childVisitorKeys: KEYS as Record<string, string[]>,
+      childVisitorKeys: KEYS,
     });
     for (const { references } of scopes)
       for (const reference of references) this.#references.set(reference.identifier as Node, reference);
@@ -39,7 +39,7 @@ export class Values {
 
   #variableOf(node: Node): Variable | undefined {
     const variable = this.#references.get(node)?.resolved;
-    return variable && variable.defs.length > 0 ? (variable as Variable) : undefined;
+    return variable && variable.defs.length > 0 ? variable : undefined;
   }
 
   #remembered<T>(known: Map<Variable, T>, variable: Variable, meanwhile: T, find: () => T): T {

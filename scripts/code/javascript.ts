@@ -139,19 +139,27 @@ class Reader {
         return;
       }
       case 'CallExpression':
-      case 'ImportExpression':
-        return this.#call(node);
+      case 'ImportExpression': {
+        this.#call(node);
+        return;
+      }
       case 'Literal':
-      case 'TemplateLiteral':
-        return this.#text(node);
-      case 'BinaryExpression':
-        return node.operator === '+' ? this.#text(node) : undefined;
+      case 'TemplateLiteral': {
+        this.#text(node);
+        return;
+      }
+      case 'BinaryExpression': {
+        node.operator === '+' ? this.#text(node) : undefined;
+        return;
+      }
       case 'Property':
         if (node.parent?.type === 'ObjectPattern')
           this.#binding(node, values.keyOf(node), values.member(values.given(node.parent), values.keyOf(node)));
         return;
-      case 'ImportSpecifier':
-        return this.#binding(node, values.nameOf(node.imported), values.given(node.local as Located));
+      case 'ImportSpecifier': {
+        this.#binding(node, values.nameOf(node.imported), values.given(node.local as Located));
+        return;
+      }
       case 'ImportDeclaration':
       case 'ExportAllDeclaration':
       case 'ExportNamedDeclaration': {

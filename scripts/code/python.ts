@@ -120,7 +120,7 @@ class Reader {
       case 'String':
       case 'FormatString': {
         const raw = this.source.slice(node.from, Math.min(node.to, node.from + LONGEST_TEXT));
-        const inner = raw.replace(/^\w*("""|\'\'\'|"|')/, '').replace(/("""|\'\'\'|"|')$/, '');
+        const inner = raw.replace(/^\w*("""|'''|"|')/, '').replace(/("""|'''|"|')$/, '');
         return node.name === 'String' ? inner : inner.replace(/\{[^}]*\}/g, UNKNOWN);
       }
       case 'ContinuedString':

@@ -28,23 +28,30 @@ export class ReadingThread {
     const worker = (this.#worker ??= this.#start());
     const { fileSeconds, memoryMib } = this.limits;
     return new Promise((resolve, reject) => {
-      const end = (isAlive: boolean): void => {
+      const release = (): void => {
         clearTimeout(timer);
         worker.removeAllListeners('message').removeAllListeners('error');
-        if (isAlive) return;
+      };
+      const abandon = (outcome: FileOutcome | Error): void => {
+        release();
         this.#worker = undefined;
         void worker.on('error', () => undefined).terminate();
+        if (outcome instanceof Error) reject(outcome);
+        else resolve(outcome);
       };
       const timer = setTimeout(
-        () => (end(false), resolve({ why: `reading it took more than ${fileSeconds} seconds` })),
+        () => abandon({ why: `reading it took more than ${fileSeconds} seconds` }),
         fileSeconds * 1000,
       );
-      worker.on('message', (outcome: FileOutcome) => (end(true), resolve(outcome)));
-      worker.on('error', (error: NodeJS.ErrnoException) => {
-        end(false);
-        if (error.code === 'ERR_WORKER_OUT_OF_MEMORY') resolve({ why: `reading it took more than ${memoryMib} MiB` });
-        else reject(error);
+      worker.on('message', (outcome: FileOutcome) => {
+        release();
+        resolve(outcome);
       });
+      worker.on('error', (error: NodeJS.ErrnoException) =>
+        abandon(
+          error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? { why: `reading it took more than ${memoryMib} MiB` } : error,
+        ),
+      );
       // A copy, since a view would take all of its pool along.
       worker.postMessage({ ...job, bytes: new Uint8Array(job.bytes) });
       worker.unref();

@@ -19,8 +19,10 @@ type ListingFields = Partial<Pick<Entry, (typeof LISTING_KEYS)[number]>>;
 /** Makes the values fit an entry. `unfit` says what that has cost. */
 export function fitListing(given: ListingFields, settings: Settings): { listing: ListingFields; unfit: string[] } {
   const { description, category, tags } = given;
+  // A manifest or an import may give anything.
+  const categoryText = typeof category === 'string' ? category : '';
   const named = settings.categories.find((each) =>
-    [each.id, each.name].some((name) => plainName(name) === plainName(String(category))),
+    [each.id, each.name].some((name) => plainName(name) === plainName(categoryText)),
   );
   const fitted: ListingFields = {
     ...Object.fromEntries(LISTING_KEYS.map((key) => [key, given[key] === '' ? undefined : given[key]])),
@@ -31,7 +33,7 @@ export function fitListing(given: ListingFields, settings: Settings): { listing:
           '',
         ),
       }),
-    ...(category && { category: named?.id ?? (sameIgnoringCase(String(category), 'other') ? 'other' : category) }),
+    ...(category && { category: named?.id ?? (sameIgnoringCase(categoryText, 'other') ? 'other' : category) }),
     ...(isStringList(tags) && {
       tags: unique(tags)
         .filter((tag) => tag !== '' && tag.length <= LONGEST_TAG)

@@ -22,7 +22,7 @@ export function parseIni(text: string): Sections {
     const name = /^\[(.+)\]/.exec(content)?.[1];
     if (name !== undefined) {
       if (sections.has(name)) throw refuse(`The section ${quote(name)} appears twice.`, 'Keep one.');
-      sections.set(name, (section = new Map()));
+      sections.set(name, (section = new Map<string, string[]>()));
       value = undefined;
       continue;
     }

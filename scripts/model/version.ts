@@ -86,7 +86,7 @@ export function isRange(text: string): boolean {
   try {
     // Host bounds count prereleases, and that reading can overflow where the plain one does not.
     const isReadable = ({ rest }: { rest: string }): boolean =>
-      Boolean(new Range(rest)) && Boolean(new Range(rest, { includePrerelease: true }));
+      [false, true].every((includePrerelease) => new Range(rest, { includePrerelease }).set.length > 0);
     return text.trim() !== '' && alternativesOf(text).every(isReadable);
   } catch {
     return false;

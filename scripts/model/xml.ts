@@ -65,7 +65,10 @@ const UNWRITABLE = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 function escaped(value: unknown, special: RegExp): string {
   if (typeof value === 'object') throw new TypeError('an attribute or a text is a list or an object');
-  return `${value as string}`.replace(UNWRITABLE, '').replace(special, (character) => ESCAPES[character] ?? '');
+  const scalar = value as string | number | boolean;
+  return String(scalar)
+    .replace(UNWRITABLE, '')
+    .replace(special, (character) => ESCAPES[character] ?? '');
 }
 
 /** Prefixes, each with its namespace. */

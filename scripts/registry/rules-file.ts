@@ -8,7 +8,8 @@ import { DEFAULT_LIMITS, type Settings } from '../model/settings.js';
 import { differs, isRecord, own, toJsonFile } from '../model/values.js';
 import { builtInHost, builtInHosts, CONFIG_FILE, loadSettings } from './settings.js';
 
-export const PUBLISHED_RULES = 'v1/rules.json';
+/** Outside v1/, since the root does not vouch for it. */
+export const PUBLISHED_RULES = 'submit/rules.json';
 
 const PROFILE = 'host.json';
 

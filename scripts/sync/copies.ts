@@ -168,7 +168,10 @@ async function take(follower: Follower, ledger: Ledger, { claim, notebook }: Sub
     note !== undefined &&
     note.fingerprint === fingerprintOf(content, note) &&
     !(note.outcome === 'held' && heldPulls && note.pull === undefined);
-  if (copiesOf(plugin).some((each) => each.from.commit === from.commit)) return notebook.set(tag, undefined);
+  if (copiesOf(plugin).some((each) => each.from.commit === from.commit)) {
+    notebook.set(tag, undefined);
+    return;
+  }
   if (from.tag !== undefined && stands(from.commit)) return;
 
   let content: unknown = from.commit;
@@ -206,11 +209,12 @@ async function follow(follower: Follower, ledger: Ledger, subject: Subject): Pro
   const places = await placesToLook(follower, subject, newest);
   if (!places) {
     const message = `${claim.url}${newest.branch ? `, or its branch ${quote(newest.branch)},` : ''} is deleted or private, so "${plugin.id}" is not followed.`;
-    return ledger.warn(
+    ledger.warn(
       'repository-not-found',
       message,
       'Its versions stay listed. A private repository needs PLUGDEX_READ_TOKEN.',
     );
+    return;
   }
   const unnoted = places.filter(({ tag }) => tag !== undefined && !notebook.find(tag));
   const postponed = unnoted.slice(MOST_TAGS_IN_A_RUN);

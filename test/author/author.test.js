@@ -213,7 +213,7 @@ describe('check', () => {
   test("it takes a registry's own rules, also a later Plugdex's, and no absent registry for an empty one", async () => {
     const site = await published({ ...inTree(), 'registry.config.json': { limits: { files: 2 } } });
     const folder = tempFolder({ ...manifest({ version: '2.0.0' }), a: '', b: '' });
-    site.files['v1/rules.json'] = JSON.stringify({ ...JSON.parse(site.files['v1/rules.json']), later: true });
+    site.files['submit/rules.json'] = JSON.stringify({ ...JSON.parse(site.files['submit/rules.json']), later: true });
     expect((await plugdex(folder, `check . --registry ${site.url}`)).first.message).toMatch(/more than .*2/);
     expect(await plugdex(folder, `check . --registry ${site.url}/nowhere`)).toMatchObject({
       status: 1,

@@ -32,8 +32,9 @@ test.each(Array.from({ length: Math.ceil(HISTORIES / 200) + 1 }, (_, index) => i
   },
 );
 
-// These histories always know their past, and copy no folder. review/over-time and hosts/copies cover those two rules.
-test.each(Object.keys(RULES).filter((name) => !['knownPast', 'trueCopy'].includes(name)))(
+// These histories always know their past, copy no folder, and read no code.
+// review/over-time, hosts/copies and code/holding cover those rules.
+test.each(Object.keys(RULES).filter((name) => !['knownPast', 'trueCopy', 'codeReach'].includes(name)))(
   'without the rule %s, a promise breaks',
   async (name) => {
     const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);

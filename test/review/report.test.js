@@ -13,7 +13,10 @@ describe('the report', () => {
       base: () => inTree({ latest_version: '1.1.0', permissions: ['read', 'env'] }, { 'old.js': '' }),
     });
     const { report } = await judge(
-      inTree({ latest_version: '1.2.0', permissions: ['read', 'net:sync.example.com'] }, { 'sync.js': '' }),
+      inTree(
+        { latest_version: '1.2.0', permissions: ['read', 'net:sync.example.com'] },
+        { 'sync.js': "export const push = (notes) => fetch('https://sync.example.com/', { body: notes });" },
+      ),
     );
     await expect(report.replace(/commit \w+/, 'commit 3f2a9c1')).toMatchFileSnapshot(
       join(PROJECT, 'docs/example-report.md'),

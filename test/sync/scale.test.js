@@ -141,7 +141,7 @@ test('runs that are each cut short go on from one another', async () => {
   for (const id of ids) github.publish({ id, latest_version: '1.1.0' });
   const spent = { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': '9999999999' };
   github.fail(/^GET \/repos/, async (response, _, proceed) =>
-    github.requests.filter((line) => line.startsWith('GET /repos')).length > 6
+    github.requests.filter((line) => line.startsWith('GET /repos')).length > 8
       ? sendJson(response, 403, {}, spent)
       : sendJson(response, ...(await proceed())),
   );
