@@ -8,7 +8,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Tests run the compiled package as Node loads it, worker threads included.
     server: { deps: { external: [/\/lib\//] } },
-    isolate: false,
+    isolate: true,
     maxWorkers: '100%',
   },
 });

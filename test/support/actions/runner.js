@@ -1,18 +1,36 @@
 // Executes workflow files as GitHub's documentation describes it. It is a stand-in: one job at a time, and no more syntax than ours.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { chmodSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { parse } from 'yaml';
 import { matchesPattern } from '../../../lib/model/text.js';
-import { BIN, start } from '../cli.js';
+import { start } from '../cli.js';
 import { readText, tempFolder, writeFiles } from '../files.js';
 import { git } from '../git.js';
 import { fill, fillAll, holds, valueOf } from './expressions.js';
 import { STAND_INS } from './stand-ins.js';
 
-/** In place of installing, `npx` starts the Plugdex under test. */
+const warm = fork(join(import.meta.dirname, 'warm-plugdex.js'), { execArgv: [] });
+const [PORT] = await once(warm, 'message');
+warm.unref();
+warm.channel.unref();
+
+const NPX = `#!/usr/bin/env bash
+call=$RUNNER_TEMP && [ -e "$call/installed" ] && [ "$1 $2 $3" = "--no -- plugdex" ] || exit 127
+shift 3
+printf '%s\\0' "$PWD" "$@" >"$call/args"
+for name in $(compgen -e); do printf '%s=%s\\0' "$name" "\${!name}"; done >"$call/env"
+exec 3<>/dev/tcp/127.0.0.1/${PORT} && echo "$call" >&3 && read -r status <&3 || exit 126
+cat "$call/stdout"
+cat "$call/stderr" >&2
+exit "$status"
+`;
+
+/** In place of installing, `npx` calls the Plugdex under test. */
 function tools() {
   const folder = tempFolder({
-    npx: `#!/bin/sh\n[ -e "$RUNNER_TEMP/installed" ] && [ "$1 $2 $3" = "--no -- plugdex" ] || exit 127\nshift 3\nexec "${process.execPath}" "${BIN}" "$@"\n`,
+    npx: NPX,
     npm: `#!/bin/sh\n[ "$1" = ci ] && exec cp package.json "$RUNNER_TEMP/installed"\nPATH="${process.env.PATH}" exec npm "$@"\n`,
   });
   for (const name of ['npx', 'npm']) chmodSync(join(folder, name), 0o755);
