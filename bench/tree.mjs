@@ -4,6 +4,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import glob from 'fast-glob';
 import { BIN, race, timeNode, withServer } from './measure.mjs';
+import { documentedTree, treeWithFeed } from './variants.mjs';
 import { release } from './packages.mjs';
 
 /** Puts the tree into a new repository, with a branch that adds one version. Nothing is checked out. */
@@ -38,16 +39,30 @@ export function benchTree({ tree, scratch, baseline, rounds }) {
     const repository = join(scratch, 'git');
     await importIntoGit(tree, repository, releases);
 
+    for (const args of ['symbolic-ref HEAD refs/heads/main', 'read-tree change'])
+      execFileSync('git', args.split(' '), { cwd: repository });
+    const files = glob.sync('plugins/**/plugin.json', { cwd: tree });
+    const [documented, withFeed] = [
+      documentedTree(tree, join(scratch, 'documented'), files),
+      treeWithFeed(tree, join(scratch, 'feed'), files),
+    ];
+
     let builds = 0;
-    const build = (...flags) =>
-      timeNode([BIN, 'build', '--root', tree, '--out', join(scratch, `out-${builds++}`), ...flags]);
+    const build = (root, ...flags) =>
+      timeNode([BIN, 'build', '--root', root, '--out', join(scratch, `out-${builds++}`), ...flags]);
     await timeNode([baseline, tree]);
     await race(
       {
         'baseline: read and parse': () => timeNode([baseline, tree]),
         validate: () => timeNode([BIN, 'validate', '--root', tree]),
-        'build --no-site': () => build('--no-site'),
-        build: () => build(),
+        'validate PATH': () =>
+          timeNode([BIN, 'validate', '--root', tree, files[0].split('/', 4).join('/')], { expect: /1 plugin,/ }),
+        'the commit hook': () =>
+          timeNode([BIN, 'validate', '--root', repository, '--staged'], { expect: /1 plugin, 2 v/ }),
+        'build --no-site': () => build(tree, '--no-site'),
+        'build --no-site, with a declared feed': () => build(withFeed, '--no-site'),
+        build: () => build(tree),
+        'build, with a README and notes on every plugin': () => build(documented),
         'review of one version': () =>
           timeNode([BIN, 'review', '--root', repository, '--base', 'main', '--head', 'change', '--actor', 'bench'], {
             env: { GITHUB_API_URL: origin, GITHUB_SERVER_URL: origin },

@@ -20,6 +20,7 @@ export const isRegular = ({ mode }: Blob): boolean => mode.startsWith('100');
 /** Reads git objects in batches, since a process for each would take most of a review's time. */
 export class ObjectStore {
   readonly #sizes = new Map<string, number>();
+  readonly #seen = new Set<string>();
   readonly #loaded = new Map<string, Buffer>();
 
   /** @param prefix The registry's path inside the repository. */
@@ -46,15 +47,22 @@ export class ObjectStore {
 
   /** Learns the sizes of blobs and loads the small ones. */
   preload(blobs: Iterable<Blob>): void {
-    const ids = [...new Set([...blobs].filter(isRegular).map(({ id }) => id))].filter((id) => !this.#sizes.has(id));
-    if (ids.length === 0) return;
-    const sizes = gitBytes(this.root, ['cat-file', '--batch-check=%(objectsize)', '--buffer'], `${ids.join('\n')}\n`)
-      .toString()
-      .split('\n');
+    const ids = [...new Set([...blobs].filter(isRegular).map(({ id }) => id))].filter((id) => !this.#seen.has(id));
+    const unsized = ids.filter((id) => !this.#sizes.has(id));
+    if (unsized.length > 0) {
+      const sizes = gitBytes(
+        this.root,
+        ['cat-file', '--batch-check=%(objectsize)', '--buffer'],
+        `${unsized.join('\n')}\n`,
+      )
+        .toString()
+        .split('\n');
+      unsized.forEach((id, index) => this.#sizes.set(id, Number(sizes[index])));
+    }
     let total = 0;
-    const small = ids.filter((id, index) => {
-      const size = Number(sizes[index]);
-      this.#sizes.set(id, size);
+    const small = ids.filter((id) => {
+      const size = this.#sizes.get(id) ?? NaN;
+      this.#seen.add(id);
       return size <= PRELOAD_FILE_BYTES && (total += size) <= PRELOAD_TOTAL_BYTES;
     });
     for (const object of this.#batch(small)) if (object) this.#loaded.set(object.id, object.bytes);
@@ -74,11 +82,14 @@ export class ObjectStore {
     if (paths.length === 0) return files;
     const wanted = new Set(paths);
     const asked = (paths.length > MAX_PATHS ? ['plugins'] : paths).map((path) => this.prefix + path);
-    for (const line of gitBytes(this.root, ['ls-tree', '-r', '-z', '--full-tree', commit, '--', ...asked])
+    // Sizes come along where few files are listed, which saves asking for them.
+    const sized = paths.length > MAX_PATHS ? [] : ['--long'];
+    for (const line of gitBytes(this.root, ['ls-tree', '-r', '-z', ...sized, '--full-tree', commit, '--', ...asked])
       .toString()
       .split('\0')) {
       const tab = line.indexOf('\t');
-      const [mode = '', , id = ''] = line.slice(0, tab).split(' ');
+      const [mode = '', , id = '', size = ''] = line.slice(0, tab).split(/ +/);
+      if (/^\d+$/.test(size)) this.#sizes.set(id, Number(size));
       const path = line.slice(tab + 1 + this.prefix.length);
       if (tab > 0 && (paths.length <= MAX_PATHS || wanted.has(pluginPathOf(path)))) files.set(path, { mode, id });
     }

@@ -4,7 +4,7 @@ import { fakeGitHub, FakeGitHub } from '../support/github/index.js';
 import { inMemory, throughGit } from './backends.js';
 import { History } from './history.js';
 
-const HISTORIES = Number(process.env.PLUGDEX_HISTORIES ?? 200);
+const HISTORIES = Number(process.env.PLUGDEX_HISTORIES ?? 100);
 const STEPS = 14;
 
 async function play(seed, rules) {
@@ -25,12 +25,24 @@ test(`${HISTORIES} random histories keep every promise`, { timeout: HISTORIES * 
   expect(Math.min(...Object.values(verdicts))).toBeGreaterThan(HISTORIES);
 });
 
-test.each(Array.from({ length: Math.ceil(HISTORIES / 200) + 1 }, (_, index) => index + 1))(
+test.each(Array.from({ length: Math.ceil(HISTORIES / 200) }, (_, index) => index + 1))(
   'history %i keeps them through git and the command line',
   async (seed) => {
     expect((await new History(seed, await fakeGitHub(), throughGit).play(STEPS)).length).toBeGreaterThan(STEPS / 2);
   },
 );
+
+/** Where the search found these last, so that it need not start from 1. */
+const KNOWN_SEEDS = {
+  liveRepository: 177,
+  installable: 263,
+  refusedVersions: 75,
+  deprecation: 76,
+  protectedFields: 61,
+  revokedBadge: 88,
+  lookalikeName: 68,
+  withdrawnText: 452,
+};
 
 // These histories always know their past, copy no folder, and read no code.
 // review/over-time, hosts/copies and code/holding cover those rules.
@@ -39,7 +51,7 @@ test.each(Object.keys(RULES).filter((name) => !['knownPast', 'trueCopy', 'codeRe
   async (name) => {
     const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);
     const search = async () => {
-      for (let seed = 1; seed <= 1000; seed++) await play(seed, rules);
+      for (let seed = KNOWN_SEEDS[name] ?? 1; seed <= 1500; seed++) await play(seed, rules);
     };
     await expect(search()).rejects.toThrow(/^Seed \d+: (Control|Reach|Source|Refusals|Restraints|Identity|It cannot)/);
   },

@@ -218,7 +218,10 @@ describe.skipIf(!BROWSER)('in Chromium', () => {
         'no/such/page',
       ]) {
         await page.goto(base + path);
-        const { violations } = await new AxeBuilder({ page }).analyze();
+        const { violations } = await new AxeBuilder({ page })
+          .setLegacyMode()
+          .options({ resultTypes: ['violations'] })
+          .analyze();
         expect(
           violations
             .filter(({ impact }) => impact === 'serious' || impact === 'critical')

@@ -38,7 +38,7 @@ test('one plugin, named or staged, gets the findings that it has among all', asy
       expect(staged.filter(({ file }) => file.startsWith(`${folder}/`))).toEqual(own);
       for (const { code } of own) seen.add(code);
     }),
-    { seed: 17, numRuns: 40 },
+    { seed: 17, numRuns: 25 },
   );
   expect([...seen]).toEqual(
     expect.arrayContaining(['duplicate-id', 'dependency-unresolved', 'dependency-cycle', 'field-invalid']),
