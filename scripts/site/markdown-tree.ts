@@ -1,5 +1,5 @@
 /** A contributor's Markdown as a tree in which nothing can act. */
-import type { Root } from 'hast';
+import type { Element, Root } from 'hast';
 import { fromParse5 } from 'hast-util-from-parse5';
 import { defaultSchema, sanitize, type Schema } from 'hast-util-sanitize';
 import MarkdownIt from 'markdown-it';
@@ -58,12 +58,33 @@ function parseWithinLimits(markup: string): Root {
   return fromParse5(parseFragment(markup, { treeAdapter })) as Root;
 }
 
+/** Stands for a block of code. A text that forges it can only move a block, since each is put back once. */
+const CODE_MARK = '\uffff';
+
+function restoreCode({ children }: Root | Element, blocks: (string | undefined)[]): void {
+  for (const node of children) {
+    if (node.type === 'element') restoreCode(node, blocks);
+    else if (node.type === 'text' && node.value.includes(CODE_MARK))
+      node.value = node.value.replace(
+        /\uffff(\d+);/g,
+        (_, index: string) => blocks.splice(Number(index), 1, undefined)[0] ?? '',
+      );
+  }
+}
+
+/** Blocks of code are much of a README and only ever text, so they go round the HTML parser, which is the slow part. */
 function treeOf(markdown: typeof withHtml, text: string): Root {
-  const markup = markdown
-    .render(text)
+  const tokens = markdown.parse(text, {});
+  const blocks: string[] = [];
+  for (const token of tokens)
+    if (token.type === 'fence') token.content = `${CODE_MARK}${blocks.push(token.content) - 1};`;
+  const markup = markdown.renderer
+    .render(tokens, markdown.options, {})
     .replace(RAW_TEXT_TAGS, '&lt;')
     .replace(/(?<=<t[dh] )style="text-align:/g, 'align="');
-  return sanitize(parseWithinLimits(markup), SCHEMA) as Root;
+  const tree = sanitize(parseWithinLimits(markup), SCHEMA) as Root;
+  if (blocks.length > 0) restoreCode(tree, blocks);
+  return tree;
 }
 
 /** What is too tangled as HTML is shown as text. */

@@ -116,7 +116,8 @@ function fitted(nodes: readonly ElementContent[], context: Context, isInLink: bo
     const { tagName, properties } = node;
     if (tagName === 'img') return image(node, context, isInLink);
     if (/^h[1-6]$/.test(tagName)) heading(node, context);
-    node.children = fitted(node.children, context, isInLink || tagName === 'a');
+    if (node.children.some(({ type }) => type === 'element'))
+      node.children = fitted(node.children, context, isInLink || tagName === 'a');
     if (tagName === 'a') link(node, context);
     else if (tagName === 'li' || tagName === 'blockquote') taskOrAlert(node);
     // What scrolls must be reachable by keyboard.

@@ -3,11 +3,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Finding } from '../model/finding.js';
-import { lastSegment, pluginPathOf } from '../model/names.js';
-import { groupBy, unique } from '../model/values.js';
+import { pluginPathOf } from '../model/names.js';
+import { unique } from '../model/values.js';
 import { CONFIG_FILE, loadSettings } from '../registry/settings.js';
 import { STATS_FILE } from '../registry/stats-file.js';
-import { git, gitBytes, prefixOf } from '../tree/git.js';
+import { git, gitBytes } from '../tree/git.js';
 import { isTemplate, subfolders } from '../tree/layout.js';
 import { commitFiles, ObjectStore, snapshotSource } from '../tree/snapshot.js';
 import type { Source } from '../tree/source.js';
@@ -23,7 +23,7 @@ interface Staged {
 }
 
 function readStaged(root: string): Staged {
-  const [top, prefix] = [git(root, 'rev-parse', '--show-toplevel'), prefixOf(root)];
+  const [top = '', prefix = ''] = git(root, 'rev-parse', '--show-toplevel', '--show-prefix').split('\n');
   const fields = gitBytes(top, ['diff', '--cached', '--name-status', '--no-renames', '-z', '--', prefix || '.'])
     .toString()
     .split('\0');
@@ -53,12 +53,14 @@ async function validateAll({ top, prefix }: Staged, options: ValidateOptions): P
 
 /** The names above a plugin, among those of all the others. */
 function layoutAround(wanted: readonly string[], allPaths: readonly string[]): Finding[] {
-  const folders = groupBy(
-    unique(allPaths.flatMap((path) => [2, 3, 4].map((depth) => path.split('/', depth).join('/')))),
-    (path) => path.slice(0, path.lastIndexOf('/')),
-  );
+  const childrenOf = (folder: string): string[] =>
+    unique(
+      allPaths
+        .filter((path) => path.startsWith(`${folder}/`))
+        .map((path) => path.slice(folder.length + 1).split('/', 1)[0] ?? ''),
+    );
   const source: Source = {
-    list: (folder) => (folders.get(folder) ?? []).map((path) => ({ name: lastSegment(path), kind: 'folder' })),
+    list: (folder) => childrenOf(folder).map((name) => ({ name, kind: 'folder' })),
     read: () => undefined,
   };
   const findings: Finding[] = [];

@@ -38,6 +38,7 @@ describe('a README', () => {
     ],
     ['<svg><a xlink:href="javascript:x()">a</a></svg><base href="/"><meta http-equiv="refresh">', '<p><a>a</a></p>'],
     ['# A\n# A', '<h2 id="readme-a">A</h2>\n<h2 id="readme-a-1">A</h2>'],
+    ['```\n<b>&\n```\n\uffff0;', '<pre tabindex="0"><code>&lt;b>&amp;\n</code></pre>\n<p></p>'],
     ['- [x] done', '<ul>\n<li>☑ done</li>\n</ul>'],
     ['> [!NOTE]\n> Mind.', '<blockquote><b>Note</b>\n<p>Mind.</p>\n</blockquote>'],
     ['setup.py https://a.example/', `<p>setup.py <a href="https://a.example/" ${REL}>https://a.example/</a></p>`],
