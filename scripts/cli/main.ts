@@ -36,6 +36,13 @@ const GROUPS = {
   use: ['search', 'info', 'install', 'list', 'update', 'uninstall'],
   workflows: ['ci'],
 };
+const HEADINGS: Record<string, string> = {
+  author: 'To make a plugin:',
+  contribute: 'To list it, in a clone of the registry:',
+  maintain: 'To run a registry:',
+  use: 'To install plugins:',
+  workflows: 'For the workflows:',
+};
 const COMMANDS = Object.entries(GROUPS).flatMap(([folder, names]) => names.map((name) => ({ folder, name })));
 const FORMATS: Format[] = ['text', 'json', 'github'];
 
@@ -114,6 +121,8 @@ export async function main(typed: readonly string[], terminal: Terminal): Promis
   const program = new (commander().Command)('plugdex')
     .description('Turns a git repository into a plugin registry.')
     .version(version)
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .addHelpText('after', '\n`plugdex COMMAND --help` shows its arguments and flags.')
     .enablePositionalOptions()
     .exitOverride();
   program.configureOutput({
@@ -131,12 +140,15 @@ export async function main(typed: readonly string[], terminal: Terminal): Promis
   for (const { folder, name } of asked ? [asked] : COMMANDS) {
     const loaded = (await import(`./commands/${folder}/${name}.js`)) as
       { command: CommandSpec<unknown> } | { summary: string; subcommands: Record<string, CommandSpec<unknown>> };
+    program.commandsGroup(HEADINGS[folder] ?? '');
     if ('command' in loaded) define(program, name, loaded.command, onRun);
     else {
       const group = program.command(name).description(loaded.summary);
       for (const [subname, spec] of Object.entries(loaded.subcommands)) define(group, subname, spec, onRun);
     }
   }
+
+  program.commandsGroup('Other:').helpCommand(true);
 
   try {
     await program.parseAsync(argv, { from: 'user' });

@@ -44,7 +44,9 @@ test("the order of an entry's keys covers its schema", () => {
 });
 
 test('every command is in docs/commands.md', async () => {
-  const commands = [...(await run(PROJECT, '--help')).stdout.split('Commands:')[1].matchAll(/^ {2}([a-z-]+) /gm)]
+  const commands = [
+    ...(await run(PROJECT, '--help')).stdout.split('To make a plugin:')[1].matchAll(/^ {2}([a-z-]+) /gm),
+  ]
     .map(([, name]) => name)
     .filter((name) => name !== 'help');
   expect(commands).toEqual(expect.arrayContaining(['validate', 'ci']));
