@@ -19,7 +19,7 @@ const consent = (requests) => requests.every(({ addedPermissions }) => !addedPer
 const { version, path } = await install(registry, 'word-count', { dir, consent });
 console.log(`Installed word-count ${version}`);
 
-const plugin = await import(pathToFileURL(`${path}/main.mjs`));
+const plugin = await import(pathToFileURL(`${path}/main.mjs`).href);
 console.log(plugin.run('The quick brown fox'));
 
 for (const { id, update, yanked } of await registry.checkUpdates(listInstalled(dir))) {

@@ -62,6 +62,7 @@ export const newPlugin: Rule = ({ change: { id, path }, actor, facts: { ties, ot
       : ties?.ownsRepository === false
         ? 'does not own'
         : 'could not be shown to own';
+  const cause = isUnknown(ties?.ownsRepository) ? ` ${ties.ownsRepository.unknown}` : '';
   const namesakes = similarNames(will.shown.entry.name, others);
   const alike = namesakes.length > 0 ? ` Its name is like that of ${quoteAll(namesakes, 5)}.` : '';
   const ids = similarIds(
@@ -71,7 +72,7 @@ export const newPlugin: Rule = ({ change: { id, path }, actor, facts: { ties, ot
   return [
     finding(
       'new-plugin',
-      `"${id}" is a new plugin. ${actor.login} ${relation} ${entry.repository}.${alike}`,
+      `"${id}" is a new plugin. ${actor.login} ${relation} ${entry.repository}.${cause}${alike}`,
       'Look at its source, and at whether its permissions fit what it says it does.',
       { file },
     ),
