@@ -202,8 +202,8 @@ export class Values {
   #memberOf(node: MemberExpression): readonly Place[] {
     const [{ object }, key] = [node, this.keyOf(node)];
     // (async () => {}).constructor, with or without getPrototypeOf, makes code as Function does.
-    const [sample] = key !== 'constructor' ? [] : object.type === 'CallExpression' ? object.arguments : [object];
-    return sample?.type.endsWith('FunctionExpression')
+    const sample = object.type === 'CallExpression' ? object.arguments.at(0) : object;
+    return key === 'constructor' && sample?.type.endsWith('FunctionExpression')
       ? below([this.api.globals], 'Function', this.api)
       : this.member(this.placesOf(object), key);
   }

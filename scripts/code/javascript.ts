@@ -149,7 +149,7 @@ class Reader {
         return;
       }
       case 'BinaryExpression': {
-        node.operator === '+' ? this.#text(node) : undefined;
+        if (node.operator === '+') this.#text(node);
         return;
       }
       case 'Property':
