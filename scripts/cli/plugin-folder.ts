@@ -23,8 +23,14 @@ import {
 
 const FILE = '.plugdex-registries.json';
 
-/** The first is the folder's own, and has every plugin that no other names. */
+/** The first is the folder's own, and has every plugin that nothing else names. */
 type Remembered = Access & { plugins?: string[] };
+
+interface Memory {
+  registries: Remembered[];
+  /** Plugins that were there before the folder remembered a registry, and that came from another. */
+  unknown_origin?: string[];
+}
 
 export type FolderFlags = ClientFlags & { dir: string };
 
@@ -33,7 +39,7 @@ export const FOLDER_OPTIONS: Option[] = [
   ...clientOptions({ help: "the registry's address (default: the one that the folder remembers)" }),
 ];
 
-function readRemembered(dir: string): Remembered[] {
+function readMemory(dir: string): Memory {
   const file = join(dir, FILE);
   const bytes = readLimited(file, 1024 * 1024);
   const value = bytes ? parseJson(bytes, file, 8) : { registries: [] };
@@ -42,14 +48,31 @@ function readRemembered(dir: string): Remembered[] {
     typeof each.url === 'string' &&
     [each.keys, each.plugins].every((list) => list === undefined || isStringList(list));
   // Going on without it would go on without its key.
-  if (isRecord(value) && Array.isArray(value.registries) && value.registries.every(isSound)) return value.registries;
+  if (isRecord(value) && Array.isArray(value.registries) && value.registries.every(isSound))
+    return {
+      registries: value.registries,
+      unknown_origin: isStringList(value.unknown_origin) ? value.unknown_origin : [],
+    };
   throw misuse(`${file} is damaged.`, 'Delete it, and give --registry and --key again.');
 }
+
+/** Whether a registry lists the very bytes that are installed, as their origin or a mirror of it does. */
+export const listsPackage = (client: RegistryClient, { id, sha256 }: Receipt): Promise<boolean> =>
+  client.get(id).then(
+    ({ versions }) => versions.some(({ packages }) => packages.some((pin) => pin.sha256 === sha256)),
+    (error: unknown) => {
+      if (error instanceof RegistryError) return false;
+      throw error;
+    },
+  );
 
 export class PluginFolder {
   readonly dir: string;
   readonly #given: Partial<Access>;
   #registries: Remembered[];
+  #unknownOrigin: string[];
+  /** No command has told the folder before where its plugins come from. */
+  readonly isNew: boolean;
 
   /** @param mayMove An unknown --registry is the folder's own at a new address, and not a further one. */
   constructor(
@@ -59,7 +82,10 @@ export class PluginFolder {
     mayMove: boolean,
   ) {
     this.dir = context.path(flags.dir);
-    this.#registries = readRemembered(this.dir);
+    const memory = readMemory(this.dir);
+    this.#registries = memory.registries;
+    this.#unknownOrigin = memory.unknown_origin ?? [];
+    this.isNew = memory.registries.length === 0;
     const given = accessFrom(context, flags);
     this.#given = {
       ...given,
@@ -91,13 +117,22 @@ export class PluginFolder {
     return connect(this.context, access, this.diagnostics);
   }
 
+  /** The address of the registry that a plugin came from. */
+  originOf(id: string): string | undefined {
+    if (this.#unknownOrigin.includes(id)) return undefined;
+    return (this.#registries.find(({ plugins }) => plugins?.includes(id)) ?? this.#registries[0])?.url;
+  }
+
+  /** Keeps these plugins from being taken for the folder's own registry's. */
+  disown(ids: readonly string[]): void {
+    this.#unknownOrigin = [...this.#unknownOrigin, ...ids];
+  }
+
   /** The installed plugins, by the registry that they came from. */
   groups(): { client: RegistryClient; ids: string[] }[] {
     const ids = this.installed.map(({ id }) => id);
-    const homeOf = (id: string): Remembered | undefined =>
-      this.#registries.find(({ plugins }) => plugins?.includes(id)) ?? this.#registries[0];
     return this.#registries
-      .map((access) => ({ access, ids: ids.filter((id) => homeOf(id) === access) }))
+      .map((access) => ({ access, ids: ids.filter((id) => this.originOf(id) === access.url) }))
       .filter((group) => group.ids.length > 0)
       .map(({ access, ids: own }) => ({ client: connect(this.context, access, this.diagnostics), ids: own }));
   }
@@ -115,7 +150,11 @@ export class PluginFolder {
               ...(each.url === url ? fresh : []),
             ],
     }));
-    const text = toJsonFile({ registries: this.#registries });
+    this.#unknownOrigin = this.#unknownOrigin.filter((id) => present.includes(id) && !fresh.includes(id));
+    const text = toJsonFile({
+      registries: this.#registries,
+      unknown_origin: this.#unknownOrigin.length > 0 ? this.#unknownOrigin : undefined,
+    } satisfies Memory);
     if (readLimited(join(this.dir, FILE), Infinity)?.toString() !== text) writeFileAtomic(join(this.dir, FILE), text);
   }
 
@@ -129,6 +168,14 @@ export class PluginFolder {
       );
     if (this.#registries.length === 0 && installed.length > 0)
       unchecked('The folder remembers no registry.', 'Pass --registry.');
+    for (const { id } of installed.filter((each) => this.#unknownOrigin.includes(each.id)))
+      this.diagnostics.push(
+        finding(
+          'other-registry',
+          `It is not known which registry ${id} came from, so it gets no updates and no word of withdrawals.`,
+          `Run \`plugdex install ${id}\` with the --registry that lists it.`,
+        ),
+      );
     try {
       for (const { client, ids } of this.groups()) {
         const all = await client.checkUpdates(installed).catch((error: unknown) => {

@@ -140,6 +140,7 @@ export const CODES = {
     'files-left-out',
     'no-owner',
     'installed-withdrawn',
+    'other-registry',
     'archive-quirk',
     'deploy-private',
     'comment-failed',

@@ -226,6 +226,26 @@ describe('from a shell', () => {
     expect([(await cli('update')).status, versionsIn(dir)]).toEqual([0, 'a@1.0.0 b@1.1.0']);
   });
 
+  test('nor is one that was there before the folder remembered any', async () => {
+    const { site, cli, from, dir } = await installed(at('a@1.0.0'), 'a');
+    const second = await published({ ...at('a@9.0.0'), ...at('b@1.0.0') });
+    await cli(`install b --registry ${second.url}`);
+    expect([(await cli('update')).codes, versionsIn(dir)]).toEqual([['other-registry'], 'a@1.0.0 b@1.0.0']);
+    expect((await cli(`install a ${from}`)).codes).toEqual([]);
+    await site.publish(at('a@1.1.0'));
+    expect([(await cli('update')).codes, versionsIn(dir)]).toEqual([[], 'a@1.1.0 b@1.0.0']);
+  });
+
+  test("a dependency does not replace another registry's plugin, and naming it does so with a warning", async () => {
+    const { cli, from, dir } = await installed(at('lib@1.0.0'));
+    const second = await published({ ...at('lib@2.0.0'), ...at('b@1.0.0', needs('*')) });
+    await cli(`install lib ${from}`);
+    const fromSecond = async (id) => [(await cli(`install ${id} --registry ${second.url}`)).codes, versionsIn(dir)];
+    expect(await fromSecond('b')).toEqual([['client-refused'], 'lib@1.0.0']);
+    expect(await fromSecond('lib')).toEqual([['other-registry'], 'lib@2.0.0']);
+    expect(await fromSecond('b')).toEqual([[], 'b@1.0.0 lib@2.0.0']);
+  });
+
   test('`latest` leaves a beta, a typo gets a suggestion, a feed will do as the address, and a reason has one full stop', async () => {
     const { site, cli, dir } = await installed({
       ...at('notes@1.0.0'),

@@ -1,9 +1,37 @@
+import type { RegistryClient } from '../../../client/index.js';
 import { type ConsentRequest, install } from '../../../client/node/index.js';
+import { type Finding, finding, refusal } from '../../../model/finding.js';
 import { splitTarget } from '../../../registry/find-plugins.js';
 import type { CommandSpec } from '../../command.js';
 import { askForConsent, changeLines, progressOf } from '../../install-lines.js';
-import { FOLDER_OPTIONS, type FolderFlags, inFolder } from '../../plugin-folder.js';
+import { FOLDER_OPTIONS, type FolderFlags, inFolder, listsPackage, type PluginFolder } from '../../plugin-folder.js';
 import { suggesting } from '../../registry-client.js';
+
+/** The same id in two registries may be two plugins, so only the one that was named may change its registry. */
+async function checkOrigins(folder: PluginFolder, client: RegistryClient, target: string): Promise<Finding[]> {
+  const { installed } = folder;
+  const foreign = [];
+  for (const receipt of installed)
+    if ((folder.isNew || folder.originOf(receipt.id) !== client.url) && !(await listsPackage(client, receipt)))
+      foreign.push(receipt.id);
+  if (folder.isNew) folder.disown(foreign);
+  if (foreign.length === 0) return [];
+
+  const [id, range] = splitTarget(target);
+  const { order } = await client.resolve(id, { range, installed });
+  const from = (each: string): string => folder.originOf(each) ?? 'a registry that is not known';
+  const [needed] = foreign.filter((each) => each !== id && order.some((release) => release.id === each));
+  if (needed !== undefined)
+    throw refusal(
+      'client-refused',
+      `${id} needs ${needed} from ${client.url}, and the ${needed} that is installed came from ${from(needed)}.`,
+      `To replace it, first run \`plugdex install ${needed}\` with this --registry.`,
+    );
+  const message = `The ${id} that was installed came from ${from(id)}. It is replaced by that of ${client.url}.`;
+  return foreign.includes(id)
+    ? [finding('other-registry', message, 'If that was not meant, install it again from there.')]
+    : [];
+}
 
 export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
   usage: '<id[@range]>',
@@ -20,6 +48,7 @@ export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
           ? askForConsent(requests)
           : !isUpdate && requests.every(({ from }) => from === undefined);
       }
+      const warnings = await suggesting(client, id, diagnostics, checkOrigins(folder, client, target));
       const result = await suggesting(
         client,
         id,
@@ -27,7 +56,8 @@ export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
         install(client, id, { dir: folder.dir, range, consent, onProgress: progressOf(context) }),
       );
       const { version, path, changed, passedOver, setAside } = result;
-      folder.remember(client.url, changed);
+      diagnostics.push(...warnings);
+      folder.remember(client.url, [...changed, { id }]);
       return {
         data: { id, version, path, installed: changed, passed_over: passedOver, set_aside: setAside },
         lines: [...changeLines(result), `${id}@${version} is ${changed.length === 0 ? 'already ' : ''}in ${path}.`],
