@@ -226,7 +226,19 @@ describe('from a shell', () => {
     expect([(await cli('update')).status, versionsIn(dir)]).toEqual([0, 'a@1.0.0 b@1.1.0']);
   });
 
-  test('nor is one that was there before the folder remembered any', async () => {
+  test('a registry that is down keeps back only its own updates', async () => {
+    const { site, cli, dir } = await installed(at('a@1.0.0'));
+    const second = await published(at('b@1.0.0'));
+    await cli(`install a --registry ${site.url}`);
+    await cli(`install b --registry ${second.url}`);
+    site.isDown = true;
+    await second.publish(at('b@1.1.0'));
+    expect([(await cli('update b')).status, versionsIn(dir)]).toEqual([0, 'a@1.0.0 b@1.1.0']);
+    await second.publish(at('b@1.2.0'));
+    expect([(await cli('update')).status, versionsIn(dir)]).toEqual([3, 'a@1.0.0 b@1.2.0']);
+  });
+
+  test('a plugin that was there first is not taken for that of a later registry', async () => {
     const { site, cli, from, dir } = await installed(at('a@1.0.0'), 'a');
     const second = await published({ ...at('a@9.0.0'), ...at('b@1.0.0') });
     await cli(`install b --registry ${second.url}`);

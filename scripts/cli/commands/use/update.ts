@@ -1,9 +1,11 @@
+import { RegistryError } from '../../../client/index.js';
 import { update, type UpdateResult } from '../../../client/node/index.js';
 import { finding } from '../../../model/finding.js';
 import { count } from '../../../model/text.js';
 import type { CommandSpec } from '../../command.js';
 import { askForConsent, changeLines, consentLines, progressOf } from '../../install-lines.js';
 import { FOLDER_OPTIONS, type FolderFlags, inFolder, notInstalled } from '../../plugin-folder.js';
+import { findingOfClient } from '../../registry-client.js';
 
 export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
   usage: '[ids...]',
@@ -17,15 +19,25 @@ export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
       if (before.length > 0) folder.client();
 
       const results: UpdateResult[] = [];
-      for (const { client, ids } of folder.groups()) {
-        const result = await update(client, {
-          dir: folder.dir,
-          ids: named.length > 0 ? ids.filter((id) => named.includes(id)) : ids,
-          consent: (requests) => flags.yes ?? (context.terminal.canAsk() && askForConsent(requests)),
-          onProgress: progressOf(context),
-        });
-        folder.remember(client.url, result.changed);
-        results.push(result);
+      const groups = folder
+        .groups()
+        .map(({ client, ids }) => ({ client, ids: ids.filter((id) => named.length === 0 || named.includes(id)) }))
+        .filter(({ ids }) => ids.length > 0);
+      for (const { client, ids } of groups) {
+        try {
+          const result = await update(client, {
+            dir: folder.dir,
+            ids,
+            consent: (requests) => flags.yes ?? (context.terminal.canAsk() && askForConsent(requests)),
+            onProgress: progressOf(context),
+          });
+          folder.remember(client.url, result.changed);
+          results.push(result);
+        } catch (error) {
+          // One registry's trouble must not keep back another's updates.
+          if (groups.length === 1 || !(error instanceof RegistryError)) throw error;
+          diagnostics.push(findingOfClient(error));
+        }
       }
       const all = <Key extends keyof UpdateResult>(key: Key): UpdateResult[Key] =>
         results.flatMap((each): unknown[] => each[key]) as UpdateResult[Key];
