@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { install, listInstalled, update } from '../../lib/client/node/index.js';
@@ -111,6 +111,23 @@ describe("the user's files", () => {
       aside.length,
     ]);
     expect(setAside.map((path) => readText(path))).toEqual(expect.arrayContaining(aside));
+  });
+
+  test.skipIf(IS_WINDOWS)('stay private in a private folder', async () => {
+    const { site, client, dir } = await installed(at('notes@1.0.0'), 'notes');
+    writeFiles(dir, { 'notes/data/secrets/token': 'T' });
+    chmodSync(join(dir, 'notes/data/secrets'), 0o700);
+    await site.publish(at('notes@1.1.0'));
+    await update(client, { dir });
+    expect(statSync(join(dir, 'notes/data/secrets')).mode & 0o777).toBe(0o700);
+  });
+
+  test('do not include the manifest, which installing again mends', async () => {
+    const { client, dir } = await installed(at('notes@1.0.0'), 'notes');
+    const approved = readText(dir, 'notes/manifest.json');
+    writeFiles(dir, { 'notes/manifest.json': '{' });
+    const { setAside } = await install(client, 'notes', { dir });
+    expect([readText(dir, 'notes/manifest.json'), setAside.map((path) => readText(path))]).toEqual([approved, ['{']]);
   });
 
   test.each([null, 'Damaged'])('installing again mends a main.js that is %s', async (content) => {

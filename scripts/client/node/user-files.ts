@@ -1,5 +1,5 @@
 /** What a plugin or its user has put into the plugin's folder, and what becomes of that in an update. */
-import { cpSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { sha256 } from '../../files/hash.js';
 import { unlessMissing } from '../../files/system-error.js';
@@ -10,10 +10,14 @@ import type { PackageFiles } from './receipts.js';
 /** Inside the plugin's folder: files that a package has taken the place of. */
 const SET_ASIDE = '.plugdex-kept';
 
+/** A manifest holds the permissions, so it is no setting. */
+const MANIFEST = /^([^/]+\/)?((\w+_)?manifest|plugin|package|meta(data)?)\.(json|toml|txt)$/i;
+
 /** Settings are the user's to change. Anything else that a package brought has to be as it was approved. */
 const isSettings = (path: string): boolean =>
   /\.(json|toml|ya?ml|ini|cfg|conf|xml|txt|csv|db|sqlite3?|properties)$/i.test(path) &&
-  !/(^|\/)(hooks\/|\.)/.test(path);
+  !/(^|\/)(hooks\/|\.)/.test(path) &&
+  !MANIFEST.test(path);
 
 /** Files, links and empty folders. A link is never followed. */
 function leavesOf(folder: string, prefix = ''): string[] {
@@ -54,7 +58,14 @@ export function keepUserFiles(from: string, to: string, { before, after, isUnsaf
   ];
   const setAside: string[] = [];
   const copy = (path: string, target: string): void => {
-    mkdirSync(dirname(join(to, target)), { recursive: true });
+    const makeFolder = (folder: string): void => {
+      if (existsSync(join(to, folder))) return;
+      makeFolder(dirname(folder));
+      mkdirSync(join(to, folder));
+      // A folder of secrets stays private.
+      if (path === target) chmodSync(join(to, folder), lstatSync(join(from, folder)).mode | 0o700);
+    };
+    makeFolder(dirname(target));
     if (!path.endsWith('/')) rmSync(join(to, target), { force: true });
     cpSync(join(from, path), join(to, target), { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
   };
