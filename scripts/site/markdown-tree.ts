@@ -13,6 +13,9 @@ const withoutHtml = new MarkdownIt({ html: false });
 // As on GitHub, `setup.py` is no link.
 withHtml.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
 
+const inUsualCases = (...names: string[]): string[] =>
+  names.flatMap((name) => [name, name.toUpperCase(), name.charAt(0).toUpperCase() + name.slice(1)]);
+
 /** GitHub's own list of elements, with fewer attributes. A `source` could fetch from any host. */
 const SCHEMA: Schema = {
   tagNames: [
@@ -34,7 +37,7 @@ const SCHEMA: Schema = {
     th: ['colSpan', 'rowSpan'],
     details: ['open'],
   },
-  protocols: { href: ['http', 'https', 'mailto'], src: ['http', 'https'] },
+  protocols: { href: inUsualCases('http', 'https', 'mailto'), src: inUsualCases('http', 'https') },
   clobber: ['id', 'name'],
   clobberPrefix: ID_PREFIX,
   strip: ['script', 'style'],
@@ -44,6 +47,7 @@ const SCHEMA: Schema = {
 const RAW_TEXT_TAGS = /<(?=\/?(title|textarea|style|xmp|iframe|noembed|noframes|noscript|script|plaintext)[\s/>])/gi;
 const DEEPEST = 100;
 const MOST_ELEMENTS = 100_000;
+const MOST_LINK_CHARACTERS = 1_000_000;
 
 /** Throws a RangeError for markup that would take a parser minutes, as thousands of unclosed tags do. */
 function parseWithinLimits(markup: string): Root {
@@ -75,6 +79,10 @@ function restoreCode({ children }: Root | Element, blocks: (string | undefined)[
 /** Blocks of code are much of a README and only ever text, so they go round the HTML parser, which is the slow part. */
 function treeOf(markdown: typeof withHtml, text: string): Root {
   const tokens = markdown.parse(text, {});
+  // One long address, defined once and used thousands of times, would make a page of hundreds of megabytes.
+  const attributes = tokens.flatMap(({ children }) => children ?? []).flatMap(({ attrs }) => attrs ?? []);
+  if (attributes.reduce((sum, [, value]) => sum + String(value).length, 0) > MOST_LINK_CHARACTERS)
+    throw new RangeError('The links are too long');
   const blocks: string[] = [];
   for (const token of tokens)
     if (token.type === 'fence') token.content = `${CODE_MARK}${blocks.push(token.content) - 1};`;

@@ -1,4 +1,5 @@
 /** Fits a README or release notes into a plugin's page. */
+import { unescape as decodeLeniently } from 'node:querystring';
 import type { Element, ElementContent, Root } from 'hast';
 import { toHtml } from 'hast-util-to-html';
 import { Markup } from './html.js';
@@ -59,11 +60,14 @@ function image({ properties }: Element, { origin }: Context, isInLink: boolean):
   ];
 }
 
+const anchorFor = (fragment: string): string =>
+  fragment === '' ? '#' : `#${ID_PREFIX}${decodeLeniently(fragment).toLowerCase()}`;
+
 function link({ properties, children }: Element, { origin }: Context): void {
   const { href } = properties;
   const target =
     typeof href === 'string' && href.startsWith('#')
-      ? `#${ID_PREFIX}${href.slice(1).toLowerCase()}`
+      ? anchorFor(href.slice(1))
       : resolve(href, `https://github.com/${origin.repository}/blob/${origin.ref}/`, origin)?.href;
   const isEmpty = children.every((each) => each.type === 'text' && each.value.trim() === '');
   Object.assign(properties, target && !isEmpty ? { href: target, rel: REL } : { href: undefined });

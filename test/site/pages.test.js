@@ -39,6 +39,8 @@ describe('a README', () => {
     ['<svg><a xlink:href="javascript:x()">a</a></svg><base href="/"><meta http-equiv="refresh">', '<p><a>a</a></p>'],
     ['# A\n# A', '<h2 id="readme-a">A</h2>\n<h2 id="readme-a-1">A</h2>'],
     ['```\n<b>&\n```\n\uffff0;', '<pre tabindex="0"><code>&lt;b>&amp;\n</code></pre>\n<p></p>'],
+    ['[a](#) [b](#Über)', `<p><a href="#" ${REL}>a</a> <a href="#readme-über" ${REL}>b</a></p>`],
+    ['[a](HTTPS://a.example/)', `<p><a href="https://a.example/" ${REL}>a</a></p>`],
     ['- [x] done', '<ul>\n<li>☑ done</li>\n</ul>'],
     ['> [!NOTE]\n> Mind.', '<blockquote><b>Note</b>\n<p>Mind.</p>\n</blockquote>'],
     ['setup.py https://a.example/', `<p>setup.py <a href="https://a.example/" ${REL}>https://a.example/</a></p>`],
@@ -50,6 +52,11 @@ describe('a README', () => {
     'that is too tangled is shown as text (%#)',
     (text) => expect(render(text)).toMatch(/^<p>&lt;/),
   );
+
+  test('that uses one long address over and over does not grow', () => {
+    const text = `[a]: https://a.example/${'x'.repeat(30_000)}\n\n${'[a] '.repeat(8000)}`;
+    expect(render(text).length).toBeLessThan(2 * text.length);
+  });
 });
 
 test("a plugin listed from releases shows its README and each release's notes, and stores the README once", async () => {
