@@ -40,7 +40,8 @@ function pathFilter(root: string, paths: readonly string[]): (file: string) => b
     const inside = relative(root, resolve(root, path)).replaceAll('\\', '/');
     if (/^\.\.(\/|$)/.test(inside) || !existsSync(resolve(root, path)))
       throw misuse(`${quote(path)} is not in the registry.`, `Give a file or folder inside ${root}.`);
-    return inside && `${inside}/`;
+    // What is wrong with a package is told of its entry.
+    return inside && `${inside.replace(/^(plugins(\/[^/]+){4})\/package(\/.*)?$/, '$1')}/`;
   });
   return within(prefixes);
 }

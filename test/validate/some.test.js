@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { plugdex } from '../support/cli.js';
-import { listed, NOTES, pathOf, placed, tempFolder, writeFiles } from '../support/files.js';
+import { inTree, listed, NOTES, pathOf, placed, tempFolder, writeFiles } from '../support/files.js';
 import { git, repository } from '../support/git.js';
 
 const id = fc.constantFrom('a', 'b', 'c');
@@ -63,6 +63,14 @@ test.each([
   const result = await plugdex(root, 'validate --staged');
   expect(result).toMatchObject({ status: Math.min(1, codes.length), codes: expect.arrayContaining(codes) });
   expect(JSON.stringify(result)).not.toContain('unstaged');
+});
+
+test("a file of a package gets its entry's findings", async () => {
+  const folder = NOTES.replace('/plugin.json', '');
+  const root = tempFolder({ ...inTree(), [`${folder}/package/manifest.json`]: { id: 'notes', version: '2.0.0' } });
+  const { diagnostics } = await plugdex(root, 'validate');
+  expect(diagnostics).not.toEqual([]);
+  expect((await plugdex(root, `validate ${folder}/package/main.js`)).diagnostics).toEqual(diagnostics);
 });
 
 test('outside git, --staged says so', async () => {
