@@ -9,9 +9,9 @@ const withSync = (names: string): string =>
 /** Names that hardly anything but a file system has. */
 const PLAINLY_READS = 'readFile readdir readlink opendir createReadStream readJson readJSON';
 const PLAINLY_WRITES = `writeFile appendFile createWriteStream copyFile mkdir mkdtemp rmdir unlink symlink chmod chown
-  outputFile outputJson writeJson writeJSON ensureDir ensureFile emptyDir`;
+  rm rename cp outputFile outputJson writeJson writeJSON ensureDir ensureFile emptyDir`;
 const READS = `${PLAINLY_READS} read stat lstat statfs exists pathExists access realpath watch watchFile glob openAsBlob`;
-const WRITES = `${PLAINLY_WRITES} write writev rm rename cp copy move remove link truncate ftruncate utimes mkdirp mkdirs`;
+const WRITES = `${PLAINLY_WRITES} write writev copy move remove link truncate ftruncate utimes mkdirp mkdirs`;
 
 /** Bundles find the global object so, and old polyfills too. */
 const FINDS_GLOBAL =

@@ -40,10 +40,21 @@ function parseEither(text: string): Program {
   }
 }
 
+/** Sucrase drops a namespace with all that is in it, so each becomes a plain block of the same length. */
+const withoutNamespaces = (source: string): string =>
+  source.replace(
+    /(?<![\w$.]|\bdeclare\s{1,40})(?:export\s{1,40})?(?:namespace|module)[ \t]{1,40}[\p{ID_Continue}$.]+(?=\s*\{)/gu,
+    (header) => `;${header.slice(1).replace(/\S/g, ' ')}`,
+  );
+
 /** Types and JSX are removed first, which keeps every line in its place. `text` is what the positions refer to. */
 export function parseJavaScript(source: string, dialect: 'js' | 'ts' | 'tsx'): { program: Program; text: string } {
   function converted(transforms: Sucrase.Transform[]): { program: Program; text: string } {
-    const { code: text } = sucrase().transform(source, { transforms, disableESTransforms: true, production: true });
+    const { code: text } = sucrase().transform(withoutNamespaces(source), {
+      transforms,
+      disableESTransforms: true,
+      production: true,
+    });
     return { program: parseEither(text), text };
   }
   if (dialect !== 'js') return converted(dialect === 'ts' ? ['typescript'] : ['typescript', 'jsx']);

@@ -124,6 +124,7 @@ export class Values {
     if (/^(_*require\d*|__non_webpack_require__)$/.test(callee.name)) return true;
     const variable = this.#variableOf(callee);
     const isMadeFromIt = (target: Located): boolean => {
+      if (target.parent?.type === 'Property') return this.keyOf(target.parent) === 'require';
       const source =
         target.parent?.type === 'FunctionDeclaration' && target.parent.id === target
           ? target.parent
@@ -163,10 +164,10 @@ export class Values {
     if (isReal) return specifier;
     if (specifier.includes(UNKNOWN))
       return callee.type === 'Identifier' && this.#isRealLoader(callee) ? specifier : undefined;
-    // Browserify passes `require` as a parameter, and minifying takes its name.
+    // Browserify passes `require` as a parameter, a split bundle imports it, and minifying takes its name.
     const isPlain =
-      /^(node:\w+|child_process$|fs$|fs\/promises$)/.test(specifier) &&
-      this.#variableOf(callee)?.defs[0]?.type === 'Parameter';
+      /^node:\w|^(child_process|fs|fs\/promises|https?|net|tls|dgram)$/.test(specifier) &&
+      /^(Parameter|ImportBinding)$/.test(this.#variableOf(callee)?.defs[0]?.type ?? '');
     return isPlain || this.isLoader(callee) ? specifier : undefined;
   }
 

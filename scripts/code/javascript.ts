@@ -108,6 +108,18 @@ class Reader {
     this.#used(places, isWrapped ? 'followed' : use, node.start);
   }
 
+  /** eval.call(null, code) */
+  #indirectCall({ callee, arguments: given, start }: Located<CallExpression>): void {
+    if (callee.type !== 'MemberExpression') return;
+    const method = this.values.keyOf(callee);
+    if (method !== 'call' && method !== 'apply') return;
+    for (const { onCall } of this.values.placesOf(callee.object))
+      this.sightings.add(
+        onCall?.(method === 'call' ? given.slice(1, 10).map((each) => this.#argumentText(each)) : [UNKNOWN]),
+        start,
+      );
+  }
+
   #text(node: Located): void {
     if (node.type === 'Literal' && !(typeof node.value === 'string' && node.value.includes('//'))) return;
     const { parent } = node;
@@ -140,6 +152,7 @@ class Reader {
       }
       case 'CallExpression':
       case 'ImportExpression': {
+        if (node.type === 'CallExpression') this.#indirectCall(node);
         this.#call(node);
         return;
       }

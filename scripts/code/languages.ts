@@ -50,6 +50,8 @@ export function kindByName(path: string): Kind {
 export function kindOf(path: string, { machineCode, head = '', bytes }: PackageFile): Kind {
   if (machineCode) return { unread: 'native code' };
   if (head.startsWith('\0asm')) return { unread: 'WebAssembly' };
+  // Qt's translations end in .ts too.
+  if (/\.ts$/i.test(path) && /^(\ufeff|\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE TS)/.test(head)) return undefined;
   const named = kindByName(path);
   if (named) return named;
   if (/\.svg$/i.test(path) && (!bytes || /<script|\son[a-z]+\s*=|javascript:/i.test(bytes.toString('latin1'))))

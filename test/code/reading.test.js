@@ -46,7 +46,13 @@ describe('JavaScript, as written and minified', () => {
     ['const h = "api.example.com"; use(`https://${h}/v1/${id}`)', 'host:api.example.com'],
     ['use("HTTPS://user@Evil.example:8080" + path)', 'host:evil.example'],
     ['use("https://github.com@evil.example/")', 'host:evil.example'],
+    ['eval.call(null, code)', 'eval'],
+    ['use(Function.apply(null, parts))', 'eval'],
+    ['const { require: r } = window; r("child_process")', 'run'],
+    ['class A { io = require("fs"); wipe() { this.io.rm(p) } } new A()', 'write'],
+    ['import { a as r } from "./chunk.js"; r("https").get(u)', 'net'],
     // What is harmless.
+    ['use(Function.call.bind(has), setTimeout.apply(null, parts))', ''],
     ['function fetch() { use(1) } fetch(); use(cache.fetch(k))', ''],
     ['export const a = (fetch, process) => fetch(process.env.A)', ''],
     ['// eval(fetch("https://a.example/"))\nuse("child_process", "see https://a.example/ for eval()")', ''],
@@ -89,6 +95,12 @@ test.each([
     { 'a.js': 'require("./a.json")', 'a.json': '["https://a.example"]', 'b.json': '["https://b.example"]' },
     'host:a.example',
   ],
+  [
+    'a TypeScript namespace',
+    { 'a.ts': 'declare namespace B { const b: 1 }\nexport namespace A.B {\n  export const a = () => fetch(u);\n}' },
+    'net',
+  ],
+  ["Qt's translations", { 'de.ts': '\ufeff<?xml version="1.0"?>\n<!DOCTYPE TS><TS/>' }, ''],
   ['JSX', { 'a.js': 'const a = <a onClick={() => fetch(u)} />' }, 'net'],
   [
     'a page',
