@@ -11,7 +11,7 @@ import { matchesPattern, quoteAll } from '../model/text.js';
 import { folderAsPackage } from '../packages/in-tree.js';
 import { pack } from '../packages/pack.js';
 import { findManifest } from '../rules/find-manifest.js';
-import { assetNameFor } from './host.js';
+import { assetNameFor, rememberedId } from './host.js';
 
 export interface FolderOptions {
   /** For an app whose packages do not say. */
@@ -39,9 +39,10 @@ const earlierPackages = (folder: string, { assets }: HostProfile): string[] =>
 export async function archiveOfFolder(
   folder: string,
   settings: Settings,
-  { id, include = [] }: FolderOptions,
+  { id: given, include = [] }: FolderOptions,
   out = '',
 ): Promise<{ archive: Buffer; warnings: Finding[] }> {
+  const id = given ?? rememberedId(folder);
   const earlier = earlierPackages(folder, settings.host).filter((name) => !include.includes(name));
   const except = [out, ...earlier.map((name) => join(folder, name))];
   const read = readLocalFolder(folder, settings, { include, except });

@@ -2,7 +2,9 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { existsSync } from 'node:fs';
 import type { HostProfile } from '../model/generated/host.js';
-import type { Settings } from '../model/settings.js';
+import { parseJson } from '../model/json.js';
+import { DEFAULT_LIMITS, type Settings } from '../model/settings.js';
+import { isRecord } from '../model/values.js';
 import { type JobOptions, openRegistry } from '../registry/open.js';
 import { readRules, settingsWith } from '../registry/rules-file.js';
 import { builtInHosts, CONFIG_FILE, customProfile } from '../registry/settings.js';
@@ -34,6 +36,13 @@ export function settingsFor({ host, root = '.', env }: HostChoice, path: string)
     if (bytes) return readRules(bytes, REMEMBERED_RULES);
   }
   return existsSync(join(root, CONFIG_FILE)) ? openRegistry({ root, env }).settings : namedHost('generic');
+}
+
+/** The id that `new` left, for an app that takes it from the folder's name, which a clone may not keep. */
+export function rememberedId(folder: string): string | undefined {
+  const bytes = readLimited(join(folder, REMEMBERED_RULES), 1024 * 1024);
+  const rules = bytes && parseJson(bytes, REMEMBERED_RULES, DEFAULT_LIMITS.json_depth);
+  return isRecord(rules) && typeof rules.id === 'string' ? rules.id : undefined;
 }
 
 /** What a release should call the package. Undefined for an app whose packages live in the tree. */

@@ -9,7 +9,7 @@ import { fill } from '../model/fill.js';
 import { misuse, refusal } from '../model/finding.js';
 import type { HostProfile } from '../model/generated/host.js';
 import { slugOf } from '../model/names.js';
-import { isLitter } from '../model/portable.js';
+import { isLitter, whyNotPortable } from '../model/portable.js';
 import type { Settings } from '../model/settings.js';
 import { quote, quoteAll } from '../model/text.js';
 import { toJsonFile } from '../model/values.js';
@@ -73,6 +73,8 @@ async function settleValues(options: NewOptions, settings: Settings): Promise<St
   );
   const description = await settle('description', 'What does it do?', 'Says hello, until it learns to do more');
   interview.finish();
+  const why = whyNotPortable(id);
+  if (why) throw misuse(`${quote(id)} cannot be a plugin's id: ${why}.`, 'Choose another with --id.');
   return { id, name, author, description, version: FIRST_VERSION };
 }
 
@@ -90,7 +92,7 @@ function repositoryFiles(values: Record<string, string>, host: HostProfile): [st
   return [
     ['README.md', template('README.md')],
     ['.gitignore', template('gitignore')],
-    [REMEMBERED_RULES, toJsonFile({ host: portableHost(host) })],
+    [REMEMBERED_RULES, toJsonFile({ host: portableHost(host), id: host.manifest?.fields.id ? undefined : values.id })],
     ...workflow,
   ];
 }
@@ -138,7 +140,7 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
       plugdex === '' &&
       "On GitHub, set the repository's variable PLUGDEX to where `npm install` gets Plugdex, such as a git URL.",
     asset && `Push the tag v${values.version}, and the workflow makes the release.`,
-    `Then list it, in a clone of the registry: \`plugdex add ${asset ? 'OWNER/REPO' : '--from FOLDER'}\`.`,
+    `Then list it, in a clone of the registry: \`plugdex add ${asset ? 'OWNER/REPO' : `--from FOLDER${host.manifest ? '' : ` --id ${values.id} --version ${values.version}`}`}\`.`,
   ].filter((step) => typeof step === 'string');
   const kept = paths.filter((path) => !created.includes(path));
   return {

@@ -58,6 +58,13 @@ describe('new', () => {
     expect(await run('add ann/notes')).toMatchObject({ status: 0, id, entry: { author: 'Ann "A" \\ B' } });
   });
 
+  test("an id that is not the folder's name is remembered, and one that no folder can have is refused", async () => {
+    const desk = tempFolder();
+    await plugdex(desk, ['new', 'My Tool', '--host', 'qgis']);
+    expect(await plugdex(join(desk, 'My Tool'), 'check')).toMatchObject({ status: 0, id: 'my-tool' });
+    expect([(await plugdex(desk, 'new con')).status, existsSync(join(desk, 'con'))]).toEqual([2, false]);
+  });
+
   test("Char's starter registers a view", async () => {
     const desk = tempFolder();
     await plugdex(desk, 'new notes --host char');
