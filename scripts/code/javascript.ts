@@ -1,7 +1,9 @@
 /** Finds the abilities of one JavaScript or TypeScript source. */
-import type { CallExpression, Node } from 'estree';
+import type { CallExpression, Node, Program } from 'estree';
 import { type Place, UNKNOWN } from './api.js';
 import type { JavaScriptApi } from './javascript-api.js';
+import { Loaders } from './javascript-loaders.js';
+import { Scopes } from './javascript-scopes.js';
 import { allNodes, type Located, parseJavaScript } from './javascript-syntax.js';
 import { Values } from './javascript-values.js';
 import type { Sightings } from './sightings.js';
@@ -9,12 +11,12 @@ import type { Sightings } from './sightings.js';
 /** What becomes of a value: it is only looked at, it is followed further by Values, it is called, or it is handed on. */
 type Use = 'tested' | 'followed' | 'escapes' | Located<CallExpression>;
 
-function useOf(node: Located, values: Values): Use {
+function useOf(node: Located, scopes: Scopes): Use {
   const { parent } = node;
   switch (parent?.type) {
     case 'MemberExpression':
       if (parent.object !== node) return 'escapes';
-      return values.keyOf(parent).includes(UNKNOWN) ? 'escapes' : 'followed';
+      return scopes.keyOf(parent).includes(UNKNOWN) ? 'escapes' : 'followed';
     case 'CallExpression':
     case 'NewExpression':
       return parent.callee === node ? parent : 'escapes';
@@ -22,16 +24,16 @@ function useOf(node: Located, values: Values): Use {
       return parent.parent?.parent?.type === 'ExportNamedDeclaration' ? 'escapes' : 'followed';
     case 'AssignmentExpression':
       if (parent.left === node) return 'followed';
-      return parent.left.type === 'MemberExpression' || useOf(parent, values) === 'escapes' ? 'escapes' : 'followed';
+      return parent.left.type === 'MemberExpression' || useOf(parent, scopes) === 'escapes' ? 'escapes' : 'followed';
     case 'LogicalExpression':
-      return parent.operator === '&&' && parent.left === node ? 'tested' : useOf(parent, values);
+      return parent.operator === '&&' && parent.left === node ? 'tested' : useOf(parent, scopes);
     case 'ConditionalExpression':
-      return parent.test === node ? 'tested' : useOf(parent, values);
+      return parent.test === node ? 'tested' : useOf(parent, scopes);
     case 'SequenceExpression':
-      return parent.expressions.at(-1) === node ? useOf(parent, values) : 'followed';
+      return parent.expressions.at(-1) === node ? useOf(parent, scopes) : 'followed';
     case 'ChainExpression':
     case 'AwaitExpression':
-      return useOf(parent, values);
+      return useOf(parent, scopes);
     case 'ExpressionStatement':
       return 'followed';
     case 'IfStatement':
@@ -43,23 +45,31 @@ function useOf(node: Located, values: Values): Use {
   }
 }
 
-const isNamespace = ({ parent }: Located, values: Values): boolean =>
+const isNamespace = ({ parent }: Located, scopes: Scopes): boolean =>
   (parent?.type === 'CallExpression' &&
     parent.callee.type === 'MemberExpression' &&
-    /NS$/.test(values.keyOf(parent.callee))) ||
-  (parent?.type === 'Property' && values.keyOf(parent).startsWith('xmlns'));
+    /NS$/.test(scopes.keyOf(parent.callee))) ||
+  (parent?.type === 'Property' && scopes.keyOf(parent).startsWith('xmlns'));
 
 class Reader {
+  private readonly scopes: Scopes;
+  private readonly loaders: Loaders;
+  private readonly values: Values;
+
   constructor(
-    private readonly values: Values,
+    program: Program,
     private readonly text: string,
     private readonly api: JavaScriptApi,
     private readonly sightings: Sightings,
-  ) {}
+  ) {
+    this.scopes = new Scopes(program);
+    this.loaders = new Loaders(this.scopes, text);
+    this.values = new Values(this.scopes, this.loaders, api);
+  }
 
   /** An object of options is given as its keys that are switched on. */
   #argumentText(node: Node): string {
-    if (node.type !== 'ObjectExpression') return this.values.textOf(node);
+    if (node.type !== 'ObjectExpression') return this.scopes.textOf(node);
     const { start, end } = node as Located;
     return UNKNOWN + this.text.slice(start, Math.min(end, start + 500)).replace(/\w+\s*:\s*(false|!1)/g, '');
   }
@@ -89,12 +99,12 @@ class Reader {
   }
 
   #call(node: Located): void {
-    const specifier = this.values.loadedBy(node);
+    const specifier = this.loaders.loadedBy(node);
     if (specifier !== undefined) this.#loads(specifier, node.start);
     if (
       node.type === 'CallExpression' &&
       node.callee.type === 'MemberExpression' &&
-      this.values.keyOf(node.callee) === 'concat'
+      this.scopes.keyOf(node.callee) === 'concat'
     )
       this.#text(node);
     const places = this.values.placesOf(node);
@@ -102,7 +112,7 @@ class Reader {
     // Inside a wrapper, it is the wrapper's result that is used.
     const isWrapped =
       node.parent?.type === 'CallExpression' && node.parent.arguments[0] === node && specifier !== undefined;
-    const use = useOf(node, this.values);
+    const use = useOf(node, this.scopes);
     if (isWrapped && places.includes(this.api.fileSystem))
       this.sightings.filesEscape ||= node.parent?.parent?.type !== 'VariableDeclarator';
     this.#used(places, isWrapped ? 'followed' : use, node.start);
@@ -111,7 +121,7 @@ class Reader {
   /** eval.call(null, code) */
   #indirectCall({ callee, arguments: given, start }: Located<CallExpression>): void {
     if (callee.type !== 'MemberExpression') return;
-    const method = this.values.keyOf(callee);
+    const method = this.scopes.keyOf(callee);
     if (method !== 'call' && method !== 'apply') return;
     for (const { onCall } of this.values.placesOf(callee.object))
       this.sightings.add(
@@ -127,8 +137,8 @@ class Reader {
       (parent?.type === 'BinaryExpression' && parent.operator === '+') || parent?.type === 'TemplateLiteral';
     // A URL may also start in the middle of a sum, after other text.
     if (isPart && node.type === 'BinaryExpression') return;
-    const text = this.values.textOf(node);
-    if (!text.includes('//') || (isPart && !/\/\/[^/]+\//.test(text)) || isNamespace(node, this.values)) return;
+    const text = this.scopes.textOf(node);
+    if (!text.includes('//') || (isPart && !/\/\/[^/]+\//.test(text)) || isNamespace(node, this.scopes)) return;
     const isDummyBase = parent?.type === 'NewExpression' && parent.arguments[1] === node && !text.includes('.');
     if (!isDummyBase) this.sightings.addHostOf(text, node.start);
   }
@@ -139,15 +149,15 @@ class Reader {
   }
 
   visit(node: Located): void {
-    const { values, sightings } = this;
+    const { scopes, values, sightings } = this;
     switch (node.type) {
       case 'Identifier':
       case 'MemberExpression': {
         if (node.type === 'MemberExpression')
-          sightings.addIfFilesEscape(this.api.fileMethods.get(values.keyOf(node)), node.start);
-        else if (!values.isRead(node)) return;
+          sightings.addIfFilesEscape(this.api.fileMethods.get(scopes.keyOf(node)), node.start);
+        else if (!scopes.isRead(node)) return;
         const places = values.placesOf(node);
-        if (places.length > 0) this.#used(places, useOf(node, values), node.start);
+        if (places.length > 0) this.#used(places, useOf(node, scopes), node.start);
         return;
       }
       case 'CallExpression':
@@ -167,22 +177,22 @@ class Reader {
       }
       case 'Property':
         if (node.parent?.type === 'ObjectPattern')
-          this.#binding(node, values.keyOf(node), values.member(values.given(node.parent), values.keyOf(node)));
+          this.#binding(node, scopes.keyOf(node), values.member(values.given(node.parent), scopes.keyOf(node)));
         return;
       case 'ImportSpecifier': {
-        this.#binding(node, values.nameOf(node.imported), values.given(node.local as Located));
+        this.#binding(node, scopes.nameOf(node.imported), values.given(node.local as Located));
         return;
       }
       case 'ImportDeclaration':
       case 'ExportAllDeclaration':
       case 'ExportNamedDeclaration': {
         if (!node.source) return;
-        const specifier = values.textOf(node.source);
+        const specifier = scopes.textOf(node.source);
         const module = values.module(specifier);
         this.#loads(specifier, node.start);
         this.#used(module, node.type === 'ExportAllDeclaration' ? 'escapes' : 'followed', node.start);
         for (const { local } of node.type === 'ExportNamedDeclaration' ? node.specifiers : [])
-          this.#used(values.member(module, values.nameOf(local)), 'escapes', node.start);
+          this.#used(values.member(module, scopes.nameOf(local)), 'escapes', node.start);
         return;
       }
       default:
@@ -198,8 +208,7 @@ export function readJavaScript(
   sightings: Sightings,
 ): string {
   const { program, text } = parseJavaScript(source, dialect);
-  const values = new Values(program, text, api);
-  const reader = new Reader(values, text, api, sightings);
+  const reader = new Reader(program, text, api, sightings);
   for (const node of allNodes(program)) reader.visit(node);
   return text;
 }
