@@ -133,6 +133,7 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
   const created = paths.filter(
     (path) => isFresh || writeFileAtomic(join(folder, path), files.get(path) ?? '', { keepExisting: true }),
   );
+  const naming = host.manifest ? '' : ` --id ${values.id} --version ${values.version}`;
   const next = [
     host.package_help,
     '`plugdex check .` in the folder says whether a registry would take it.',
@@ -140,7 +141,7 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
       plugdex === '' &&
       "On GitHub, set the repository's variable PLUGDEX to where `npm install` gets Plugdex, such as a git URL.",
     asset && `Push the tag v${values.version}, and the workflow makes the release.`,
-    `Then list it, in a clone of the registry: \`plugdex add ${asset ? 'OWNER/REPO' : `--from FOLDER${host.manifest ? '' : ` --id ${values.id} --version ${values.version}`}`}\`.`,
+    `Then list it, in a clone of the registry: \`plugdex add ${asset ? 'OWNER/REPO' : `--from FOLDER${naming}`}\`.`,
   ].filter((step) => typeof step === 'string');
   const kept = paths.filter((path) => !created.includes(path));
   return {

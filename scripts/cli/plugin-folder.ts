@@ -56,16 +56,6 @@ function readMemory(dir: string): Memory {
   throw misuse(`${file} is damaged.`, 'Delete it, and give --registry and --key again.');
 }
 
-/** Whether a registry lists the very bytes that are installed, as their origin or a mirror of it does. */
-export const listsPackage = (client: RegistryClient, { id, sha256 }: Receipt): Promise<boolean> =>
-  client.get(id).then(
-    ({ versions }) => versions.some(({ packages }) => packages.some((pin) => pin.sha256 === sha256)),
-    (error: unknown) => {
-      if (error instanceof RegistryError) return false;
-      throw error;
-    },
-  );
-
 export class PluginFolder {
   readonly dir: string;
   readonly #given: Partial<Access>;

@@ -51,7 +51,7 @@ export function kindOf(path: string, { machineCode, head = '', bytes }: PackageF
   if (machineCode) return { unread: 'native code' };
   if (head.startsWith('\0asm')) return { unread: 'WebAssembly' };
   // Qt's translations end in .ts too.
-  if (/\.ts$/i.test(path) && /^(\ufeff|\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE TS)/.test(head)) return undefined;
+  if (/\.ts$/i.test(path) && /^(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE TS)/.test(head)) return undefined;
   const named = kindByName(path);
   if (named) return named;
   if (/\.svg$/i.test(path) && (!bytes || /<script|\son[a-z]+\s*=|javascript:/i.test(bytes.toString('latin1'))))

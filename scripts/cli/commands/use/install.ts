@@ -1,14 +1,29 @@
-import type { RegistryClient } from '../../../client/index.js';
-import { type ConsentRequest, install } from '../../../client/node/index.js';
+import { type RegistryClient, RegistryError } from '../../../client/index.js';
+import { type ConsentRequest, install, type Receipt } from '../../../client/node/index.js';
 import { type Finding, finding, refusal } from '../../../model/finding.js';
 import { splitTarget } from '../../../registry/find-plugins.js';
 import type { CommandSpec } from '../../command.js';
 import { askForConsent, changeLines, progressOf } from '../../install-lines.js';
-import { FOLDER_OPTIONS, type FolderFlags, inFolder, listsPackage, type PluginFolder } from '../../plugin-folder.js';
+import { FOLDER_OPTIONS, type FolderFlags, inFolder, type PluginFolder } from '../../plugin-folder.js';
 import { suggesting } from '../../registry-client.js';
 
+/** Whether a registry lists the very bytes that are installed, as their origin or a mirror of it does. */
+const listsPackage = (client: RegistryClient, { id, sha256 }: Receipt): Promise<boolean> =>
+  client.get(id).then(
+    ({ versions }) => versions.some(({ packages }) => packages.some((pin) => pin.sha256 === sha256)),
+    (error: unknown) => {
+      if (error instanceof RegistryError) return false;
+      throw error;
+    },
+  );
+
 /** The same id in two registries may be two plugins, so only the one that was named may change its registry. */
-async function checkOrigins(folder: PluginFolder, client: RegistryClient, target: string): Promise<Finding[]> {
+async function checkOrigins(
+  folder: PluginFolder,
+  client: RegistryClient,
+  id: string,
+  range?: string,
+): Promise<Finding[]> {
   const { installed } = folder;
   const foreign = [];
   for (const receipt of installed)
@@ -17,10 +32,9 @@ async function checkOrigins(folder: PluginFolder, client: RegistryClient, target
   if (folder.isNew) folder.disown(foreign);
   if (foreign.length === 0) return [];
 
-  const [id, range] = splitTarget(target);
   const { order } = await client.resolve(id, { range, installed });
   const from = (each: string): string => folder.originOf(each) ?? 'a registry that is not known';
-  const [needed] = foreign.filter((each) => each !== id && order.some((release) => release.id === each));
+  const needed = foreign.find((each) => each !== id && order.some((release) => release.id === each));
   if (needed !== undefined)
     throw refusal(
       'client-refused',
@@ -48,7 +62,7 @@ export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
           ? askForConsent(requests)
           : !isUpdate && requests.every(({ from }) => from === undefined);
       }
-      const warnings = await suggesting(client, id, diagnostics, checkOrigins(folder, client, target));
+      const warnings = await suggesting(client, id, diagnostics, checkOrigins(folder, client, id, range));
       const result = await suggesting(
         client,
         id,
