@@ -1,8 +1,9 @@
 import type { Repository } from '../github/repositories.js';
 import { buildTime } from '../model/clock.js';
 import { type CopiedFrom, type Entry, versionKeyOf } from '../model/entry.js';
+import type { Env } from '../model/env.js';
 import { isWithdrawnForSecurity, type Plugin } from '../model/plugin.js';
-import type { Env, HostProfile } from '../model/settings.js';
+import type { HostProfile } from '../model/settings.js';
 import type { Standing } from '../model/standing.js';
 import { own, withoutUndefined } from '../model/values.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../model/version.js';

@@ -1,6 +1,6 @@
+import type { Env } from '../model/env.js';
 import { misuse } from '../model/finding.js';
 import type { RepositoryName } from '../model/repository.js';
-import type { Env } from '../model/settings.js';
 import { messageOf } from '../model/text.js';
 import { fetchFor } from '../net/connection.js';
 import { Transient, withRetries } from '../net/retry.js';

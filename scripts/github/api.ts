@@ -1,6 +1,6 @@
 import type { Octokit } from 'octokit';
+import type { Env } from '../model/env.js';
 import { Failure, type Finding, finding } from '../model/finding.js';
-import type { Env } from '../model/settings.js';
 import { messageOf, shorten } from '../model/text.js';
 import { isRecord } from '../model/values.js';
 import { fetchFor } from '../net/connection.js';

@@ -1,6 +1,6 @@
 import type { Octokit } from 'octokit';
+import type { Env } from '../model/env.js';
 import { Failure, finding } from '../model/finding.js';
-import type { Env } from '../model/settings.js';
 
 type RequestInterface = Octokit['request'];
 

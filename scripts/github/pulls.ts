@@ -1,6 +1,7 @@
+import type { Env } from '../model/env.js';
 import { misuse } from '../model/finding.js';
 import { parseRepository, type RepositoryName } from '../model/repository.js';
-import type { Account, Env, Settings } from '../model/settings.js';
+import type { Account, Settings } from '../model/settings.js';
 import type { GitHub } from './api.js';
 import type { Reply } from './reply.js';
 import { toAccount } from './repositories.js';

@@ -1,6 +1,6 @@
 /** The settings of the registry's own repository, for `doctor`. */
+import type { Env } from '../model/env.js';
 import type { RepositoryName } from '../model/repository.js';
-import type { Env } from '../model/settings.js';
 import { messageOf } from '../model/text.js';
 import { unique } from '../model/values.js';
 import { getRaw } from '../net/connection.js';

@@ -3,13 +3,12 @@ import type { Archive } from '../packages/archive-file.js';
 import { contentsOfArchive, type KeepBytes } from '../packages/contents.js';
 import { mayBeManifest } from '../rules/find-manifest.js';
 import { inspectContents, type Inspection } from '../rules/package-contents.js';
-import { keepCode, withCode } from './code.js';
-import type { Inspector } from './inspector.js';
+import { type InspectOptions, keepCode, withCode } from './code.js';
 
 /** Opens an archive as its host would. Throws a Failure for one that the host would refuse. */
 export async function inspectArchive(
   archive: Archive,
-  inspector: Pick<Inspector, 'settings' | 'keep' | 'readsCode'>,
+  inspector: InspectOptions,
   platform?: string,
 ): Promise<Inspection> {
   const { settings, keep } = inspector;

@@ -2,22 +2,29 @@ import { keepForReading, sharedReader } from '../code/read-package.js';
 import type { Contents, PackageFile } from '../model/contents.js';
 import type { Entry } from '../model/generated/entry.js';
 import { isLitter } from '../model/portable.js';
+import type { Settings } from '../model/settings.js';
 import { own } from '../model/values.js';
 import type { KeepBytes } from '../packages/contents.js';
 import type { Inspection } from '../rules/package-contents.js';
-import type { Inspector } from './inspector.js';
 
-type Reading = Pick<Inspector, 'settings' | 'readsCode'>;
+export interface InspectOptions {
+  settings: Settings;
+  /** Further files whose bytes the caller needs. */
+  keep?: KeepBytes;
+  /** Read each package's code too, unless the config says not to. */
+  readsCode?: boolean;
+}
 
-const wantsCode = ({ readsCode = false, settings }: Reading): boolean => readsCode && settings.codeCheck !== 'off';
+const wantsCode = ({ readsCode = false, settings }: InspectOptions): boolean =>
+  readsCode && settings.codeCheck !== 'off';
 
-export const keepCode = (reading: Reading): KeepBytes => (wantsCode(reading) ? keepForReading() : () => false);
+export const keepCode = (reading: InspectOptions): KeepBytes => (wantsCode(reading) ? keepForReading() : () => false);
 
 /** @param extra The entry's, where that is known. It may name the file that the app runs. */
 export async function withCode(
   inspection: Inspection,
   contents: Contents,
-  reading: Reading,
+  reading: InspectOptions,
   extra?: Entry['extra'],
 ): Promise<Inspection> {
   if (!wantsCode(reading)) return inspection;

@@ -1,17 +1,12 @@
 import { GitHub } from '../github/api.js';
-import type { Env, Settings } from '../model/settings.js';
-import type { KeepBytes } from '../packages/contents.js';
+import type { Env } from '../model/env.js';
 import type { Source } from '../tree/source.js';
+import type { InspectOptions } from './code.js';
 
-export interface Inspector {
+export interface Inspector extends InspectOptions {
   source: Source;
-  settings: Settings;
   env: Env;
   github: GitHub;
-  /** Further files whose bytes the caller needs. */
-  keep?: KeepBytes;
-  /** Read each package's code too, unless the config says not to. */
-  readsCode?: boolean;
 }
 
 export const inspectorFor = ({ source, settings, env }: Pick<Inspector, 'source' | 'settings' | 'env'>): Inspector => ({

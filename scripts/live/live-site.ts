@@ -2,7 +2,7 @@ import { RegistryError } from '../client/errors.js';
 import { toRoot } from '../client/records.js';
 import { fetchBytes } from '../client/transport.js';
 import { sha256 } from '../files/hash.js';
-import type { Env } from '../model/settings.js';
+import type { Env } from '../model/env.js';
 import { messageOf } from '../model/text.js';
 import { fetchFor } from '../net/connection.js';
 import { headersFrom } from '../net/headers.js';

@@ -1,5 +1,5 @@
+import type { Env } from './env.js';
 import { misuse } from './finding.js';
-import type { Env } from './settings.js';
 import { quote } from './text.js';
 
 /** The time to write into files: SOURCE_DATE_EPOCH where it is set, so that output can be reproduced. */

@@ -3,7 +3,7 @@ import type { HostProfile } from './generated/host.js';
 import { tidyRepositoryUrl } from './repository.js';
 
 export type { HostProfile };
-export type Env = Readonly<Record<string, string | undefined>>;
+
 /** With the one rule of the host's that reading an archive needs. */
 export type Limits = Required<NonNullable<ConfigFile['limits']>> & { backslashes?: boolean };
 

@@ -1,9 +1,9 @@
 import type * as Http from 'node:http';
 import type { Readable } from 'node:stream';
 import type * as Undici from 'undici';
+import type { Env } from '../model/env.js';
 import { type Failure, misuse } from '../model/finding.js';
 import { lazyLibrary } from '../model/lazy.js';
-import type { Env } from '../model/settings.js';
 import { memoize } from '../model/values.js';
 
 const undici = lazyLibrary<typeof Undici>('undici');

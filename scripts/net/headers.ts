@@ -1,5 +1,5 @@
+import type { Env } from '../model/env.js';
 import { misuse } from '../model/finding.js';
-import type { Env } from '../model/settings.js';
 import { quote } from '../model/text.js';
 
 /** Headers from a variable, one `Name: value` to a line. No error shows a value. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Env } from '../model/env.js';
 import { Failure, outage } from '../model/finding.js';
-import type { Env } from '../model/settings.js';
 
 const ATTEMPTS = 3;
 export const LONGEST_WAIT_SECONDS = 90;

@@ -4,8 +4,8 @@ import type { Contents, PackageFile } from '../model/contents.js';
 import { finding } from '../model/finding.js';
 import type { Limits } from '../model/settings.js';
 import { quoteAll } from '../model/text.js';
-import { readArchive } from './archive.js';
 import type { Archive } from './archive-file.js';
+import { readArchive } from './archive.js';
 
 /** Which files' bytes to keep in memory. The rest are only hashed. */
 export type KeepBytes = (path: string, size: number) => boolean;

@@ -1,8 +1,9 @@
 import { createPrivateKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { writeFileAtomic } from '../files/atomic.js';
+import type { Env } from '../model/env.js';
 import { type Finding, finding, misuse, refusal } from '../model/finding.js';
-import { DEFAULT_LIMITS, type Env } from '../model/settings.js';
+import { DEFAULT_LIMITS } from '../model/settings.js';
 import { quoteAll } from '../model/text.js';
 import { toJsonFile } from '../model/values.js';
 import { skimJsonObject } from '../registry/entry-file.js';

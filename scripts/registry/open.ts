@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
+import type { Env } from '../model/env.js';
 import { Failure, type Finding, finding, hasErrors, misuse } from '../model/finding.js';
-import type { Env, Settings } from '../model/settings.js';
+import type { Settings } from '../model/settings.js';
 import type { OnProgress } from '../net/parallel.js';
 import { locate } from '../tree/locate.js';
 import { diskSource, type Source } from '../tree/source.js';

@@ -5,8 +5,8 @@ import type { Limits, Settings } from '../model/settings.js';
 import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../model/text.js';
 import { unique } from '../model/values.js';
 import { matchesName } from '../model/wrapper.js';
-import { looksLikeManifest, type Manifest, mergeDependencies, readManifest } from './manifest.js';
 import type { ManifestProfile } from './manifest-syntax.js';
+import { looksLikeManifest, type Manifest, mergeDependencies, readManifest } from './manifest.js';
 
 const isPattern = (name: string): boolean => /\*|\{id\}/.test(name);
 

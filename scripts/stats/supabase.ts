@@ -1,6 +1,6 @@
+import type { Env } from '../model/env.js';
 import { Failure, finding, misuse, outage } from '../model/finding.js';
 import type { Stats } from '../model/generated/stats.js';
-import type { Env } from '../model/settings.js';
 import { messageOf } from '../model/text.js';
 import { isRecord } from '../model/values.js';
 import { fetchFor } from '../net/connection.js';

@@ -1,6 +1,6 @@
 /** How one step or job of a workflow hands results to the next. */
 import { appendFileSync, readFileSync } from 'node:fs';
-import type { Env } from '../../../model/settings.js';
+import type { Env } from '../../../model/env.js';
 import { isRecord } from '../../../model/values.js';
 
 export const DONE = { ok: true, diagnostics: [] };
