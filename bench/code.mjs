@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { parse } from 'acorn';
 import { build, transformSync } from 'esbuild';
-import { CodeReader } from '../lib/code/read-package.js';
-import { codeGains } from '../lib/model/abilities.js';
+import { CodeReader } from '../lib/packages/analysis/read-package.js';
+import { codeGains } from '../lib/model/package/abilities.js';
 
 const reader = new CodeReader();
 const dataFile = (name) => JSON.parse(readFileSync(join(import.meta.dirname, name), 'utf8'));

@@ -5,8 +5,8 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import glob from 'fast-glob';
 import { createClient } from '../lib/client/index.js';
-import { writeKeyPair } from '../lib/publish/signing.js';
-import { staticAnswer } from '../lib/serve/static-files.js';
+import { writeKeyPair } from '../lib/jobs/publish/signing.js';
+import { staticAnswer } from '../lib/jobs/publish/serve/static-files.js';
 import { BROWSER, launch } from '../test/support/browser.js';
 import { BIN, median, show, timeNode, withServer } from './measure.mjs';
 

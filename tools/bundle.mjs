@@ -34,10 +34,10 @@ export function bundleCommandLine() {
 }
 
 export function bundleCatalogue() {
-  const entryPoints = ['home.ts', 'plugin.ts', 'style.css'].map((name) => `scripts/site/browser/${name}`);
+  const entryPoints = ['home.ts', 'plugin.ts', 'style.css'].map((name) => `scripts/jobs/publish/site/browser/${name}`);
   return build({
     entryPoints,
-    outdir: 'lib/site/assets',
+    outdir: 'lib/jobs/publish/site/assets',
     bundle: true,
     minify: true,
     format: 'esm',

@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 
 process.chdir(join(import.meta.dirname, '..'));
 const OUT = 'packages/plugdex-client/lib';
-const ENTRIES = { index: 'client/index', node: 'client/node/index', errors: 'client/errors' };
+const ENTRIES = { index: 'client/index', node: 'client/install/index', errors: 'client/errors' };
 const ENDINGS = { esm: 'mjs', cjs: 'cjs' };
 
 /** One RegistryError for both entry points, so that `instanceof` holds. */

@@ -1,7 +1,7 @@
-import type { Env } from '../model/env.js';
-import { misuse } from '../model/finding.js';
-import { quote } from '../model/text.js';
-import type { JobOptions, JobResult } from '../registry/open.js';
+import type { Env } from '../util/env.js';
+import { misuse } from '../util/findings/finding.js';
+import { quote } from '../util/text.js';
+import type { JobOptions, JobResult } from '../registry/read/open-registry.js';
 
 export interface Stream {
   write(text: string): unknown;

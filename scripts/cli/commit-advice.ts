@@ -1,4 +1,4 @@
-import { pluginPathOf } from '../model/names.js';
+import { pluginPathOf } from '../model/plugin/folder-names.js';
 
 /** What is left to do after a command has edited entries. */
 export function commitAdvice(files: readonly string[]): string {

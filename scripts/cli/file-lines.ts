@@ -1,4 +1,4 @@
-import { count } from '../model/text.js';
+import { count } from '../util/text.js';
 
 const MOST_SHOWN = 40;
 

@@ -1,5 +1,5 @@
-import type { ConsentRequest, InstallResult } from '../client/node/index.js';
-import { withFullStop } from '../model/text.js';
+import type { ConsentRequest, InstallResult } from '../client/install/index.js';
+import { withFullStop } from '../util/text.js';
 import type { Context } from './command.js';
 import { askToConfirm } from './prompts.js';
 

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type * as Commander from 'commander';
-import { bundled } from '../files/bundled.js';
-import { isSystemError, systemFailure } from '../files/system-error.js';
-import { Failure, finding, misuse } from '../model/finding.js';
-import { lazyLibrary } from '../model/lazy.js';
-import { messageOf } from '../model/text.js';
+import { bundled } from '../util/fs/bundled.js';
+import { isSystemError, systemFailure } from '../util/fs/system-error.js';
+import { Failure, finding, misuse } from '../util/findings/finding.js';
+import { lazyLibrary } from '../util/lazy-library.js';
+import { messageOf } from '../util/text.js';
 import type { CommandSpec, Context, Format, Outcome, Terminal } from './command.js';
 import { exitStatus, print } from './output.js';
 import { progressOn } from './progress.js';

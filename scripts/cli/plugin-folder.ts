@@ -1,14 +1,14 @@
 /** An app's plugin folder, which remembers where its plugins came from. */
 import { join } from 'node:path';
 import { type RegistryClient, RegistryError, type UpdateStatus } from '../client/index.js';
-import { listInstalled, type Receipt } from '../client/node/index.js';
-import { writeFileAtomic } from '../files/atomic.js';
-import { Failure, type Finding, finding, findingsOf, misuse, refusal } from '../model/finding.js';
-import { parseJson } from '../model/json.js';
-import { uncovered } from '../model/permissions.js';
-import { nearest, quote, withFullStop } from '../model/text.js';
-import { isRecord, isStringList, toJsonFile } from '../model/values.js';
-import { readLimited } from '../tree/source.js';
+import { listInstalled, type Receipt } from '../client/install/index.js';
+import { writeFileAtomic } from '../util/fs/atomic.js';
+import { Failure, type Finding, finding, findingsOf, misuse, refusal } from '../util/findings/finding.js';
+import { parseJson } from '../util/formats/json.js';
+import { uncovered } from '../model/plugin/permissions.js';
+import { nearest, quote, withFullStop } from '../util/text.js';
+import { isRecord, isStringList, toJsonFile } from '../util/plain-data.js';
+import { readLimited } from '../util/fs/file-tree.js';
 import type { Context, Option, Outcome } from './command.js';
 import {
   type Access,

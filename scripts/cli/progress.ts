@@ -1,4 +1,4 @@
-import { grouped } from '../model/text.js';
+import { grouped } from '../util/text.js';
 import type { Stream } from './command.js';
 
 const CLEAR_LINE = '\r\u001b[2K';

@@ -2,14 +2,14 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { hasCode } from '../client/errors.js';
 import { createClient, type RegistryClient, RegistryError, type RegistryErrorCode } from '../client/index.js';
-import { currentPlatform, fileCache } from '../client/node/index.js';
-import { decodeText } from '../model/decode.js';
-import { Failure, type Finding, finding, hasErrors, isError, misuse } from '../model/finding.js';
-import { nearest, quote } from '../model/text.js';
-import { withoutUndefined } from '../model/values.js';
-import { fetchFor } from '../net/connection.js';
-import { headersFrom } from '../net/headers.js';
-import { readLimited } from '../tree/source.js';
+import { currentPlatform, fileCache } from '../client/install/index.js';
+import { decodeText } from '../util/formats/text-encoding.js';
+import { Failure, type Finding, finding, hasErrors, isError, misuse } from '../util/findings/finding.js';
+import { nearest, quote } from '../util/text.js';
+import { withoutUndefined } from '../util/plain-data.js';
+import { fetchFor } from '../util/http/connection.js';
+import { headersFrom } from '../util/http/headers.js';
+import { readLimited } from '../util/fs/file-tree.js';
 import type { Context, Option, Outcome } from './command.js';
 
 export interface ClientFlags {

@@ -1,5 +1,5 @@
-import type { PublishedPlugin, PublishedRoot } from '../model/published.js';
-import { isRecord, memoize, own } from '../model/values.js';
+import type { PublishedPlugin, PublishedRoot } from '../model/published/v1-format.js';
+import { isRecord, memoize, own } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 import { malformed, parseObject, toPlugin } from './records.js';
 import { sha256Hex } from './transport.js';

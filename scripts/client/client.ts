@@ -1,7 +1,12 @@
-import { describePermission, type PermissionInfo } from '../model/permissions.js';
-import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published.js';
-import { PluginSearch } from '../model/search.js';
-import { isRange, isVersionIn } from '../model/version.js';
+import { describePermission, type PermissionInfo } from '../model/plugin/permissions.js';
+import {
+  isPluginId,
+  type PluginSummary,
+  type PublishedPackage,
+  type PublishedPlugin,
+} from '../model/published/v1-format.js';
+import { PluginSearch } from '../model/published/search.js';
+import { isRange, isVersionIn } from '../model/version/version.js';
 import type { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toPermissions, toSummaries } from './records.js';

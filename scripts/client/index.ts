@@ -1,4 +1,9 @@
-export type { PluginSummary, PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published.js';
+export type {
+  PluginSummary,
+  PublishedPackage,
+  PublishedPlugin,
+  PublishedVersion,
+} from '../model/published/v1-format.js';
 export {
   type ClientOptions,
   createClient,

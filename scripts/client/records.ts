@@ -1,6 +1,6 @@
 /** Reads published files. Unknown fields pass through, and one bad record costs only itself. */
-import { isBound } from '../model/host-bounds.js';
-import type { PermissionInfo } from '../model/permissions.js';
+import { isBound } from '../model/version/host-bounds.js';
+import type { PermissionInfo } from '../model/plugin/permissions.js';
 import {
   isPluginId,
   type PluginSummary,
@@ -8,9 +8,9 @@ import {
   type PublishedRoot,
   type PublishedVersion,
   V1_FORMAT,
-} from '../model/published.js';
-import { isRecord, isStringList } from '../model/values.js';
-import { byVersion, isRange, isVersion } from '../model/version.js';
+} from '../model/published/v1-format.js';
+import { isRecord, isStringList } from '../util/plain-data.js';
+import { byVersion, isRange, isVersion } from '../model/version/version.js';
 import { RegistryError } from './errors.js';
 
 const isText = (value: unknown): value is string => typeof value === 'string';

@@ -1,5 +1,5 @@
-import type { PublishedRoot } from '../model/published.js';
-import { differs } from '../model/values.js';
+import type { PublishedRoot } from '../model/published/v1-format.js';
+import { differs } from '../util/plain-data.js';
 import { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toRoot } from './records.js';

@@ -1,5 +1,5 @@
 import { compactVerify } from 'jose/jws/compact/verify';
-import { messageOf } from '../model/text.js';
+import { messageOf } from '../util/text.js';
 import { RegistryError } from './errors.js';
 
 /** An Ed25519 public key: the JWK that `plugdex keygen` writes, as an object or as its text, or just its `x`. */

@@ -1,4 +1,4 @@
-import { messageOf } from '../model/text.js';
+import { messageOf } from '../util/text.js';
 import { RegistryError } from './errors.js';
 
 export interface Transfer {

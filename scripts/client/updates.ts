@@ -1,6 +1,6 @@
-import { uncovered } from '../model/permissions.js';
-import type { PublishedPlugin, PublishedVersion } from '../model/published.js';
-import { comparePrecedence } from '../model/version.js';
+import { uncovered } from '../model/plugin/permissions.js';
+import type { PublishedPlugin, PublishedVersion } from '../model/published/v1-format.js';
+import { comparePrecedence } from '../model/version/version.js';
 import { hasCode, type PassedOver } from './errors.js';
 import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
 

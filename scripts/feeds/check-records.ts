@@ -1,9 +1,9 @@
-import { type Pin, pinsOf } from '../model/entry.js';
-import { type Finding, findingsOf } from '../model/finding.js';
-import type { Plugin, Version } from '../model/plugin.js';
-import type { Settings } from '../model/settings.js';
+import { type Pin, pinsOf } from '../model/plugin/entry.js';
+import { type Finding, findingsOf } from '../util/findings/finding.js';
+import type { Plugin, Version } from '../model/plugin/plugin.js';
+import type { Settings } from '../model/config/settings.js';
 import { declaredFeeds } from './declared-feed.js';
-import { versionViews } from './views.js';
+import { versionViews } from './feed-inputs.js';
 
 const ZERO = { md5: '0'.repeat(32), sha1: '0'.repeat(40), sha512: '0'.repeat(128), sha256: '0'.repeat(64) };
 

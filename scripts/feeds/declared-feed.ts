@@ -1,12 +1,12 @@
 /** A feed that a profile declares. */
-import { Failure, finding, type JsonPath, refusal } from '../model/finding.js';
+import { Failure, finding, type JsonPath, refusal } from '../util/findings/finding.js';
 import type { HostProfile } from '../model/generated/host.js';
-import { messageOf } from '../model/text.js';
-import { toJsonFile } from '../model/values.js';
-import { toXml } from '../model/xml.js';
-import { checkSchema, compileSchema, nameOf } from '../rules/schema.js';
+import { messageOf } from '../util/text.js';
+import { toJsonFile } from '../util/plain-data.js';
+import { toXml } from '../util/formats/xml.js';
+import { checkSchema, compileSchema, nameOf } from '../util/formats/json-schema.js';
 import { compileTemplate, type Evaluate, ExpressionError, isTrue } from './template.js';
-import type { VersionView } from './views.js';
+import type { VersionView } from './feed-inputs.js';
 
 export type FeedProfile = Exclude<NonNullable<HostProfile['feeds']>[number], string>;
 

@@ -1,8 +1,8 @@
 /** A template is JSON in which every string is a JSONata expression. See docs/host-profiles.md. */
 import type Jsonata from 'jsonata';
-import type { JsonPath } from '../model/finding.js';
-import { lazyLibrary } from '../model/lazy.js';
-import { isRecord, own, withoutUndefined } from '../model/values.js';
+import type { JsonPath } from '../util/findings/finding.js';
+import { lazyLibrary } from '../util/lazy-library.js';
+import { isRecord, own, withoutUndefined } from '../util/plain-data.js';
 
 const jsonata = lazyLibrary<typeof Jsonata>('jsonata');
 

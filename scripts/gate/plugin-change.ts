@@ -1,7 +1,7 @@
-import { type Entry, formatEntry, pinsOf } from '../model/entry.js';
-import { findVersion, isPinned, type Plugin, type Version, withVersion } from '../model/plugin.js';
-import { listedAs } from '../model/standing.js';
-import { differs } from '../model/values.js';
+import { type Entry, formatEntry, pinsOf } from '../model/plugin/entry.js';
+import { findVersion, isPinned, type Plugin, type Version, withVersion } from '../model/plugin/plugin.js';
+import { listedAs } from '../model/plugin/standing.js';
+import { differs } from '../util/plain-data.js';
 
 /** What a change does to one plugin. */
 export interface PluginChange {

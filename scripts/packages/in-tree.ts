@@ -1,13 +1,13 @@
-import type { Contents } from '../model/contents.js';
-import { type Finding, findingsOf } from '../model/finding.js';
+import type { Contents } from '../model/package/contents.js';
+import { type Finding, findingsOf } from '../util/findings/finding.js';
 import type { HostProfile } from '../model/generated/host.js';
-import { besideEntry, type Version } from '../model/plugin.js';
-import type { Settings } from '../model/settings.js';
-import { findManifest } from '../rules/find-manifest.js';
-import { compareWithEntry, inspectContents } from '../rules/package-contents.js';
-import type { Source } from '../tree/source.js';
-import { hashOfFiles } from './contents.js';
-import { contentsOfFolder } from './folder.js';
+import { besideEntry, type Version } from '../model/plugin/plugin.js';
+import type { Settings } from '../model/config/settings.js';
+import { findManifest } from './manifest/find-manifest.js';
+import { compareWithEntry, inspectContents } from './inspect-contents.js';
+import type { Source } from '../util/fs/file-tree.js';
+import { hashOfFiles } from './archive/contents.js';
+import { contentsOfFolder } from './archive/read-folder.js';
 
 /** A folder's files as the app wants them in an archive. */
 export const asPackage = (contents: Contents, id: string, host: HostProfile): Contents =>

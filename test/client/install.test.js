@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { install, listInstalled, uninstall } from '../../lib/client/node/index.js';
+import { install, listInstalled, uninstall } from '../../lib/client/install/index.js';
 import { rawZip, sha256, tarGz } from '../support/archives.js';
 import { plugdex, run, start } from '../support/cli.js';
 import {

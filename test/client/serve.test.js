@@ -1,6 +1,6 @@
 import { get } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { serve } from '../../lib/serve/serve.js';
+import { serve } from '../../lib/jobs/publish/serve/serve.js';
 import { plugdex, startCli } from '../support/cli.js';
 import { inTree, listed, placed, tempFolder, writeFiles } from '../support/files.js';
 

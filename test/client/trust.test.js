@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createClient } from '../../lib/client/index.js';
-import { fileCache } from '../../lib/client/node/index.js';
+import { fileCache } from '../../lib/client/install/index.js';
 import { sha256 } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
 import { inTree, IS_WINDOWS, listed, placed, readText, tempFolder } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, mkdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { install, listInstalled, update } from '../../lib/client/node/index.js';
+import { install, listInstalled, update } from '../../lib/client/install/index.js';
 import { sha256, zip } from '../support/archives.js';
 import { BIN, plugdex, run, start } from '../support/cli.js';
 import {

@@ -1,7 +1,7 @@
 import { build, transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { CODE_LIMITS } from '../../lib/code/limits.js';
-import { CodeReader } from '../../lib/code/read-package.js';
+import { CODE_LIMITS } from '../../lib/packages/analysis/limits.js';
+import { CodeReader } from '../../lib/packages/analysis/read-package.js';
 import { readCode } from '../support/code.js';
 
 async function abilities(sources, options) {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { listInstalled } from '../../lib/client/node/index.js';
+import { listInstalled } from '../../lib/client/install/index.js';
 import { BIN, plugdex, start, startCli } from '../support/cli.js';
 import { inTree, IS_WINDOWS, listed, placed, PROJECT, snapshot, tempFolder, writeFiles } from '../support/files.js';
 import { published } from '../support/published.js';

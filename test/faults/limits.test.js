@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { Header } from 'tar';
 import { describe, expect, test } from 'vitest';
-import { DEFAULT_LIMITS } from '../../lib/model/settings.js';
+import { DEFAULT_LIMITS } from '../../lib/model/config/settings.js';
 import { rawZip, tarGz } from '../support/archives.js';
 import { BIN, plugdex, start } from '../support/cli.js';
 import { asBytes, entry, listed, NOTES, packageFiles, placed, tempFolder } from '../support/files.js';

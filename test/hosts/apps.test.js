@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseXml } from '../../lib/model/xml.js';
+import { parseXml } from '../../lib/util/formats/xml.js';
 import { blenderZip, dalamudZip, GUID, jellyfinZip, qgisFiles, qgisZip } from '../support/apps.js';
 import { zip } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';

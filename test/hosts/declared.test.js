@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { fitsHost } from '../../lib/model/host-bounds.js';
-import { parseIni } from '../../lib/model/ini.js';
-import { comparePrecedence, isRangeIn, satisfies } from '../../lib/model/version.js';
-import { parseXml, toXml } from '../../lib/model/xml.js';
-import { splitTarget } from '../../lib/registry/find-plugins.js';
+import { fitsHost } from '../../lib/model/version/host-bounds.js';
+import { parseIni } from '../../lib/util/formats/ini.js';
+import { comparePrecedence, isRangeIn, satisfies } from '../../lib/model/version/version.js';
+import { parseXml, toXml } from '../../lib/util/formats/xml.js';
+import { splitTarget } from '../../lib/registry/read/find-plugins.js';
 import { GUID, jellyfinZip } from '../support/apps.js';
 import { tarGz } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readPlatform } from '../../lib/model/platform.js';
+import { readPlatform } from '../../lib/model/package/platform.js';
 import { ELF, sha256, tarGz, zip } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
 import { listed, placed, PROJECT, readJson, readText, snapshot, tempFolder, writeFiles } from '../support/files.js';

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import glob from 'fast-glob';
 import { expect, test } from 'vitest';
-import { CODES } from '../../lib/model/codes.js';
-import { ENTRY_KEYS } from '../../lib/model/entry.js';
+import { CODES } from '../../lib/util/findings/codes.js';
+import { ENTRY_KEYS } from '../../lib/model/plugin/entry.js';
 import { run } from '../support/cli.js';
 import { PROJECT, readJson, readText } from '../support/files.js';
 

@@ -34,7 +34,7 @@ test('the exports are exactly those that are promised', async () => {
   const namesOf = async (path) => Object.keys(await import(path)).sort();
   expect(await namesOf('../../lib/index.js')).toEqual(['Failure', 'build', 'review', 'sync', 'validate', 'verify']);
   expect(await namesOf('../../lib/client/index.js')).toEqual(['RegistryError', 'createClient']);
-  expect(await namesOf('../../lib/client/node/index.js')).toEqual([
+  expect(await namesOf('../../lib/client/install/index.js')).toEqual([
     'currentPlatform',
     'fileCache',
     'install',

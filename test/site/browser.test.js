@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { AxeBuilder } from '@axe-core/playwright';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { staticAnswer } from '../../lib/serve/static-files.js';
+import { staticAnswer } from '../../lib/jobs/publish/serve/static-files.js';
 import { BROWSER, launch } from '../support/browser.js';
 import { plugdex } from '../support/cli.js';
 import { inTree, listed, NOTES, placed, PROJECT, tempFolder } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { sitemaps } from '../../lib/site/syndication.js';
+import { sitemaps } from '../../lib/jobs/publish/site/syndication.js';
 import { plugdex } from '../support/cli.js';
 import { listed, placed, readText, tempFolder } from '../support/files.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { add } from '../../lib/submit/add.js';
+import { add } from '../../lib/jobs/submit/add.js';
 import { sha256, tarGz, zip } from '../support/archives.js';
 import { plugdex, run, startCli } from '../support/cli.js';
 import {

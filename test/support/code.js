@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { sharedReader } from '../../lib/code/read-package.js';
+import { sharedReader } from '../../lib/packages/analysis/read-package.js';
 
 const HOST = { title: 'App', assets: [] };
 

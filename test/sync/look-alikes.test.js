@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { readPlatform } from '../../lib/model/platform.js';
+import { readPlatform } from '../../lib/model/package/platform.js';
 import { plugdex } from '../support/cli.js';
 import { readJson } from '../support/files.js';
 import { builds, following, listing, notes, packageOf, pinsOf } from '../support/sync.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { reasonToJudge, statusFor } from '../../lib/ci/gate-status.js';
+import { reasonToJudge, statusFor } from '../../lib/jobs/ci/gate-status.js';
 import { createClient } from '../../lib/client/index.js';
 import { hostedRegistry, PUSHER } from '../support/actions/hub.js';
 import { plugdex } from '../support/cli.js';

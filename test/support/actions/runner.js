@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { chmodSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { parse } from 'yaml';
-import { matchesPattern } from '../../../lib/model/text.js';
+import { matchesPattern } from '../../../lib/util/text.js';
 import { start } from '../cli.js';
 import { readText, tempFolder, writeFiles } from '../files.js';
 import { git } from '../git.js';

@@ -1,7 +1,7 @@
 // The few actions that the workflows use. Each takes its inputs and the job, and throws where the real one fails.
 import { cpSync, readFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { matchesPattern } from '../../../lib/model/text.js';
+import { matchesPattern } from '../../../lib/util/text.js';
 import { start } from '../cli.js';
 import { tempFolder, writeFiles } from '../files.js';
 

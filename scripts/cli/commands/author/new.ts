@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
-import { type NewOptions, newPlugin } from '../../../author/new.js';
-import { misuse } from '../../../model/finding.js';
+import { type NewOptions, newPlugin } from '../../../jobs/author/new.js';
+import { misuse } from '../../../util/findings/finding.js';
 import type { CommandSpec } from '../../command.js';
 import { fileLines } from '../../file-lines.js';
 import { HOST_OPTION, hostFrom, rulesAt } from '../../host-flags.js';

@@ -1,5 +1,5 @@
-import { packFolder, type PackOptions } from '../../../author/pack.js';
-import { byteSize } from '../../../model/text.js';
+import { packFolder, type PackOptions } from '../../../jobs/author/pack.js';
+import { byteSize } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { fileLines } from '../../file-lines.js';
 import { FOLDER_AS_PACKAGE, HOST_OPTION, hostFrom } from '../../host-flags.js';

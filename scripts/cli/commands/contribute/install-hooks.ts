@@ -1,4 +1,4 @@
-import { installHooks } from '../../../submit/hooks.js';
+import { installHooks } from '../../../jobs/submit/hooks.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec = {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { misuse } from '../../../model/finding.js';
-import { count } from '../../../model/text.js';
-import { validate } from '../../../validate/validate.js';
+import { misuse } from '../../../util/findings/finding.js';
+import { count } from '../../../util/text.js';
+import { validate } from '../../../jobs/check/validate.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ strict?: boolean; staged?: boolean }> = {
@@ -18,7 +18,7 @@ export const command: CommandSpec<{ strict?: boolean; staged?: boolean }> = {
       path(typed).startsWith(job.root) && existsSync(path(typed)) ? path(typed) : typed,
     );
     const result = staged
-      ? await (await import('../../../validate/staged.js')).validateStaged({ ...job, strict })
+      ? await (await import('../../../jobs/check/staged.js')).validateStaged({ ...job, strict })
       : await validate({ ...job, paths: located, strict });
     return {
       result,

@@ -1,6 +1,6 @@
-import type { VerifiedVersion } from '../../../inspect/many-versions.js';
-import { byteSize, count } from '../../../model/text.js';
-import { verify } from '../../../verify/verify.js';
+import type { VerifiedVersion } from '../../../remote/sources/inspect-many.js';
+import { byteSize, count } from '../../../util/text.js';
+import { verify } from '../../../jobs/check/verify.js';
 import { type CommandSpec, SHARD_OPTION } from '../../command.js';
 
 const LISTED_AT_MOST = 50;

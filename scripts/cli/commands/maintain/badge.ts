@@ -1,4 +1,4 @@
-import { badge } from '../../../maintain/badge.js';
+import { badge } from '../../../jobs/maintain/badge.js';
 import type { CommandSpec } from '../../command.js';
 import { commitAdvice } from '../../commit-advice.js';
 

@@ -1,4 +1,4 @@
-import { deprecate, type DeprecateOptions } from '../../../maintain/deprecate.js';
+import { deprecate, type DeprecateOptions } from '../../../jobs/maintain/deprecate.js';
 import type { CommandSpec } from '../../command.js';
 import { commitAdvice } from '../../commit-advice.js';
 

@@ -1,5 +1,5 @@
-import { diff, type FileDiff } from '../../../diff/diff.js';
-import { byteSize } from '../../../model/text.js';
+import { diff, type FileDiff } from '../../../jobs/review/diff.js';
+import { byteSize } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 function fileLine({

@@ -1,4 +1,4 @@
-import { doctor } from '../../../doctor/doctor.js';
+import { doctor } from '../../../jobs/setup/doctor/doctor.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec = {

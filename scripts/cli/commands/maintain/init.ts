@@ -1,4 +1,4 @@
-import { init, type InitOptions } from '../../../adopt/init.js';
+import { init, type InitOptions } from '../../../jobs/setup/init.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<InitOptions> = {

@@ -1,4 +1,4 @@
-import { move, type MoveOptions } from '../../../maintain/move.js';
+import { move, type MoveOptions } from '../../../jobs/maintain/move.js';
 import type { CommandSpec } from '../../command.js';
 import { commitAdvice } from '../../commit-advice.js';
 

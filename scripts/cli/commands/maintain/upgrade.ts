@@ -1,4 +1,4 @@
-import { upgrade } from '../../../adopt/upgrade.js';
+import { upgrade } from '../../../jobs/setup/upgrade.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ check?: boolean }> = {

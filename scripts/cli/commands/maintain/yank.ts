@@ -1,5 +1,5 @@
-import { yank, type YankOptions } from '../../../maintain/yank.js';
-import { splitTarget } from '../../../registry/find-plugins.js';
+import { yank, type YankOptions } from '../../../jobs/maintain/yank.js';
+import { splitTarget } from '../../../registry/read/find-plugins.js';
 import type { CommandSpec } from '../../command.js';
 import { commitAdvice } from '../../commit-advice.js';
 

@@ -1,6 +1,6 @@
-import { describeHostBounds, fitsHost } from '../../../model/host-bounds.js';
-import type { PublishedVersion } from '../../../model/published.js';
-import { isVersion } from '../../../model/version.js';
+import { describeHostBounds, fitsHost } from '../../../model/version/host-bounds.js';
+import type { PublishedVersion } from '../../../model/published/v1-format.js';
+import { isVersion } from '../../../model/version/version.js';
 import type { CommandSpec } from '../../command.js';
 import { type ClientFlags, clientOptions, suggesting, withClient } from '../../registry-client.js';
 

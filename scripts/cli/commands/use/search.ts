@@ -1,4 +1,4 @@
-import { count, shorten } from '../../../model/text.js';
+import { count, shorten } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { type ClientFlags, clientOptions, withClient } from '../../registry-client.js';
 

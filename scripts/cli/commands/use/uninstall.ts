@@ -1,5 +1,5 @@
-import { uninstall } from '../../../client/node/index.js';
-import { own } from '../../../model/values.js';
+import { uninstall } from '../../../client/install/index.js';
+import { own } from '../../../util/plain-data.js';
 import type { CommandSpec } from '../../command.js';
 import { FOLDER_OPTIONS, type FolderFlags, inFolder, notInstalled } from '../../plugin-folder.js';
 

@@ -1,7 +1,7 @@
 import { RegistryError } from '../../../client/index.js';
-import { update, type UpdateResult } from '../../../client/node/index.js';
-import { finding } from '../../../model/finding.js';
-import { count } from '../../../model/text.js';
+import { update, type UpdateResult } from '../../../client/install/index.js';
+import { finding } from '../../../util/findings/finding.js';
+import { count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { askForConsent, changeLines, consentLines, progressOf } from '../../install-lines.js';
 import { FOLDER_OPTIONS, type FolderFlags, inFolder, notInstalled } from '../../plugin-folder.js';

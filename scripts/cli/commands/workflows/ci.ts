@@ -1,10 +1,10 @@
 /** The steps that the workflows need besides the main commands. They live here so that they can be tested. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { updateTrackingIssue } from '../../../ci/verify-issue.js';
-import { unlessMissing } from '../../../files/system-error.js';
-import type { Finding } from '../../../model/finding.js';
-import { openRegistry } from '../../../registry/open.js';
+import { updateTrackingIssue } from '../../../jobs/ci/verify-issue.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
+import type { Finding } from '../../../util/findings/finding.js';
+import { openRegistry } from '../../../registry/read/open-registry.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 import {
   checkLive,

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { hasFeedChanged, restoreCounts, saveCounts } from '../../../ci/counts.js';
-import { confirmDeployment, isSuperseded, planDeployment } from '../../../ci/deployment.js';
-import { commitAndPush } from '../../../ci/push.js';
-import { replaceBranch } from '../../../ci/side-branch.js';
-import { guardSignature } from '../../../ci/signature-guard.js';
-import { SITE_BRANCH } from '../../../live/deploy-target.js';
-import { hasErrors } from '../../../model/finding.js';
-import { openRegistry, resultOf } from '../../../registry/open.js';
+import { hasFeedChanged, restoreCounts, saveCounts } from '../../../jobs/ci/counts.js';
+import { confirmDeployment, isSuperseded, planDeployment } from '../../../jobs/ci/deployment.js';
+import { commitAndPush } from '../../../jobs/ci/push.js';
+import { replaceBranch } from '../../../jobs/ci/side-branch.js';
+import { guardSignature } from '../../../jobs/ci/signature-guard.js';
+import { SITE_BRANCH } from '../../../remote/deployed/deploy-target.js';
+import { hasErrors } from '../../../util/findings/finding.js';
+import { openRegistry, resultOf } from '../../../registry/read/open-registry.js';
 import { type CommandSpec, type Option, wholeNumber } from '../../command.js';
 import { DONE, setOutputs } from './step-files.js';
 

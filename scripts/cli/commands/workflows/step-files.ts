@@ -1,7 +1,7 @@
 /** How one step or job of a workflow hands results to the next. */
 import { appendFileSync, readFileSync } from 'node:fs';
-import type { Env } from '../../../model/env.js';
-import { isRecord } from '../../../model/values.js';
+import type { Env } from '../../../util/env.js';
+import { isRecord } from '../../../util/plain-data.js';
 
 export const DONE = { ok: true, diagnostics: [] };
 

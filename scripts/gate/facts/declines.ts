@@ -1,0 +1,56 @@
+import type { Unknown } from '../case.js';
+import { Refused } from '../../remote/github/api.js';
+import { findPullOfBranch, ownRepository } from '../../remote/github/pulls.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import { pinsOf } from '../../model/plugin/entry.js';
+import { findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { parseAssetUrl } from '../../model/plugin/repository.js';
+import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
+import { groupBy } from '../../util/plain-data.js';
+import { comparePrecedence, isVersion } from '../../model/version/version.js';
+import { branchOf, type Note } from '../../registry/read/skipped-releases.js';
+
+/** The versions whose pull request from `sync` was closed, and that have this one's number or bytes. */
+export async function findDeclines(
+  { github, env, settings }: Pick<Inspector, 'github' | 'env' | 'settings'>,
+  plugin: Plugin,
+  version: Version,
+  notes: readonly Note[],
+): Promise<Refusal[] | Unknown> {
+  const pins = pinsOf(version.entry);
+  const hasBytes = ({ hashes, tag }: Note): boolean =>
+    hashes
+      ? hashesOf(version).some((hash) => hashes.includes(hash))
+      : pins.some(({ url }) => parseAssetUrl(url)?.tag === tag);
+  // Declining what a moving tag held says nothing against the release that comes to have that number.
+  const hasNumber = (note: Note): boolean =>
+    note.branch === undefined && comparePrecedence(note.version ?? '', version.version) === 0;
+  const noted = notes.filter(
+    (note) => note.pull !== undefined && isVersion(note.version) && (hasBytes(note) || hasNumber(note)),
+  );
+  if (!(env.GITHUB_REPOSITORY ?? settings.repository))
+    return noted.length > 0
+      ? { unknown: "it had a pull request, and the registry's own repository is not known." }
+      : [];
+
+  // Notes can be lost, so GitHub is asked for the version's own branch in any case.
+  const asked: Partial<Note>[] = [
+    ...noted,
+    { version: version.version },
+    { version: version.version.replace(/\+.*/, '') },
+  ];
+  const declined: Refusal[] = [];
+  for (const [branch, [note]] of groupBy(asked, (each) => branchOf(plugin.id, each))) {
+    const { version: name = '', hashes = [], pull: number, tag } = note ?? {};
+    const listed = name === version.version ? undefined : findVersion(plugin, name);
+    // It was approved after all, unless what was listed under that number has other bytes.
+    if (listed && hashes.every((hash) => hashesOf(listed).includes(hash))) continue;
+    const pull = await findPullOfBranch(github, ownRepository(env, settings), branch).catch((error: unknown) => {
+      // A registry that is not on GitHub yet has had no pull request.
+      if (number !== undefined || !(error instanceof Refused) || error.httpStatus !== 404) throw error;
+    });
+    if (pull && !pull.isOpen)
+      declined.push({ version: name, why: 'declined', hashes, tag: hashes.length > 0 ? undefined : tag });
+  }
+  return declined;
+}

@@ -1,0 +1,199 @@
+/** Gathers what the gate needs to know of one plugin's change, and no more. `review` and `sync` both come through here. */
+import { type Actor, isUnknown, type Namesake, type PluginFacts, type Ties, type Unknown } from '../case.js';
+import { takesNewLooks } from '../rules/identity.js';
+import {
+  getsPackages,
+  isMove,
+  isNewlyOffered,
+  needsInspection,
+  onlyWithdraws,
+  type PluginChange,
+  touchedVersions,
+} from '../plugin-change.js';
+import { releaseAssetsOf } from '../rules/package-source.js';
+import { findReleaseByTag, type Release } from '../../remote/github/releases.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import type { Env } from '../../util/env.js';
+import { authorFolderOf } from '../../model/plugin/folder-names.js';
+import { findVersion, isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import {
+  NO_PAST,
+  type Past,
+  repositoryOf,
+  type Standing,
+  standingOf,
+  statedRepository,
+} from '../../model/plugin/standing.js';
+import { differs, groupBy, unique } from '../../util/plain-data.js';
+import type { Note } from '../../registry/read/skipped-releases.js';
+import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
+import { checkCopy } from './copies.js';
+import { findDeclines } from './declines.js';
+import type { Identities } from './identities.js';
+import { obstacleToInstalling } from './installability.js';
+import { type PackageOpener, packagesOf } from './package-facts.js';
+
+/** The registry around the plugin, as it would be with the change. */
+export interface Neighbourhood extends PackageOpener {
+  /** Undefined if the history is cut short. */
+  pastOf: (plugin: Plugin) => Past | undefined;
+  notesOf(id: string): Note[];
+  /** The plugin itself, and all that it needs. */
+  withDependencies(plugin: Plugin): Plugin[];
+  namesakes(): Namesake[];
+  /** Every plugin's versions, by each hash of their bytes. */
+  bytes(): [hash: string, version: string][];
+  read(paths: readonly string[]): Plugin[];
+}
+
+export interface Inquiry extends Pick<Inspector, 'github' | 'env' | 'settings'> {
+  neighbourhood: Neighbourhood;
+  identities: Identities;
+  actor: Actor;
+  now: number;
+  /** What the caller has already asked GitHub. */
+  known?: { repository: Repository; release?: Release };
+}
+
+const HOUR_MS = 3_600_000;
+/** Enough to find the actor among an author folder's owners, without a request for each of a prolific author's plugins. */
+const RESIDENTS_ASKED = 5;
+
+export const hoursSince = ({ touchedAt }: Release, now: number): number => (now - touchedAt) / HOUR_MS;
+
+const githubOrigins = ({ GITHUB_SERVER_URL: server }: Env): string[] => [
+  'https://github.com',
+  ...(server && URL.canParse(server) ? [new URL(server).origin] : []),
+];
+
+/** The repositories that the changed versions name anew, and the one that the plugin had. */
+async function repositoriesOf(
+  change: PluginChange,
+  was: Standing | undefined,
+  { identities, known }: Inquiry,
+): Promise<PluginFacts['repositories']> {
+  const named = touchedVersions(change).filter((version) => {
+    const prior = findVersion(change.before, version.version);
+    // An in-tree package does not come from the repository, which for an internal registry is often private.
+    if (
+      version.inTree &&
+      (version.entry.copied_from ?? version.entry.repository_id ?? version.entry.repository_owner_id) === undefined
+    )
+      return false;
+    return (
+      !prior ||
+      needsInspection(change, version) ||
+      differs(statedRepository(prior.entry), statedRepository(version.entry))
+    );
+  });
+  const urls =
+    named.length > 0 ? unique([...named.map(({ entry }) => entry.repository), was?.repository.url ?? []].flat()) : [];
+  return new Map(
+    await Promise.all(urls.map(async (url) => [url, known?.repository ?? (await identities.repository(url))] as const)),
+  );
+}
+
+async function ageOf(version: Version, { github, env, identities, known, now }: Inquiry): Promise<number | Unknown> {
+  if (known?.release) return hoursSince(known.release, now);
+  const assets = releaseAssetsOf(version, githubOrigins(env));
+  if (!assets) return { unknown: 'it does not come from a release.' };
+  const ages: number[] = [];
+  for (const [asset] of groupBy(assets, ({ owner, repo, tag }) => `${owner}/${repo} ${tag}`).values()) {
+    const release = asset && (await identities.orUnknown(() => findReleaseByTag(github, asset, asset.tag)));
+    if (!release || isUnknown(release)) return release ?? { unknown: 'GitHub has no such release.' };
+    ages.push(hoursSince(release, now));
+  }
+  return Math.min(...ages);
+}
+
+async function byVersionName<T>(
+  versions: readonly Version[],
+  find: (version: Version) => Promise<T | undefined>,
+): Promise<Map<string, T>> {
+  const found = new Map<string, T>();
+  for (const version of versions) {
+    const fact = await find(version);
+    if (fact !== undefined) found.set(version.version, fact);
+  }
+  return found;
+}
+
+function tiesOf(
+  was: Standing | undefined,
+  { after }: PluginChange,
+  { actor, identities }: Inquiry,
+): Promise<Ties> | undefined {
+  if (was) return actor.isRegistryMaintainer || actor.isSync ? undefined : identities.tiesTo(was);
+  return after && identities.tiesTo({ repository: repositoryOf(after), maintainers: [], doubtfulMaintainers: [] });
+}
+
+export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promise<PluginFacts> {
+  const { neighbourhood, identities, settings, env } = inquiry;
+  const { id, path, before, after } = change;
+  const past = before ? neighbourhood.pastOf(before) : NO_PAST;
+  const was = before && standingOf(before, past ?? NO_PAST);
+  const touched = touchedVersions(change);
+  const fresh = touched.filter((each) => getsPackages(change, each));
+  const offered = touched.filter((each) => isNewlyOffered(change, each));
+  const dependencies = new Map(
+    (after && !onlyWithdraws(change) ? neighbourhood.withDependencies(after) : []).map((each) => [each.id, each]),
+  );
+  if (after) dependencies.set(id, after);
+
+  const others = takesNewLooks(change, was)
+    ? neighbourhood.namesakes().filter((each) => each.path !== path && each.path !== before?.path)
+    : [];
+  const residents = others.filter(
+    (each) => (!before || isMove(change)) && authorFolderOf(each.path) === authorFolderOf(path),
+  );
+  const neighbours = neighbourhood.read(residents.slice(0, RESIDENTS_ASKED).map((each) => each.path));
+  // Only `sync` opens pull requests that can be declined, and only for what it follows.
+  const followed = before?.versions.some(({ inTree, entry }) => !inTree || entry.copied_from) ? before : undefined;
+  const mustAge = before && settings.minReleaseAgeHours > 0 ? fresh.filter(isPinned) : [];
+  const [ties, repositories, packages, declined, ages, obstacles, ownsNeighbour] = await Promise.all([
+    tiesOf(was, change, inquiry),
+    repositoriesOf(change, was, inquiry),
+    packagesOf(change, dependencies, neighbourhood, settings),
+    byVersionName(
+      fresh,
+      async (each) =>
+        followed && identities.orUnknown(() => findDeclines(inquiry, followed, each, neighbourhood.notesOf(id))),
+    ),
+    byVersionName(mustAge, (each) => ageOf(each, inquiry)),
+    byVersionName(
+      offered.filter((each) => isPinned(each) && each.entry.dependencies),
+      (each) => obstacleToInstalling(each, dependencies),
+    ),
+    neighbours.length > 0 ? identities.ownsAny(neighbours) : undefined,
+  ]);
+  const copies = await byVersionName(
+    inquiry.known ? [] : fresh.filter(({ entry }) => entry.copied_from),
+    async (each) => {
+      const opened = after && (await neighbourhood.open(after, each));
+      return opened && identities.orUnknown(() => checkCopy(inquiry.github, each, opened));
+    },
+  );
+  const foreignBytes =
+    fresh.length > 0 && !packagesNameTheirId(settings.host)
+      ? neighbourhood.bytes().filter(([, key]) => !key.startsWith(`${id}@`))
+      : [];
+  return {
+    ties,
+    past: past ?? {
+      unknown: `The history of "${id}" is not known, because this clone is shallow and could not be deepened.`,
+    },
+    repositories,
+    packages,
+    declined,
+    ages,
+    copies,
+    dependencies,
+    obstacles,
+    others,
+    foreignBytes: new Map(foreignBytes),
+    ownsNeighbour,
+    githubOrigins: githubOrigins(env),
+    settings,
+  };
+}

@@ -1,0 +1,119 @@
+/** Source: packages are pinned, and keep coming from the kind of place that was approved. */
+import { pinsOf } from '../../model/plugin/entry.js';
+import { finding } from '../../util/findings/finding.js';
+import { isPinned, lacksChecksums, type Version } from '../../model/plugin/plugin.js';
+import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
+import { readTag } from '../../model/version/release-tags.js';
+import { count, quote, quoteAll } from '../../util/text.js';
+import { unique } from '../../util/plain-data.js';
+import { confirmedRepository, eachVersion, factUnknown, isUnknown, type PluginFacts } from '../case.js';
+import { getsPackages, needsInspection } from '../plugin-change.js';
+
+const RELEASES = 'GitHub releases';
+
+const urlsOf = ({ entry }: Version): string[] =>
+  unique([...pinsOf(entry).map(({ url }) => url), entry.distribution?.url ?? []].flat());
+
+function releaseAsset(url: string, githubOrigins: readonly string[]): AssetAddress | undefined {
+  const asset = parseAssetUrl(url);
+  return asset && githubOrigins.includes(asset.origin) ? asset : undefined;
+}
+
+/** The release assets that a version pins. Undefined if any of its packages is something else. */
+export function releaseAssetsOf(version: Version, githubOrigins: readonly string[]): AssetAddress[] | undefined {
+  const assets = urlsOf(version).map((url) => releaseAsset(url, githubOrigins));
+  return !version.inTree && assets.every((each) => each !== undefined) ? assets : undefined;
+}
+
+function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
+  const { copied_from: from } = version.entry;
+  if (from) {
+    const ref =
+      from.tag === undefined
+        ? `on the branch ${quote(from.branch ?? '')}`
+        : `at tags like ${quote(`${readTag(from.tag).prefix}1.0`)}`;
+    return `${from.folder === undefined ? 'the top of its repository' : `the folder ${quote(from.folder)}`}, ${ref}`;
+  }
+  if (version.inTree) return "the registry's tree";
+  return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
+}
+
+export const pinned = eachVersion(({ version, change, facts }) => {
+  const { checksums } = facts.settings.host;
+  if (needsInspection(change, version) && lacksChecksums(version, checksums))
+    return [
+      finding(
+        'version-unpinned',
+        `${version.version} lacks the ${checksums?.join(' and ') ?? ''} that the app's feed needs.`,
+        'Ask for the completed entry from the report, which `plugdex pin` writes.',
+        { file: version.file },
+      ),
+    ];
+  if (!getsPackages(change, version) || isPinned(version)) return [];
+  const message = `${version.version} has no pin, so its package could still be swapped.`;
+  const hint = 'Ask for the completed entry from the report, or merge and let `sync` pin it.';
+  return [finding('version-unpinned', message, hint, { file: version.file })];
+});
+
+export const ownReleases = eachVersion(({ version, change, facts }) => {
+  if (!getsPackages(change, version)) return [];
+  const { entry, file } = version;
+  const live = confirmedRepository(facts, entry.repository);
+  const homes = [entry.repository, ...(live ? [live.url] : [])];
+  return urlsOf(version).flatMap((url) => {
+    const asset = releaseAsset(url, facts.githubOrigins);
+    if (asset && homes.some((home) => sameRepository(home, repositoryUrl(asset)))) return [];
+    return [
+      finding(
+        'package-outside-repository',
+        `${quote(url)} is not a release asset of ${entry.repository}.`,
+        'Users will take it for that code. Check who controls the address.',
+        { file, at: [entry.packages ? 'packages' : 'distribution'] },
+      ),
+    ];
+  });
+});
+
+export const sameSource = eachVersion(({ version, change, facts, was }) => {
+  // Any other address is already a point for review, every time.
+  const isElsewhere = !version.inTree && !releaseAssetsOf(version, facts.githubOrigins);
+  if (!was || isElsewhere || !getsPackages(change, version)) return [];
+  const [approved, place] = [placeOf(was.lastListed, facts), placeOf(version, facts)];
+  if (approved === place) return [];
+  return [
+    finding(
+      'source-changed',
+      `${version.version} comes from ${place}, but ${was.lastListed.version} came from ${approved}.`,
+      'Other people can put code there, and it decides what `sync` follows. Merge only if the owner meant this.',
+      { file: version.file },
+    ),
+  ];
+});
+
+export const trueCopy = eachVersion(({ version: { version, entry, file }, facts }) => {
+  const copy = facts.copies.get(version);
+  const place = { file, at: ['copied_from'] };
+  if (!copy) return [];
+  if (isUnknown(copy))
+    return [
+      { ...factUnknown(`The copy in ${version} could not be compared with its commit: ${copy.unknown}`), ...place },
+    ];
+  const { altered, lacking, isOwnCommit } = copy;
+  if (altered.length + lacking > 0) {
+    const how = [
+      altered.length > 0 && `${quoteAll(altered, 5)} is added or changed`,
+      lacking > 0 && `it lacks ${count(lacking, 'file')}`,
+    ];
+    const message = `package/ is not that commit's folder: ${how.filter(Boolean).join(', and ')}.`;
+    return [
+      finding(
+        'copy-differs',
+        message,
+        'Delete the version, and run `plugdex add` again. Commit package/ with `git add --force`.',
+        place,
+      ),
+    ];
+  }
+  const message = `The commit is on no branch or tag that the entry names, so it may be a fork's and not from ${entry.repository}.`;
+  return isOwnCommit ? [] : [finding('package-outside-repository', message, 'Check who made that commit.', place)];
+});

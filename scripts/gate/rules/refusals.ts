@@ -1,0 +1,124 @@
+/** Refusals: published bytes never change, and what was withdrawn, deleted or declined does not come back unseen. */
+import { type Entry, INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { entryFile, findVersion, isPinned, isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
+import { parseAssetUrl } from '../../model/plugin/repository.js';
+import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
+import { differs, own } from '../../util/plain-data.js';
+import { comparePrecedence } from '../../model/version/version.js';
+import {
+  eachVersion,
+  factUnknown,
+  isUnknown,
+  keyOf,
+  openedPackages,
+  type PackageFacts,
+  type PluginFacts,
+  type Rule,
+} from '../case.js';
+import { getsPackages, type PluginChange } from '../plugin-change.js';
+
+const sortedPins = (entry: Entry): string[] =>
+  pinsOf(entry)
+    .map(({ url, sha256, platform }) => JSON.stringify([url, sha256, platform]))
+    .sort();
+
+const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
+
+export const publishedBytes = eachVersion(({ version, prior, change, facts }) => {
+  if (!prior || !isPinned(prior)) return [];
+  const { entry, file } = version;
+  const changed = (what: string, key: string): Finding =>
+    finding(
+      'pin-changed',
+      `${change.id}@${version.version} is published, so its ${what} cannot change.`,
+      'Undo this and release a new version. To withdraw this one, yank it.',
+      { file, at: [key] },
+    );
+  return [
+    ...(differs(sortedPins(entry), sortedPins(prior.entry))
+      ? [changed('packages', entry.distribution ? 'distribution' : 'packages')]
+      : []),
+    ...(differs(entry.permissions?.toSorted() ?? [], prior.entry.permissions?.toSorted() ?? [])
+      ? [changed('permissions', 'permissions')]
+      : []),
+    ...(facts.settings.host.pinned_extra ?? [])
+      .filter((key) => differs(own(entry.extra, key), own(prior.entry.extra, key)))
+      .map((key) => changed(`"extra.${key}"`, 'extra')),
+    ...(differs(copyOf(entry), copyOf(prior.entry)) ? [changed('origin', 'copied_from')] : []),
+    ...(change.repacked.includes(version.version) ? [changed('package/ folder', 'id')] : []),
+  ];
+});
+
+export const deletions: Rule = ({ change: { id, path, before, deleted }, actor }) => {
+  return deleted.map((version) => {
+    const place = { file: entryFile(before?.path ?? path, version) };
+    return actor.isRegistryMaintainer
+      ? finding(
+          'maintainer-deletion',
+          `${id}@${version} is deleted.`,
+          'Apps that have it get no notice, which yanking would give them. A transfer or a change of maintainers that only it records is undone.',
+          place,
+        )
+      : finding(
+          'version-deleted',
+          `${id}@${version} is deleted, which only a registry maintainer may do.`,
+          `Put it back, and withdraw it with \`plugdex yank ${id}@${version} --reason "..."\`.`,
+          place,
+        );
+  });
+};
+
+/** The withdrawn releases whose files a version could be, packed anew. A hash of the archive alone would miss that. */
+export function withdrawnToOpen({ before }: PluginChange, packages: readonly PackageFacts[]): Version[] {
+  return packages.every(({ namesVersion }) => namesVersion)
+    ? []
+    : (before?.versions.filter((each) => isWithdrawnForSecurity(each) && isPinned(each) && !each.inTree) ?? []);
+}
+
+const knownHashes = (version: Version, facts: PluginFacts): string[] => [
+  ...hashesOf(version),
+  ...openedPackages(facts, version).flatMap(({ hashes }) => hashes),
+];
+
+export const refusedVersions = eachVersion(({ version, change, facts, was }) => {
+  if (!was || !getsPackages(change, version)) return [];
+  const { file, entry } = version;
+  const declined = facts.declined.get(version.version) ?? [];
+  if (isUnknown(declined))
+    return [factUnknown(`It is not known whether ${version.version} was declined: ${declined.unknown}`, file)];
+  const hashes = knownHashes(version, facts);
+  const tags = pinsOf(entry).flatMap(({ url }) => parseAssetUrl(url)?.tag ?? []);
+  const bringsBack = (refusal: Refusal): boolean => {
+    const listed = findVersion(change.before, refusal.version);
+    const theirs = [...refusal.hashes, ...(listed && isWithdrawnForSecurity(listed) ? knownHashes(listed, facts) : [])];
+    return (
+      comparePrecedence(refusal.version, version.version) === 0 ||
+      theirs.some((hash) => hashes.includes(hash)) ||
+      tags.some((tag) => tag === refusal.tag)
+    );
+  };
+  return [...was.refusals, ...declined].filter(bringsBack).map((refusal) => {
+    const message =
+      refusal.version === version.version
+        ? `${version.version} was ${refusal.why}, and this brings it back.`
+        : `${version.version} brings back ${refusal.version}, which was ${refusal.why}.`;
+    return finding('refused-version-returns', message, 'Merge only if that decision no longer holds.', { file });
+  });
+});
+
+export const reusedBytes = eachVersion(({ version, change, facts }) => {
+  if (!getsPackages(change, version)) return [];
+  const hashes = knownHashes(version, facts);
+  const sibling = change.after?.versions.find(
+    (each) =>
+      each !== version &&
+      !findVersion(change.before, each.version)?.entry.yanked?.security &&
+      hashesOf(each).some((hash) => hashes.includes(hash)),
+  );
+  const twin = sibling ? keyOf(sibling) : hashes.map((hash) => facts.foreignBytes.get(hash)).find(Boolean);
+  const hint = 'Yanking one would leave the other on offer. Merge only if the same code is meant to be listed twice.';
+  return twin
+    ? [finding('bytes-reused', `${version.version} has the same bytes as ${twin}.`, hint, { file: version.file })]
+    : [];
+});

@@ -1,0 +1,160 @@
+/** A release that is yet to come, held against what a registry publishes, by the gate's own rules. */
+import { hasCode } from '../../client/errors.js';
+import type { RegistryClient } from '../../client/index.js';
+import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
+import { obstacleToInstalling } from '../../gate/facts/installability.js';
+import { type PackageOpener, packagesOf } from '../../gate/facts/package-facts.js';
+import { isUnknown, type PluginFacts, type Unknown } from '../../gate/case.js';
+import { baselineOf } from '../../gate/install-steps.js';
+import { judgePlugin, RULES } from '../../gate/judge.js';
+import { adding } from '../../gate/plugin-change.js';
+import { inspectArchive } from '../../packages/inspect-archive.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { type Pin, pinsOf, versionOf } from '../../model/plugin/entry.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import type { Entry } from '../../model/generated/entry.js';
+import {
+  findEqualVersion,
+  isPinned,
+  newVersion,
+  type Plugin,
+  type Version,
+  withVersion,
+} from '../../model/plugin/plugin.js';
+import type { PublishedPlugin } from '../../model/published/v1-format.js';
+import type { Settings } from '../../model/config/settings.js';
+import { NO_PAST, standingOf } from '../../model/plugin/standing.js';
+import { messageOf } from '../../util/text.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import type { Examined } from './judge-package.js';
+
+/** The other rules are about who asks, and about what only the registry's history or GitHub knows. */
+const { reach, codeReach, installable, refusedVersions, reusedBytes, deprecation } = RULES;
+const ABOUT_THE_PACKAGE = [reach, codeReach, installable, refusedVersions, reusedBytes, deprecation];
+
+function asPlugin({ id, name, author, description, repository, deprecated, versions }: PublishedPlugin): Plugin {
+  const shared = { id, name, author, description, repository, deprecated };
+  return {
+    id,
+    path: id,
+    versions: versions.map(({ packages, version, ...stated }) => {
+      const pins = packages.length > 0 ? packages.map((pin) => ({ ...pin, size: pin.size ?? 0 })) : undefined;
+      return newVersion(id, withoutUndefined({ ...stated, ...shared, latest_version: version, packages: pins }));
+    }),
+  };
+}
+
+async function lookUp(client: RegistryClient, id: string): Promise<Plugin | undefined> {
+  try {
+    return asPlugin(await client.get(id));
+  } catch (error) {
+    // The root's absence has the same code, and must not read as a new plugin.
+    if (!hasCode(error, 'not-found')) throw error;
+    await client.list();
+    return undefined;
+  }
+}
+
+async function withDependencies(client: RegistryClient, plugin: Plugin): Promise<Map<string, Plugin>> {
+  const [plugins, asked] = [new Map([[plugin.id, plugin]]), new Set([plugin.id])];
+  for (const { versions } of plugins.values())
+    for (const id of versions.flatMap(({ entry }) => Object.keys(entry.dependencies ?? {}))) {
+      const needed = asked.size < asked.add(id).size && (await lookUp(client, id));
+      if (needed) plugins.set(id, needed);
+    }
+  return plugins;
+}
+
+function openerFor(client: RegistryClient, settings: Settings, own: Version, examined: Examined): PackageOpener {
+  const download = async ({ size, ...pin }: Pin): Promise<InspectedPackage> => {
+    const bytes = Buffer.from(await client.download({ package: { ...pin, size: size === 0 ? undefined : size } }));
+    return {
+      pin: { ...pin, size: bytes.length },
+      inspection: await inspectArchive(bytes, { settings, readsCode: true }, pin.platform),
+    };
+  };
+  const opened = new Map<Version, Promise<InspectedPackage[] | Unknown>>([[own, Promise.resolve([examined])]]);
+  return {
+    open(_, version) {
+      const opening =
+        opened.get(version) ??
+        Promise.all(pinsOf(version.entry).map(download)).catch((error: unknown) => ({ unknown: messageOf(error) }));
+      opened.set(version, opening);
+      return opening;
+    },
+  };
+}
+
+function numberFindings(listed: Plugin, version: string, file = 'the tag'): Finding[] {
+  const same = findEqualVersion(listed, version);
+  if (!same || !(isPinned(same) || same.entry.yanked)) return [];
+  return [
+    finding(
+      'already-exists',
+      `${listed.id} ${same.version} is already listed, and never changes.`,
+      `Raise the version in ${file}.`,
+    ),
+  ];
+}
+
+export interface Comparison {
+  findings: Finding[];
+  /** The listed version that it follows. */
+  previous?: Version;
+  previousPackages?: InspectedPackage[];
+}
+
+export async function compareWithListed(
+  client: RegistryClient,
+  examined: Examined,
+  draft: Entry,
+  settings: Settings,
+): Promise<Comparison> {
+  const listed = await lookUp(client, draft.id);
+  const taken = listed ? numberFindings(listed, versionOf(draft), examined.inspection.manifest?.file) : [];
+  if (taken.length > 0) return { findings: taken };
+
+  const base = listed ? carriedOver(listed, standingOf(listed, NO_PAST), versionOf(draft)) : draft;
+  const version = newVersion(draft.id, {
+    ...withPackageFacts(base, examined.inspection, settings.host),
+    packages: [examined.pin],
+  });
+  const plugin = withVersion(listed ?? { id: draft.id, path: draft.id, versions: [] }, version);
+  const change = { ...adding(plugin, version), before: listed };
+  const dependencies = await withDependencies(client, plugin);
+  const obstacle = version.entry.dependencies && (await obstacleToInstalling(version, dependencies));
+  const opener = openerFor(client, settings, version, examined);
+  const facts: PluginFacts = {
+    settings,
+    dependencies,
+    packages: await packagesOf(change, dependencies, opener, settings),
+    obstacles: new Map(obstacle ? [[version.version, obstacle]] : []),
+    past: NO_PAST,
+    repositories: new Map(),
+    declined: new Map(),
+    ages: new Map(),
+    copies: new Map(),
+    foreignBytes: new Map(),
+    others: [],
+    githubOrigins: [],
+  };
+  const judged = judgePlugin(
+    change,
+    { login: '', isRegistryMaintainer: false, isSync: true },
+    facts,
+    ABOUT_THE_PACKAGE,
+  );
+  const previous = baselineOf(change, version.version);
+  const opened =
+    previous && isPinned(previous) && examined.inspection.code ? await opener.open(plugin, previous) : undefined;
+  const first = finding(
+    'new-plugin',
+    `"${draft.id}" is not listed yet, and a maintainer looks at every new plugin.`,
+    'It comes as a pull request, which `plugdex add` writes.',
+  );
+  return {
+    findings: [...(listed ? [] : [first]), ...judged.map((each) => ({ ...each, file: null, at: undefined }))],
+    previous,
+    previousPackages: isUnknown(opened) ? undefined : opened,
+  };
+}

@@ -1,0 +1,126 @@
+/** A package by itself, judged as `verify` and `add` would judge it. */
+import { basename } from 'node:path';
+import { withPackageFacts } from '../../registry/write/carry-over.js';
+import { fitListing, unusedListing } from '../../registry/write/listing.js';
+import { checkRecordsOf } from '../../feeds/check-records.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { inspectArchive } from '../../packages/inspect-archive.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import type { Pin } from '../../model/plugin/entry.js';
+import { asWarning, type Finding, finding, findingsOf, hasErrors } from '../../util/findings/finding.js';
+import type { Entry } from '../../model/generated/entry.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import { newVersion } from '../../model/plugin/plugin.js';
+import type { Settings } from '../../model/config/settings.js';
+import { versionNamedBy } from '../../model/version/release-tags.js';
+import { quote } from '../../util/text.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { comparePrecedence } from '../../model/version/version.js';
+import { packageTooLarge } from '../../packages/archive/read-folder.js';
+import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.js';
+import { checkEntry } from '../../registry/checks/entry.js';
+import { compareWithEntry, type Inspection } from '../../packages/inspect-contents.js';
+
+export interface Examined extends InspectedPackage {
+  /** What `add` would write, as far as the package decides it. Undefined if the id or version is not known. */
+  entry?: Entry;
+  findings: Finding[];
+}
+
+export interface Naming {
+  /** The archive's path, if it has one. */
+  path?: string;
+  id?: string;
+  /** The tag that it is released under. */
+  tag?: string;
+  readsCode?: boolean;
+}
+
+/** The rest of an entry is asked for when it is listed. */
+const DECIDED_BY_PACKAGE = /^(id|latest_version|permissions|dependencies|\w+_version)$/;
+
+function platformsOf(
+  name: string | undefined,
+  id: string | undefined,
+  host: HostProfile,
+): { platform?: string; findings: Finding[] } {
+  if (name === undefined || host.assets.length === 0) return { findings: [] };
+  try {
+    const [choice] = withoutGuessing(
+      planAssets([name], host, { id, ownNames: id ? [id] : [], known: [], numbers: [] }),
+    );
+    return { platform: choice?.platform, findings: [] };
+  } catch (error) {
+    // It may still get another name on its way to the release.
+    return {
+      findings: findingsOf(error).map((each) =>
+        asWarning({ ...each, message: `As a release's only asset: ${each.message}` }),
+      ),
+    };
+  }
+}
+
+function tagFindings(tag: string | undefined, { manifest }: Inspection, { versions }: HostProfile): Finding[] {
+  const named = tag === undefined ? undefined : versionNamedBy(tag, versions);
+  if (tag === undefined || (named && comparePrecedence(named, manifest?.version ?? named) === 0)) return [];
+  return [
+    manifest?.version === undefined
+      ? finding(
+          'release-unusable',
+          `Neither the tag ${quote(tag)} nor the package names a version.`,
+          'Tag it like v1.2.0.',
+        )
+      : finding(
+          'manifest-mismatch',
+          `The tag is ${quote(tag)}, but the package's ${manifest.file} says ${quote(manifest.version)}.`,
+          'Raise the version in the manifest, commit that, and tag the new commit.',
+        ),
+  ];
+}
+
+async function entryFindings(entry: Entry, pin: Pin, settings: Settings): Promise<Finding[]> {
+  const found: Finding[] = [];
+  checkEntry(entry, '', settings, found);
+  const isOurs = ({ at = [] }: Finding): boolean =>
+    DECIDED_BY_PACKAGE.test(String(at[0])) || (at[0] === 'extra' && settings.host.manifest?.extra !== undefined);
+  const findings = found.filter(isOurs).map((each) => ({ ...each, file: null, at: undefined }));
+  if (hasErrors(findings)) return findings;
+  const version = newVersion('', { ...entry, packages: [{ ...pin, size: pin.size ?? 0 }] });
+  return [...findings, ...(await checkRecordsOf({ id: entry.id, path: '' }, version, settings))];
+}
+
+/** Throws a Failure for a package that the app could not open. */
+export async function examine(archive: Buffer, settings: Settings, naming: Naming): Promise<Examined> {
+  const { host, limits } = settings;
+  if (archive.length > limits.package_bytes) throw packageTooLarge(limits);
+  const name = naming.path && basename(naming.path);
+  const { platform } = platformsOf(name, naming.id, host);
+  const inspection = await inspectArchive(archive, { settings, readsCode: naming.readsCode }, platform);
+  const id = naming.id ?? inspection.id;
+  const asset = platformsOf(name, id, host);
+  const version = inspection.manifest?.version ?? (naming.tag && versionNamedBy(naming.tag, host.versions));
+  const pin = withoutUndefined({
+    url: 'https://example.com/package.zip',
+    sha256: sha256(archive),
+    size: archive.length,
+    platform: asset.platform,
+  });
+  const findings = [
+    ...asset.findings,
+    ...inspection.warnings,
+    ...unusedListing(inspection, settings),
+    ...tagFindings(naming.tag, inspection, host),
+  ];
+  if (!id || !version) return { pin, inspection, findings };
+
+  const { listing } = fitListing(inspection.manifest ?? {}, settings);
+  const standIn = {
+    name: id,
+    description: 'To be written.',
+    author: 'Author',
+    repository: 'https://github.com/owner/plugin',
+  };
+  const entry = withPackageFacts({ ...standIn, ...listing, id, latest_version: version }, inspection, host);
+  findings.push(...compareWithEntry(inspection, entry, host), ...(await entryFindings(entry, pin, settings)));
+  return { pin, inspection, entry, findings };
+}

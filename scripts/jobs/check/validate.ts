@@ -1,0 +1,114 @@
+import { existsSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
+import { declaredFeeds } from '../../feeds/declared-feed.js';
+import { type Finding, findingsOf, misuse } from '../../util/findings/finding.js';
+import { pluginPathOf } from '../../model/plugin/folder-names.js';
+import { quote } from '../../util/text.js';
+import { readLogo } from '../../registry/read/logo.js';
+import {
+  type JobOptions,
+  type JobResult,
+  openRegistry,
+  type Registry,
+  resultOf,
+} from '../../registry/read/open-registry.js';
+import { type Scan, scanTree } from '../../registry/scan/scan.js';
+import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
+import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
+import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
+import type { Source } from '../../util/fs/file-tree.js';
+import { createVisitor } from './feed-records.js';
+import { scanSome } from './scan-some.js';
+
+export interface ValidateOptions extends JobOptions {
+  /** Only these files and folders, given relative to the root. They get the findings that they would among all. */
+  paths?: readonly string[];
+  /** Count warnings as errors. */
+  strict?: boolean;
+}
+
+export interface ValidateResult extends JobResult {
+  plugins: number;
+  versions: number;
+}
+
+function checkStats(source: Source): Finding[] {
+  try {
+    readStats(source);
+    return [];
+  } catch (error) {
+    return findingsOf(error);
+  }
+}
+
+function pathFilter(root: string, paths: readonly string[]): (file: string) => boolean {
+  const prefixes = paths.map((path) => {
+    const inside = relative(root, resolve(root, path)).replaceAll('\\', '/');
+    if (/^\.\.(\/|$)/.test(inside) || !existsSync(resolve(root, path)))
+      throw misuse(`${quote(path)} is not in the registry.`, `Give a file or folder inside ${root}.`);
+    // What is wrong with a package is told of its entry.
+    return inside && `${inside.replace(/^(plugins(\/[^/]+){4})\/package(\/.*)?$/, '$1')}/`;
+  });
+  return within(prefixes);
+}
+
+/** @param prefixes Each with a slash at its end. With none, everything is wanted. */
+export function within(prefixes: readonly string[]): (file: string) => boolean {
+  return (file) =>
+    prefixes.length === 0 || prefixes.some((prefix) => `${file}/`.startsWith(prefix) || prefix.startsWith(`${file}/`));
+}
+
+/** Applies every offline rule and reports all findings, in a stable order. */
+export async function validate(options: ValidateOptions = {}): Promise<ValidateResult> {
+  const registry = openRegistry(options);
+  const isWanted = pathFilter(registry.root, options.paths ?? []);
+  const { source, settings } = registry;
+  readLogo(source, settings);
+  const hasFeeds = declaredFeeds(settings.host).length > 0;
+  const scan =
+    (options.paths?.length ? await scanWanted(registry, isWanted) : undefined) ??
+    (await scanTree(
+      registry,
+      hasFeeds ? { createVisitor, module: 'jobs/check/feed-records.js', input: undefined } : undefined,
+    ));
+  return resultFor(scan, source, isWanted, options);
+}
+
+function scanWanted(
+  { source, settings }: Registry,
+  isWanted: (file: string) => boolean,
+): Promise<Scan<Finding[]> | undefined> {
+  const layoutFindings: Finding[] = [];
+  const allPaths = listAuthorFolders(source, layoutFindings).flatMap((author) =>
+    subfolders(source, author, layoutFindings),
+  );
+  return scanSome({ settings, wanted: allPaths.filter(isWanted), allPaths, sourceOf: () => source, layoutFindings });
+}
+
+export function resultFor(
+  scan: Scan<Finding[]>,
+  source: Source,
+  isWanted: (file: string) => boolean,
+  { strict }: ValidateOptions,
+): ValidateResult {
+  const outlines = scan.outlines
+    .filter(({ path }) => isWanted(path))
+    .map((outline) => {
+      const wanted = (versions: string[]): string[] =>
+        versions.filter((version) => isWanted(`${outline.path}/${version}`));
+      return { ...outline, versions: wanted(outline.versions), unpinned: wanted(outline.unpinned) };
+    });
+  // An id is contested by the whole plugin, whichever of its files the finding stands on.
+  const concerns = ({ code, file }: Finding): boolean =>
+    isWanted(code === 'duplicate-id' ? pluginPathOf(file) : (file ?? ''));
+  const findings = [
+    ...[...scan.findings, ...[...scan.results.values()].flat()].filter(concerns),
+    ...(isWanted(STATS_FILE) ? checkStats(source) : []),
+    ...summariseUnpinned(outlines),
+  ];
+  return {
+    ...resultOf(strict ? findings.map((each) => ({ ...each, severity: 'error' })) : findings, source),
+    plugins: outlines.length,
+    versions: outlines.reduce((sum, { versions }) => sum + versions.length, 0),
+  };
+}

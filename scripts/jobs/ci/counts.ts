@@ -1,0 +1,70 @@
+/** Counts change on every run. They are kept on a branch of their own, so that the default branch stands still. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { writeFileAtomic, writeInside } from '../../util/fs/atomic.js';
+import type { Registry } from '../../registry/read/open-registry.js';
+import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
+import { askGit, git, tryGit } from '../../registry/git/git.js';
+import { fetchBranch, replaceBranch } from './side-branch.js';
+
+const BRANCH = 'plugdex/counts';
+const FEED = 'dist/registry.json';
+/** The feed too, since it is what a mass loss is measured against, and a dead token cannot commit it. */
+const KEPT = [STATS_FILE, FEED];
+/** Names the committed file that a kept one grew from. If a person changes that, theirs counts. */
+const originOfKept = (file: string): string => `${file}.grown-from`;
+const COUNTED_KEYS = ['downloads', 'likes', 'last_updated'];
+
+/** A file's blob as the branch has it on GitHub, where a commit of this run may have been refused. */
+function committed(root: string, file: string): string {
+  const pushed = askGit(
+    root,
+    'rev-parse',
+    '--verify',
+    '--quiet',
+    `refs/remotes/origin/${git(root, 'symbolic-ref', '--short', 'HEAD')}`,
+  );
+  return askGit(root, 'rev-parse', '--verify', '--quiet', `${pushed ?? 'HEAD'}:./${file}`) ?? 'nothing';
+}
+
+/** Returns the files that now are as the last run left them. */
+export function restoreCounts({ root }: Registry): string[] {
+  const tip = fetchBranch(root, BRANCH);
+  return KEPT.filter((file) => {
+    if (!tip || askGit(root, 'show', `${tip}:${originOfKept(file)}`) !== committed(root, file)) return false;
+    const { ok, output } = tryGit(root, ['show', `${tip}:${file}`]);
+    // Damaged counts would stop the build, and with it every yank.
+    if (ok && file === STATS_FILE) readStats({ list: () => [], read: () => output });
+    return ok && writeFileAtomic(join(root, file), output);
+  });
+}
+
+/** Returns the new commit, which is another on each run. */
+export function saveCounts({ root, source, env }: Registry): string {
+  const folder = mkdtempSync(join(tmpdir(), 'plugdex-'));
+  try {
+    for (const file of KEPT) {
+      const content = source.read(file, Infinity);
+      if (content) writeInside(folder, file, content);
+      writeInside(folder, originOfKept(file), committed(root, file));
+    }
+    return replaceBranch(
+      root,
+      BRANCH,
+      folder,
+      `Counts of run ${env.GITHUB_RUN_ID ?? ''} at ${new Date().toISOString()}`,
+    );
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Whether the tracked feed differs from the committed one in more than counts. */
+export function hasFeedChanged({ root, source }: Registry): boolean {
+  const withoutCounts = (text: string | undefined): string | undefined =>
+    text?.replace(new RegExp(`^ *"(${COUNTED_KEYS.join('|')})": .*\r?\n`, 'gm'), '').trim();
+  return (
+    withoutCounts(askGit(root, 'show', `HEAD:./${FEED}`)) !== withoutCounts(source.read(FEED, Infinity)?.toString())
+  );
+}

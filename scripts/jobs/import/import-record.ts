@@ -1,0 +1,131 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname, resolve, sep } from 'node:path';
+import { documentsFor, readmeIn } from '../../registry/write/documents.js';
+import { packageFolderFiles, readLocalFolder } from '../../registry/write/local-folder.js';
+import { choosePath } from '../../registry/write/choose-path.js';
+import { checkRecordsOf } from '../../feeds/check-records.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { formatEntry, versionOf } from '../../model/plugin/entry.js';
+import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
+import { lastSegment } from '../../model/plugin/folder-names.js';
+import { findVersion, isPinned, newVersion } from '../../model/plugin/plugin.js';
+import { sameRepository } from '../../model/plugin/repository.js';
+import { quote, sameIgnoringCase } from '../../util/text.js';
+import { asPackage } from '../../packages/in-tree.js';
+import { findPlugin } from '../../registry/read/find-plugins.js';
+import type { Registry } from '../../registry/read/open-registry.js';
+import { checkProposal } from '../../registry/read/read-plugin.js';
+import { checkEntry } from '../../registry/checks/entry.js';
+import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
+import { add } from '../submit/index.js';
+import { createVersion } from '../../registry/write/write-entry.js';
+import type { Imported } from './importer.js';
+
+function folderBeside(file: string, folder: string): string {
+  // An index in a folder such as .claude-plugin/ speaks of the folder around that.
+  const base = realpathSync(basename(dirname(file)).startsWith('.') ? dirname(dirname(file)) : dirname(file));
+  const path = unlessMissing(() => realpathSync(resolve(base, folder)));
+  if (!path)
+    throw refusal(
+      'package-file-missing',
+      `Its folder ${quote(folder)} is not beside the file.`,
+      'Import from a full checkout of the old registry.',
+    );
+  // The file is someone else's, and must not get a private folder of this machine published.
+  if (!(path + sep).startsWith(base + sep))
+    throw refusal(
+      'archive-unsafe-path',
+      `Its folder ${quote(folder)} is outside the old registry.`,
+      'Correct the path.',
+    );
+  return path;
+}
+
+function assertSound(findings: readonly Finding[]): void {
+  if (hasErrors(findings)) throw new Failure(findings.filter(isError));
+}
+
+/** Writes one record. Returns its version, or undefined if the registry has it already. */
+export async function importOne(
+  registry: Registry,
+  file: string,
+  { entry, folder, fromRelease, adding, notes }: Imported,
+  paths: string[],
+  warn: (message: string) => void,
+): Promise<string | undefined> {
+  const { root, env, settings } = registry;
+  const findings: Finding[] = [];
+  checkEntry(fromRelease ? { ...entry, version: '0.0.0' } : entry, '', settings, findings);
+  assertSound(adding ? findings.filter(({ at }) => at?.[0] === 'id') : findings);
+  if (typeof entry.id !== 'string') throw refusal('field-missing', 'It has no id.', 'Add one.');
+  const listed = findPlugin(registry, entry.id, paths);
+  const twin = paths.find((path) => lastSegment(path) !== entry.id && sameIgnoringCase(lastSegment(path), entry.id));
+  if (twin)
+    throw refusal('duplicate-id', `The id differs only in case from that of ${twin}.`, 'Give one of them another id.');
+  // A copy is listed under its repository's present name, which may not be the record's.
+  const isCopy = adding !== undefined && listed?.versions.some((each) => each.entry.copied_from);
+  if (listed && !isCopy && !listed.versions.some((each) => sameRepository(each.entry.repository, entry.repository))) {
+    throw refusal(
+      'duplicate-id',
+      `The id is taken by the plugin in ${listed.path}, which has another repository.`,
+      'Give one of them another id.',
+    );
+  }
+  if (adding) {
+    if (listed) return undefined;
+    const added = await add({
+      root,
+      env,
+      ...adding,
+      id: entry.id,
+      from: folder && folderBeside(file, folder),
+      defaults: entry,
+    });
+    for (const { message } of added.diagnostics) warn(message);
+    paths.push(dirname(added.folder));
+    return added.version;
+  }
+  if (fromRelease) {
+    if (listed) return undefined;
+    const { id, name, author, description, repository, tags, funding_url: fundingUrl } = entry;
+    const added = await add({
+      root,
+      env,
+      repository,
+      id,
+      name,
+      author,
+      description,
+      fundingUrl,
+      tags: tags?.join(','),
+    });
+    paths.push(dirname(added.folder));
+    return added.version;
+  }
+
+  const same = findVersion(listed, versionOf(entry));
+  if (same) {
+    // One that has been pinned since is still the record's.
+    if (formatEntry(same.entry) !== formatEntry(entry) && !(entry.distribution && isPinned(same)))
+      warn(`${same.file} differs from the record, and is left as it is.`);
+    return undefined;
+  }
+  const contents =
+    folder === undefined
+      ? undefined
+      : readLocalFolder(folderBeside(file, folder), settings, { include: ['*'] }).contents;
+  const path = listed?.path ?? choosePath(entry, paths);
+  const version = newVersion(path, entry, contents !== undefined);
+  assertSound([
+    ...checkProposal(path, version, listed?.versions ?? [], settings),
+    ...(contents
+      ? compareWithEntry(inspectContents(asPackage(contents, entry.id, settings.host), settings), entry, settings.host)
+      : []),
+    ...(await checkRecordsOf({ id: entry.id, path }, version, settings)),
+  ]);
+  const documents = documentsFor(registry, listed, version, { readme: contents && readmeIn(contents), notes });
+  if (!createVersion(root, version, [...(contents ? packageFolderFiles(contents) : []), ...documents]))
+    return undefined;
+  if (!listed) paths.push(path);
+  return version.version;
+}

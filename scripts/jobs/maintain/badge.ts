@@ -1,0 +1,12 @@
+import { asWarning } from '../../util/findings/finding.js';
+import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open-registry.js';
+import { type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
+
+/** Sets or clears `verified` in every version, so that no yank or unyank changes it. */
+export function badge({ id, revoke = false, ...options }: JobOptions & { id: string; revoke?: boolean }): EditResult {
+  const registry = openRegistry(options);
+  const { plugin, unreadable } = openForEditing(registry, id);
+  const edited = withFields(plugin, ({ entry }) => (!revoke || entry.verified === true) && { verified: !revoke });
+  const files = writeEdits(registry, plugin, edited).map(({ file }) => file);
+  return { ...resultOf(unreadable.map(asWarning), registry.source), files };
+}

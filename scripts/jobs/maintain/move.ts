@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import { choosePath } from '../../registry/write/choose-path.js';
+import { moveFolder } from '../../util/fs/atomic.js';
+import { GitHub } from '../../remote/github/api.js';
+import { findRepository, type Repository } from '../../remote/github/repositories.js';
+import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
+import type { Entry } from '../../model/plugin/entry.js';
+import { Failure, misuse, refusal } from '../../util/findings/finding.js';
+import { authorFolderOf, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
+import { entryFile, type Plugin } from '../../model/plugin/plugin.js';
+import { parseRepository, repositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import { hasOtherOwner, listedAs, NO_PAST, standingOf } from '../../model/plugin/standing.js';
+import { quote } from '../../util/text.js';
+import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open-registry.js';
+import { pastsAt } from '../../registry/read/plugin-history.js';
+import { listPluginPaths } from '../../registry/read/read-plugin.js';
+import { checkName } from '../../registry/read/folder-layout.js';
+import { locate } from '../../util/findings/locate.js';
+import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
+
+export interface MoveOptions extends JobOptions {
+  id: string;
+  author?: string;
+  repository?: string;
+}
+
+export interface MoveResult extends EditResult {
+  /** The plugin's folder, before and after. */
+  from: string;
+  to: string;
+  author: string;
+  repository: string;
+  /** The badge vouched for another owner, and was cleared. */
+  badge_cleared: boolean;
+  /** Logins that can still change the plugin. */
+  maintainers: string[];
+}
+
+async function lookUpRepository(typed: string, { env, settings }: Registry): Promise<Repository> {
+  const name = parseRepository(typed);
+  if (!name) throw misuse(`${quote(typed)} is not a GitHub repository.`, 'Give https://github.com/OWNER/REPO.');
+  const found = await findRepository(new GitHub(env, settings.limits.idle_seconds), name);
+  if (!found) throw repositoryNotFound(repositoryUrl(name));
+  return found;
+}
+
+/** The plugin stays where it is if its folder still fits. */
+function destinationOf(moved: Plugin, entry: Entry, { source }: Registry): string {
+  const folder = authorFolderOf(moved.path);
+  const owners = (): string[] => moved.versions.map((each) => repositoryName(each.entry.repository).owner);
+  const path = isAuthorFolder(folder, entry.author, owners)
+    ? pluginPath(folder, moved.id)
+    : choosePath(entry, listPluginPaths(source));
+  const unfit = checkName(authorFolderOf(path), path, new Map());
+  if (unfit.length > 0)
+    throw new Failure(
+      unfit.map((each) => ({ ...each, file: null })),
+      2,
+    );
+  if (path !== moved.path && source.list(path).length > 0)
+    throw refusal('already-exists', `${path} exists, and is left alone.`, 'Remove it, or choose another name.');
+  return path;
+}
+
+/** Gives every version of a plugin another author or repository. Pins stay as they are. */
+export async function move({ id, author, repository, ...options }: MoveOptions): Promise<MoveResult> {
+  if ((author ?? repository) === undefined)
+    throw misuse('Say where the plugin moves.', 'Pass --author NAME, --repository URL, or both.');
+  const registry = openRegistry(options);
+  const { root, source, settings } = registry;
+  assertFields({ author }, settings);
+  const { plugin, unreadable } = openForEditing(registry, id);
+  // An entry that stayed behind would name the old owner.
+  if (unreadable.length > 0) throw new Failure(locate(unreadable, source));
+  const standing = standingOf(plugin, pastsAt(registry)(plugin) ?? NO_PAST);
+  const live = repository === undefined ? undefined : await lookUpRepository(repository, registry);
+  const changesHands = live !== undefined && hasOtherOwner(standing.repository, live);
+
+  const edited = withFields(plugin, ({ entry }) => ({
+    ...(author !== undefined && { author }),
+    ...(live && { repository: live.url, repository_id: live.id, repository_owner_id: live.ownerId }),
+    ...(changesHands && entry.verified && { verified: false }),
+  }));
+  const { entry } = listedAs(edited).shown;
+  const to = destinationOf(edited, entry, registry);
+  const written = writeEdits(registry, plugin, edited);
+  if (to !== plugin.path) moveFolder(join(root, plugin.path), join(root, to), join(root, 'plugins'));
+  return {
+    ...resultOf([], source),
+    files: written.map(({ version }) => entryFile(to, version)),
+    from: plugin.path,
+    to,
+    author: entry.author,
+    repository: entry.repository,
+    badge_cleared: changesHands && standing.verified,
+    maintainers: standing.maintainers.map(({ login }) => login),
+  };
+}

@@ -1,0 +1,53 @@
+/** The catalogue's pages that need the whole registry. */
+import { readFileSync } from 'node:fs';
+import { writeInside } from '../../util/fs/atomic.js';
+import type { PublishedIndex } from '../../model/published/v1-format.js';
+import { groupBy } from '../../util/plain-data.js';
+import { readLogo } from '../../registry/read/logo.js';
+import type { Registry } from '../../registry/read/open-registry.js';
+import { NOTES_FOLDER, readNotesFile } from '../../registry/read/skipped-releases.js';
+import { siteFiles, type UnlistedRelease, withDependants } from './site/index.js';
+import type { Source } from '../../util/fs/file-tree.js';
+import type { Listing } from './listing.js';
+
+function unlistedReleases(source: Source, listings: readonly Listing[]): UnlistedRelease[] {
+  const noted = new Set(source.list(NOTES_FOLDER).map(({ name }) => name));
+  return listings
+    .filter(({ id }) => noted.has(`${id}.json`))
+    .flatMap(({ id, versions, facts }) => {
+      // A note outlives the merge of its release until the next sync.
+      const isListed = (version = ''): boolean =>
+        [...versions, ...(facts?.withdrawn.map((each) => each.version) ?? [])].includes(version) &&
+        !facts?.unpinned.includes(version);
+      return readNotesFile(source, id).releases.flatMap(
+        ({ outcome, tag, reason, pull, version, isDeclined, isOvertaken }) =>
+          outcome === 'other' || isDeclined || isOvertaken || (outcome === 'held' && isListed(version))
+            ? []
+            : { id, outcome, tag, reason, pull },
+      );
+    });
+}
+
+/** @param folder Where the plugins' own pages already are. */
+export function writeCatalogue(
+  folder: string,
+  index: PublishedIndex,
+  listings: readonly Listing[],
+  leftOut: readonly string[],
+  { source, settings }: Registry,
+): void {
+  const plugins = listings.flatMap(({ facts, ...listing }) => (facts ? { ...listing, facts } : []));
+  const overview = { plugins, leftOut, unlisted: unlistedReleases(source, listings) };
+  for (const [path, content] of siteFiles(index, overview, settings, readLogo(source, settings)))
+    writeInside(folder, path, content);
+
+  const needs = groupBy(
+    plugins.flatMap(({ id, facts }) => facts.needs.map((needed) => ({ id, needed }))),
+    ({ needed }) => needed,
+  );
+  for (const { id } of plugins.filter((each) => needs.has(each.id))) {
+    const page = `plugins/${id}/index.html`;
+    const dependants = needs.get(id)?.map((each) => each.id) ?? [];
+    writeInside(folder, page, withDependants(readFileSync(`${folder}/${page}`, 'utf8'), dependants));
+  }
+}

@@ -1,0 +1,75 @@
+import { authorFolderOf } from '../../model/plugin/folder-names.js';
+import { entryFile } from '../../model/plugin/plugin.js';
+import { isPluginId, type PublishedPlugin, type PublishedVersion } from '../../model/published/v1-format.js';
+import type { Limits } from '../../model/config/settings.js';
+import { deprecationAmong } from '../../model/plugin/standing.js';
+import { shorten } from '../../util/text.js';
+import { groupBy, isRecord } from '../../util/plain-data.js';
+import { byVersion, isVersion } from '../../model/version/version.js';
+import { skimJsonObject } from '../../registry/read/entry-file.js';
+import type { Registry } from '../../registry/read/open-registry.js';
+import type { Source } from '../../util/fs/file-tree.js';
+
+const MAX_REASON_LENGTH = 500;
+
+/** The text of a broken entry may be anything, and must not break the file that carries its withdrawal. */
+function reasonOf(notice: unknown): string {
+  const reason = isRecord(notice) ? notice.reason : notice;
+  return typeof reason === 'string' && reason.trim() !== ''
+    ? shorten(reason, MAX_REASON_LENGTH).replace(/\p{Surrogate}/gu, '\ufffd')
+    : 'No reason is given.';
+}
+
+function skimVersions(
+  source: Source,
+  path: string,
+  limits: Limits,
+): { version: string; entry: Record<string, unknown> }[] {
+  const folders = source.list(path).filter(({ name, kind }) => kind === 'folder' && isVersion(name));
+  return folders.map(({ name }) => {
+    const isThere = source.list(`${path}/${name}`).some((each) => each.name === 'plugin.json' && each.kind === 'file');
+    return {
+      version: name,
+      entry: skimJsonObject(isThere ? source.read(entryFile(path, name), Infinity) : undefined, limits),
+    };
+  });
+}
+
+/**
+ * The v1 record of a plugin that is left out: what it has withdrawn, and nothing that could be installed. Undefined if
+ * it has withdrawn nothing.
+ * @param paths Several, where two folders claim the id.
+ */
+export function withdrawalsOf(
+  id: string,
+  paths: readonly string[],
+  { source, settings }: Registry,
+): PublishedPlugin | undefined {
+  const skimmed = paths.flatMap((path) => skimVersions(source, path, settings.limits)).sort(byVersion);
+  const withdrawn = skimmed.filter(({ entry }) => entry.yanked);
+  const versions = [...groupBy(withdrawn, ({ version }) => version)].map(([version, twins]): PublishedVersion => {
+    const notices = twins.map(({ entry }) => entry.yanked);
+    const forSecurity = notices.find((each) => isRecord(each) && each.security);
+    return {
+      version,
+      permissions: [],
+      packages: [],
+      yanked: { reason: reasonOf(forSecurity ?? notices[0]), security: forSecurity ? true : undefined },
+    };
+  });
+  const deprecated = deprecationAmong(skimmed);
+  if (!isPluginId(id) || (versions.length === 0 && !deprecated)) return undefined;
+  return {
+    id,
+    name: id,
+    author: authorFolderOf(paths[0] ?? ''),
+    description: 'This plugin has errors, and is not on offer until they are mended.',
+    repository: settings.repository ?? 'https://github.com',
+    category: 'other',
+    tags: [],
+    verified: false,
+    deprecated: deprecated ? { reason: reasonOf(deprecated) } : undefined,
+    latest: null,
+    versions,
+  };
+}

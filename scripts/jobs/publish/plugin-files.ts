@@ -1,0 +1,130 @@
+import { declaredFeeds } from '../../feeds/declared-feed.js';
+import { writeInside } from '../../util/fs/atomic.js';
+import { checksumsOf, sha256 } from '../../util/fs/hash.js';
+import { type Pin, pinsOf } from '../../model/plugin/entry.js';
+import type { Stats } from '../../model/generated/stats.js';
+import { findVersion, isPinned, latestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { type Counts, publishedPlugin, summaryOf } from '../../model/published/plugin-record.js';
+import { encodePath, type PublishedPlugin } from '../../model/published/v1-format.js';
+import type { Settings } from '../../model/config/settings.js';
+import { documentedBy, listedAs } from '../../model/plugin/standing.js';
+import { own, unique } from '../../util/plain-data.js';
+import { unpackingOf } from '../../model/package/wrapper-folder.js';
+import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
+import { readReadme, readReleaseNotes } from '../../registry/read/read-plugin.js';
+import type { Visitor } from '../../registry/scan/scan-share.js';
+import type { Source } from '../../util/fs/file-tree.js';
+import { declaredPartOf } from './feeds/declared.js';
+import { writersOf } from './feeds/index.js';
+import type { Listing, Offer } from './listing.js';
+
+export interface PluginFilesInput {
+  /** Where to write. Without it, nothing is written. */
+  folder?: string;
+  stats: Stats;
+  site: boolean;
+  /** The public key that the build signs for. */
+  key?: string;
+}
+
+/** Everything that may have been written for a plugin, so that it can be taken out again. */
+export const pathsOfPlugin = (id: string): string[] => [`v1/plugins/${id}.json`, `packages/${id}`, `plugins/${id}`];
+
+/** Writes a plugin's v1 file, and returns its hash. */
+export function writeRecord(plugin: PublishedPlugin, write: (path: string, text: string) => void): string {
+  const text = `${JSON.stringify(plugin)}\n`;
+  write(`v1/plugins/${plugin.id}.json`, text);
+  return sha256(text);
+}
+
+function lastReleased(versions: readonly Version[]): Listing['dated'] {
+  const dated = versions.flatMap(({ version, entry }) =>
+    entry.published_at ? [{ version, time: Date.parse(entry.published_at) }] : [],
+  );
+  return dated.sort((a, b) => b.time - a.time).slice(0, 5);
+}
+
+/** Runs on the scanning threads, and writes each plugin's own files while its entries are in memory. */
+export async function createVisitor(
+  { folder, stats, site, key }: PluginFilesInput,
+  source: Source,
+  settings: Settings,
+): Promise<Visitor<Listing>> {
+  const pages = site ? await import('./site/index.js') : undefined;
+  const declared = declaredFeeds(settings.host);
+  const wantsNotes = declared.some((feed) => feed.wantsNotes);
+  const notesFor = (version: Version): string | undefined =>
+    wantsNotes ? readReleaseNotes(source, version, settings)?.trim() : undefined;
+  const unpack = unpackingOf(settings.host);
+  const write = (path: string, content: string | Uint8Array): void => {
+    if (folder) writeInside(folder, path, content);
+  };
+
+  async function packInTree(plugin: Plugin, version: Version): Promise<Pin[]> {
+    const contents = inTreeContents(source, version, settings);
+    const zip = await (await import('../../packages/archive/pack-zip.js')).pack(contents);
+    const path = inTreePackagePath(plugin.id, version.version);
+    // A version withdrawn for security keeps its hash on record, but is no longer handed out.
+    if (!version.entry.yanked?.security) write(path, zip);
+    for (const { looseFiles } of version.entry.yanked ? [] : writersOf(settings.host)) {
+      for (const [name, content] of looseFiles?.(version, contents.files, version === latestOf(plugin.versions)) ?? [])
+        write(name, content);
+    }
+    return [
+      { url: encodePath(path), sha256: sha256(zip), size: zip.length, ...checksumsOf(zip, settings.host.checksums) },
+    ];
+  }
+
+  return async (plugin) => {
+    const packed = new Map<Version, Pin[]>();
+    for (const version of plugin.versions) if (version.inTree) packed.set(version, await packInTree(plugin, version));
+    const pinsFor = (version: Version): Pin[] => packed.get(version) ?? pinsOf(version.entry);
+    const offer = (version: Version | undefined): Offer | undefined =>
+      version && { version: version.version, entry: version.entry, pins: pinsFor(version) };
+
+    const published = { ...publishedPlugin(plugin, pinsFor), unpack };
+    const hash = writeRecord(published, write);
+
+    const { latest, shown, downloads } = listedAs(plugin);
+    const counted = own(stats.plugins, plugin.id);
+    const counts: Counts = counted ?? { likes: 0, downloads };
+    if (pages) {
+      const documented = documentedBy(plugin, shown);
+      const notesOf = (name: string): string | undefined => {
+        const version = findVersion(plugin, name);
+        return version && readReleaseNotes(source, version, settings);
+      };
+      const readme = documented && readReadme(source, documented, settings);
+      const view = {
+        plugin: published,
+        path: plugin.path,
+        counts,
+        readme,
+        notesOf,
+        copiedFrom: shown.entry.copied_from,
+        key,
+      };
+      write(`plugins/${plugin.id}/index.html`, await pages.renderPluginPage(view, settings));
+    }
+
+    const offered = notYanked(plugin.versions);
+    const [latestOffer, latestPinned] = [offer(latest), latestOf(offered.filter(isPinned))];
+    return {
+      id: plugin.id,
+      path: plugin.path,
+      sha256: hash,
+      summary: summaryOf(published, counts),
+      latest: latestOffer,
+      latestPinned: latestPinned === latest ? latestOffer : offer(latestPinned),
+      versions: offered.map(({ version }) => version),
+      permissions: unique(offered.flatMap(({ entry }) => entry.permissions ?? [])),
+      declared:
+        declared.length > 0
+          ? await declaredPartOf(plugin, published, { counts, pinsFor, notesFor }, settings)
+          : undefined,
+      facts: pages?.factsOf(published),
+      isCounted: counted !== undefined,
+      dated: site && settings.url ? lastReleased(offered) : [],
+    };
+  };
+}

@@ -1,0 +1,140 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import glob from 'fast-glob';
+import { sha256 } from '../../../util/fs/hash.js';
+import { errorCode, isSystemError, systemFailure } from '../../../util/fs/system-error.js';
+import { findingsOf, misuse } from '../../../util/findings/finding.js';
+import { feedPaths } from '../../../model/config/settings.js';
+import { build, type BuildResult, TRACKED_FEED } from '../index.js';
+import { type JobOptions, openRegistry } from '../../../registry/read/open-registry.js';
+import { API_PREFIX, apiFor } from './api.js';
+import { type Answer, staticAnswer } from './static-files.js';
+
+export interface ServeOptions extends JobOptions {
+  port: number;
+  onRebuild: (result: BuildResult) => void;
+}
+
+export interface Preview {
+  url: string;
+  first: BuildResult;
+  close(): Promise<void>;
+}
+
+const POLL_MS = 400;
+
+function send({ status, type, body, location }: Answer, request: IncomingMessage, response: ServerResponse): void {
+  const etag = status === 200 && body ? `"${sha256(body).slice(0, 16)}"` : undefined;
+  const isCurrent = etag !== undefined && (request.headers['if-none-match']?.includes(etag) ?? false);
+  const compresses =
+    !isCurrent &&
+    body &&
+    /text|json|javascript|xml/.test(type ?? '') &&
+    /\bgzip\b/.test(request.headers['accept-encoding'] ?? '');
+  const content = isCurrent ? undefined : compresses ? gzipSync(body) : body;
+  response.writeHead(isCurrent ? 304 : status, {
+    'access-control-allow-origin': '*',
+    // Pages allows ten minutes, which in a preview would hide each edit.
+    'cache-control': 'no-cache',
+    'x-content-type-options': 'nosniff',
+    vary: 'Accept-Encoding',
+    ...(!isCurrent && { 'content-length': content?.length ?? 0 }),
+    ...(etag && { etag }),
+    ...(type && { 'content-type': type }),
+    ...(location && { location }),
+    ...(compresses && { 'content-encoding': 'gzip' }),
+    ...(status === 405 && { allow: 'GET, HEAD' }),
+  });
+  response.end(content);
+}
+
+/** Polling works on every system and mount, where watching a large tree runs out of handles. */
+async function treeState(root: string): Promise<string> {
+  const files = await glob(['plugins/**', '*.json', '*/*.json'], {
+    cwd: root,
+    dot: true,
+    stats: true,
+    onlyFiles: false,
+    followSymbolicLinks: false,
+    suppressErrors: true,
+    ignore: ['dist/**', '.*/**', 'node_modules/**'],
+  });
+  return sha256(
+    files
+      .map(({ path, stats }) => `${path} ${stats?.size ?? 0} ${stats?.mtimeMs ?? 0}`)
+      .sort()
+      .join('\n'),
+  );
+}
+
+/** Builds, serves the output on loopback, and builds again when the tree changes. A failed build leaves the last one up. */
+export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<Preview> {
+  const { root } = openRegistry(job);
+  const ownFeed = (): string => feedPaths(openRegistry(job).settings.host).at(-1) ?? TRACKED_FEED;
+  let state = await treeState(root);
+  const first = await build(job);
+  let api = apiFor(first.out, ownFeed());
+
+  const server = createServer((request, response) => {
+    const url = URL.canParse(`http://localhost${request.url ?? ''}`)
+      ? new URL(`http://localhost${request.url ?? ''}`)
+      : undefined;
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
+    try {
+      send(
+        !isRead
+          ? { status: 405 }
+          : !url
+            ? { status: 400 }
+            : url.pathname.startsWith(API_PREFIX)
+              ? api(url)
+              : staticAnswer(first.out, url),
+        request,
+        response,
+      );
+    } catch (error) {
+      if (!isSystemError(error)) throw error;
+      send({ status: 500 }, request, response);
+    }
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening').catch((error: unknown) => {
+    throw errorCode(error) === 'EADDRINUSE'
+      ? misuse(`Port ${port} is in use.`, 'Choose another with --port, or any free one with --port 0.')
+      : error;
+  });
+
+  const stopped = new AbortController();
+  async function rebuild(): Promise<BuildResult> {
+    try {
+      const result = await build(job);
+      api = apiFor(result.out, ownFeed());
+      return result;
+    } catch (error) {
+      return { ...first, ok: false, diagnostics: findingsOf(isSystemError(error) ? systemFailure(error) : error) };
+    }
+  }
+  async function watch(): Promise<void> {
+    for (let wait = POLL_MS; await sleep(wait, true, { signal: stopped.signal }).catch(() => false);) {
+      const start = performance.now();
+      const now = await treeState(root);
+      // A large tree is looked at less often, so that waiting stays cheap.
+      wait = Math.max(POLL_MS, 4 * (performance.now() - start));
+      if (now !== state) onRebuild(await rebuild());
+      state = now;
+    }
+  }
+  const watching = watch();
+
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    first,
+    async close() {
+      stopped.abort();
+      server.close().closeAllConnections();
+      await watching;
+    },
+  };
+}

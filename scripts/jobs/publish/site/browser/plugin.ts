@@ -1,0 +1,27 @@
+import { element } from './element.js';
+
+function enableCopying(snippet: HTMLElement, button: HTMLButtonElement): void {
+  snippet.textContent = snippet.textContent.replaceAll('REGISTRY_URL/', new URL('../../../..', location.href).href);
+  button.hidden = false;
+
+  async function copy(): Promise<void> {
+    try {
+      await navigator.clipboard.writeText(snippet.textContent);
+      button.textContent = 'Copied';
+    } catch {
+      // There is no clipboard on plain HTTP, so the reader copies the selection.
+      getSelection()?.selectAllChildren(snippet);
+      button.textContent = 'Selected';
+    }
+    setTimeout(() => (button.textContent = 'Copy'), 2000);
+  }
+  button.addEventListener('click', () => void copy());
+}
+
+if (document.getElementById('snippet'))
+  enableCopying(element('snippet', HTMLElement), element('copy', HTMLButtonElement));
+
+const icon = document.querySelector<HTMLImageElement>('.mark img');
+icon?.decode().catch(() => {
+  icon.remove();
+});

@@ -1,0 +1,166 @@
+/** For maintainers and teams: what waits, what is gone, and who may do the most. It is made from the tree alone. */
+import { describePermission } from '../../../../model/plugin/permissions.js';
+import type { PluginSummary } from '../../../../model/published/v1-format.js';
+import type { Settings } from '../../../../model/config/settings.js';
+import { compareText, count, grouped, shorten } from '../../../../util/text.js';
+import { groupBy, unique } from '../../../../util/plain-data.js';
+import { ORDERS } from '../card.js';
+import { type Content, html, type Markup } from '../html.js';
+import { renderPage } from '../layout.js';
+import type { SitePlugin, UnlistedRelease } from '../site-plugin.js';
+
+export interface Overview {
+  plugins: readonly SitePlugin[];
+  unlisted: readonly UnlistedRelease[];
+  /** The ids of plugins with errors. */
+  leftOut: readonly string[];
+}
+
+interface Section {
+  id: string;
+  title: string;
+  about: string;
+  rows: [subject: Content, detail: Content][];
+  /** Where a row stands for several. */
+  total?: number;
+}
+
+const SHOWN_AT_FIRST = 10;
+const MOST_USED = 10;
+
+const linkTo = (id: string): Markup => html`<a href="../plugins/${id}/">${id}</a>`;
+const said = (text: string): Markup => html`<bdi>${shorten(text, 500)}</bdi>`;
+
+function folded(items: Markup[], most: number, wrap: (some: Markup[]) => Markup): Markup {
+  const rest = items.length > most + 2 ? items.slice(most) : [];
+  return html`${wrap(items.slice(0, items.length - rest.length))}${rest.length > 0 && html`<details><summary>${grouped(rest.length)} more</summary>${wrap(rest)}</details>`}`;
+}
+
+function releaseRows(
+  { unlisted }: Overview,
+  outcome: UnlistedRelease['outcome'],
+  { repository }: Settings,
+): Section['rows'] {
+  return unlisted
+    .filter((each) => each.outcome === outcome)
+    .map(({ id, tag, reason, pull }) => [
+      html`${linkTo(id)} ${said(tag)}`,
+      html`${said(reason)} ${repository && typeof pull === 'number' && html`<a href="${repository}/pull/${pull}">Pull request ${pull}</a>`}`,
+    ]);
+}
+
+function withdrawalRows({ id, summary, facts }: SitePlugin): Section['rows'] {
+  const same = groupBy(facts.withdrawn, ({ reason, security }) => `${String(security)} ${reason}`);
+  return [...same.values()].map((versions) => [
+    html`${linkTo(id)} ${!summary && same.size === 1 ? 'every version' : versions.map(({ version }) => version).join(', ')}`,
+    html`${versions[0]?.security && html`<span class="badge danger">Security</span>`} ${said(versions[0]?.reason ?? '')}`,
+  ]);
+}
+
+/** A permission that the profile does not describe may allow anything, so it counts too. */
+function riskSection(offered: readonly PluginSummary[], { host }: Settings): Section {
+  const grants = offered.flatMap(({ id, permissions }) =>
+    permissions.flatMap((each) =>
+      /high|unknown/.test(describePermission(each, host).risk) ? { id, name: each.replace(/:.*/, '') } : [],
+    ),
+  );
+  const rows = [...groupBy(grants, ({ name }) => name)]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([name, same]): Section['rows'][number] => [
+      html`<code>${name}</code> <span class="muted">${describePermission(name, host).description}</span>`,
+      folded(
+        unique(same.map(({ id }) => id)).map((id) => html`${linkTo(id)} `),
+        3 * SHOWN_AT_FIRST,
+        (links) => html`<p class="ids">${links}</p>`,
+      ),
+    ]);
+  const about = 'Who has them in their latest version, with any that this registry does not describe.';
+  return { id: 'risk', title: 'High-risk permissions', about, rows, total: unique(grants.map(({ id }) => id)).length };
+}
+
+function sectionsOf(overview: Overview, settings: Settings): Section[] {
+  const { plugins, leftOut } = overview;
+  const offered = plugins.flatMap(({ summary }) => summary ?? []).sort(ORDERS.downloads);
+  const isUrgent = ({ facts }: SitePlugin): number => Number(facts.withdrawn.some(({ security }) => security));
+  return [
+    {
+      id: 'held',
+      title: 'Held releases',
+      about: 'They wait for a maintainer.',
+      rows: releaseRows(overview, 'held', settings),
+    },
+    {
+      id: 'unusable',
+      title: 'Unusable releases',
+      about: 'They wait for their authors.',
+      rows: releaseRows(overview, 'unusable', settings),
+    },
+    ...(leftOut.length > 0
+      ? [
+          {
+            id: 'left-out',
+            title: 'Left out',
+            about: 'Their entries have errors, which plugdex validate names.',
+            rows: leftOut.map((id): Section['rows'][number] => [id, '']),
+          },
+        ]
+      : []),
+    {
+      id: 'unpinned',
+      title: 'Unpinned',
+      about: 'These versions are listed without a hash, and cannot be installed.',
+      rows: plugins
+        .filter(({ facts }) => facts.unpinned.length > 0)
+        .map(({ id, facts }) => [linkTo(id), facts.unpinned.join(', ')]),
+    },
+    {
+      id: 'withdrawn',
+      title: 'Withdrawn',
+      about: 'These versions are yanked.',
+      rows: plugins.toSorted((a, b) => isUrgent(b) - isUrgent(a)).flatMap(withdrawalRows),
+    },
+    {
+      id: 'deprecated',
+      title: 'Deprecated',
+      about: 'They are retired, and every change to them is reviewed.',
+      rows: plugins.flatMap(({ id, facts: { deprecated } }): Section['rows'] =>
+        deprecated
+          ? [
+              [
+                linkTo(id),
+                html`${said(deprecated.reason)} ${deprecated.replaced_by && html`Use ${linkTo(deprecated.replaced_by)}.`}`,
+              ],
+            ]
+          : [],
+      ),
+    },
+    riskSection(offered, settings),
+    {
+      id: 'most-used',
+      title: 'Most used',
+      about: 'By downloads.',
+      rows: offered
+        .slice(0, MOST_USED)
+        .filter(({ downloads }) => downloads > 0)
+        .map(({ id, downloads }) => [linkTo(id), count(downloads, 'download')]),
+    },
+  ];
+}
+
+function section({ id, title, about, rows }: Section): Markup {
+  const items = rows.map(([subject, detail]) => html`<li><div>${subject}</div><div>${detail}</div></li>`);
+  const list = folded(items, SHOWN_AT_FIRST, (some) => html`<ul class="rows">${some}</ul>`);
+  return html`<section id="${id}" class="panel"><h2>${title}</h2><p class="muted">${rows.length > 0 ? about : 'None.'}</p>${rows.length > 0 && list}</section>`;
+}
+
+export function overviewPage(overview: Overview, settings: Settings): string {
+  const sections = sectionsOf(overview, settings);
+  const description = `The state of ${count(overview.plugins.length, 'plugin')}, as of the last build.`;
+  const tiles = sections
+    .filter(({ id }) => id !== 'most-used')
+    .map(({ id, title, rows, total = rows.length }) => html`<a href="#${id}"><b>${grouped(total)}</b> ${title}</a>`);
+  const body = html`<div class="hero"><h1>Overview</h1><p class="lead">${description}</p></div>
+    <nav class="tiles" aria-label="Sections">${tiles}</nav>
+    <div class="stack">${sections.map(section)}</div>`;
+  return renderPage({ title: `Overview · ${settings.name}`, description, path: 'overview/', body }, settings);
+}

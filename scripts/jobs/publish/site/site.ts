@@ -1,0 +1,70 @@
+import type { PublishedIndex } from '../../../model/published/v1-format.js';
+import type { Settings } from '../../../model/config/settings.js';
+import { authorPages } from './pages/author-page.js';
+import { listPages } from './pages/home-page.js';
+import { html } from './html.js';
+import { ASSETS, assetText, logoPath, renderPage, styleOf } from './layout.js';
+import { type Overview, overviewPage } from './pages/overview-page.js';
+import { atomFeed, sitemaps } from './syndication.js';
+
+const ICON =
+  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="#1f6f63"/><path d="M12 7v6m8-6v6M16 22v4" stroke="#fff" stroke-width="3" stroke-linecap="round"/><path d="M8 13h16v3a8 7 0 0 1-16 0z" fill="#fff"/></svg>\n';
+
+function submitPage(settings: Settings): string {
+  const { repository, host, name } = settings;
+  const isInTreeOnly = host.assets.length === 0;
+  const body = html`<div class="prose">
+    <h1>Submit a plugin</h1>
+    <p class="lead">A plugin gets in by pull request. A check answers in minutes, and a maintainer then takes a look.</p>
+    <ol class="steps">
+      <li><b>${isInTreeOnly ? 'Build your plugin.' : 'Publish a release on GitHub.'}</b> ${host.package_help}</li>
+      <li><b>Fork and clone ${repository ? html`<a href="${repository}">the registry's repository</a>` : "the registry's repository"},</b> then run:
+        <div class="snippet"><code>npm install &amp;&amp; npx plugdex add${isInTreeOnly && ' --from ../my-plugin'}</code></div></li>
+      <li><b>Open a pull request</b> with the file that it wrote.</li>
+    </ol>
+    ${repository && html`<p><a href="${repository}/blob/HEAD/CONTRIBUTING.md">The contributing guide</a> also shows how to do it by hand, with no tools.</p>`}
+    <h2 id="report">Report a plugin</h2>
+    <p>If a plugin is broken, misleading or harmful, tell the registry's maintainers${settings.maintainers.length > 0 && ':'} ${settings.maintainers.map(({ login }) => html`<a href="https://github.com/${login}">${login}</a> `)}</p>
+  </div>`;
+  return renderPage(
+    { title: `Submit a plugin · ${name}`, description: `How to list a plugin in ${name}.`, path: 'submit/', body },
+    settings,
+  );
+}
+
+function notFoundPage(settings: Settings): string {
+  const body = html`<div class="empty">
+    <h1>Nothing is here</h1>
+    <p class="muted">The address may be mistyped, or the plugin is no longer listed.</p>
+    <p class="pager"><a class="button" href="${settings.url ?? '/'}">Browse all plugins</a></p>
+  </div>`;
+  return renderPage(
+    { title: `Not found · ${settings.name}`, description: 'This page does not exist.', body },
+    settings,
+  );
+}
+
+/** Every file of the catalogue but the plugins' own pages, by path. */
+export function* siteFiles(
+  index: PublishedIndex,
+  overview: Overview,
+  settings: Settings,
+  logo?: Uint8Array,
+): Generator<[string, string | Uint8Array]> {
+  const { plugins } = overview;
+  yield* listPages(index, settings);
+  yield* authorPages(plugins, settings);
+  yield ['overview/index.html', overviewPage(overview, settings)];
+  yield ['assets/style.css', styleOf(settings)];
+  if (logo && settings.logo) yield [logoPath(settings.logo), logo];
+  yield ['submit/index.html', submitPage(settings)];
+  yield ['404.html', notFoundPage(settings)];
+  yield ['assets/icon.svg', ICON];
+  for (const name of ASSETS) yield [`assets/${name}`, assetText(name)];
+  if (!settings.url) return;
+  yield ['feed.xml', atomFeed(plugins, settings.name, settings.url)];
+  yield* sitemaps(
+    plugins.map(({ id }) => id),
+    settings.url,
+  );
+}

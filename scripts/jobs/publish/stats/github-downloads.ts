@@ -1,0 +1,119 @@
+import type { GitHub } from '../../../remote/github/api.js';
+import { findReleaseByTag, listReleases, type Release, tagMayName } from '../../../remote/github/releases.js';
+import { type Sighting, survey } from '../../../remote/github/survey.js';
+import { assetsToInspect } from '../../../remote/sources/inspect-release.js';
+import { pinsOf } from '../../../model/plugin/entry.js';
+import { type Finding, finding, findingsOf } from '../../../util/findings/finding.js';
+import { isPinned, newestOf, type Plugin } from '../../../model/plugin/plugin.js';
+import { parseAssetUrl, repositoryName, type RepositoryName } from '../../../model/plugin/repository.js';
+import type { Settings } from '../../../model/config/settings.js';
+import { isTakenOver, repositoryOf } from '../../../model/plugin/standing.js';
+import { isInShard } from '../../../registry/scan/shards.js';
+import { habitsOf } from '../../../remote/sources/release-habits.js';
+
+/** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
+const RELEASES_IN_A_RUN = 25_000;
+const RUN_INTERVAL_MS = 4 * 3_600_000;
+/** For releases that are not listed, and that sit among those that are. */
+const SLACK = 3;
+
+const releasesToAsk = ({ versions }: Plugin): number => Math.min(100, versions.length + SLACK);
+
+/** A registry too large for one run's share of the quota is counted a part at a time, in turn. */
+export function dueNow(plugins: readonly Plugin[], now: number): Plugin[] {
+  const total = Math.max(
+    1,
+    Math.ceil(plugins.reduce((sum, plugin) => sum + releasesToAsk(plugin), 0) / RELEASES_IN_A_RUN),
+  );
+  return plugins.filter(({ id }) => isInShard(id, { index: (Math.floor(now / RUN_INTERVAL_MS) % total) + 1, total }));
+}
+
+/** Only the listed versions' packages count, not checksums or other plugins' releases in the same repository. */
+function tally(
+  plugin: Plugin,
+  releases: readonly Release[],
+  settings: Settings,
+): { downloads: number; isWhole: boolean } {
+  let downloads = 0;
+  let isWhole = true;
+  for (const version of plugin.versions.filter(({ inTree }) => !inTree)) {
+    const pinned = pinsOf(version.entry).flatMap(({ url }) => parseAssetUrl(url) ?? []);
+    const release = releases.find(({ tag }) =>
+      isPinned(version) ? tag === pinned[0]?.tag : tagMayName(tag, version.version),
+    );
+    isWhole &&= release !== undefined;
+    if (!release) continue;
+    const names = (isPinned(version) ? pinned : packagesOf(release, plugin, settings)).map(({ name }) => name);
+    for (const asset of release.assets) if (names.includes(asset.name)) downloads += asset.downloads;
+  }
+  return { downloads, isWhole };
+}
+
+function packagesOf(release: Release, plugin: Plugin, settings: Settings): { name: string }[] {
+  try {
+    return assetsToInspect(release, repositoryOf(plugin).url, settings, plugin);
+  } catch (error) {
+    // A release with no package has no downloads of one.
+    findingsOf(error);
+    return [];
+  }
+}
+
+const MOST_PAGES = 10;
+
+/** The first pages of the list, and by name each pinned release that lies beyond them. */
+async function listedReleases(github: GitHub, name: RepositoryName, plugin: Plugin): Promise<Release[] | undefined> {
+  const releases = await listReleases(github, name, MOST_PAGES);
+  if (!releases) return undefined;
+  for (const tag of habitsOf(plugin).pinned.keys()) {
+    const beyond = releases.some((each) => each.tag === tag) ? undefined : await findReleaseByTag(github, name, tag);
+    if (beyond) releases.push(beyond);
+  }
+  return releases;
+}
+
+function whyUncounted(plugin: Plugin, sighting: Sighting): string | undefined {
+  if (sighting.kind === 'missing') return 'its repository is gone.';
+  if (sighting.kind === 'unknown') return sighting.why;
+  return isTakenOver(repositoryOf(plugin), sighting.repository) ? "its repository's name was taken over." : undefined;
+}
+
+/** Yields each plugin's downloads as they arrive, or the warning that says why there are none. */
+export async function* githubDownloads(
+  github: GitHub,
+  plugins: readonly Plugin[],
+  settings: Settings,
+): AsyncGenerator<[string, number | Finding]> {
+  const targets = plugins.map((plugin) => ({
+    plugin,
+    name: repositoryName(repositoryOf(plugin).url),
+    releases: releasesToAsk(plugin),
+  }));
+  for await (const batch of survey(github, targets)) {
+    for (const [{ plugin, name }, sighting] of batch) {
+      if (sighting.kind === 'unknown' && sighting.isOutage) {
+        yield [
+          plugin.id,
+          finding('service-unavailable', `"${plugin.id}" keeps its last counts: ${sighting.why}`, 'Try again later.'),
+        ];
+        continue;
+      }
+      const why = whyUncounted(plugin, sighting);
+      if (why !== undefined || sighting.kind !== 'found') {
+        yield [
+          plugin.id,
+          finding(
+            'stats-kept',
+            `"${plugin.id}" keeps its last counts: ${why ?? ''}`,
+            'Nothing needs doing unless it lasts.',
+            { file: newestOf(plugin).file },
+          ),
+        ];
+        continue;
+      }
+      const recent = tally(plugin, sighting.releases, settings);
+      const all = recent.isWhole || !sighting.hasMore ? undefined : await listedReleases(github, name, plugin);
+      yield [plugin.id, (all ? tally(plugin, all, settings) : recent).downloads];
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import { GitHub } from '../../../remote/github/api.js';
+import { noTokenWarning } from '../../../remote/github/survey.js';
+import { type Finding, findingsOf } from '../../../util/findings/finding.js';
+import { lastSegment } from '../../../model/plugin/folder-names.js';
+import { listedAs } from '../../../model/plugin/standing.js';
+import { loadPlugins } from '../../../registry/scan/load-plugins.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open-registry.js';
+import { listPluginPaths } from '../../../registry/read/read-plugin.js';
+import { readStats, writeStats } from '../../../registry/read/stats-file.js';
+import { dueNow, githubDownloads } from './github-downloads.js';
+import { readRollup, supabaseFrom } from './supabase.js';
+
+export interface StatsResult extends JobResult {
+  source: 'github' | 'supabase';
+  /** How many plugins got fresh counts. */
+  refreshed: number;
+}
+
+/** Refreshes stats.json. A plugin that could not be counted keeps its last counts: an outage never publishes zeros. */
+export async function stats(options: JobOptions = {}): Promise<StatsResult> {
+  const registry = openRegistry(options);
+  const { root, env, source, settings } = registry;
+  const supabase = supabaseFrom(env);
+  const listed = new Set(listPluginPaths(source).map(lastSegment));
+  const last = readStats(source);
+  const counts = new Map(Object.entries(last.plugins));
+  const earlier = new Map(Object.entries(last.earlier_downloads ?? {}));
+  const findings: Finding[] = [];
+  let refreshed = 0;
+  const record = (id: string, fresh: { likes?: number; downloads: number }): void => {
+    counts.set(id, { likes: counts.get(id)?.likes ?? 0, ...fresh });
+    refreshed++;
+  };
+
+  try {
+    if (supabase) {
+      const rollup = await readRollup(supabase, env);
+      const stated = new Map(
+        (await loadPlugins(registry)).plugins.map((plugin) => [plugin.id, listedAs(plugin).downloads]),
+      );
+      for (const id of listed) {
+        const [fresh, known] = [rollup.get(id), counts.get(id)?.downloads ?? stated.get(id) ?? 0];
+        // An imported count may have come from this very project, so only what it exceeds Supabase's by is earlier.
+        if (fresh && !earlier.has(id) && known > fresh.downloads) earlier.set(id, known - fresh.downloads);
+        // The view has no row for a plugin with no like and no download.
+        if (fresh ?? counts.has(id))
+          record(id, { likes: fresh?.likes ?? 0, downloads: fresh ? fresh.downloads + (earlier.get(id) ?? 0) : known });
+      }
+    } else {
+      const github = new GitHub(env, settings.limits.idle_seconds);
+      const due = dueNow(
+        (await loadPlugins(registry)).plugins.filter(({ versions }) => versions.some(({ inTree }) => !inTree)),
+        Date.now(),
+      );
+      if (!github.hasToken && due.length > 0) findings.push(noTokenWarning());
+      for await (const [id, outcome] of githubDownloads(github, due, settings)) {
+        if (typeof outcome === 'number') record(id, { downloads: outcome });
+        else findings.push(outcome);
+        options.onProgress?.(refreshed, due.length, 'Counting downloads');
+      }
+    }
+  } catch (error) {
+    findings.push(...findingsOf(error));
+  }
+
+  if (refreshed > 0)
+    writeStats(
+      root,
+      earlier.size > 0 ? { ...last, earlier_downloads: Object.fromEntries(earlier) } : last,
+      [...counts].filter(([id]) => listed.has(id)),
+    );
+  return { ...resultOf(findings, source), source: supabase ? 'supabase' : 'github', refreshed };
+}

@@ -1,0 +1,150 @@
+import { dirname } from 'node:path/posix';
+import { carriedOver, copyFields, publishedNow, withPackageFacts } from '../../registry/write/carry-over.js';
+import { documentsFor, readmeIn } from '../../registry/write/documents.js';
+import { unusedListing, withNewListing } from '../../registry/write/listing.js';
+import { packageFolderFiles } from '../../registry/write/local-folder.js';
+import { choosePath } from '../../registry/write/choose-path.js';
+import { checkRecordsOf } from '../../feeds/check-records.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
+import { withPins } from '../../remote/sources/inspect-release.js';
+import { warningsOnRelease } from '../../remote/sources/unsettled-release.js';
+import type { Entry } from '../../model/plugin/entry.js';
+import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
+import { lastSegment } from '../../model/plugin/folder-names.js';
+import { newVersion, type Plugin } from '../../model/plugin/plugin.js';
+import { parseRepository } from '../../model/plugin/repository.js';
+import { quote, sameIgnoringCase } from '../../util/text.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { checkAmongOthers } from '../../registry/scan/dependency-closure.js';
+import { type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open-registry.js';
+import { checkProposal, listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
+import { compareWithEntry } from '../../packages/inspect-contents.js';
+import { knownAssets } from '../../remote/sources/release-habits.js';
+import { createVersion } from '../../registry/write/write-entry.js';
+import type { AddOptions } from './add-options.js';
+import { firstDraft, settleEntry } from './draft-entry.js';
+import { withFirstOwner } from './first-owner.js';
+import { fromFolder, fromTree } from './from-folder.js';
+import { alreadyListed, checkRepository, identify } from './identify.js';
+import type { Origin } from './submission.js';
+import { fromRelease } from './from-release.js';
+import { Interview } from './questions.js';
+
+export interface AddResult extends JobResult {
+  id: string;
+  version: string;
+  /** The new version's folder. */
+  folder: string;
+  entry: Entry;
+  /** What was copied into package/. */
+  files: string[];
+  /** The registry wants commits signed off. */
+  dco: boolean;
+}
+
+async function findOrigin(
+  registry: Registry,
+  options: AddOptions,
+  interview: Interview,
+  paths: string[],
+): Promise<Origin> {
+  if (options.from !== undefined) return fromFolder(registry, options.from, options);
+  const repository =
+    options.repository ??
+    (await interview.settle(undefined, {
+      flag: 'repository',
+      label: "Where is the plugin's GitHub repository?",
+      check: checkRepository,
+    }));
+  interview.finish();
+  const typed = parseRepository(repository);
+  if (!typed)
+    throw misuse(
+      `${quote(repository)} is not a GitHub repository.`,
+      'Give https://github.com/OWNER/REPO, or use --from for a local folder.',
+    );
+  if (typed.tree) return fromTree(registry, typed, typed.tree, options);
+  if (registry.settings.host.assets.length === 0)
+    throw misuse(
+      'This registry takes in-tree packages only.',
+      "Pass --from with the plugin's folder, or give that folder's address on GitHub.",
+    );
+  const findListed = (id: string): Plugin | undefined =>
+    paths
+      .filter((path) => sameIgnoringCase(lastSegment(path), id))
+      .map((path) => readPlugin(registry.source, path, registry.settings).plugin)[0];
+  return fromRelease(
+    registry,
+    { repository: typed, tag: options.tag, assets: options.asset, id: options.id, findListed },
+    interview,
+  );
+}
+
+/** Writes a complete entry from a release or a folder. It never overwrites, and writes nothing that would not validate. */
+export async function add(options: AddOptions): Promise<AddResult> {
+  const registry = openRegistry(options);
+  const { root, env, source, settings } = registry;
+  const interview = new Interview(options.ask);
+  const paths = listPluginPaths(source);
+  const origin = await findOrigin(registry, options, interview, paths);
+  const { inspection, repository, release, contents, copiedFrom } = origin;
+  const identity = await identify(registry, origin, options, interview, paths);
+  const { id, version, listed, standing } = identity;
+
+  const base =
+    listed && standing
+      ? await withNewListing(
+          { ...carriedOver(listed, standing, version), repository: identity.repository },
+          inspection,
+          standing.shown,
+          listed,
+          inspectorFor(registry),
+        )
+      : firstDraft(identity, origin, options.defaults ?? {}, settings);
+  const owned =
+    listed || options.defaults
+      ? { entry: base, warnings: [] }
+      : await withFirstOwner(registry, base, options.maintainer, interview);
+  const described = await settleEntry(
+    withPackageFacts(owned.entry, inspection, settings.host),
+    identity,
+    options,
+    interview,
+    settings,
+  );
+  const entry: Entry =
+    repository && release
+      ? withPins(described, release.packages, repository, release.release)
+      : withoutUndefined({
+          ...described,
+          ...(repository && copiedFrom ? copyFields(repository, copiedFrom, env) : { published_at: publishedNow(env) }),
+        });
+
+  const plugin = listed ?? { id, path: choosePath(entry, paths), versions: [] };
+  const created = newVersion(plugin.path, entry, contents !== undefined);
+  const findings = [
+    ...checkProposal(plugin.path, created, plugin.versions, settings),
+    ...compareWithEntry(inspection, entry, settings.host),
+  ];
+  if (!hasErrors(findings))
+    findings.push(
+      ...checkAmongOthers(registry, plugin, created, paths),
+      ...(await checkRecordsOf(plugin, created, settings)),
+    );
+  if (hasErrors(findings)) throw new Failure(findings);
+  const choices = knownAssets(created).map(({ name, platform }) => ({ name, platform }));
+  findings.push(
+    ...(release ? warningsOnRelease(plugin, release.release, version, choices) : []),
+    ...inspection.warnings,
+    ...(listed ? [] : unusedListing(inspection, settings)),
+    ...(origin.warnings ?? []),
+    ...owned.warnings,
+  );
+
+  const notes = [release?.release.notes, inspection.manifest?.notes].find(Boolean);
+  const documents = documentsFor(registry, listed, created, { readme: origin.readme ?? readmeIn(inspection), notes });
+  if (!createVersion(root, created, [...(contents ? packageFolderFiles(contents) : []), ...documents]))
+    throw alreadyListed(id, created);
+  const files = [...(contents?.files.keys() ?? [])];
+  return { ...resultOf(findings, source), id, version, folder: dirname(created.file), entry, files, dco: settings.dco };
+}

@@ -1,0 +1,66 @@
+/** A plugin with no repository of its own is listed under the registry's, whose owner is not its author. */
+import { GitHub } from '../../remote/github/api.js';
+import { findAccount } from '../../remote/github/repositories.js';
+import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
+import type { Entry } from '../../model/generated/entry.js';
+import { parseRepository, repositoryUrl, sameOwner, sameRepository } from '../../model/plugin/repository.js';
+import type { Account } from '../../model/config/settings.js';
+import type { Registry } from '../../registry/read/open-registry.js';
+import { askGit, originOf } from '../../registry/git/git.js';
+import { checkerFor } from './listing-questions.js';
+import { Interview } from './questions.js';
+
+/** The author's GitHub login, from what this machine knows: the fork that was cloned, or git's own settings. */
+function knownLogin(root: string, own: string): string | undefined {
+  const origin = originOf(root);
+  const fromAddress = /^(?:\d+\+)?([\w-]+)@users\.noreply\.github\.com$/.exec(
+    askGit(root, 'config', 'user.email') ?? '',
+  )?.[1];
+  return origin && !sameOwner(repositoryUrl(origin), own)
+    ? origin.owner
+    : (askGit(root, 'config', 'github.user') ?? fromAddress);
+}
+
+/** With its id where a token makes asking cheap, since a login alone passes to whoever takes it next. */
+async function accountOf({ env }: Registry, login: string): Promise<Account> {
+  const github = new GitHub(env);
+  try {
+    return (github.hasToken ? await findAccount(github, login) : undefined) ?? { login };
+  } catch (error) {
+    findingsOf(error);
+    return { login };
+  }
+}
+
+/** Names the author in `maintainers`, so that they can update what they submit. */
+export async function withFirstOwner(
+  registry: Registry,
+  entry: Entry,
+  given: string | undefined,
+  interview: Interview,
+): Promise<{ entry: Entry; warnings: Finding[] }> {
+  const own =
+    parseRepository(registry.settings.repository ?? registry.env.GITHUB_REPOSITORY ?? '') ?? originOf(registry.root);
+  const isHomeless = own !== undefined && sameRepository(repositoryUrl(own), entry.repository);
+  if (!isHomeless && given === undefined) return { entry, warnings: [] };
+  const login = await interview.settle(given?.replace(/^@/, ''), {
+    flag: 'maintainer',
+    label: 'What is your GitHub login? It lets you update the plugin.',
+    suggestion: knownLogin(registry.root, entry.repository),
+    optional: true,
+    isGuess: true,
+    check: checkerFor('maintainers', registry.settings, (answer) => [{ login: answer }]),
+  });
+  if (login !== '') return { entry: { ...entry, maintainers: [await accountOf(registry, login)] }, warnings: [] };
+  const message = `"${entry.id}" has no repository of its own, so each later version will wait for a registry maintainer.`;
+  return {
+    entry,
+    warnings: [
+      finding(
+        'no-owner',
+        message,
+        'To own it, delete the new folder and run this again with --maintainer YOUR-LOGIN or --repository.',
+      ),
+    ],
+  };
+}

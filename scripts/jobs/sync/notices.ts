@@ -1,0 +1,146 @@
+/** What is worth a warning about a repository and its listed releases, without a download. Pure. */
+import type { Release } from '../../remote/github/releases.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import type { Found } from '../../remote/github/survey-query.js';
+import type { Sighting } from '../../remote/github/survey.js';
+import { type Pin, pinsOf } from '../../model/plugin/entry.js';
+import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
+import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
+import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../../model/plugin/standing.js';
+import type { ReleaseHeading } from '../../model/version/release-tags.js';
+import { quote } from '../../util/text.js';
+import { unique } from '../../util/plain-data.js';
+import { knownAssets } from '../../remote/sources/release-habits.js';
+
+export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, repository: Repository): Finding[] {
+  const { url, id } = claim;
+  const place = { file: newestOf(plugin).file, at: ['repository'] };
+  if (isTakenOver(claim, repository)) {
+    return [
+      finding(
+        'repository-taken-over',
+        `${url} has the id ${repository.id}, not ${id ?? ''}: the name was taken over.`,
+        'Its releases are held for review. If the plugin has moved, record that with `plugdex move`; if it is abandoned, deprecate it.',
+        place,
+      ),
+    ];
+  }
+  if (isTransferred(claim, repository)) {
+    const hint = `Its releases are held for review. If you trust its owner, run \`plugdex move ${plugin.id} --repository ${repository.url}\`.`;
+    return [finding('repository-changed', describeTransfer(claim, repository), hint, place)];
+  }
+  return [
+    ...(sameRepository(url, repository.url)
+      ? []
+      : [
+          finding(
+            'repository-renamed',
+            `${url} is now ${repository.url}.`,
+            'It keeps working, and new versions get the new name.',
+            place,
+          ),
+        ]),
+    ...(repository.archived
+      ? [
+          finding(
+            'repository-archived',
+            `${repository.url} is archived.`,
+            'Consider marking the plugin "deprecated".',
+            place,
+          ),
+        ]
+      : []),
+  ];
+}
+
+/** The pins that lead to this repository's releases. */
+function pinsIn({ versions }: Plugin, repository: Repository): { version: Version; pin: Pin; address: AssetAddress }[] {
+  return versions.flatMap((version) =>
+    pinsOf(version.entry).flatMap((pin) => {
+      const [address, { entry }] = [parseAssetUrl(pin.url), version];
+      const isHere =
+        address &&
+        [repository.url, entry.repository].some((each) => sameRepository(each, repositoryUrl(address))) &&
+        (entry.repository_id === undefined
+          ? sameRepository(entry.repository, repository.url)
+          : entry.repository_id === repository.id);
+      return isHere ? [{ version, pin, address }] : [];
+    }),
+  );
+}
+
+const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [entry.packages ? 'packages' : 'distribution'] });
+
+/** Holds GitHub's own digest and size against each pin. Where there is no digest, only a change of size shows. */
+export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly Release[]): Finding[] {
+  return pinsIn(plugin, repository).flatMap(({ version, pin: { sha256, size }, address }) => {
+    const release = releases.find(({ tag }) => tag === address.tag);
+    const asset = release?.assets.find(({ name }) => name === address.name);
+    const { yanked } = version.entry;
+    if (!release || (asset ? (asset.sha256 ?? sha256) === sha256 && asset.size === (size ?? asset.size) : yanked))
+      return [];
+    const hint = yanked
+      ? `${version.version} is yanked, and its number is used up. The author has to release the mended package under a new one.`
+      : 'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
+    const message = `${quote(address.name)} of the release ${quote(address.tag)} has been ${asset ? 'replaced' : 'removed'} since it was pinned.`;
+    return [finding('asset-replaced', message, hint, placeOfPins(version))];
+  });
+}
+
+/** The tags of versions on offer that a whole list of releases lacks. */
+export function deletedTags(plugin: Plugin, repository: Repository, headings: readonly ReleaseHeading[]): string[] {
+  const tags = new Set(headings.map(({ tag }) => tag));
+  return unique(
+    pinsIn(plugin, repository).flatMap(({ version, address: { tag } }) =>
+      version.entry.yanked || tags.has(tag) ? [] : tag,
+    ),
+  );
+}
+
+export function deletedReleases(plugin: Plugin, tags: readonly string[]): Finding[] {
+  return notYanked(plugin.versions).flatMap((version) => {
+    const tag = knownAssets(version).find((each) => tags.includes(each.tag))?.tag;
+    const hint = `Apps cannot download it. Ask the author to put it back, or run \`plugdex yank ${plugin.id}@${version.version} --reason "..."\`.`;
+    return tag === undefined
+      ? []
+      : [
+          finding(
+            'release-deleted',
+            `The release ${quote(tag)} of "${plugin.id}" is listed, but has been deleted.`,
+            hint,
+            placeOfPins(version),
+          ),
+        ];
+  });
+}
+
+export function unseenRepository(
+  plugin: Plugin,
+  { url }: RepositoryClaim,
+  sighting: Exclude<Sighting, Found>,
+): Finding {
+  const place = { file: newestOf(plugin).file, at: ['repository'] };
+  if (sighting.kind === 'missing') {
+    const message = `${url}, the repository of "${plugin.id}", is deleted, private or taken down.`;
+    return asWarning(
+      finding(
+        'repository-not-found',
+        message,
+        'Its versions stay listed. Yank or deprecate them if it does not come back.',
+        place,
+      ),
+    );
+  }
+  const message = `The releases of "${plugin.id}" could not be read. ${sighting.why}`;
+  return sighting.isOutage
+    ? finding('service-unavailable', message, 'The next run tries again.', place)
+    : asWarning(
+        finding(
+          'fact-unknown',
+          message,
+          'Every token was tried, and then none. Its owner may have to allow the registry in.',
+          place,
+        ),
+      );
+}

@@ -1,0 +1,53 @@
+import { findReleaseByTag, listReleases, type Release } from '../../remote/github/releases.js';
+import type { Found } from '../../remote/github/survey-query.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import { type InspectedPackage, inspectRelease } from '../../remote/sources/inspect-release.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import type { ReleaseHeading } from '../../model/version/release-tags.js';
+import type { AssetChoice } from '../../remote/sources/choose-assets.js';
+
+/** Above this many single look-ups, the whole list is cheaper. */
+const MOST_SINGLE_LOOKUPS = 3;
+
+/** One repository during a run. Its plugins share every look-up and download. */
+export class RepositoryView {
+  readonly headings: ReleaseHeading[];
+  readonly #surveyed: Map<string, Release>;
+  readonly #confirmed = new Map<string, Release | undefined>();
+  readonly #packages = new Map<string, Promise<InspectedPackage[]>>();
+  #hasAll = false;
+
+  constructor(
+    private readonly inspector: Inspector,
+    readonly found: Found,
+  ) {
+    this.#surveyed = new Map(found.releases.map((each) => [each.tag, each]));
+    this.headings = [...found.headings, ...found.releases];
+  }
+
+  /** With its assets, if the survey brought them. */
+  surveyed(tag: string): Release | undefined {
+    return this.#surveyed.get(tag);
+  }
+
+  /** As REST has it, which alone tells a whole asset from half of one. Undefined if it has gone meanwhile. */
+  async confirmed(tag: string): Promise<Release | undefined> {
+    const surveyed = this.#surveyed.get(tag);
+    if (surveyed?.isUploading !== undefined) return surveyed;
+    if (this.#hasAll || this.#confirmed.has(tag)) return this.#confirmed.get(tag);
+    const [{ github }, name] = [this.inspector, repositoryName(this.found.repository.url)];
+    if (this.#confirmed.size < MOST_SINGLE_LOOKUPS) this.#confirmed.set(tag, await findReleaseByTag(github, name, tag));
+    else {
+      for (const each of (await listReleases(github, name)) ?? []) this.#confirmed.set(each.tag, each);
+      this.#hasAll = true;
+    }
+    return this.#confirmed.get(tag);
+  }
+
+  packages(release: Release, choices: readonly AssetChoice[]): Promise<InspectedPackage[]> {
+    const key = JSON.stringify([release.tag, choices]);
+    const packages = this.#packages.get(key) ?? inspectRelease(this.inspector, release, choices);
+    this.#packages.set(key, packages);
+    return packages;
+  }
+}

@@ -1,0 +1,268 @@
+/** Follows the plugins that are copies of a repository's folder: new tags, or a raised version on a branch. */
+import { carriedOver, copyFields, withPackageFacts } from '../../registry/write/carry-over.js';
+import { documentsFor, readmeIn } from '../../registry/write/documents.js';
+import { withNewListing } from '../../registry/write/listing.js';
+import { packageFolderFiles } from '../../registry/write/local-folder.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { findRef, listTags } from '../../remote/github/contents.js';
+import { findRepository } from '../../remote/github/repositories.js';
+import { inspectPacked } from '../../remote/sources/inspect-version.js';
+import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
+import { compareCopy, copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
+import type { Contents } from '../../model/package/contents.js';
+import type { CopiedFrom } from '../../model/plugin/entry.js';
+import { finding, findingsOf, isOutage, isServiceFault, refusal } from '../../util/findings/finding.js';
+import {
+  besideEntry,
+  findEqualVersion,
+  findVersion,
+  newestOf,
+  newVersion,
+  type Plugin,
+  type Version,
+} from '../../model/plugin/plugin.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import {
+  isTransferred,
+  listedAs,
+  namesSeveralRepositories,
+  NO_PAST,
+  repositoryOf,
+  standingOf,
+} from '../../model/plugin/standing.js';
+import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-tags.js';
+import { count, quote } from '../../util/text.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { comparePrecedence } from '../../model/version/version.js';
+import { inParallel, OutageWatch } from '../../util/http/parallel.js';
+import { RateLimited } from '../../util/http/retry.js';
+import { hashOfFiles } from '../../packages/archive/contents.js';
+import { contentsOfFolder } from '../../packages/archive/read-folder.js';
+import { asPackage } from '../../packages/in-tree.js';
+import { approvedState, type Note } from '../../registry/read/skipped-releases.js';
+import { inspectContents } from '../../packages/inspect-contents.js';
+import { type Assessment, judgeDraft, UnmetDependencies } from './judge-release.js';
+import { reasonOf } from './classify-release.js';
+import { type Followed, type Follower, Ledger, type Subject } from './sync-outcome.js';
+import { Notebook } from './sync-state.js';
+
+/** The rest wait for the next run, since each costs several requests. */
+const MOST_TAGS_IN_A_RUN = 10;
+
+const UNVERSIONED = 'It has changed, but nothing names a version.';
+
+interface Copied {
+  version: Version;
+  from: CopiedFrom;
+}
+
+const copiesOf = ({ versions }: Plugin): Copied[] =>
+  versions.flatMap((version) => (version.entry.copied_from ? [{ version, from: version.entry.copied_from }] : []));
+
+/** It goes by the newest version, so that a plugin can change over to releases and back. */
+export const isFollowedCopy = (plugin: Plugin): boolean =>
+  newestOf(plugin).entry.copied_from !== undefined && !listedAs(plugin).deprecated;
+
+/** Where new versions may be, lowest first. Undefined if the repository or the branch is not there. */
+async function placesToLook(
+  { inspector: { github } }: Follower,
+  { plugin, claim }: Subject,
+  { folder, branch, tag }: CopiedFrom,
+): Promise<CopiedFrom[] | undefined> {
+  const name = repositoryName(claim.url);
+  if (tag === undefined) {
+    const commit = await findRef(github, name, { branch });
+    return commit === undefined ? undefined : [withoutUndefined({ commit, folder, branch })];
+  }
+  const listed = copiesOf(plugin).flatMap(({ from }) => from.tag ?? []);
+  const numberOf = (each: string): string => readTag(each).number ?? '0.0.0';
+  const isKin = (each: string): boolean =>
+    readTag(each).prefix === readTag(tag).prefix && readTag(each).isCounter === readTag(tag).isCounter;
+  const isNew = (each: string): boolean =>
+    !listed.includes(each) &&
+    listed.filter(isKin).some((known) => comparePrecedence(numberOf(each), numberOf(known)) > 0);
+  return (await listTags(github, name))
+    ?.filter((each) => isKin(each.tag) && isNew(each.tag))
+    .sort((a, b) => comparePrecedence(numberOf(a.tag), numberOf(b.tag)))
+    .map((each) => withoutUndefined({ commit: each.commit, folder, tag: each.tag }));
+}
+
+/** A text says why the folder is no new version. Throws a Failure if it is meant as one and cannot be listed. */
+async function assessCopy(
+  follower: Follower,
+  plugin: Plugin,
+  url: string,
+  from: CopiedFrom,
+  contents: Contents,
+): Promise<Assessment | string> {
+  const { registry, inspector } = follower;
+  const { settings } = registry;
+  const packed = asPackage(contents, plugin.id, settings.host);
+  const inspection = inspectContents(packed, settings);
+  const number = inspection.manifest?.version ?? (from.tag && versionNamedBy(from.tag, settings.host.versions));
+  if (!number) return UNVERSIONED;
+  if (findEqualVersion(plugin, number)) {
+    if (from.tag === undefined) return 'Its version is not raised.';
+    throw refusal(
+      'release-unusable',
+      `Its manifest says ${number}, which is already listed.`,
+      'Raise the version, and tag that commit.',
+    );
+  }
+  const repository = await findRepository(inspector.github, repositoryName(url));
+  if (!repository) throw repositoryNotFound(url);
+
+  const standing = standingOf(plugin, follower.pastOf(plugin) ?? NO_PAST);
+  const drafted = withPackageFacts(carriedOver(plugin, standing, number), inspection, settings.host);
+  const entry = withoutUndefined({
+    ...(await withNewListing(drafted, inspection, standing.shown, plugin, inspector)),
+    ...copyFields(repository, from, registry.env),
+    ...(standing.verified && isTransferred(standing.repository, repository) && { verified: false }),
+  });
+  const version = { ...newVersion(plugin.path, entry, true), filesHash: hashOfFiles(contents.files) };
+  const isLowered = from.tag === undefined && comparePrecedence(number, newestOf(plugin).version) < 0;
+  const isDraft = from.tag !== undefined && isDraftOf(from.tag, number);
+  const doubts = [
+    ...(isLowered
+      ? [finding('release-held', `The branch has gone down to ${number}.`, 'Check that this is meant.')]
+      : []),
+    ...(isDraft
+      ? [
+          finding(
+            'release-held',
+            `The tag ${quote(from.tag)} does not name the final build of ${number}.`,
+            'Check that this is meant.',
+          ),
+        ]
+      : []),
+  ];
+  const judged = await judgeDraft(follower, plugin, {
+    version,
+    packages: [await inspectPacked(packed, version, inspector)],
+    known: { repository },
+    doubts,
+  });
+  const documents = documentsFor(registry, plugin, version, {
+    readme: readmeIn(inspection),
+    notes: inspection.manifest?.notes,
+  });
+  return { ...judged, files: [...packageFolderFiles(contents), ...documents] };
+}
+
+async function take(follower: Follower, ledger: Ledger, { claim, notebook }: Subject, from: CopiedFrom): Promise<void> {
+  const { registry, inspector, heldPulls, dryRun } = follower;
+  const { source, settings } = registry;
+  const tag = from.tag ?? from.branch ?? '';
+  const { plugin } = ledger;
+  const note = notebook.find(tag);
+  const fingerprintOf = (content: unknown, { outcome }: Pick<Note, 'outcome'>): string =>
+    sha256(
+      JSON.stringify([
+        content,
+        settings.host,
+        settings.limits,
+        outcome === 'other' || approvedState(plugin, () => true),
+      ]),
+    ).slice(0, 16);
+  const stands = (content: unknown): boolean =>
+    note !== undefined &&
+    note.fingerprint === fingerprintOf(content, note) &&
+    !(note.outcome === 'held' && heldPulls && note.pull === undefined);
+  if (copiesOf(plugin).some((each) => each.from.commit === from.commit)) {
+    notebook.set(tag, undefined);
+    return;
+  }
+  if (from.tag !== undefined && stands(from.commit)) return;
+
+  let content: unknown = from.commit;
+  const noteOf = (rest: Omit<Note, 'tag' | 'fingerprint'>): Note => ({
+    tag,
+    fingerprint: fingerprintOf(content, rest),
+    ...rest,
+  });
+  try {
+    const files = await filesToCopy(inspector.github, claim.url, from);
+    // A branch moves with every commit to the repository, so there the folder's own files decide.
+    if (from.tag === undefined && stands((content = files))) return;
+    const last = copiesOf(plugin).findLast(({ version }) => !dryRun || source.read(version.file, Infinity));
+    const known = last && contentsOfFolder(source, besideEntry(last.version, 'package'), settings.limits).files;
+    const difference = known && compareCopy(known, files);
+    const isSame = difference?.altered.length === 0 && difference.lacking === 0;
+    const outcome = isSame
+      ? 'Its files have not changed.'
+      : await assessCopy(follower, plugin, claim.url, from, await copyFiles(inspector, claim.url, files, known));
+    if (typeof outcome === 'string')
+      notebook.set(tag, isSame && from.tag === undefined ? undefined : noteOf({ outcome: 'other', reason: outcome }));
+    else await ledger.settle(outcome, noteOf);
+  } catch (error) {
+    const findings = findingsOf(error);
+    if (findings.some(isServiceFault)) throw error;
+    const unusable = noteOf({ outcome: 'unusable', reason: reasonOf(findings) });
+    notebook.set(tag, error instanceof UnmetDependencies ? { ...unusable, fingerprint: '' } : unusable);
+  }
+}
+
+async function follow(follower: Follower, ledger: Ledger, subject: Subject): Promise<void> {
+  const { plugin, claim, notebook } = subject;
+  const newest = newestOf(plugin).entry.copied_from;
+  if (!newest || (newest.tag ?? newest.branch) === undefined) return;
+  const places = await placesToLook(follower, subject, newest);
+  if (!places) {
+    const message = `${claim.url}${newest.branch ? `, or its branch ${quote(newest.branch)},` : ''} is deleted or private, so "${plugin.id}" is not followed.`;
+    ledger.warn(
+      'repository-not-found',
+      message,
+      'Its versions stay listed. A private repository needs PLUGDEX_READ_TOKEN.',
+    );
+    return;
+  }
+  const unnoted = places.filter(({ tag }) => tag !== undefined && !notebook.find(tag));
+  const postponed = unnoted.slice(MOST_TAGS_IN_A_RUN);
+  for (const from of places) if (!postponed.includes(from)) await take(follower, ledger, subject, from);
+  if (postponed.length > 0)
+    ledger.warn(
+      'release-waiting',
+      `"${plugin.id}" has ${count(postponed.length, 'further tag')}.`,
+      'The next run goes on with them.',
+    );
+
+  for (const note of notebook.notes) {
+    const isGone = !places.some(({ tag, branch }) => (tag ?? branch) === note.tag);
+    if (isGone || (note.outcome === 'held' && findVersion(ledger.plugin, note.version ?? '')))
+      notebook.set(note.tag, undefined);
+    else if (note.reason !== UNVERSIONED) await ledger.announce(note);
+    else {
+      ledger.outcome.passedOver.push({ id: plugin.id, tag: note.tag, reason: 'unversioned' });
+      ledger.warn(
+        'release-passed-over',
+        `The folder of "${plugin.id}" has changed, but has no version to raise.`,
+        'Give its manifest a version, or run `plugdex add` on the folder again.',
+      );
+    }
+  }
+  await ledger.closeObsolete();
+}
+
+/** One plugin's trouble stops no other, but a spent quota stops all. Each run starts elsewhere, so that all get a turn. */
+export async function followCopies(
+  follower: Follower,
+  plugins: readonly Plugin[],
+): Promise<{ outcomes: Followed[]; left: number }> {
+  const { registry, dryRun, now } = follower;
+  const first = Math.floor(now / 1000) % Math.max(plugins.length, 1);
+  const watch = new OutageWatch();
+  const run = { isLimited: false };
+  const outcomes = await inParallel([...plugins.slice(first), ...plugins.slice(0, first)], async (plugin) => {
+    if (run.isLimited || watch.isDown) return undefined;
+    const claim = repositoryOf(plugin, namesSeveralRepositories(plugin) ? follower.pastOf(plugin) : undefined);
+    const subject = { plugin, claim, notebook: new Notebook(registry, plugin.id, dryRun) };
+    const ledger = new Ledger(follower, subject);
+    await follow(follower, ledger, subject).catch((error: unknown) => {
+      ledger.fail(error);
+      if (error instanceof RateLimited) run.isLimited = true;
+    });
+    watch.record(ledger.outcome.findings.some(isOutage));
+    return ledger.outcome;
+  });
+  return { outcomes: outcomes.filter((each) => each !== undefined), left: outcomes.filter((each) => !each).length };
+}

@@ -1,0 +1,112 @@
+import { noTokenWarning } from '../../remote/github/survey.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
+import { asWarning, type Finding, isServiceFault } from '../../util/findings/finding.js';
+import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
+import { count } from '../../util/text.js';
+import { proxiesOf } from '../../util/http/connection.js';
+import { loadPlugins } from '../../registry/scan/load-plugins.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
+import { pastsAt } from '../../registry/read/plugin-history.js';
+import { readSyncFile, writeSyncFile } from '../../registry/read/skipped-releases.js';
+import { isInShard, parseShard } from '../../registry/scan/shards.js';
+import { updateAuthorIssue } from './author-issue.js';
+import { followCopies, isFollowedCopy } from './sync-copies.js';
+import { HeldPulls } from './held-pulls.js';
+import { type Followed, type Follower, nothingFollowed, type Written } from './sync-outcome.js';
+import { followAll, isFollowed, targetsOf } from './sync-repositories.js';
+
+export interface SyncOptions extends JobOptions {
+  /** Open a pull request for each version that needs review. */
+  openPrs?: boolean;
+  /** Download and judge, but write nothing. */
+  dryRun?: boolean;
+  /** `I/N`: only the I-th of N parts of the registry. */
+  shard?: string;
+}
+
+export interface SyncResult extends JobResult {
+  /** Written as new versions, or pinned. */
+  added: Written[];
+  /** Waiting for a person. */
+  held: Written[];
+  /** Releases that are neither listed, held nor broken: nightly builds, other products, and second tags of one version. */
+  passed_over: Followed['passedOver'];
+  /** False if the run was cut short. The next one starts where it stopped. */
+  complete: boolean;
+  /** What was written, or in a dry run would be. */
+  writes: string[];
+}
+
+/** Lists the new releases that pass the gate, and holds the rest. One plugin's trouble stops no other. */
+export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
+  const registry = openRegistry(options);
+  const { root, source, env } = registry;
+  const { dryRun = false } = options;
+  const shard = parseShard(options.shard);
+  const inspector = { ...inspectorFor(registry), readsCode: true };
+  const { github } = inspector;
+  const heldPulls = options.openPrs ? new HeldPulls(github, registry, shard, dryRun) : undefined;
+  const { plugins, errors, outlines } = await loadPlugins(registry);
+  const follower: Follower = {
+    registry,
+    inspector,
+    heldPulls,
+    dryRun,
+    pastOf: pastsAt(registry),
+    outlines: new Map(outlines.map((outline) => [outline.id, outline])),
+    now: Date.now(),
+  };
+  const all = targetsOf(plugins, shard, follower);
+  if (all.length > 0) proxiesOf(env);
+
+  // Always starting at the top, a run that always ends early would never reach the same last plugins.
+  const resumeFile = `.plugdex/resume/${shard.index}-of-${shard.total}.json`;
+  const { next: resumeAt } = readSyncFile(source, resumeFile);
+  const start = Math.max(
+    0,
+    all.findIndex(({ key }) => key === resumeAt),
+  );
+  const outcomes: Followed[] = [];
+  const left = await followAll(follower, [...all.slice(start), ...all.slice(0, start)], (batch, [next, ...rest]) => {
+    outcomes.push(...batch);
+    if (!dryRun) writeSyncFile(root, resumeFile, next && { next: next.key });
+    options.onProgress?.(all.length - rest.length - (next ? 1 : 0), all.length, 'Following releases');
+  });
+  const copies = await followCopies(
+    follower,
+    plugins.filter((each) => isFollowedCopy(each) && isInShard(each.id, shard)),
+  );
+  outcomes.push(...copies.outcomes);
+  const unfinished = left.size + copies.left;
+  if (heldPulls && !dryRun)
+    outcomes.push({
+      ...nothingFollowed(),
+      ...(await updateAuthorIssue(
+        registry,
+        github,
+        plugins.filter((each) => isFollowed(each) || isFollowedCopy(each)),
+      )),
+    });
+
+  const findings = [
+    ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),
+    ...(github.hasToken || all.length === 0 ? [] : [noTokenWarning()]),
+    ...github.warnings,
+    ...outcomes.flatMap((each) => each.findings),
+  ];
+  const cutShort = `The run was cut short, with ${count(unfinished, 'repository', 'repositories')} to go. What is finished is kept, and the next run starts there.`;
+  return {
+    ...resultOf(unfinished > 0 ? withRemark(findings, cutShort) : findings, source),
+    added: outcomes.flatMap(({ added }) => added),
+    held: outcomes.flatMap(({ held }) => held),
+    passed_over: outcomes.flatMap(({ passedOver }) => passedOver),
+    complete: unfinished === 0,
+    writes: outcomes.flatMap(({ writes }) => writes),
+  };
+}
+
+/** Adds a sentence to the last fault of a service, which is the one that ended the run. */
+function withRemark(findings: readonly Finding[], remark: string): Finding[] {
+  const last = findings.findLast(isServiceFault);
+  return findings.map((each) => (each === last ? { ...each, message: `${each.message} ${remark}` } : each));
+}

@@ -1,0 +1,97 @@
+import type { ConfigFile } from '../generated/config.js';
+import type { HostProfile } from '../generated/host.js';
+import { tidyRepositoryUrl } from '../plugin/repository.js';
+
+export type { HostProfile };
+
+/** With the one rule of the host's that reading an archive needs. */
+export type Limits = Required<NonNullable<ConfigFile['limits']>> & { backslashes?: boolean };
+
+const MIB = 1024 * 1024;
+
+export const DEFAULT_LIMITS: Limits = {
+  entry_bytes: 64 * 1024,
+  readme_bytes: MIB,
+  package_bytes: 256 * MIB,
+  unpacked_bytes: 1024 * MIB,
+  files: 50_000,
+  manifest_bytes: MIB,
+  json_depth: 64,
+  idle_seconds: 30,
+};
+
+export interface Account {
+  login: string;
+  id?: number;
+}
+
+export interface Category {
+  id: string;
+  name: string;
+  description: string;
+}
+
+/** The config and its host profile, with every default filled in. Plain data, so it can cross threads. */
+export interface Settings {
+  name: string;
+  /** Ends in a slash. */
+  url?: string;
+  repository?: string;
+  logo?: string;
+  accent?: string;
+  host: HostProfile;
+  maintainers: Account[];
+  /** Without the implicit "other", unless the config or the host lists it. */
+  categories: Category[];
+  downloadOrigins: string[];
+  limits: Limits;
+  dco: boolean;
+  autoMerge: boolean;
+  codeCheck: NonNullable<ConfigFile['code_check']>;
+  /** Undefined leaves it to the repository's visibility. */
+  deploy?: ConfigFile['deploy'];
+  minReleaseAgeHours: number;
+  expiryDays: number;
+}
+
+const titleCase = (id: string): string => id.charAt(0).toUpperCase() + id.slice(1).replace(/[_-]/g, ' ');
+
+export function resolveSettings(config: ConfigFile, host: HostProfile): Settings {
+  const limits = { ...DEFAULT_LIMITS, ...config.limits };
+  const categories = (config.categories ?? host.categories ?? []).map((each) =>
+    typeof each === 'string' ? { id: each } : each,
+  );
+  return {
+    name: config.name ?? 'Plugin registry',
+    url: config.url && new URL(config.url.replace(/\/*$/, '/')).href,
+    repository: config.repository && tidyRepositoryUrl(config.repository),
+    logo: config.logo?.replace(/^\.\//, ''),
+    accent: config.accent,
+    host,
+    maintainers: (config.maintainers ?? []).map((each) => (typeof each === 'string' ? { login: each } : each)),
+    categories: categories.map(({ id, name = titleCase(id), description = '' }) => ({ id, name, description })),
+    downloadOrigins: (config.download_origins ?? []).map((origin) => new URL(origin).origin),
+    limits: {
+      ...limits,
+      package_bytes: Math.min(limits.package_bytes, host.max_package_bytes ?? Infinity),
+      backslashes: host.backslashes,
+    },
+    dco: config.dco ?? false,
+    autoMerge: config.auto_merge ?? false,
+    codeCheck: config.code_check ?? 'report',
+    deploy: config.deploy,
+    minReleaseAgeHours: config.min_release_age_hours ?? 0,
+    expiryDays: config.expiry_days ?? 14,
+  };
+}
+
+export const categoryIds = ({ categories }: Settings): string[] => [
+  ...new Set([...categories.map((each) => each.id), 'other']),
+];
+
+/** Numeric ids decide where both are known, since a login can be given up and taken by someone else. */
+export const sameAccount = (a: Account, b: Account): boolean =>
+  a.id !== undefined && b.id !== undefined ? a.id === b.id : a.login.toLowerCase() === b.login.toLowerCase();
+
+export const feedPaths = ({ feeds = [] }: HostProfile): string[] =>
+  feeds.map((each) => (typeof each === 'string' ? each : each.path));

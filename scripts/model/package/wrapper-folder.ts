@@ -1,0 +1,47 @@
+/** One folder around all of a package's files. The registry and the installer must agree on when there is one. */
+import type { HostProfile } from '../generated/host.js';
+import { matchesPattern } from '../../util/text.js';
+
+/** What `install` has to know of an app's packages. Absent for apps that take them as they are. */
+export interface Unpacking {
+  /** Remove a wrapper folder. These patterns mark a package's root, and with none, any single folder is the wrapper. */
+  wrapper?: string[];
+  backslashes?: boolean;
+}
+
+/** `{id}` is a wildcard until the id is known. It stays within one folder, as a manifest's `*` does. */
+export const matchesName = (path: string, pattern: string): boolean =>
+  path.split('/').length === pattern.split('/').length && matchesPattern(path, pattern.replaceAll('{id}', '*'));
+
+/** With its slash. Empty unless one folder holds everything, and the files that mark the root are there and not at the top. */
+export function findWrapper(paths: readonly string[], markers: readonly string[] | 'any'): string {
+  const wrapper = paths[0]?.slice(0, paths[0].indexOf('/') + 1) ?? '';
+  if (!paths.every((path) => path.startsWith(wrapper))) return '';
+  if (markers === 'any') return wrapper;
+  const fits = (path: string, marker: string): boolean =>
+    (marker.includes('{id}') ? matchesName : matchesPattern)(path, marker);
+  const isRoot = (prefix: string): boolean =>
+    paths.some((path) => markers.some((marker) => fits(path.slice(prefix.length), marker)));
+  return !isRoot('') && isRoot(wrapper) ? wrapper : '';
+}
+
+export function rootMarkers({
+  wrapper_folder: wrapper,
+  root_files: marks = [],
+  manifest,
+  required_files: required = [],
+}: HostProfile): string[] | 'any' {
+  if (wrapper === 'id') return 'any';
+  return [
+    ...(manifest?.files ?? []).map((name) => name.replaceAll('*', '{id}')),
+    ...(manifest && !manifest.optional ? [] : required),
+    ...marks,
+  ];
+}
+
+export function unpackingOf(host: HostProfile): Unpacking | undefined {
+  const [markers, strips] = [rootMarkers(host), typeof host.wrapper_folder === 'string'];
+  if (!strips && !host.backslashes) return undefined;
+  const wrapper = markers === 'any' ? [] : markers.length > 0 ? markers : undefined;
+  return { wrapper: strips ? wrapper : undefined, backslashes: host.backslashes };
+}

@@ -1,0 +1,73 @@
+import type { Pin } from '../plugin/entry.js';
+import { hostRangeOf } from '../version/host-bounds.js';
+import type { Plugin, Version } from '../plugin/plugin.js';
+import type { PluginSummary, PublishedPlugin, PublishedVersion } from './v1-format.js';
+import { tidyRepositoryUrl } from '../plugin/repository.js';
+import { listedAs } from '../plugin/standing.js';
+
+export interface Counts {
+  likes: number;
+  downloads: number;
+}
+
+function publishedVersion({ version, entry }: Version, pins: readonly Pin[]): PublishedVersion {
+  return {
+    version,
+    permissions: entry.permissions ?? [],
+    packages: pins.map(({ url, sha256, size, platform }) => ({ url, sha256, size, platform })),
+    dependencies: entry.dependencies,
+    min_core_version: entry.min_core_version,
+    max_core_version: entry.max_core_version,
+    host_version: hostRangeOf(entry),
+    api_version: entry.api_version,
+    published_at: entry.published_at,
+    yanked: entry.yanked && { reason: entry.yanked.reason, security: entry.yanked.security },
+  };
+}
+
+export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => Pin[]): PublishedPlugin {
+  const { latest, shown, verified, deprecated } = listedAs(plugin);
+  const { entry } = shown;
+  return {
+    id: plugin.id,
+    name: entry.name,
+    author: entry.author,
+    description: entry.description,
+    repository: tidyRepositoryUrl(entry.repository),
+    category: entry.category ?? 'other',
+    tags: entry.tags ?? [],
+    verified,
+    icon: entry.icon,
+    homepage: entry.homepage,
+    funding_url: entry.funding_url,
+    license: entry.license,
+    deprecated: deprecated && { reason: deprecated.reason, replaced_by: deprecated.replaced_by },
+    extra: entry.extra,
+    latest: latest?.version ?? null,
+    versions: plugin.versions.map((version) => publishedVersion(version, pinsFor(version))),
+  };
+}
+
+/** Undefined when every version is yanked: there is nothing to offer. */
+export function summaryOf(plugin: PublishedPlugin, { likes, downloads }: Counts): PluginSummary | undefined {
+  const { id, name, author, description, category, tags, verified, icon, deprecated } = plugin;
+  const latest = plugin.versions.find(({ version }) => version === plugin.latest);
+  return (
+    latest && {
+      id,
+      name,
+      author,
+      description,
+      category,
+      tags,
+      verified,
+      icon,
+      deprecated,
+      latest: latest.version,
+      permissions: latest.permissions,
+      likes,
+      downloads,
+      updated_at: latest.published_at,
+    }
+  );
+}

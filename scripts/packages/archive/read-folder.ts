@@ -1,0 +1,58 @@
+import { sha256 } from '../../util/fs/hash.js';
+import type { Contents, PackageFile } from '../../model/package/contents.js';
+import { Failure, refusal } from '../../util/findings/finding.js';
+import { isLitter, whyNotInTree } from '../../model/package/file-names.js';
+import type { Limits } from '../../model/config/settings.js';
+import { byteSize, quote } from '../../util/text.js';
+import { type Child, listBelow, type Source } from '../../util/fs/file-tree.js';
+import { HEAD_BYTES, isMachineCode } from './contents.js';
+import { EntryGate, linkRefusal } from './safe-paths.js';
+
+/** A stored zip spends this much on a file's two headers, and also holds its name twice. */
+const ZIP_BYTES_PER_FILE = 76;
+const ZIP_END_BYTES = 22;
+
+export const packageTooLarge = (limits: Limits): Failure =>
+  refusal(
+    'package-too-large',
+    `The package is larger than the limit of ${byteSize(limits.package_bytes)}.`,
+    'Leave out what the app does not need.',
+  );
+
+/** Reads a folder as a package, by the same rules as an archive. Every file's bytes are kept. */
+export function contentsOfFolder(
+  source: Source,
+  folder: string,
+  limits: Limits,
+  children: Child[] = listBelow(source, folder),
+): Contents {
+  const gate = new EntryGate({ ...limits, backslashes: false });
+  const files = new Map<string, PackageFile>();
+  let packedSize = ZIP_END_BYTES;
+  for (const { name, kind } of children) {
+    if (kind === 'link') throw linkRefusal(name);
+    if (isLitter(name)) continue;
+    const cause = name.split('/').map(whyNotInTree).find(Boolean);
+    if (cause)
+      throw refusal(
+        'name-not-portable',
+        `${quote(name)} in the package cannot be checked out everywhere: ${cause}.`,
+        'Rename or remove it.',
+      );
+    const bytes = source.read(`${folder}/${name}`, limits.package_bytes) ?? Buffer.alloc(0);
+    // macOS may hand back a name with its accents decomposed.
+    const path = gate.admit(name.normalize('NFC'), bytes.length, false);
+    packedSize += bytes.length + ZIP_BYTES_PER_FILE + 2 * Buffer.byteLength(path);
+    if (packedSize > limits.package_bytes) throw packageTooLarge(limits);
+    files.set(path, {
+      size: bytes.length,
+      sha256: sha256(bytes),
+      machineCode: isMachineCode(bytes),
+      head: bytes.toString('latin1', 0, HEAD_BYTES),
+      bytes,
+    });
+  }
+  if (files.size === 0)
+    throw refusal('package-file-missing', 'The package folder is empty.', "Put the plugin's files in it.");
+  return { format: 'zip', files };
+}

@@ -1,0 +1,87 @@
+import type * as Toml from 'smol-toml';
+import type * as Yaml from 'yaml';
+import { decodeText } from '../../util/formats/text-encoding.js';
+import { refusal } from '../../util/findings/finding.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import { parseIni } from '../../util/formats/ini.js';
+import { parseJson } from '../../util/formats/json.js';
+import { lazyLibrary } from '../../util/lazy-library.js';
+import type { Limits } from '../../model/config/settings.js';
+import { messageOf } from '../../util/text.js';
+import { own } from '../../util/plain-data.js';
+import { parseXml } from '../../util/formats/xml.js';
+
+export type ManifestProfile = NonNullable<HostProfile['manifest']>;
+
+const yaml = lazyLibrary<typeof Yaml>('yaml');
+const toml = lazyLibrary<typeof Toml>('smol-toml');
+
+function parseToml(bytes: Buffer, file: string): unknown {
+  const text = decodeText(bytes, file);
+  try {
+    return toml().parse(text);
+  } catch (error) {
+    const { line, column } = error as Partial<Toml.TomlError>;
+    throw refusal(
+      'manifest-invalid',
+      `${messageOf(error).split('\n')[0] ?? ''}.`,
+      /\r(?!\n)|\u00a0|^```/.test(text)
+        ? 'TOML allows no code fence, no-break space or lone carriage return. Remove it.'
+        : 'Correct the TOML.',
+      {
+        line,
+        column,
+      },
+    );
+  }
+}
+
+function parseYaml(bytes: Buffer, file: string): unknown {
+  const text = decodeText(bytes, file);
+  try {
+    const document = yaml().parseDocument(text);
+    if (document.errors[0]) throw document.errors[0];
+    // `version: 1.10` would otherwise become 1.1.
+    yaml().visit(document, {
+      Scalar(_, node) {
+        if (typeof node.value === 'number' && node.source?.includes('.')) node.value = node.source;
+      },
+    });
+    return JSON.parse(JSON.stringify(document.toJS()));
+  } catch (error) {
+    const [start] = (error as Partial<Yaml.YAMLError>).linePos ?? [];
+    throw refusal('manifest-invalid', `${messageOf(error).replace(/( at line |\n)[^]*/, '')}.`, 'Correct the YAML.', {
+      line: start?.line,
+      column: start?.col,
+    });
+  }
+}
+
+const BY_ENDING: Record<string, ManifestProfile['syntax']> = {
+  json: 'json',
+  toml: 'toml',
+  ini: 'ini',
+  cfg: 'ini',
+  xml: 'xml',
+  yml: 'yaml',
+  yaml: 'yaml',
+};
+
+/** Undefined if neither the profile nor the file's ending says. */
+export const syntaxOf = (file: string, { syntax }: ManifestProfile): ManifestProfile['syntax'] =>
+  syntax ?? own(BY_ENDING, file.slice(file.lastIndexOf('.') + 1));
+
+export function parseManifest(file: string, bytes: Buffer, profile: ManifestProfile, limits: Limits): unknown {
+  switch (syntaxOf(file, profile)) {
+    case 'toml':
+      return parseToml(bytes, file);
+    case 'yaml':
+      return parseYaml(bytes, file);
+    case 'ini':
+      return parseIni(decodeText(bytes, file));
+    case 'xml':
+      return parseXml(decodeText(bytes, file), file);
+    default:
+      return parseJson(bytes, file, limits.json_depth);
+  }
+}

@@ -1,0 +1,120 @@
+import { asWarning, type Finding, finding } from '../../util/findings/finding.js';
+import { entryFile } from '../../model/plugin/plugin.js';
+import { quote, quoteAll } from '../../util/text.js';
+import { satisfies } from '../../model/version/version.js';
+import type { Outline } from './plugin-digest.js';
+
+interface Edge {
+  from: string;
+  to: string;
+  /** It would lead to a higher version, were that not yanked. */
+  isFallback: boolean;
+  place: { file: string; at: string[] };
+}
+
+/** Each cycle once, as its edges. Iterative, because a chain of dependencies can be longer than the stack. */
+function findCycles(edgesFrom: ReadonlyMap<string, Edge[]>): Edge[][] {
+  const cycles: Edge[][] = [];
+  const visited = new Set<string>();
+  for (const start of edgesFrom.keys()) {
+    if (visited.has(start)) continue;
+    const trail: { node: string; next: number; via?: Edge }[] = [{ node: start, next: 0 }];
+    const depthOf = new Map([[start, 0]]);
+    visited.add(start);
+    for (let step = trail.at(-1); step; step = trail.at(-1)) {
+      const edge = edgesFrom.get(step.node)?.[step.next++];
+      const depth = edge && depthOf.get(edge.to);
+      if (!edge) {
+        depthOf.delete(step.node);
+        trail.pop();
+      } else if (depth !== undefined) {
+        cycles.push([...trail.slice(depth + 1).flatMap(({ via }) => via ?? []), edge]);
+      } else if (!visited.has(edge.to)) {
+        visited.add(edge.to);
+        depthOf.set(edge.to, trail.push({ node: edge.to, next: 0, via: edge }) - 1);
+      }
+    }
+  }
+  return cycles;
+}
+
+function inCycles(edgesFrom: ReadonlyMap<string, Edge[]>): [Edge, Finding][] {
+  return findCycles(edgesFrom).flatMap((cycle) => {
+    const route = [...cycle.slice(0, 10).map(({ from }) => from), cycle.length > 10 ? '…' : cycle[0]?.from].join(
+      ' -> ',
+    );
+    const message = `Dependencies go round in a circle: ${route}.`;
+    return cycle.map((edge): [Edge, Finding] => [
+      edge,
+      finding('dependency-cycle', message, 'Remove one of them.', edge.place),
+    ]);
+  });
+}
+
+/**
+ * What only a yank causes is a warning: withdrawing one plugin must never stop the registry from publishing that
+ * withdrawal.
+ */
+export function checkDependencies(outlines: readonly Outline[]): Finding[] {
+  const byId = new Map(outlines.map((outline) => [outline.id, outline]));
+  const edgesFrom = new Map<string, Edge[]>();
+  const findings: Finding[] = [];
+
+  for (const outline of outlines) {
+    for (const [version, needs] of outline.dependencies) {
+      const from = `${outline.id}@${version}`;
+      const edges: Edge[] = [];
+      edgesFrom.set(from, edges);
+      for (const [id, range] of Object.entries(needs)) {
+        const place = { file: entryFile(outline.path, version), at: ['dependencies', id] };
+        const target = byId.get(id);
+        const fitting = target?.versions.filter((each) => satisfies(each, range)) ?? [];
+        const best = fitting.findLast((each) => !target?.yanked.includes(each));
+        const need = `${from} needs "${id}" at ${quote(range)}`;
+        if (best !== undefined)
+          edges.push({
+            from,
+            to: id === outline.id ? from : `${id}@${best}`,
+            place,
+            isFallback: id !== outline.id && best !== fitting.at(-1),
+          });
+        else if (fitting.length > 0)
+          findings.push(
+            finding(
+              'dependency-yanked',
+              `${need}, and every version that fits is yanked.`,
+              'Apps cannot install it. Release a version with another range, or yank this one.',
+              place,
+            ),
+          );
+        else if (target)
+          findings.push(
+            finding(
+              'dependency-unresolved',
+              `${need}, and no listed version fits.`,
+              `Listed: ${quoteAll(target.versions.toReversed())}.`,
+              place,
+            ),
+          );
+        else
+          findings.push(
+            finding(
+              'dependency-unresolved',
+              `${need}, which is not in this registry.`,
+              'Correct the id, or add that plugin first.',
+              place,
+            ),
+          );
+      }
+    }
+  }
+
+  const withoutFallbacks = new Map(
+    [...edgesFrom].map(([from, edges]) => [from, edges.filter(({ isFallback }) => !isFallback)]),
+  );
+  const cycles = new Map([
+    ...inCycles(edgesFrom).map(([edge, found]): [Edge, Finding] => [edge, asWarning(found)]),
+    ...inCycles(withoutFallbacks),
+  ]);
+  return [...findings, ...cycles.values()];
+}

@@ -1,0 +1,114 @@
+import { type Entry, versionKeyOf } from '../../model/plugin/entry.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { authorFolders, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
+import type { Version } from '../../model/plugin/plugin.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import type { HostProfile } from '../../model/config/settings.js';
+import { quote, quoteAll, shellQuote } from '../../util/text.js';
+import { comparePrecedence } from '../../model/version/version.js';
+
+export interface Placed {
+  file: string;
+  folderName: string;
+  fields: Partial<Entry>;
+  inTree: boolean;
+}
+
+/** Checks that a plugin's entries agree with the folders that they are in. */
+export function checkPlacement(path: string, entries: readonly Placed[], host: HostProfile, findings: Finding[]): void {
+  const [, letter, folder = '', id = ''] = path.split('/');
+  // Any version's owner will do, so that transferring the repository does not strand the plugin.
+  const owners = (): string[] =>
+    entries.flatMap(({ fields }) => (fields.repository ? [repositoryName(fields.repository).owner] : []));
+  let acceptedAuthor: string | undefined;
+
+  for (const { file, folderName, fields, inTree } of entries) {
+    if (fields.id !== undefined && fields.id !== id) {
+      findings.push(
+        finding(
+          'id-mismatch',
+          `"id" is ${quote(fields.id)}, but its folder is ${quote(id)}.`,
+          'Make the two the same.',
+          { file, at: ['id'] },
+        ),
+      );
+    }
+    const key = versionKeyOf(fields as Entry);
+    if (fields[key] !== undefined && fields[key] !== folderName) {
+      findings.push(
+        finding(
+          'version-mismatch',
+          `"${key}" is ${quote(fields[key])}, but its folder is ${quote(folderName)}.`,
+          'Make the two the same. Each version has a folder of its own.',
+          { file, at: [key] },
+        ),
+      );
+    }
+    if (inTree && (fields.packages ?? fields.distribution)) {
+      findings.push(
+        finding(
+          'pin-conflict',
+          'The version has both a package/ folder and a pinned download.',
+          'Keep one of the two.',
+          { file, at: [fields.packages ? 'packages' : 'distribution'] },
+        ),
+      );
+    }
+    if (!inTree && fields.copied_from)
+      findings.push(
+        finding(
+          'package-file-missing',
+          'The version says that it is a copy, but has no package/ folder.',
+          'Commit that folder too, or remove "copied_from".',
+          { file, at: ['copied_from'] },
+        ),
+      );
+    else if (!inTree && host.assets.length === 0) {
+      findings.push(
+        finding(
+          'package-file-missing',
+          `${host.title} loads plugin code from the registry itself, but this version has no package/ folder.`,
+          'Create the version with `plugdex add --from DIR`.',
+          { file },
+        ),
+      );
+    }
+    const { author } = fields;
+    if (author === undefined || author === acceptedAuthor) continue;
+    const isAccepted = isAuthorFolder(folder, author, owners);
+    if (isAccepted && letter === folder.charAt(0)) acceptedAuthor = author;
+    else
+      findings.push(wrongAuthorFolder(file, author, isAccepted ? [folder] : authorFolders(author, owners()), path, id));
+  }
+}
+
+function wrongAuthorFolder(file: string, author: string, accepted: string[], path: string, id: string): Finding {
+  const [best = 'OWNER'] = accepted;
+  const others = accepted.length > 1 ? ` The folder may also be ${quoteAll(accepted.slice(1))}.` : '';
+  return finding(
+    'author-folder',
+    `Plugins by ${quote(author)} belong in ${pluginPath(best, id)}, not ${path}.`,
+    `For a listed plugin, run \`plugdex move ${id} --author ${shellQuote(author)}\`. Move a new one there, or correct "author".${others}`,
+    { file, at: ['author'] },
+  );
+}
+
+/** `1.0.0+a` and `1.0.0+b` have no order, so an app could not tell which is newer. */
+export function checkVersionOrder(ascending: readonly Version[], findings: Finding[]): void {
+  ascending.forEach(({ version, file, entry }, index) => {
+    if (version.endsWith('.zip') && ascending.some((each) => each.inTree && `${each.version}.zip` === version)) {
+      const message = `${version} is the name under which the package of ${version.slice(0, -'.zip'.length)} is published.`;
+      findings.push(finding('name-collision', message, 'Choose another version.', { file, at: [versionKeyOf(entry)] }));
+    }
+    const previous = ascending[index - 1]?.version;
+    if (previous === undefined || comparePrecedence(previous, version) !== 0) return;
+    findings.push(
+      finding(
+        'duplicate-version',
+        `${version} and ${previous} differ only ${(version + previous).includes('+') ? 'after the "+"' : 'in zeros'}, so they count as one version.`,
+        'Raise the version number.',
+        { file, at: [versionKeyOf(entry)] },
+      ),
+    );
+  });
+}

@@ -1,0 +1,37 @@
+import { findingsOf } from '../../util/findings/finding.js';
+import { parseDamagedJson, parseJson } from '../../util/formats/json.js';
+import type { Limits } from '../../model/config/settings.js';
+import { isRecord } from '../../util/plain-data.js';
+import type { Source } from '../../util/fs/file-tree.js';
+
+/** A withdrawal must fit into an entry that is already at its limit. */
+const ROOM_TO_WITHDRAW = 8 * 1024;
+
+export function readEntryJson(source: Pick<Source, 'read'>, file: string, limits: Limits): unknown {
+  const parse = (maxBytes: number): unknown =>
+    parseJson(source.read(file, maxBytes) ?? new Uint8Array(), file, limits.json_depth);
+  try {
+    return parse(limits.entry_bytes);
+  } catch (error) {
+    if (findingsOf(error)[0]?.code !== 'file-too-large') throw error;
+    try {
+      const value = parse(limits.entry_bytes + ROOM_TO_WITHDRAW);
+      if (isRecord(value) && (value.yanked ?? value.deprecated)) return value;
+    } catch (second) {
+      findingsOf(second);
+    }
+    throw error;
+  }
+}
+
+/** Whatever can be made out of a file that may be broken in any way. Nothing in it is checked. */
+export function skimJsonObject(bytes: Uint8Array | undefined, limits: Limits): Record<string, unknown> {
+  let value: unknown;
+  try {
+    value = bytes && parseJson(bytes, '', limits.json_depth);
+  } catch (error) {
+    findingsOf(error);
+    value = bytes && parseDamagedJson(bytes);
+  }
+  return isRecord(value) ? value : {};
+}

@@ -1,0 +1,146 @@
+import { isScratch } from '../../util/fs/atomic.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { collisionKey, isLitter, whyNotInTree } from '../../model/package/file-names.js';
+import { quote } from '../../util/text.js';
+import { misplacedEntry } from './misplaced-entry.js';
+import { type Child, listBelow, type Source } from '../../util/fs/file-tree.js';
+
+export interface VersionFolder {
+  name: string;
+  inTree: boolean;
+  hasReadme: boolean;
+  hasNotes: boolean;
+}
+
+const isHousekeeping = (name: string): boolean => /^(README\.md|\.gitkeep|\.keep|\.gitignore)$/.test(name);
+const looksLikeEntry = (name: string): boolean =>
+  /\.json[c5]?(\.txt)?$|^plugin(\.(ya?ml|toml|txt|js|jsn))?$/i.test(name);
+
+const linkFinding = (file: string): Finding =>
+  finding(
+    'symbolic-link',
+    'This is a symbolic link or a submodule, which could point anywhere.',
+    'Replace it with the real file or folder.',
+    { file },
+  );
+
+/** @param seen The folder's other names, by collision key. This one is added. */
+export function checkName(name: string, file: string, seen: Map<string, string>): Finding[] {
+  const [cause, twin] = [whyNotInTree(name), seen.get(collisionKey(name))];
+  seen.set(collisionKey(name), name);
+  if (cause)
+    return [
+      finding('name-not-portable', `${quote(name)} cannot be checked out everywhere: ${cause}.`, 'Rename it.', {
+        file,
+      }),
+    ];
+  return twin
+    ? [
+        finding(
+          'name-collision',
+          `${quote(name)} and ${quote(twin)} are one name on Windows and macOS.`,
+          'Keep one, in lower case.',
+          { file },
+        ),
+      ]
+    : [];
+}
+
+/** The children of a folder that can be used. Those that cannot are reported. */
+function usableChildren(source: Source, folder: string, findings: Finding[]): Child[] {
+  const children = source.list(folder);
+  if (children.length === 1 && children[0]?.name === 'plugin.json' && children[0].kind === 'file') return children;
+  const seen = new Map<string, string>();
+  return children
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .filter(({ name, kind }) => {
+      if (isScratch(name) || (kind === 'file' && isLitter(name))) return false;
+      const file = `${folder}/${name}`;
+      findings.push(...checkName(name, file, seen));
+      if (kind === 'link') findings.push(linkFinding(file));
+      return kind !== 'link';
+    });
+}
+
+function strayFile(source: Source, file: string, name: string): Finding[] {
+  if (isHousekeeping(name)) return [];
+  if (looksLikeEntry(name)) return [misplacedEntry(source, file)];
+  const hint = /^readme/i.test(name)
+    ? 'Name it README.md, in exactly that case.'
+    : 'Remove it. A version folder holds plugin.json, README.md, NOTES.md and package/.';
+  return [finding('unexpected-file', 'This file is not part of the registry and is not published.', hint, { file })];
+}
+
+/** The paths of a folder's subfolders, at a level of plugins/ where only folders belong. */
+export function subfolders(source: Source, folder: string, findings: Finding[]): string[] {
+  const paths: string[] = [];
+  for (const { name, kind } of usableChildren(source, folder, findings)) {
+    if (kind === 'folder') paths.push(`${folder}/${name}`);
+    else findings.push(...strayFile(source, `${folder}/${name}`, name));
+  }
+  return paths;
+}
+
+export const isTemplate = (path: string): boolean => /^plugins\/_[^/]*\//.test(`${path}/`);
+
+export function listAuthorFolders(source: Source, findings: Finding[]): string[] {
+  if (source.list('').some(({ name, kind }) => name === 'plugins' && kind === 'link')) {
+    findings.push(linkFinding('plugins'));
+    return [];
+  }
+  const letters = subfolders(source, 'plugins', findings);
+  if (letters.includes('plugins/_')) {
+    const hint = 'If it holds an author whose name starts with "_", move it to the folder without that character.';
+    findings.push(
+      finding(
+        'unexpected-file',
+        'Folders that start with "_" are templates, so nothing in this one is published.',
+        hint,
+        { file: 'plugins/_' },
+      ),
+    );
+  }
+  return letters.filter((letter) => !isTemplate(letter)).flatMap((letter) => subfolders(source, letter, findings));
+}
+
+function strayFolder(source: Source, folder: string): Finding[] {
+  const entries = listBelow(source, folder).filter(
+    ({ name, kind }) => kind === 'file' && /(^|\/)plugin\.json$/i.test(name),
+  );
+  if (entries.length > 0) return entries.map(({ name }) => misplacedEntry(source, `${folder}/${name}`));
+  return [
+    finding(
+      'unexpected-folder',
+      'A version folder holds no folder but package/.',
+      'Rename it to "package", or remove it.',
+      { file: folder },
+    ),
+  ];
+}
+
+/** The version folders of a plugin that have a plugin.json. */
+export function listVersionFolders(source: Source, pluginPath: string, findings: Finding[]): VersionFolder[] {
+  const versions: VersionFolder[] = [];
+  for (const folder of subfolders(source, pluginPath, findings)) {
+    const version = { name: folder.slice(pluginPath.length + 1), inTree: false, hasReadme: false, hasNotes: false };
+    const reported = findings.length;
+    let hasEntry = false;
+    for (const { name, kind } of usableChildren(source, folder, findings)) {
+      if (kind === 'folder' && name === 'package') version.inTree = true;
+      else if (kind === 'folder') findings.push(...strayFolder(source, `${folder}/${name}`));
+      else if (name === 'plugin.json') hasEntry = true;
+      else if (name === 'README.md') version.hasReadme = true;
+      else if (name === 'NOTES.md') version.hasNotes = true;
+      else findings.push(...strayFile(source, `${folder}/${name}`, name));
+    }
+    if (hasEntry) versions.push(version);
+    else if (!findings.slice(reported).some(({ code }) => code === 'entry-misplaced' || code === 'symbolic-link')) {
+      findings.push(
+        finding('entry-missing', 'This version folder has no plugin.json.', 'Add the file, or remove the folder.', {
+          file: folder,
+        }),
+      );
+    }
+  }
+  return versions;
+}

@@ -1,0 +1,101 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, posix } from 'node:path';
+import { bundled } from '../../util/fs/bundled.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { Failure, type Finding, finding, findingsOf, misuse } from '../../util/findings/finding.js';
+import type { ConfigFile } from '../../model/generated/config.js';
+import { parseJson } from '../../util/formats/json.js';
+import { registrySlug } from '../../model/plugin/folder-names.js';
+import { DEFAULT_LIMITS, type HostProfile, resolveSettings, type Settings } from '../../model/config/settings.js';
+import { matchesPattern, quote, quoteAll } from '../../util/text.js';
+import { checkSchema, type Validator } from '../../util/formats/json-schema.js';
+import { locate } from '../../util/findings/locate.js';
+import type { Source } from '../../util/fs/file-tree.js';
+import { checkProfile } from '../checks/host-profile.js';
+import validateConfig from '../../model/generated/config-validator.js';
+import validateHost from '../../model/generated/host-validator.js';
+
+export const CONFIG_FILE = 'registry.config.json';
+
+export const builtInHosts = (): string[] =>
+  readdirSync(bundled('hosts')).flatMap((name) => /^(.+)\.json$/.exec(name)?.[1] ?? []);
+
+export const builtInHost = (name: string): HostProfile =>
+  JSON.parse(readFileSync(bundled('hosts', `${name}.json`), 'utf8')) as HostProfile;
+
+/** The bytes of a profile that a person names: a file, or one of the examples. */
+export function customProfile(host: string): Buffer {
+  const bytes = [host, bundled('hosts', 'examples', `${basename(host)}.json`)]
+    .map((path) => (path.endsWith('.json') ? unlessMissing(() => readFileSync(path)) : undefined))
+    .find(Boolean);
+  if (!bytes)
+    throw misuse(
+      `There is no host profile ${quote(host)}.`,
+      `Use one of ${quoteAll(builtInHosts())}, or the path of a profile.`,
+    );
+  return bytes;
+}
+
+/** Reads one of the registry's own JSON files. Undefined if it is absent; throws a Failure if it is wrong. */
+export function readChecked(source: Source, file: string, validate: Validator, maxBytes = 1024 * 1024): unknown {
+  const bytes = source.read(file, maxBytes);
+  if (!bytes) return undefined;
+  const value = parseJson(bytes, file, DEFAULT_LIMITS.json_depth);
+  const findings = checkSchema(validate, value, file);
+  if (findings.length > 0) throw new Failure(locate(findings, source));
+  return value;
+}
+
+const invalid = (message: string, hint: string, file: string, at: (string | number)[]): Finding =>
+  finding('config-invalid', message, hint, { file, at });
+
+function loadHost(source: Source, name: string): HostProfile {
+  if (builtInHosts().includes(name)) return builtInHost(name);
+  const file = posix.normalize(name.replaceAll('\\', '/'));
+  // Under plugins/, a change to the profile would not count as a change outside plugins/, and could pass unreviewed.
+  const isAllowed = file.endsWith('.json') && !/^(\/|\.\.\/|[a-z]:|plugins\/)/i.test(file);
+  const host = isAllowed ? (readChecked(source, file, validateHost) as HostProfile | undefined) : undefined;
+  if (!host) {
+    const hint = `Use one of ${quoteAll(builtInHosts())}, or the relative path of a .json file in this repository, outside plugins/.`;
+    throw new Failure([invalid(`There is no host profile ${quote(name)}.`, hint, CONFIG_FILE, ['host'])]);
+  }
+  const findings = checkProfile(host, file);
+  if (findings.length > 0) throw new Failure(findings);
+  return host;
+}
+
+function checkUrls({ url, download_origins: origins = [] }: ConfigFile): Finding[] {
+  const values: [(string | number)[], string | undefined][] = [
+    [['url'], url],
+    ...origins.map((origin, index): [(string | number)[], string] => [['download_origins', index], origin]),
+  ];
+  return values
+    .filter(([, text]) => text !== undefined && !URL.canParse(text))
+    .map(([at, text]) => invalid(`${quote(text)} is not a URL.`, 'Copy the address from a browser.', CONFIG_FILE, at));
+}
+
+/** Throws a Failure with status 2 for a config or profile that is wrong. */
+export function loadSettings(source: Source): Settings {
+  try {
+    const config = (readChecked(source, CONFIG_FILE, validateConfig) ?? {}) as ConfigFile;
+    const findings = checkUrls(config);
+    if (findings.length > 0) throw new Failure(findings);
+    const settings = resolveSettings(config, loadHost(source, config.host ?? 'generic'));
+    if (settings.host.reserved_names?.some((pattern) => matchesPattern(registrySlug(settings), pattern))) {
+      throw new Failure([
+        invalid(
+          `${settings.host.title} refuses a registry named ${quote(registrySlug(settings))}.`,
+          'Choose a "name" of your own.',
+          CONFIG_FILE,
+          ['name'],
+        ),
+      ]);
+    }
+    return settings;
+  } catch (error) {
+    const findings = findingsOf(error).map((each): Finding =>
+      each.code.startsWith('field-') ? { ...each, code: 'config-invalid' } : each,
+    );
+    throw new Failure(locate(findings, source), 2);
+  }
+}

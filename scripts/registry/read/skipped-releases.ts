@@ -1,0 +1,164 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
+import type { Release } from '../../remote/github/releases.js';
+import { findingsOf } from '../../util/findings/finding.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import { parseJson } from '../../util/formats/json.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
+import type { Settings } from '../../model/config/settings.js';
+import { compareText } from '../../util/text.js';
+import { isRecord, isStringList, toJsonFile } from '../../util/plain-data.js';
+import type { Source } from '../../util/fs/file-tree.js';
+
+/**
+ * What an earlier run learnt by downloading a release that it did not list. No note can get a version listed.
+ */
+export interface Note {
+  tag: string;
+  /** Of the release's assets, and of whatever else the outcome rests on. */
+  fingerprint: string;
+  /** `other` is a release that is not this plugin's, or is no version of it. */
+  outcome: 'unusable' | 'held' | 'other';
+  reason: string;
+  version?: string;
+  /** The pull request of a held version. */
+  pull?: number;
+  /** Its branch, where that is not the one of the version. */
+  branch?: string;
+  /** The entry that the pull request adds. */
+  file?: string;
+  /** Of a held version's packages, so that declined bytes are known under another number. */
+  hashes?: string[];
+  /** The plugins that an unusable version's dependencies name. A change in them may make it usable. */
+  needs?: string[];
+  /** The held release that has this one's number. */
+  rival?: string;
+  /** A later release is listed, so the author has nothing left to mend. */
+  isOvertaken?: boolean;
+  /** Every tag with this one's prefix is another product's. */
+  isOtherProduct?: boolean;
+  /** It has no package. */
+  isEmpty?: boolean;
+  isDeclined?: boolean;
+}
+
+/** Spares reading a long list of releases again while nothing in it changes. */
+export interface Bookmark {
+  mark: string;
+  /** When the whole list was read. */
+  readAt: string;
+  listedAt?: string;
+  /** Listed releases that it lacked. */
+  deleted: string[];
+}
+
+export interface NotesFile {
+  releases: Note[];
+  /** Held releases that have changed or gone. Each stays until its pull request is closed, or for good if declined. */
+  retired: Note[];
+  bookmark?: Bookmark;
+}
+
+export const NOTES_FOLDER = '.plugdex/releases';
+
+/** One file for each plugin, so that shards and overlapping runs do not conflict. */
+const fileOf = (id: string): string => `${NOTES_FOLDER}/${id}.json`;
+
+const isNote = (value: unknown): value is Note =>
+  isRecord(value) &&
+  [value.tag, value.fingerprint, value.reason].every((each) => typeof each === 'string') &&
+  (value.outcome === 'unusable' ||
+    value.outcome === 'other' ||
+    (value.outcome === 'held' && typeof value.version === 'string')) &&
+  [value.branch, value.file].every((each) => each === undefined || typeof each === 'string') &&
+  [value.needs, value.hashes].every((each) => each === undefined || isStringList(each));
+
+const isBookmark = (value: unknown): value is Bookmark =>
+  isRecord(value) && typeof value.mark === 'string' && typeof value.readAt === 'string' && isStringList(value.deleted);
+
+/** One of sync's own files. A damaged one costs some requests, and is then written anew. */
+export function readSyncFile(source: Source, file: string): Record<string, unknown> {
+  try {
+    const bytes = source.read(file, 8 * 1024 * 1024);
+    const value = bytes && parseJson(bytes, file, 8);
+    return isRecord(value) ? value : {};
+  } catch (error) {
+    findingsOf(error);
+    return {};
+  }
+}
+
+/** Undefined removes the file. */
+export function writeSyncFile(root: string, file: string, value: object | undefined): void {
+  if (value) writeFileAtomic(join(root, file), toJsonFile(value));
+  else rmSync(join(root, file), { force: true });
+}
+
+export function readNotesFile(source: Source, id: string): NotesFile {
+  const { releases, retired, bookmark } = readSyncFile(source, fileOf(id));
+  const notesIn = (list: unknown): Note[] => (Array.isArray(list) ? list.filter(isNote) : []);
+  return {
+    releases: notesIn(releases),
+    retired: notesIn(retired),
+    bookmark: isBookmark(bookmark) ? bookmark : undefined,
+  };
+}
+
+export function readNotes(source: Source, id: string): Note[] {
+  const { releases, retired } = readNotesFile(source, id);
+  return [...releases, ...retired];
+}
+
+export function writeNotesFile(root: string, id: string, { releases, retired, bookmark }: NotesFile): void {
+  const content = {
+    releases: releases.toSorted((a, b) => compareText(a.tag, b.tag)),
+    retired: retired.length > 0 ? retired : undefined,
+    bookmark,
+  };
+  writeSyncFile(root, fileOf(id), releases.length + retired.length > 0 || bookmark ? content : undefined);
+}
+
+export const branchOf = (id: string, { branch, version = '' }: Pick<Note, 'branch' | 'version'>): string =>
+  branch !== undefined && isSyncBranch(branch) ? branch : syncBranch(id, version);
+
+/** Without what cannot change a release's fate, so that a new Plugdex does not download every noted release again. */
+function judgingPartOf(host: HostProfile): object {
+  const { manifest } = host;
+  const fields = { ...manifest?.fields, tags: undefined, category: undefined, icon: undefined };
+  return {
+    ...host,
+    imports: undefined,
+    add_registry: undefined,
+    starter: undefined,
+    code_api: undefined,
+    manifest: manifest && { ...manifest, fields },
+  };
+}
+
+/** @param context Anything else that, once it changes, is a reason to look again. */
+export function fingerprintOf(
+  { prerelease, assets, touchedAt }: Release,
+  { host, limits, downloadOrigins, categories, codeCheck }: Settings,
+  context: unknown,
+): string {
+  // Without a digest, only the time shows that an asset of the same size has taken another's place.
+  const files = assets.map(({ name, size, sha256: digest }) => [name, size, digest ?? touchedAt].join(' ')).sort();
+  const code = codeCheck === 'hold' ? [host.code_api ?? {}] : [];
+  return sha256(
+    JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context, ...code]),
+  ).slice(0, 16);
+}
+
+/** What the gate compares a release with: its own entry if it has one, and the versions below it. */
+export function approvedState({ versions }: Plugin, isAtOrBelow: (version: string) => boolean): unknown {
+  const newest = versions.at(-1)?.entry;
+  const nearest = versions.filter(({ version, entry }) => isAtOrBelow(version) && !entry.yanked).slice(-2);
+  return [
+    newest?.repository_id,
+    newest?.repository_owner_id,
+    nearest.map(({ version, entry }) => [version, entry.permissions, entry.dependencies, entry.packages?.length]),
+  ];
+}

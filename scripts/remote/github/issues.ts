@@ -1,0 +1,94 @@
+import type { RepositoryName } from '../../model/plugin/repository.js';
+import { withRetries } from '../../util/http/retry.js';
+import { type GitHub, Refused } from './api.js';
+import type { Reply } from './reply.js';
+
+const REPO = '/repos/{owner}/{repo}';
+
+/** The login behind a personal token. Actions' and apps' tokens have none, and are refused. */
+async function ownLogin(github: GitHub): Promise<string | undefined> {
+  try {
+    return (await github.find('/user'))?.at('login').text();
+  } catch (error) {
+    if (error instanceof Refused) return undefined;
+    throw error;
+  }
+}
+
+/** Anyone can paste the marker into a post of their own and edit it later, so the author counts too. */
+async function findOurs(github: GitHub, posts: readonly Reply[], marker: string): Promise<Reply | undefined> {
+  const marked = posts.filter(
+    (post) => post.at('body').orNone()?.text().startsWith(marker) && post.at('user').orNone(),
+  );
+  const byBot = marked.find((post) => post.at('user').at('type').text() === 'Bot');
+  if (byBot || marked.length === 0) return byBot;
+  const login = await ownLogin(github);
+  return marked.find((post) => post.at('user').at('login').text() === login);
+}
+
+/** Keeps one comment current. A second run with the same text writes nothing. */
+export function upsertComment(
+  github: GitHub,
+  repository: RepositoryName,
+  number: number,
+  marker: string,
+  text: string,
+): Promise<void> {
+  const body = `${marker}\n${text}`;
+  return withRetries('Commenting', github.env, async () => {
+    const ours = await findOurs(
+      github,
+      await github.listOwn(`${REPO}/issues/{issue_number}/comments`, { ...repository, issue_number: number }),
+      marker,
+    );
+    if (!ours)
+      await github.write(`POST ${REPO}/issues/{issue_number}/comments`, { ...repository, issue_number: number, body });
+    else if (ours.at('body').text().trim() !== body.trim())
+      await github.write(`PATCH ${REPO}/issues/comments/{comment_id}`, {
+        ...repository,
+        comment_id: ours.at('id').number(),
+        body,
+      });
+  });
+}
+
+export type IssueAction = 'opened' | 'updated' | 'closed' | 'unchanged';
+
+/** Keeps one issue open with this content, or with no content, closed. */
+export function trackIssue(
+  github: GitHub,
+  repository: RepositoryName,
+  marker: string,
+  content: { title: string; text: string } | undefined,
+): Promise<IssueAction> {
+  return withRetries('Updating the tracking issue', github.env, async () => {
+    const issues = (await github.listOwn(`${REPO}/issues`, { ...repository, state: 'open' })).filter(
+      (each) => !each.at('pull_request').orNone(),
+    );
+    const ours = await findOurs(github, issues, marker);
+    // Two shards may have opened one at the same moment.
+    const twin =
+      ours &&
+      (await findOurs(
+        github,
+        issues.filter((each) => each !== ours),
+        marker,
+      ));
+    if (twin)
+      await github.write(`PATCH ${REPO}/issues/{issue_number}`, {
+        ...repository,
+        issue_number: twin.at('number').number(),
+        state: 'closed',
+      });
+    const wanted = content && { title: content.title, body: `${marker}\n${content.text}` };
+    if (ours ? ours.at('body').text().trim() === wanted?.body.trim() : !wanted) return 'unchanged';
+    if (!ours) await github.write(`POST ${REPO}/issues`, { ...repository, ...wanted });
+    else
+      await github.write(`PATCH ${REPO}/issues/{issue_number}`, {
+        ...repository,
+        issue_number: ours.at('number').number(),
+        ...(wanted ?? { state: 'closed' }),
+      });
+    return !ours ? 'opened' : wanted ? 'updated' : 'closed';
+  });
+}

@@ -1,0 +1,72 @@
+/** A plugin that is a folder of a repository. */
+import { GitHub } from '../github/api.js';
+import { blobHashOf, listFolder, readBlob, type RemoteFile } from '../github/contents.js';
+import type { Contents } from '../../model/package/contents.js';
+import type { CopiedFrom } from '../../model/plugin/entry.js';
+import { refusal } from '../../util/findings/finding.js';
+import { isNeverPacked } from '../../model/package/file-names.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import { byteSize, compareText, grouped, quote } from '../../util/text.js';
+import { unique } from '../../util/plain-data.js';
+import { inParallel } from '../../util/http/parallel.js';
+import { contentsOfFolder } from '../../packages/archive/read-folder.js';
+import { linkRefusal } from '../../packages/archive/safe-paths.js';
+import type { Child } from '../../util/fs/file-tree.js';
+import type { Inspector } from './inspector.js';
+
+/** Each costs a request. */
+const MOST_FILES = 1000;
+
+/** The files of a commit's folder that a copy holds. Throws a Failure if the folder is not there. */
+export async function filesToCopy(github: GitHub, repository: string, from: CopiedFrom): Promise<RemoteFile[]> {
+  const files = await listFolder(github, repositoryName(repository), from);
+  if (files) return files.filter(({ path }) => !isNeverPacked(path)).sort((a, b) => compareText(a.path, b.path));
+  const what = from.folder === undefined ? 'commit' : `folder ${quote(from.folder)} at`;
+  throw refusal(
+    'package-file-missing',
+    `${repository} has no ${what} ${from.commit.slice(0, 12)}.`,
+    "Copy the address from the folder's page on GitHub.",
+  );
+}
+
+/** @param known Files that are at hand, and so need not be fetched again. */
+export async function copyFiles(
+  { github, settings: { limits } }: Pick<Inspector, 'github' | 'settings'>,
+  repository: string,
+  files: readonly RemoteFile[],
+  known?: Contents['files'],
+): Promise<Contents> {
+  const link = files.find(({ isLink }) => isLink);
+  if (link) throw linkRefusal(link.path);
+  if (files.length > MOST_FILES || files.reduce((sum, { size }) => sum + size, 0) > limits.package_bytes)
+    throw refusal(
+      'package-too-large',
+      `The folder has more than ${grouped(MOST_FILES)} files or ${byteSize(limits.package_bytes)}, which is too much to copy.`,
+      'Keep the plugin in a folder of its own, or publish it as a release.',
+    );
+  const blobs = new Map(
+    [...(known?.values() ?? [])].flatMap(({ bytes }) => (bytes ? [[blobHashOf(bytes), bytes] as const] : [])),
+  );
+  const wanted = unique(files.map(({ blob }) => blob)).filter((blob) => !blobs.has(blob));
+  await inParallel(wanted, async (blob) => blobs.set(blob, await readBlob(github, repositoryName(repository), blob)));
+  const byPath = new Map(files.map(({ path, blob }) => [`./${path}`, blobs.get(blob)]));
+  const children = files.map(({ path }): Child => ({ name: path, kind: 'file' }));
+  return contentsOfFolder({ list: () => [], read: (path) => byPath.get(path) }, '.', limits, children);
+}
+
+export interface CopyDifference {
+  /** The copy's files that the commit has otherwise, or not at all. */
+  altered: string[];
+  /** How many of the commit's files it lacks. Their names may be private. */
+  lacking: number;
+}
+
+export function compareCopy(copy: Contents['files'], original: readonly RemoteFile[]): CopyDifference {
+  const blobs = new Map(original.map(({ path, blob, isLink }) => [path.normalize('NFC'), isLink ? '' : blob]));
+  return {
+    altered: [...copy]
+      .filter(([path, { bytes }]) => !bytes || blobs.get(path) !== blobHashOf(bytes))
+      .map(([path]) => path),
+    lacking: [...blobs.keys()].filter((path) => !copy.has(path)).length,
+  };
+}

@@ -1,0 +1,164 @@
+import { createHash } from 'node:crypto';
+import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Checksum } from '../../model/plugin/entry.js';
+import type { Env } from '../../util/env.js';
+import { Failure, refusal } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
+import { byteSize, grouped, messageOf, quote } from '../../util/text.js';
+import { getRaw, type RawResponse } from '../../util/http/connection.js';
+import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
+import type { Archive } from '../../packages/archive/archive-file.js';
+
+const GITHUB_ORIGINS = [
+  'https://github.com',
+  'https://release-assets.githubusercontent.com',
+  'https://objects.githubusercontent.com',
+  'https://github-releases.githubusercontent.com',
+];
+const MAX_REDIRECTS = 5;
+/** Larger packages go to a temporary file, since a zip is read from its end. */
+const IN_MEMORY_BYTES = 8 * 1024 * 1024;
+
+export interface Download extends Partial<Record<Checksum, string>> {
+  archive: Archive;
+  size: number;
+  sha256: string;
+}
+
+export interface DownloadRequest {
+  url: string;
+  /** The size that the pin or GitHub states. A shorter answer with no length of its own is a broken transfer. */
+  size?: number;
+  /** Further hashes to work out. */
+  checksums?: readonly Checksum[];
+}
+
+export function allowedOrigins(settings: Settings, env: Env): string[] {
+  const configured = [env.GITHUB_SERVER_URL, env.GITHUB_API_URL ?? 'https://api.github.com'].flatMap((url) =>
+    url && URL.canParse(url) ? [new URL(url).origin] : [],
+  );
+  return [...GITHUB_ORIGINS, ...configured, ...settings.downloadOrigins];
+}
+
+const discard = ({ body }: RawResponse): void => void body.on('error', () => undefined).destroy();
+
+/** Follows redirects by hand, so that every hop is checked before it is contacted. No credential is ever sent. */
+async function respond(start: string, settings: Settings, env: Env): Promise<RawResponse> {
+  let url = new URL(start);
+  for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
+    if (!allowedOrigins(settings, env).includes(url.origin) || !/^https?:$/.test(url.protocol)) {
+      throw refusal(
+        'origin-not-allowed',
+        `The package ${hop ? 'redirects to' : 'is on'} ${quote(url.origin)}, where this registry does not download from.`,
+        'Attach it to a GitHub release, or ask a maintainer to add the origin to "download_origins".',
+      );
+    }
+    const headers = { 'user-agent': 'plugdex', accept: 'application/octet-stream', 'accept-encoding': 'identity' };
+    const response = await getRaw(url, headers, settings.limits.idle_seconds, env).catch((error: unknown) => {
+      throw error instanceof Failure ? error : new Transient(messageOf(error));
+    });
+    const {
+      status,
+      headers: { location },
+    } = response;
+    if (status === 200) return response;
+    // A redirect's empty body is read to its end, so that the connection can be used again.
+    if (response.headers['content-length'] === '0') response.body.on('error', () => undefined).resume();
+    else discard(response);
+    if (status >= 300 && status < 400 && typeof location === 'string' && URL.canParse(location, url.href))
+      url = new URL(location, url);
+    else if (isTransientStatus(status) || status === 403)
+      throw new Transient(`status ${status}`, waitFromHeaders(response.headers));
+    else
+      throw refusal(
+        'download-failed',
+        `${start} answers with status ${status}.`,
+        'Check that the release and its asset exist, and that the repository is public.',
+      );
+  }
+  throw refusal(
+    'download-failed',
+    `${start} redirects more than ${MAX_REDIRECTS} times.`,
+    'Use the address of the file itself.',
+  );
+}
+
+async function* chunksOf({ body }: RawResponse): AsyncIterable<Buffer> {
+  try {
+    yield* body as AsyncIterable<Buffer>;
+  } catch (error) {
+    throw new Transient(`the transfer broke off (${messageOf(error)})`);
+  }
+}
+
+async function receive(
+  response: RawResponse,
+  wanted: DownloadRequest,
+  maxBytes: number,
+  spillPath: () => Promise<string>,
+): Promise<Download> {
+  const tooLarge = (): Failure =>
+    refusal(
+      'package-too-large',
+      `The package is larger than the limit of ${byteSize(maxBytes)}.`,
+      'Leave out what the app does not need.',
+    );
+  const sha256 = createHash('sha256');
+  const others = (wanted.checksums ?? []).map((kind) => ({ kind, hash: createHash(kind) }));
+  const held: Buffer[] = [];
+  let spill: { path: string; file: FileHandle } | undefined;
+  let size = 0;
+  try {
+    if (Number(response.headers['content-length']) > maxBytes) throw tooLarge();
+    for await (const chunk of chunksOf(response)) {
+      if (
+        size === 0 &&
+        /^\s*<(!doctype|html|head|body|\?xml)/i.test(chunk.toString('utf8', 0, 256).replace(/^\ufeff/, ''))
+      )
+        throw new Transient('a web page came in place of the package');
+      size += chunk.length;
+      if (size > maxBytes) throw tooLarge();
+      sha256.update(chunk);
+      for (const { hash } of others) hash.update(chunk);
+      held.push(chunk);
+      if (size <= IN_MEMORY_BYTES) continue;
+      if (!spill) {
+        const path = await spillPath();
+        spill = { path, file: await open(path, 'w') };
+      }
+      for (const part of held.splice(0)) await spill.file.writeFile(part);
+    }
+  } finally {
+    discard(response);
+    await spill?.file.close();
+  }
+  if (response.headers['content-length'] === undefined && size < (wanted.size ?? 0))
+    throw new Transient(`the transfer ended after ${grouped(size)} of ${grouped(wanted.size ?? 0)} bytes`);
+  return {
+    archive: spill?.path ?? Buffer.concat(held),
+    size,
+    sha256: sha256.digest('hex'),
+    ...Object.fromEntries(others.map(({ kind, hash }) => [kind, hash.digest('hex')])),
+  };
+}
+
+/** The one downloader. The download lives only until `use` returns. */
+export async function withDownload<T>(
+  wanted: DownloadRequest,
+  settings: Settings,
+  env: Env,
+  use: (download: Download) => Promise<T>,
+): Promise<T> {
+  let folder: string | undefined;
+  const spillPath = async (): Promise<string> =>
+    join((folder ??= await mkdtemp(join(tmpdir(), 'plugdex-'))), 'package');
+  try {
+    const attempt = async (): Promise<Download> =>
+      receive(await respond(wanted.url, settings, env), wanted, settings.limits.package_bytes, spillPath);
+    return await use(await withRetries(`Downloading ${wanted.url}`, env, attempt));
+  } finally {
+    if (folder) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

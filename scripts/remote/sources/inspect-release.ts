@@ -1,0 +1,157 @@
+import type { Release } from '../github/releases.js';
+import type { Repository } from '../github/repositories.js';
+import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../../model/plugin/entry.js';
+import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import type { Settings } from '../../model/config/settings.js';
+import { readTag } from '../../model/version/release-tags.js';
+import { grouped } from '../../util/text.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { type Download, withDownload } from './download.js';
+import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
+import { comparePlatforms, type Inspection } from '../../packages/inspect-contents.js';
+import { knownAssets, lastReleaseBefore } from './release-habits.js';
+import { inspectArchive } from '../../packages/inspect-archive.js';
+import type { Inspector } from './inspector.js';
+
+export interface InspectedPackage {
+  /** The pin of the bytes that were inspected. An in-tree package has its published path for a URL. */
+  pin: Pin & { size: number };
+  inspection: Inspection;
+}
+
+type Expected = Partial<Pin> & { url: string };
+
+function checkBytes(expected: Expected, actual: Download, says: string): void {
+  const hint = 'Published bytes must not change. Put the original back, or yank this version and release a new one.';
+  for (const kind of ['sha256', ...CHECKSUMS] as const) {
+    if (expected[kind] && expected[kind] !== actual[kind])
+      throw refusal(
+        'hash-mismatch',
+        `${expected.url} has the ${kind} ${actual[kind] ?? ''}, but ${says} ${expected[kind]}.`,
+        hint,
+      );
+  }
+  if (expected.size !== undefined && expected.size !== actual.size) {
+    throw refusal(
+      'size-mismatch',
+      `${expected.url} has ${grouped(actual.size)} bytes, but ${says} ${grouped(expected.size)}.`,
+      expected.sha256 ? 'The hash is right, so correct the size.' : 'Upload the asset again.',
+    );
+  }
+}
+
+/** The hash is checked before the archive is opened. */
+function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
+  const { settings, env } = inspector;
+  const wanted = settings.host.checksums ?? [];
+  const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? wanted.includes(kind));
+  return withDownload({ ...expected, checksums }, settings, env, async (download) => {
+    checkBytes(expected, download, says);
+    const inspection = await inspectArchive(download.archive, inspector, expected.platform);
+    const pin = withoutUndefined({
+      url: expected.url,
+      sha256: download.sha256,
+      size: download.size,
+      platform: expected.platform,
+      ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
+    });
+    return { pin, inspection };
+  });
+}
+
+export async function inspectAll(
+  inspector: Inspector,
+  expected: readonly Expected[],
+  says: string,
+): Promise<InspectedPackage[]> {
+  const packages: InspectedPackage[] = [];
+  const findings: Finding[] = [];
+  for (const each of expected) {
+    try {
+      packages.push(await inspectDownload(inspector, each, says));
+    } catch (error) {
+      findings.push(
+        ...findingsOf(error).map((found) =>
+          each.platform ? { ...found, message: `${each.platform}: ${found.message}` } : found,
+        ),
+      );
+    }
+  }
+  findings.push(...comparePlatforms(packages.map(({ pin, inspection }) => ({ platform: pin.platform, inspection }))));
+  if (findings.length > 0) throw new Failure(findings);
+  return packages;
+}
+
+/** @param id The plugin that is meant, where it is not listed yet. */
+export function planRelease(
+  release: Release,
+  repository: string,
+  { host }: Settings,
+  plugin?: Plugin,
+  id = plugin?.id,
+): AssetPlan {
+  const last = lastReleaseBefore(plugin, release.tag);
+  return planAssets(
+    release.assets.map(({ name }) => name),
+    host,
+    {
+      id,
+      ownNames: [repositoryName(repository).repo, id ?? []].flat(),
+      known: last ? knownAssets(last) : [],
+      numbers: [readTag(release.tag).spelt ?? []].flat(),
+    },
+  );
+}
+
+export const assetsToInspect = (
+  release: Release,
+  repository: string,
+  settings: Settings,
+  plugin: Plugin,
+): AssetChoice[] => withoutGuessing(planRelease(release, repository, settings, plugin));
+
+/** Downloads and inspects the chosen assets of a release. Throws a Failure if any is unusable. */
+export function inspectRelease(
+  inspector: Inspector,
+  release: Release,
+  choices: readonly AssetChoice[],
+): Promise<InspectedPackage[]> {
+  const expected = choices.flatMap(({ name, platform }) =>
+    release.assets
+      .filter((asset) => asset.name === name)
+      .map(({ url, size, sha256: digest }) => ({ url, size, sha256: digest, platform })),
+  );
+  return inspectAll(inspector, expected, 'GitHub states');
+}
+
+export function withPins(
+  entry: Entry,
+  packages: readonly InspectedPackage[],
+  repository: Repository,
+  release?: Release,
+): Entry {
+  return withoutUndefined({
+    ...entry,
+    packages: packages.map(({ pin }) => writtenPin(pin)),
+    distribution: undefined,
+    repository_id: repository.id,
+    repository_owner_id: repository.ownerId,
+    published_at: release?.publishedAt ?? entry.published_at,
+  });
+}
+
+export const repositoryNotFound = (url: string): Failure =>
+  refusal(
+    'repository-not-found',
+    `GitHub has no public repository at ${url}.`,
+    'Check the address, and that the repository is public.',
+    { at: ['repository'] },
+  );
+
+/** Platforms are known to agree by the time this is called, so any one speaks for all. */
+export function firstInspection(packages: readonly InspectedPackage[]): Inspection {
+  if (!packages[0]) throw new Error('No package was inspected');
+  return packages[0].inspection;
+}

@@ -1,0 +1,129 @@
+import { sha256 } from '../../util/fs/hash.js';
+import { findReleaseOfVersion } from '../github/releases.js';
+import { findRepository } from '../github/repositories.js';
+import type { Contents } from '../../model/package/contents.js';
+import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
+import { type Finding, findingsOf, inFile, refusal } from '../../util/findings/finding.js';
+import { lacksChecksums, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import type { Settings } from '../../model/config/settings.js';
+import { unique, withoutUndefined } from '../../util/plain-data.js';
+import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
+import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
+import { withCode } from '../../packages/inspect-code.js';
+import type { Inspector } from './inspector.js';
+import {
+  assetsToInspect,
+  inspectAll,
+  type InspectedPackage,
+  inspectRelease,
+  repositoryNotFound,
+  withPins,
+} from './inspect-release.js';
+
+export interface InspectedVersion {
+  findings: Finding[];
+  /** Empty if a package could not be read. */
+  packages: InspectedPackage[];
+  /** For an unpinned version with no finding: its entry with the pins filled in. */
+  completed?: Entry;
+}
+
+async function inspectUnpinned(
+  inspector: Inspector,
+  plugin: Plugin,
+  { entry, version }: Version,
+): Promise<Omit<InspectedVersion, 'findings'>> {
+  const { github, settings } = inspector;
+  const repository = await findRepository(github, repositoryName(entry.repository));
+  if (!repository) throw repositoryNotFound(entry.repository);
+  const known =
+    entry.repository_id ??
+    plugin.versions.findLast((each) => each.entry.repository === entry.repository && each.entry.repository_id)?.entry
+      .repository_id;
+  if (known !== undefined && known !== repository.id) {
+    const message = `${entry.repository} now has the id ${repository.id}, not ${known}: the name was taken over, or the repository was made anew.`;
+    throw refusal(
+      'repository-taken-over',
+      message,
+      `If the new repository is to be trusted, set "repository_id" to ${repository.id}.`,
+      { at: ['repository'] },
+    );
+  }
+  if (entry.distribution?.url) {
+    const packages = await inspectAll(
+      inspector,
+      [{ url: entry.distribution.url, ...checksumsIn(entry.distribution.checksums ?? {}) }],
+      'the entry pins',
+    );
+    return { packages, completed: withPins(entry, packages, repository) };
+  }
+  const release = await findReleaseOfVersion(github, repositoryName(repository.url), version, plugin.id);
+  if (!release) {
+    throw refusal(
+      'release-not-found',
+      `${entry.repository} has no published release for ${version}.`,
+      `Publish a release tagged v${version} or ${version}. A draft or a bare tag is not enough.`,
+      { at: [versionKeyOf(entry)] },
+    );
+  }
+  const packages = await inspectRelease(
+    inspector,
+    release,
+    assetsToInspect(release, entry.repository, settings, plugin),
+  );
+  return { packages, completed: withPins(entry, packages, repository, release) };
+}
+
+/** The package that `build` will make of a version's files. */
+export async function inspectPacked(
+  contents: Contents,
+  version: Version,
+  inspector: Inspector,
+): Promise<InspectedPackage> {
+  const zip = await (await import('../../packages/archive/pack-zip.js')).pack(contents);
+  return {
+    pin: { url: inTreePackagePath(version.entry.id, version.version), sha256: sha256(zip), size: zip.length },
+    inspection: await withCode(inspectContents(contents, inspector.settings), contents, inspector, version.entry.extra),
+  };
+}
+
+/** What the packages and the entry disagree on. Platforms agree with each other, so each finding is made once. */
+export function compareAll(packages: readonly InspectedPackage[], entry: Entry, settings: Settings): Finding[] {
+  const findings = packages.flatMap(({ inspection }) => compareWithEntry(inspection, entry, settings.host));
+  return unique(findings.map(({ message }) => message)).flatMap(
+    (message) => findings.find((each) => each.message === message) ?? [],
+  );
+}
+
+/** Gets a version's packages from wherever they are, inspects them, and compares them with its entry. */
+export async function inspectVersion(
+  inspector: Inspector,
+  plugin: Plugin,
+  version: Version,
+): Promise<InspectedVersion> {
+  const { entry, file } = version;
+  const pins = pinsOf(entry);
+  try {
+    const { packages, completed } = version.inTree
+      ? {
+          packages: [
+            await inspectPacked(inTreeContents(inspector.source, version, inspector.settings), version, inspector),
+          ],
+          completed: undefined,
+        }
+      : pins.length > 0
+        ? { packages: await inspectAll(inspector, pins, 'the entry pins'), completed: undefined }
+        : await inspectUnpinned(inspector, plugin, version);
+    const findings = inFile(compareAll(packages, entry, inspector.settings), file);
+    const withChecksums = lacksChecksums(version, inspector.settings.host.checksums)
+      ? withoutUndefined({ ...entry, distribution: undefined, packages: packages.map(({ pin }) => writtenPin(pin)) })
+      : undefined;
+    return { findings, packages, completed: findings.length === 0 ? (completed ?? withChecksums) : undefined };
+  } catch (error) {
+    return {
+      findings: inFile(findingsOf(error), file, [entry.distribution ? 'distribution' : 'packages']),
+      packages: [],
+    };
+  }
+}

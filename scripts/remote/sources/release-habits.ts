@@ -1,0 +1,98 @@
+/** What a plugin's pins say of how its author releases: tag prefixes, numbering and asset names. */
+import { pinsOf } from '../../model/plugin/entry.js';
+import { notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { parseAssetUrl } from '../../model/plugin/repository.js';
+import { plainName, readTag } from '../../model/version/release-tags.js';
+import { comparePrecedence, isPrerelease, preferStable } from '../../model/version/version.js';
+
+export interface KnownAsset {
+  name: string;
+  platform?: string;
+  /** The version as the entry and the tag spell it, either of which the name may hold. */
+  numbers: string[];
+}
+
+export interface Habits {
+  id: string;
+  /** By tag: the names of the assets that are pinned. */
+  pinned: Map<string, string[]>;
+  /** By tag prefix: the lowest number that is listed. */
+  floors: Map<string, string>;
+  /** The prefixes whose tags have one number only. */
+  counters: Set<string>;
+  /** A tag's number is its package's version. */
+  tagsAreVersions: boolean;
+}
+
+export function knownAssets({ entry, version }: Version): (KnownAsset & { tag: string })[] {
+  return pinsOf(entry).flatMap(({ url, platform }) => {
+    const { name, tag } = parseAssetUrl(url) ?? {};
+    return name === undefined || tag === undefined
+      ? []
+      : [{ name, tag, platform, numbers: [version, readTag(tag).spelt ?? version] }];
+  });
+}
+
+/** The release that a new one is expected to be like: the nearest before it, of the same stability where there is one. */
+export function lastReleaseBefore(plugin: Plugin | undefined, tag: string): Version | undefined {
+  const released = plugin?.versions.filter((each) => knownAssets(each).length > 0) ?? [];
+  const offered = notYanked(released).length > 0 ? notYanked(released) : released;
+  const { number } = readTag(tag);
+  const lower = offered.filter((each) => {
+    const theirs = readTag(knownAssets(each)[0]?.tag ?? '').number;
+    return number === undefined || theirs === undefined || comparePrecedence(theirs, number) < 0;
+  });
+  const candidates = lower.length > 0 ? lower : offered;
+  return number !== undefined && isPrerelease(number) ? candidates.at(-1) : preferStable(candidates);
+}
+
+export function habitsOf({ id, versions }: Plugin): Habits {
+  const habits: Habits = { id, pinned: new Map(), floors: new Map(), counters: new Set(), tagsAreVersions: true };
+  const lower = (prefix: string, number: string): void => {
+    if (comparePrecedence(number, habits.floors.get(prefix) ?? number) <= 0) habits.floors.set(prefix, number);
+  };
+  for (const version of versions) {
+    for (const { tag, name } of knownAssets(version)) {
+      habits.pinned.set(tag, [...(habits.pinned.get(tag) ?? []), name]);
+      const { prefix, number, isCounter } = readTag(tag);
+      if (number === undefined) continue;
+      lower(prefix, number);
+      if (isCounter) habits.counters.add(prefix);
+      habits.tagsAreVersions = comparePrecedence(number, version.version) === 0;
+    }
+  }
+  // Its id is a prefix that any plugin may take up, and with nothing pinned, so is none at all.
+  const lowest = versions[0]?.version ?? '0.0.0';
+  const usual = [...(habits.floors.size > 0 ? habits.floors.keys() : ['']), plainName(id)];
+  for (const prefix of usual) if (habits.tagsAreVersions || !habits.floors.has(prefix)) lower(prefix, lowest);
+  return habits;
+}
+
+const escapeRegExp = (text: string): string => text.replace(/[^\w]/g, '\\$&');
+const ANY_NUMBER =
+  /v?\d+(\.\d+)+([-._]?(alpha|beta|rc|pre|dev|nightly|build)[-._]?\d*)?|(?<![a-z0-9])(?=[a-f]*\d)[a-f0-9]{7,40}(?![a-z0-9])/g;
+
+/** A name without the given versions, however their dots are spelt. */
+export function exactShape(name: string, numbers: readonly string[]): string {
+  const spellings = numbers
+    .toSorted((a, b) => b.length - a.length)
+    .map((each) => escapeRegExp(each.toLowerCase()).replace(/\\[.+-]/g, '[-._+]'));
+  return spellings.length > 0
+    ? name.toLowerCase().replace(new RegExp(`v?(?<!\\d)(${spellings.join('|')})(?!\\d)`, 'g'), '#')
+    : name.toLowerCase();
+}
+
+/** Also without whatever else looks like a version, a date or a commit. */
+export const looseShape = (name: string, numbers: readonly string[]): string =>
+  exactShape(name, numbers)
+    .replace(ANY_NUMBER, '#')
+    .replace(/#([-._]?#)+/g, '#');
+
+/** The names that differ from a known one only in the version. */
+export function namesLike(known: KnownAsset, names: readonly string[], numbers: readonly string[]): string[] {
+  const by = (shape: typeof exactShape): string[] =>
+    names.filter((name) => shape(name, numbers) === shape(known.name, known.numbers));
+  const [exact, same] = [by(exactShape), names.filter((name) => name === known.name)];
+  // A release may still carry the last one's package beside its own.
+  return [exact.includes(known.name) ? same : exact, same, by(looseShape)].find(({ length }) => length > 0) ?? [];
+}

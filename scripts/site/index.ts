@@ -1,4 +1,0 @@
-/** What other jobs may use. */
-export { renderPluginPage, withDependants } from './plugin-page.js';
-export { siteFiles } from './site.js';
-export { factsOf, type PageFacts, type UnlistedRelease } from './site-plugin.js';

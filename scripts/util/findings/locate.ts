@@ -1,0 +1,18 @@
+import { decodeText } from '../formats/text-encoding.js';
+import { compareFindings, type Finding } from './finding.js';
+import { jsonLocator } from '../formats/json.js';
+import { memoize } from '../plain-data.js';
+import type { Source } from '../fs/file-tree.js';
+
+/** Gives each finding its line and column, and puts all in their stable order. Only files with findings are re-read. */
+export function locate(findings: readonly Finding[], source: Source): Finding[] {
+  const locatorOf = memoize((file) => {
+    const bytes = source.read(file, Infinity);
+    return bytes && jsonLocator(decodeText(bytes, file));
+  });
+  const located = findings.map(({ at, ...rest }): Finding => {
+    if (rest.file === null || rest.line !== null) return rest;
+    return { ...rest, line: 1, column: 1, ...(at && locatorOf(rest.file)?.(at)) };
+  });
+  return located.sort(compareFindings);
+}
