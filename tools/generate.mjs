@@ -28,7 +28,7 @@ function validatorSource(schema) {
   return ['// @ts-nocheck', ...imports, body].join('\n');
 }
 
-/** For a profile with ids or versions of its own. rules/entry-names.ts then checks what this leaves open. */
+/** For a profile with ids or versions of its own. model/plugin/allowed-ids.ts then checks what this leaves open. */
 function withOpenNames(schema) {
   const text = (description) => ({ type: 'string', maxLength: 200, description });
   return {

@@ -9,7 +9,7 @@ export interface FileSource {
   fetch(path: string, hash: string): Promise<Uint8Array | undefined>;
 }
 
-/** The registry as one root describes it. Every file is held against its hash, so old and new are never mixed. */
+/** The registry as one root describes it. Every file is checked against its hash, so old and new are never mixed. */
 export class Chain {
   /** Verified files that the cache does not have yet. */
   readonly fetched = new Map<string, string>();

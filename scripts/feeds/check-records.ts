@@ -18,12 +18,8 @@ export async function checkRecords(plugin: Plugin, settings: Settings, file: str
     inTree
       ? [{ ...ZERO, url: `packages/${plugin.id}/${version}.zip`, size: 1 }]
       : pinsOf(entry).map((pin) => ({ ...ZERO, ...pin }));
-  const surroundings = { counts: { likes: 0, downloads: 0 }, pinsFor, notesFor: () => undefined };
-  const views = versionViews(
-    plugin,
-    surroundings,
-    settings.url ? settings : { ...settings, url: 'https://example.com/' },
-  );
+  const inputs = { counts: { likes: 0, downloads: 0 }, pinsFor, notesFor: () => undefined };
+  const views = versionViews(plugin, inputs, settings.url ? settings : { ...settings, url: 'https://example.com/' });
   const findings: Finding[] = [];
   for (const feed of feeds)
     await feed

@@ -10,7 +10,7 @@ import { listedAs } from '../model/plugin/standing.js';
 import { isPrerelease, preferStable } from '../model/version/version.js';
 
 /** What the tree alone does not say of a plugin. */
-export interface Surroundings {
+export interface FeedInputs {
   counts: Counts;
   pinsFor: (version: Version) => Pin[];
   notesFor: (version: Version) => string | undefined;
@@ -68,7 +68,7 @@ export type VersionView = Record<(typeof VERSION_NAMES)[number], unknown> & { la
 /** The versions on offer that have a pin, newest first. A package that the registry hosts needs its address. */
 export function versionViews(
   plugin: Plugin,
-  { counts, pinsFor, notesFor }: Surroundings,
+  { counts, pinsFor, notesFor }: FeedInputs,
   settings: Settings,
 ): VersionView[] {
   const { verified, deprecated } = listedAs(plugin);

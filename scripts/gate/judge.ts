@@ -5,7 +5,7 @@ import { groupBy } from '../util/plain-data.js';
 import { codeReach } from './rules/code-abilities.js';
 import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './rules/control.js';
 import { type Actor, isUnknown, type PluginFacts, type Rule } from './case.js';
-import { authorFolder, lookalikeAuthor, lookalikeName, newPlugin, withdrawnText } from './rules/identity.js';
+import { authorFolder, lookalikeAuthor, lookalikeName, firstListing, withdrawnText } from './rules/identity.js';
 import type { PluginChange } from './plugin-change.js';
 import { installable, reach } from './rules/reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './rules/refusals.js';
@@ -44,7 +44,7 @@ export const RULES = {
   protectedFields,
   revokedBadge,
   releaseAge,
-  newPlugin,
+  firstListing,
   lookalikeName,
   lookalikeAuthor,
   authorFolder,

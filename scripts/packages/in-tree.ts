@@ -5,7 +5,7 @@ import { besideEntry, type Version } from '../model/plugin/plugin.js';
 import type { Settings } from '../model/config/settings.js';
 import { findManifest } from './manifest/find-manifest.js';
 import { compareWithEntry, inspectContents } from './inspect-contents.js';
-import type { Source } from '../util/fs/file-tree.js';
+import type { FileTree } from '../util/fs/file-tree.js';
 import { hashOfFiles } from './archive/contents.js';
 import { contentsOfFolder } from './archive/read-folder.js';
 
@@ -21,20 +21,20 @@ export const folderAsPackage = (contents: Contents, name: string, settings: Sett
     ? asPackage(contents, id ?? findManifest(contents.files, settings)?.id ?? name, settings.host)
     : contents;
 
-const folderOf = (source: Source, version: Version, { limits }: Settings): Contents =>
-  contentsOfFolder(source, besideEntry(version, 'package'), limits);
+const folderOf = (tree: FileTree, version: Version, { limits }: Settings): Contents =>
+  contentsOfFolder(tree, besideEntry(version, 'package'), limits);
 
-export const inTreeContents = (source: Source, version: Version, settings: Settings): Contents =>
-  asPackage(folderOf(source, version, settings), version.entry.id, settings.host);
+export const inTreeContents = (tree: FileTree, version: Version, settings: Settings): Contents =>
+  asPackage(folderOf(tree, version, settings), version.entry.id, settings.host);
 
 /** A yanked package need only be safe to pack: it may have been withdrawn because its host now refuses it. */
 export function checkInTree(
-  source: Source,
+  tree: FileTree,
   version: Version,
   settings: Settings,
 ): { findings: Finding[]; filesHash?: string } {
   try {
-    const contents = folderOf(source, version, settings);
+    const contents = folderOf(tree, version, settings);
     const findings = version.entry.yanked
       ? []
       : compareWithEntry(

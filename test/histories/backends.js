@@ -17,9 +17,9 @@ import { contentsOfArchive } from '../../lib/packages/archive/contents.js';
 import { inTreeContents } from '../../lib/packages/in-tree.js';
 import { listPluginPaths, readPlugin } from '../../lib/registry/read/read-plugin.js';
 import { formerPath, readChangedPlugin } from '../../lib/jobs/review/changed-plugin.js';
-import { outlineOf } from '../../lib/registry/checks/plugin-digest.js';
+import { digestOf } from '../../lib/registry/checks/plugin-digest.js';
 import { compareWithEntry, inspectContents } from '../../lib/packages/inspect-contents.js';
-import { snapshotSource } from '../../lib/registry/git/snapshot.js';
+import { snapshotTree } from '../../lib/registry/git/snapshot.js';
 import { sha256 } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
 import { readJson, snapshot } from '../support/files.js';
@@ -123,9 +123,9 @@ export function inMemory(github, files, config, host, rules) {
     const neighbourhood = {
       open,
       pastOf: ({ id }) => (id === 'notes' ? past : { commits: [], deleted: [] }),
-      notesOf: () => notes,
+      skippedOf: () => notes,
       withDependencies: () => plugins,
-      namesakes: () => plugins.map((each) => outlineOf(each, host)),
+      namesakes: () => plugins.map((each) => digestOf(each, host)),
       read: (paths) => plugins.filter(({ path }) => paths.includes(path)),
     };
     const env = { GITHUB_REPOSITORY: 'acme/registry' };
@@ -154,8 +154,8 @@ export function inMemory(github, files, config, host, rules) {
       const sides = {
         baseFiles,
         mergedFiles,
-        base: snapshotSource(store, baseFiles),
-        merged: snapshotSource(store, mergedFiles),
+        base: snapshotTree(store, baseFiles),
+        merged: snapshotTree(store, mergedFiles),
       };
       const changed = Object.keys(difference(files, next));
       const paths = [...new Set(changed.map(pluginOf))];
@@ -175,7 +175,7 @@ export function inMemory(github, files, config, host, rules) {
     },
     commit(next) {
       const before = own()?.versions ?? [];
-      listed = pluginsIn(snapshotSource(store, blobsOf(next)));
+      listed = pluginsIn(snapshotTree(store, blobsOf(next)));
       past.commits.push(
         own()
           .versions.filter(({ file }) => before.length === 0 || files[file] !== next[file])
@@ -202,7 +202,7 @@ export function inMemory(github, files, config, host, rules) {
       const doubts = await judge(
         adding(own(), version),
         { login: 'sync', isSync: true },
-        snapshotSource(store, blobsOf(files)),
+        snapshotTree(store, blobsOf(files)),
         { repository, release },
       );
       if (doubts.length === 0) return { entries: [version.entry], held: [] };

@@ -7,7 +7,7 @@ import type { DescribedPermission, DownloadOptions, RegistryClient } from '../cl
 import { RegistryError } from '../errors.js';
 import type { Release } from '../resolve.js';
 import { commitSwaps, exclusively, type Swap } from './commit.js';
-import { assertOurs, readReceipt, readReceipts, type Receipt } from './receipts.js';
+import { assertInstalledByUs, readReceipt, readReceipts, type Receipt } from './receipts.js';
 import { filesOfPackage, unpackInto } from './unpack.js';
 import type { Handover } from './user-files.js';
 
@@ -122,7 +122,7 @@ export async function applyReleases(
     signal?.throwIfAborted();
     return exclusively(dir, () => {
       const now = readReceipts(dir);
-      for (const { id } of releases) assertOurs(dir, id, now);
+      for (const { id } of releases) assertInstalledByUs(dir, id, now);
       return bearsOn(releases, now, installed) ? undefined : commitSwaps(dir, swaps);
     });
   } finally {

@@ -15,7 +15,7 @@ import {
   untilSettled,
 } from './apply.js';
 import { exclusively, listInstalled } from './commit.js';
-import { assertOurs, readReceipts, type Receipt } from './receipts.js';
+import { assertInstalledByUs, readReceipts, type Receipt } from './receipts.js';
 import { isDamaged } from './user-files.js';
 
 export interface InstallOptions extends Omit<ResolveOptions, 'installed'>, ApplyOptions {}
@@ -80,7 +80,7 @@ export function install(client: RegistryClient, id: string, given: InstallOption
     });
     const changed: Release[] = [];
     for (const release of order) if (await needsWork(client, release, installed, options)) changed.push(release);
-    for (const release of changed) assertOurs(dir, release.id, readReceipts(dir));
+    for (const release of changed) assertInstalledByUs(dir, release.id, readReceipts(dir));
 
     const refused = await askConsent(client, changed, installed, options, agreed);
     if (refused.length > 0) {
@@ -119,7 +119,7 @@ export function uninstall(id: string, { dir, force = false }: { dir: string; for
     existsSync(dir) &&
     exclusively(dir, () => {
       const installed = readReceipts(dir);
-      assertOurs(dir, id, installed);
+      assertInstalledByUs(dir, id, installed);
       if (!installed.some((each) => each.id === id)) return false;
       const dependants = installed
         .filter(({ dependencies }) => own(dependencies, id) !== undefined)

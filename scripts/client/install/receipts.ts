@@ -51,7 +51,7 @@ export function readReceipts(dir: string): Receipt[] {
     });
 }
 
-export function assertOurs(dir: string, id: string, installed: readonly Receipt[]): void {
+export function assertInstalledByUs(dir: string, id: string, installed: readonly Receipt[]): void {
   const found = unlessMissing(() => lstatSync(join(dir, id)));
   if (found && (!found.isDirectory() || !installed.some((each) => each.id === id)))
     throw new RegistryError('not-ours', `${join(dir, id)} was not installed from a registry, so it is left alone.`);

@@ -8,25 +8,25 @@ import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
 import { groupBy } from '../../util/plain-data.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
-import { branchOf, type Note } from '../../registry/read/skipped-releases.js';
+import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 
 /** The versions whose pull request from `sync` was closed, and that have this one's number or bytes. */
 export async function findDeclines(
   { github, env, settings }: Pick<Inspector, 'github' | 'env' | 'settings'>,
   plugin: Plugin,
   version: Version,
-  notes: readonly Note[],
+  skipped: readonly SkippedRelease[],
 ): Promise<Refusal[] | Unknown> {
   const pins = pinsOf(version.entry);
-  const hasBytes = ({ hashes, tag }: Note): boolean =>
+  const hasBytes = ({ hashes, tag }: SkippedRelease): boolean =>
     hashes
       ? hashesOf(version).some((hash) => hashes.includes(hash))
       : pins.some(({ url }) => parseAssetUrl(url)?.tag === tag);
   // Declining what a moving tag held says nothing against the release that comes to have that number.
-  const hasNumber = (note: Note): boolean =>
-    note.branch === undefined && comparePrecedence(note.version ?? '', version.version) === 0;
-  const noted = notes.filter(
-    (note) => note.pull !== undefined && isVersion(note.version) && (hasBytes(note) || hasNumber(note)),
+  const hasNumber = (skip: SkippedRelease): boolean =>
+    skip.branch === undefined && comparePrecedence(skip.version ?? '', version.version) === 0;
+  const noted = skipped.filter(
+    (skip) => skip.pull !== undefined && isVersion(skip.version) && (hasBytes(skip) || hasNumber(skip)),
   );
   if (!(env.GITHUB_REPOSITORY ?? settings.repository))
     return noted.length > 0
@@ -34,14 +34,14 @@ export async function findDeclines(
       : [];
 
   // Notes can be lost, so GitHub is asked for the version's own branch in any case.
-  const asked: Partial<Note>[] = [
+  const asked: Partial<SkippedRelease>[] = [
     ...noted,
     { version: version.version },
     { version: version.version.replace(/\+.*/, '') },
   ];
   const declined: Refusal[] = [];
-  for (const [branch, [note]] of groupBy(asked, (each) => branchOf(plugin.id, each))) {
-    const { version: name = '', hashes = [], pull: number, tag } = note ?? {};
+  for (const [branch, [skip]] of groupBy(asked, (each) => branchOf(plugin.id, each))) {
+    const { version: name = '', hashes = [], pull: number, tag } = skip ?? {};
     const listed = name === version.version ? undefined : findVersion(plugin, name);
     // It was approved after all, unless what was listed under that number has other bytes.
     if (listed && hashes.every((hash) => hashesOf(listed).includes(hash))) continue;

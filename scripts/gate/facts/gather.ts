@@ -11,7 +11,7 @@ import {
   touchedVersions,
 } from '../plugin-change.js';
 import { releaseAssetsOf } from '../rules/package-source.js';
-import { findReleaseByTag, type Release } from '../../remote/github/releases.js';
+import { findReleaseByTag, type RemoteRelease } from '../../remote/github/releases.js';
 import type { Repository } from '../../remote/github/repositories.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
 import type { Env } from '../../util/env.js';
@@ -26,7 +26,7 @@ import {
   statedRepository,
 } from '../../model/plugin/standing.js';
 import { differs, groupBy, unique } from '../../util/plain-data.js';
-import type { Note } from '../../registry/read/skipped-releases.js';
+import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 import { checkCopy } from './copies.js';
 import { findDeclines } from './declines.js';
@@ -38,7 +38,7 @@ import { type PackageOpener, packagesOf } from './package-facts.js';
 export interface Neighbourhood extends PackageOpener {
   /** Undefined if the history is cut short. */
   pastOf: (plugin: Plugin) => Past | undefined;
-  notesOf(id: string): Note[];
+  skippedOf(id: string): SkippedRelease[];
   /** The plugin itself, and all that it needs. */
   withDependencies(plugin: Plugin): Plugin[];
   namesakes(): Namesake[];
@@ -53,14 +53,14 @@ export interface Inquiry extends Pick<Inspector, 'github' | 'env' | 'settings'> 
   actor: Actor;
   now: number;
   /** What the caller has already asked GitHub. */
-  known?: { repository: Repository; release?: Release };
+  known?: { repository: Repository; release?: RemoteRelease };
 }
 
 const HOUR_MS = 3_600_000;
 /** Enough to find the actor among an author folder's owners, without a request for each of a prolific author's plugins. */
 const RESIDENTS_ASKED = 5;
 
-export const hoursSince = ({ touchedAt }: Release, now: number): number => (now - touchedAt) / HOUR_MS;
+export const hoursSince = ({ touchedAt }: RemoteRelease, now: number): number => (now - touchedAt) / HOUR_MS;
 
 const githubOrigins = ({ GITHUB_SERVER_URL: server }: Env): string[] => [
   'https://github.com',
@@ -158,7 +158,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     byVersionName(
       fresh,
       async (each) =>
-        followed && identities.orUnknown(() => findDeclines(inquiry, followed, each, neighbourhood.notesOf(id))),
+        followed && identities.orUnknown(() => findDeclines(inquiry, followed, each, neighbourhood.skippedOf(id))),
     ),
     byVersionName(mustAge, (each) => ageOf(each, inquiry)),
     byVersionName(

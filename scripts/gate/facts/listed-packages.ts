@@ -3,16 +3,16 @@ import type { Inspector } from '../../remote/sources/inspector.js';
 import { type InspectedVersion, inspectVersion } from '../../remote/sources/inspect-version.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 /** Opens each version's packages once. One that cannot be opened is not the fault of the change at hand. */
 export class ListedPackages {
   readonly #opened = new Map<string, Promise<InspectedVersion>>();
 
-  /** @param sourceOf Where a version's package/ folder is. */
+  /** @param treeOf Where a version's package/ folder is. */
   constructor(
     private readonly inspector: Inspector,
-    private readonly sourceOf: (version: Version) => Source = () => inspector.source,
+    private readonly treeOf: (version: Version) => FileTree = () => inspector.tree,
   ) {}
 
   /** Records packages that the caller has opened itself. */
@@ -24,7 +24,7 @@ export class ListedPackages {
     const { inspector } = this;
     const opening =
       this.#opened.get(keyOf(version)) ??
-      inspectVersion(version.inTree ? { ...inspector, source: this.sourceOf(version) } : inspector, plugin, version);
+      inspectVersion(version.inTree ? { ...inspector, tree: this.treeOf(version) } : inspector, plugin, version);
     this.#opened.set(keyOf(version), opening);
     const { packages, findings } = await opening;
     return packages.length > 0 ? packages : { unknown: findings[0]?.message ?? 'It has no package.' };

@@ -4,8 +4,8 @@ import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import {
   ABILITIES,
   type CodeReading,
-  coversHost,
-  hostIn,
+  coversDomain,
+  domainIn,
   permissionsFor,
   type Sighting,
 } from '../../model/package/abilities.js';
@@ -49,9 +49,9 @@ export function reportOnCode(
     [...groupBy(items, keyOf).values()].flatMap((same) => same[0] ?? []);
   const kinds = permissions.map((each) => each.replace(/:.*/, ''));
   function isDeclared(ability: string): boolean | null {
-    const name = hostIn(ability);
+    const name = domainIn(ability);
     const needed = permissionsFor(name ? 'net' : ability, host);
-    if (name && coversHost(permissions, name, host)) return true;
+    if (name && coversDomain(permissions, name, host)) return true;
     return needed.length === 0 ? null : needed.some((each) => (name ? permissions : kinds).includes(each));
   }
   const found = firstOfEach(

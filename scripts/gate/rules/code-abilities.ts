@@ -2,9 +2,9 @@
 import {
   codeGains,
   type CodeReading,
-  coversHost,
+  coversDomain,
   describeAbility,
-  hostIn,
+  domainIn,
   type Sighting,
 } from '../../model/package/abilities.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
@@ -42,7 +42,7 @@ export function gainsOver(
   });
   const found = gains
     .flatMap((each) => each.found)
-    .filter(({ ability }) => !coversHost(permissions, hostIn(ability) ?? ' ', host));
+    .filter(({ ability }) => !coversDomain(permissions, domainIn(ability) ?? ' ', host));
   return {
     found: [...groupBy(found, ({ ability }) => ability).values()].flatMap((same) => same[0] ?? []),
     unread: [
@@ -74,9 +74,11 @@ function findingsAt(step: Step, facts: PluginFacts): Finding[] {
   );
   const doubt = isUnknown(earlier) ? ` The earlier one could not be read: ${earlier.unknown}` : '';
   const abilities = found
-    .filter(({ ability }) => !hostIn(ability))
+    .filter(({ ability }) => !domainIn(ability))
     .map((each) => placed(`${quote(each.ability)} (${describeAbility(each.ability)})`, each));
-  const hosts = found.filter(({ ability }) => hostIn(ability)).map((each) => placed(quote(hostIn(each.ability)), each));
+  const domains = found
+    .filter(({ ability }) => domainIn(ability))
+    .map((each) => placed(quote(domainIn(each.ability)), each));
   const files = unread.map(({ file, why }) => `${quote(file)} (${why})`);
   const [subject, place] = [`The code of ${to.version}`, { file: to.file }];
   const than = from && isPinned(from) ? from.version : 'any approved version below it';
@@ -88,10 +90,10 @@ function findingsAt(step: Step, facts: PluginFacts): Finding[] {
         'Read the code there. Merge only if the plugin has a good reason to do this.',
         place,
       ),
-    hosts.length > 0 &&
+    domains.length > 0 &&
       finding(
         'host-gained',
-        `${subject} names hosts that ${than} did not: ${listed(hosts)}.${doubt}`,
+        `${subject} names domains that ${than} did not: ${listed(domains)}.${doubt}`,
         'Check what is sent there, or fetched from there.',
         place,
       ),

@@ -5,7 +5,7 @@ import { findVersion, isWithdrawnForSecurity, type Version } from '../../model/p
 import type { Standing } from '../../model/plugin/standing.js';
 import { quote, quoteAll } from '../../util/text.js';
 import { unique } from '../../util/plain-data.js';
-import { wordsOnlyIn } from '../../model/plugin/listing-text.js';
+import { textOnlyIn } from '../../model/plugin/listing-text.js';
 import { lookalikes } from './lookalike-names.js';
 import { eachVersion, isUnknown, type Namesake, type Rule } from '../case.js';
 import { isMove, mainFileOf, type PluginChange, touchedVersions } from '../plugin-change.js';
@@ -53,7 +53,7 @@ const CREDIT = "Users will take it for that author's work. Check that it is.";
 const moved = (id: string, from: string, to: string, file: string): Finding =>
   finding('plugin-moved', `"${id}" moves from ${quote(from)} to ${quote(to)}.`, CREDIT, { file, at: ['author'] });
 
-export const newPlugin: Rule = ({ change: { id, path }, actor, facts: { ties, others }, was, will }) => {
+export const firstListing: Rule = ({ change: { id, path }, actor, facts: { ties, others }, was, will }) => {
   if (was || !will) return [];
   const { file, entry } = will.lastListed;
   const relation =
@@ -140,7 +140,7 @@ export const withdrawnText = eachVersion(({ version, prior, change: { before, af
   const trusted = before.versions.filter(
     (each) => each === prior || !withdrawn.some((other) => other.version === each.version),
   );
-  const keys = wordsOnlyIn(version, withdrawn, trusted, facts.settings.host);
+  const keys = textOnlyIn(version, withdrawn, trusted, facts.settings.host);
   if (keys.length === 0) return [];
   const message = `${version.version} repeats ${quoteAll(keys)} from a version that was withdrawn for security.`;
   const hint = 'Whoever made that version wrote these too. Check each one.';

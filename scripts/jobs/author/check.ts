@@ -10,7 +10,7 @@ import type { Settings } from '../../model/config/settings.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
 import type { JobResult } from '../../registry/read/open-registry.js';
 import { type CodeReport, reportOnCode } from '../../gate/report/code-report.js';
-import { examine, type Examined } from './judge-package.js';
+import { judgePackage, type JudgedPackage } from './judge-package.js';
 import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
 import { type HostChoice, settingsFor } from './choose-host.js';
 import { compareWithListed } from './compare-with-listed.js';
@@ -41,7 +41,7 @@ export interface CheckResult extends JobResult {
   min_release_age_hours?: number;
 }
 
-async function readPackage(options: CheckOptions): Promise<{ settings: Settings; examined: Examined }> {
+async function readPackage(options: CheckOptions): Promise<{ settings: Settings; judged: JudgedPackage }> {
   const { path, id, tag, host, registry } = options;
   const stats = unlessMissing(() => statSync(path));
   if (!stats) throw misuse(`There is no file or folder ${path}.`, "Give the plugin's archive, or its folder.");
@@ -50,19 +50,19 @@ async function readPackage(options: CheckOptions): Promise<{ settings: Settings;
     settingsFor(options, stats.isDirectory() ? path : dirname(path));
   if (stats.isDirectory()) {
     const { archive, warnings } = await archiveOfFolder(path, settings, options);
-    const examined = await examine(archive, settings, { id, tag, readsCode: true });
-    return { settings, examined: { ...examined, findings: [...examined.findings, ...warnings] } };
+    const judged = await judgePackage(archive, settings, { id, tag, readsCode: true });
+    return { settings, judged: { ...judged, findings: [...judged.findings, ...warnings] } };
   }
   if (stats.size > settings.limits.package_bytes) throw packageTooLarge(settings.limits);
-  return { settings, examined: await examine(readFileSync(path), settings, { path, id, tag, readsCode: true }) };
+  return { settings, judged: await judgePackage(readFileSync(path), settings, { path, id, tag, readsCode: true }) };
 }
 
 /** Judges a package as a registry would, before it is released. */
 export async function check(options: CheckOptions): Promise<CheckResult> {
-  const { settings, examined } = await readPackage(options);
-  const { pin, inspection, entry, findings } = examined;
+  const { settings, judged } = await readPackage(options);
+  const { pin, inspection, entry, findings } = judged;
   const codeAfter = (previous?: InspectedPackage[]): CodeReport | undefined =>
-    reportOnCode([examined], previous, inspection.permissions, settings.host);
+    reportOnCode([judged], previous, inspection.permissions, settings.host);
   const described = {
     host: settings.host.title,
     id: entry?.id ?? inspection.id ?? null,
@@ -82,7 +82,7 @@ export async function check(options: CheckOptions): Promise<CheckResult> {
 
   const compared =
     entry && !hasErrors(findings)
-      ? await compareWithListed(options.registry.client, examined, entry, settings)
+      ? await compareWithListed(options.registry.client, judged, entry, settings)
       : undefined;
   const diagnostics = [...findings, ...(compared?.findings ?? [])];
   return {

@@ -1,4 +1,4 @@
-/** A release that is yet to come, held against what a registry publishes, by the gate's own rules. */
+/** A release that is yet to come, compared with what a registry publishes, by the gate's own rules. */
 import { hasCode } from '../../client/errors.js';
 import type { RegistryClient } from '../../client/index.js';
 import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
@@ -26,7 +26,7 @@ import type { Settings } from '../../model/config/settings.js';
 import { NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { messageOf } from '../../util/text.js';
 import { withoutUndefined } from '../../util/plain-data.js';
-import type { Examined } from './judge-package.js';
+import type { JudgedPackage } from './judge-package.js';
 
 /** The other rules are about who asks, and about what only the registry's history or GitHub knows. */
 const { reach, codeReach, installable, refusedVersions, reusedBytes, deprecation } = RULES;
@@ -65,7 +65,7 @@ async function withDependencies(client: RegistryClient, plugin: Plugin): Promise
   return plugins;
 }
 
-function openerFor(client: RegistryClient, settings: Settings, own: Version, examined: Examined): PackageOpener {
+function openerFor(client: RegistryClient, settings: Settings, own: Version, judged: JudgedPackage): PackageOpener {
   const download = async ({ size, ...pin }: Pin): Promise<InspectedPackage> => {
     const bytes = Buffer.from(await client.download({ package: { ...pin, size: size === 0 ? undefined : size } }));
     return {
@@ -73,7 +73,7 @@ function openerFor(client: RegistryClient, settings: Settings, own: Version, exa
       inspection: await inspectArchive(bytes, { settings, readsCode: true }, pin.platform),
     };
   };
-  const opened = new Map<Version, Promise<InspectedPackage[] | Unknown>>([[own, Promise.resolve([examined])]]);
+  const opened = new Map<Version, Promise<InspectedPackage[] | Unknown>>([[own, Promise.resolve([judged])]]);
   return {
     open(_, version) {
       const opening =
@@ -106,24 +106,24 @@ export interface Comparison {
 
 export async function compareWithListed(
   client: RegistryClient,
-  examined: Examined,
+  judged: JudgedPackage,
   draft: Entry,
   settings: Settings,
 ): Promise<Comparison> {
   const listed = await lookUp(client, draft.id);
-  const taken = listed ? numberFindings(listed, versionOf(draft), examined.inspection.manifest?.file) : [];
+  const taken = listed ? numberFindings(listed, versionOf(draft), judged.inspection.manifest?.file) : [];
   if (taken.length > 0) return { findings: taken };
 
   const base = listed ? carriedOver(listed, standingOf(listed, NO_PAST), versionOf(draft)) : draft;
   const version = newVersion(draft.id, {
-    ...withPackageFacts(base, examined.inspection, settings.host),
-    packages: [examined.pin],
+    ...withPackageFacts(base, judged.inspection, settings.host),
+    packages: [judged.pin],
   });
   const plugin = withVersion(listed ?? { id: draft.id, path: draft.id, versions: [] }, version);
   const change = { ...adding(plugin, version), before: listed };
   const dependencies = await withDependencies(client, plugin);
   const obstacle = version.entry.dependencies && (await obstacleToInstalling(version, dependencies));
-  const opener = openerFor(client, settings, version, examined);
+  const opener = openerFor(client, settings, version, judged);
   const facts: PluginFacts = {
     settings,
     dependencies,
@@ -138,22 +138,17 @@ export async function compareWithListed(
     others: [],
     githubOrigins: [],
   };
-  const judged = judgePlugin(
-    change,
-    { login: '', isRegistryMaintainer: false, isSync: true },
-    facts,
-    ABOUT_THE_PACKAGE,
-  );
+  const found = judgePlugin(change, { login: '', isRegistryMaintainer: false, isSync: true }, facts, ABOUT_THE_PACKAGE);
   const previous = baselineOf(change, version.version);
   const opened =
-    previous && isPinned(previous) && examined.inspection.code ? await opener.open(plugin, previous) : undefined;
+    previous && isPinned(previous) && judged.inspection.code ? await opener.open(plugin, previous) : undefined;
   const first = finding(
     'new-plugin',
     `"${draft.id}" is not listed yet, and a maintainer looks at every new plugin.`,
     'It comes as a pull request, which `plugdex add` writes.',
   );
   return {
-    findings: [...(listed ? [] : [first]), ...judged.map((each) => ({ ...each, file: null, at: undefined }))],
+    findings: [...(listed ? [] : [first]), ...found.map((each) => ({ ...each, file: null, at: undefined }))],
     previous,
     previousPackages: isUnknown(opened) ? undefined : opened,
   };

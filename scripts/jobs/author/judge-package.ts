@@ -21,7 +21,7 @@ import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.
 import { checkEntry } from '../../registry/checks/entry.js';
 import { compareWithEntry, type Inspection } from '../../packages/inspect-contents.js';
 
-export interface Examined extends InspectedPackage {
+export interface JudgedPackage extends InspectedPackage {
   /** What `add` would write, as far as the package decides it. Undefined if the id or version is not known. */
   entry?: Entry;
   findings: Finding[];
@@ -90,7 +90,7 @@ async function entryFindings(entry: Entry, pin: Pin, settings: Settings): Promis
 }
 
 /** Throws a Failure for a package that the app could not open. */
-export async function examine(archive: Buffer, settings: Settings, naming: Naming): Promise<Examined> {
+export async function judgePackage(archive: Buffer, settings: Settings, naming: Naming): Promise<JudgedPackage> {
   const { host, limits } = settings;
   if (archive.length > limits.package_bytes) throw packageTooLarge(limits);
   const name = naming.path && basename(naming.path);

@@ -5,7 +5,7 @@ import { createFolder, writeFileAtomic } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
 import { ownSpecifier } from '../../util/fs/own-specifier.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
-import { fill } from '../../util/formats/placeholders.js';
+import { fillPlaceholders } from '../../util/formats/placeholders.js';
 import { misuse, refusal } from '../../util/findings/finding.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { slugOf } from '../../model/plugin/folder-names.js';
@@ -87,7 +87,8 @@ function specifierOf({ plugdex, folder }: NewOptions): string {
 }
 
 function repositoryFiles(values: Record<string, string>, host: HostProfile): [string, string][] {
-  const template = (name: string): string => fill(readFileSync(bundled('templates', 'plugin', name), 'utf8'), values);
+  const template = (name: string): string =>
+    fillPlaceholders(readFileSync(bundled('templates', 'plugin', name), 'utf8'), values);
   const workflow: [string, string][] = values.asset ? [['.github/workflows/release.yml', template('release.yml')]] : [];
   return [
     ['README.md', template('README.md')],

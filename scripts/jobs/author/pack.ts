@@ -3,7 +3,7 @@ import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
 import type { JobResult } from '../../registry/read/open-registry.js';
-import { examine } from './judge-package.js';
+import { judgePackage } from './judge-package.js';
 import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
 import { type HostChoice, settingsFor } from './choose-host.js';
 export interface PackOptions extends HostChoice, FolderOptions {
@@ -27,7 +27,7 @@ export async function packFolder(options: PackOptions): Promise<PackResult> {
   if (unlessMissing(() => statSync(out))?.isDirectory())
     throw misuse(`${out} is a folder.`, "Give the package's file, such as plugin.zip.");
   const { archive, warnings } = await archiveOfFolder(folder, settings, options, out);
-  const { pin, inspection, findings } = await examine(archive, settings, { path: out, id });
+  const { pin, inspection, findings } = await judgePackage(archive, settings, { path: out, id });
   const diagnostics = [...findings, ...warnings];
   if (hasErrors(diagnostics)) throw new Failure(diagnostics);
   writeFileAtomic(out, archive);

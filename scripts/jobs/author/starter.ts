@@ -1,4 +1,4 @@
-import { fill } from '../../util/formats/placeholders.js';
+import { fillPlaceholders } from '../../util/formats/placeholders.js';
 import { Failure, finding } from '../../util/findings/finding.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { isNeverPacked, whyNotInTree } from '../../model/package/file-names.js';
@@ -11,7 +11,7 @@ import { type ManifestProfile, syntaxOf } from '../../packages/manifest/manifest
 export type StarterValues = Record<'id' | 'name' | 'author' | 'description' | 'version', string>;
 
 function filledJson(template: unknown, values: Record<string, string>): unknown {
-  if (typeof template === 'string') return fill(template, values);
+  if (typeof template === 'string') return fillPlaceholders(template, values);
   if (Array.isArray(template)) return template.map((each) => filledJson(each, values));
   return isRecord(template)
     ? Object.fromEntries(Object.entries(template).map(([key, each]) => [key, filledJson(each, values)]))
@@ -57,8 +57,10 @@ export async function starterOf({ starter, manifest }: HostProfile, given: Start
   const values = { ...given, ...Object.fromEntries(quoted) };
   const files = starter
     ? Object.entries(starter).map(([path, template]): [string, string] => [
-        fill(path, values),
-        isStringList(template) ? `${fill(template.join('\n'), values)}\n` : toJsonFile(filledJson(template, values)),
+        fillPlaceholders(path, values),
+        isStringList(template)
+          ? `${fillPlaceholders(template.join('\n'), values)}\n`
+          : toJsonFile(filledJson(template, values)),
       ])
     : manifest
       ? [await plainManifest(manifest, given)]

@@ -6,9 +6,9 @@ import type { Settings } from '../../model/config/settings.js';
 import { withRelated } from '../../registry/scan/dependency-closure.js';
 import { type PluginReading, readPlugin } from '../../registry/read/read-plugin.js';
 import { combineShares, type Scan } from '../../registry/scan/scan.js';
-import type { Share } from '../../registry/scan/scan-share.js';
-import { outlineOf } from '../../registry/checks/plugin-digest.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { WorkerResult } from '../../registry/scan/scan-share.js';
+import { digestOf } from '../../registry/checks/plugin-digest.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { createVisitor } from './feed-records.js';
 
 /** Above this, the threads of a whole scan are quicker. */
@@ -19,7 +19,7 @@ export interface Part {
   wanted: readonly string[];
   allPaths: readonly string[];
   /** A source that has these plugins. */
-  sourceOf: (paths: string[]) => Source;
+  treeOf: (paths: string[]) => FileTree;
   /** What is wrong with the folders above the plugins. */
   layoutFindings: Finding[];
 }
@@ -29,22 +29,22 @@ export async function scanSome({
   settings,
   wanted,
   allPaths,
-  sourceOf,
+  treeOf,
   layoutFindings,
 }: Part): Promise<Scan<Finding[]> | undefined> {
   if (wanted.length > MOST_PLUGINS || settings.host.unique_extra?.length) return undefined;
   const readings: PluginReading[] = [];
   function read(paths: string[]): Plugin[] {
-    const source = sourceOf(paths);
-    const fresh = paths.map((path) => readPlugin(source, path, settings));
+    const tree = treeOf(paths);
+    const fresh = paths.map((path) => readPlugin(tree, path, settings));
     readings.push(...fresh);
     return fresh.flatMap(({ plugin }) => plugin ?? []);
   }
   const related = withRelated(read([...wanted]), wanted.map(lastSegment), wanted, () => allPaths, read);
-  const visit = createVisitor(undefined, sourceOf([]), settings);
-  const share: Share<Finding[]> = {
+  const visit = createVisitor(undefined, treeOf([]), settings);
+  const share: WorkerResult<Finding[]> = {
     findings: readings.flatMap(({ findings }) => findings),
-    outlines: related.map((plugin) => outlineOf(plugin, settings.host)),
+    digests: related.map((plugin) => digestOf(plugin, settings.host)),
     results: [],
   };
   for (const { path, plugin, findings } of readings)

@@ -9,8 +9,8 @@ import { CONFIG_FILE, loadSettings } from '../../registry/read/load-settings.js'
 import { STATS_FILE } from '../../registry/read/stats-file.js';
 import { git, gitBytes } from '../../registry/git/git.js';
 import { isTemplate, subfolders } from '../../registry/read/folder-layout.js';
-import { commitFiles, ObjectStore, snapshotSource } from '../../registry/git/snapshot.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import { commitFiles, ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { scanSome } from './scan-some.js';
 import { resultFor, validate, type ValidateOptions, type ValidateResult, within } from './validate.js';
 
@@ -59,13 +59,13 @@ function layoutAround(wanted: readonly string[], allPaths: readonly string[]): F
         .filter((path) => path.startsWith(`${folder}/`))
         .map((path) => path.slice(folder.length + 1).split('/', 1)[0] ?? ''),
     );
-  const source: Source = {
+  const tree: FileTree = {
     list: (folder) => childrenOf(folder).map((name) => ({ name, kind: 'folder' })),
     read: () => undefined,
   };
   const findings: Finding[] = [];
   for (const folder of unique(wanted.flatMap((path) => [1, 2, 3].map((depth) => path.split('/', depth).join('/')))))
-    subfolders(source, folder, findings);
+    subfolders(tree, folder, findings);
   return findings;
 }
 
@@ -86,12 +86,12 @@ export async function validateStaged(options: ValidateOptions): Promise<Validate
   const wanted = unique(inTree.map(pluginPathOf));
   const allPaths = isWide || wanted.length === 0 ? [] : store.pluginPaths(tree).filter((path) => !isTemplate(path));
   const layoutFindings = layoutAround(wanted, allPaths);
-  const sourceOf = (paths: string[]): Source => snapshotSource(store, store.filesOf(tree, paths));
+  const treeOf = (paths: string[]): FileTree => snapshotTree(store, store.filesOf(tree, paths));
   // A clash of names stands on whichever of the two sorts last.
   const scan =
     isWide || layoutFindings.length > 0
       ? undefined
-      : await scanSome({ settings, wanted, allPaths, sourceOf, layoutFindings });
+      : await scanSome({ settings, wanted, allPaths, treeOf, layoutFindings });
   if (!scan) return validateAll(staged, options);
   return resultFor(
     scan,

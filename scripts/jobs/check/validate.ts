@@ -16,7 +16,7 @@ import { type Scan, scanTree } from '../../registry/scan/scan.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { createVisitor } from './feed-records.js';
 import { scanSome } from './scan-some.js';
 
@@ -32,9 +32,9 @@ export interface ValidateResult extends JobResult {
   versions: number;
 }
 
-function checkStats(source: Source): Finding[] {
+function checkStats(tree: FileTree): Finding[] {
   try {
-    readStats(source);
+    readStats(tree);
     return [];
   } catch (error) {
     return findingsOf(error);
@@ -62,8 +62,8 @@ export function within(prefixes: readonly string[]): (file: string) => boolean {
 export async function validate(options: ValidateOptions = {}): Promise<ValidateResult> {
   const registry = openRegistry(options);
   const isWanted = pathFilter(registry.root, options.paths ?? []);
-  const { source, settings } = registry;
-  readLogo(source, settings);
+  const { tree, settings } = registry;
+  readLogo(tree, settings);
   const hasFeeds = declaredFeeds(settings.host).length > 0;
   const scan =
     (options.paths?.length ? await scanWanted(registry, isWanted) : undefined) ??
@@ -71,44 +71,44 @@ export async function validate(options: ValidateOptions = {}): Promise<ValidateR
       registry,
       hasFeeds ? { createVisitor, module: 'jobs/check/feed-records.js', input: undefined } : undefined,
     ));
-  return resultFor(scan, source, isWanted, options);
+  return resultFor(scan, tree, isWanted, options);
 }
 
 function scanWanted(
-  { source, settings }: Registry,
+  { tree, settings }: Registry,
   isWanted: (file: string) => boolean,
 ): Promise<Scan<Finding[]> | undefined> {
   const layoutFindings: Finding[] = [];
-  const allPaths = listAuthorFolders(source, layoutFindings).flatMap((author) =>
-    subfolders(source, author, layoutFindings),
+  const allPaths = listAuthorFolders(tree, layoutFindings).flatMap((author) =>
+    subfolders(tree, author, layoutFindings),
   );
-  return scanSome({ settings, wanted: allPaths.filter(isWanted), allPaths, sourceOf: () => source, layoutFindings });
+  return scanSome({ settings, wanted: allPaths.filter(isWanted), allPaths, treeOf: () => tree, layoutFindings });
 }
 
 export function resultFor(
   scan: Scan<Finding[]>,
-  source: Source,
+  tree: FileTree,
   isWanted: (file: string) => boolean,
   { strict }: ValidateOptions,
 ): ValidateResult {
-  const outlines = scan.outlines
+  const digests = scan.digests
     .filter(({ path }) => isWanted(path))
-    .map((outline) => {
+    .map((digest) => {
       const wanted = (versions: string[]): string[] =>
-        versions.filter((version) => isWanted(`${outline.path}/${version}`));
-      return { ...outline, versions: wanted(outline.versions), unpinned: wanted(outline.unpinned) };
+        versions.filter((version) => isWanted(`${digest.path}/${version}`));
+      return { ...digest, versions: wanted(digest.versions), unpinned: wanted(digest.unpinned) };
     });
   // An id is contested by the whole plugin, whichever of its files the finding stands on.
   const concerns = ({ code, file }: Finding): boolean =>
     isWanted(code === 'duplicate-id' ? pluginPathOf(file) : (file ?? ''));
   const findings = [
     ...[...scan.findings, ...[...scan.results.values()].flat()].filter(concerns),
-    ...(isWanted(STATS_FILE) ? checkStats(source) : []),
-    ...summariseUnpinned(outlines),
+    ...(isWanted(STATS_FILE) ? checkStats(tree) : []),
+    ...summariseUnpinned(digests),
   ];
   return {
-    ...resultOf(strict ? findings.map((each) => ({ ...each, severity: 'error' })) : findings, source),
-    plugins: outlines.length,
-    versions: outlines.reduce((sum, { versions }) => sum + versions.length, 0),
+    ...resultOf(strict ? findings.map((each) => ({ ...each, severity: 'error' })) : findings, tree),
+    plugins: digests.length,
+    versions: digests.reduce((sum, { versions }) => sum + versions.length, 0),
   };
 }

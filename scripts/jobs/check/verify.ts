@@ -27,5 +27,5 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
     ({ version, isNamed }) => isNamed || (!version.entry.yanked && (!options.pinnedOnly || isPinned(version))),
   );
   const { findings, sound } = await inspectEach(inspectorFor(registry), wanted, options.onProgress);
-  return { ...resultOf([...errors, ...findings], registry.source), verified: sound };
+  return { ...resultOf([...errors, ...findings], registry.tree), verified: sound };
 }

@@ -41,11 +41,11 @@ export function restoreCounts({ root }: Registry): string[] {
 }
 
 /** Returns the new commit, which is another on each run. */
-export function saveCounts({ root, source, env }: Registry): string {
+export function saveCounts({ root, tree, env }: Registry): string {
   const folder = mkdtempSync(join(tmpdir(), 'plugdex-'));
   try {
     for (const file of KEPT) {
-      const content = source.read(file, Infinity);
+      const content = tree.read(file, Infinity);
       if (content) writeInside(folder, file, content);
       writeInside(folder, originOfKept(file), committed(root, file));
     }
@@ -61,10 +61,8 @@ export function saveCounts({ root, source, env }: Registry): string {
 }
 
 /** Whether the tracked feed differs from the committed one in more than counts. */
-export function hasFeedChanged({ root, source }: Registry): boolean {
+export function hasFeedChanged({ root, tree }: Registry): boolean {
   const withoutCounts = (text: string | undefined): string | undefined =>
     text?.replace(new RegExp(`^ *"(${COUNTED_KEYS.join('|')})": .*\r?\n`, 'gm'), '').trim();
-  return (
-    withoutCounts(askGit(root, 'show', `HEAD:./${FEED}`)) !== withoutCounts(source.read(FEED, Infinity)?.toString())
-  );
+  return withoutCounts(askGit(root, 'show', `HEAD:./${FEED}`)) !== withoutCounts(tree.read(FEED, Infinity)?.toString());
 }

@@ -45,8 +45,8 @@ async function findTarget({ env, settings }: Registry): Promise<{ target: Deploy
 }
 
 export async function planDeployment(registry: Registry): Promise<DeployPlan> {
-  const { source, settings, env } = registry;
-  const built = rootFacts(source.read('dist/v1/root.json', Infinity)?.toString());
+  const { tree, settings, env } = registry;
+  const built = rootFacts(tree.read('dist/v1/root.json', Infinity)?.toString());
   if (!built) throw misuse('There is no build in dist/.', 'Run `plugdex build` first.');
   const { target, checkable } = await findTarget(registry);
   const diagnostics =

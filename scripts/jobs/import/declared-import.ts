@@ -66,7 +66,7 @@ const textIn = (value: unknown): string | undefined => (typeof value === 'string
 const countIn = (value: unknown): number =>
   Number.isSafeInteger(Number(value)) && Number(value) > 0 ? Number(value) : 0;
 
-/** Without a SHA-256 and a size it is only an address, which `pin` completes and holds against the other hashes. */
+/** Without a SHA-256 and a size it is only an address, which `pin` completes and checks against the other hashes. */
 function pinFields(given: Record<string, unknown>): Partial<Entry> {
   const { url, sha256, size, platform } = given as Partial<Pin>;
   if (url === undefined) return {};

@@ -119,12 +119,12 @@ async function convertAll(items: readonly Item[]): Promise<{ item: Item; outcome
 }
 
 /** The file's categories become the registry's, unless the config has its own. Returns the ids that are then lost. */
-function adoptCategories(data: unknown, { root, source, settings }: Registry): string[] {
+function adoptCategories(data: unknown, { root, tree, settings }: Registry): string[] {
   const theirs = (isRecord(data) && Array.isArray(data.categories) ? data.categories : [])
     .filter(isRecord)
     .map(({ id, name, description }) => ({ id, name, description }));
   const differing = theirs.filter((category) => !settings.categories.some((each) => !differs(each, category)));
-  const config = readChecked(source, CONFIG_FILE, validateConfig) as ConfigFile;
+  const config = readChecked(tree, CONFIG_FILE, validateConfig) as ConfigFile;
   const merged = { ...config, categories: theirs };
   if (differing.length === 0 || config.categories || !(validateConfig as Validator)(merged))
     return differing.map(({ id }) => String(id));
@@ -135,15 +135,15 @@ function adoptCategories(data: unknown, { root, source, settings }: Registry): s
 /** Brings another registry's plugins in. One that cannot be carried over is named and stops no other. */
 export async function importRegistry(options: ImportOptions): Promise<ImportResult> {
   let registry = openRegistry(options);
-  const { root, source, settings } = registry;
+  const { root, tree, settings } = registry;
   const path = resolve(options.file);
   const file = readImportFile(path, relative(root, path).split(sep).join('/'), settings.limits);
   const fallback = parseRepository(options.repository ?? registry.env.GITHUB_REPOSITORY ?? settings.repository ?? '');
   const destination = { settings, fallback: fallback && repositoryUrl(fallback) };
   const { items, unread } = await recognise(file, destination);
 
-  const paths = listPluginPaths(source);
-  const stats = readStats(source);
+  const paths = listPluginPaths(tree);
+  const stats = readStats(tree);
   const newCounts = new Map<string, NonNullable<Imported['counts']>>();
   const outcome: Pick<ImportResult, 'imported' | 'unchanged' | 'unpinned'> = {
     imported: [],
@@ -196,7 +196,7 @@ export async function importRegistry(options: ImportOptions): Promise<ImportResu
     options.onProgress?.(index + 1, converted.length, 'Importing');
   }
   if (newCounts.size > 0) writeStats(root, stats, [...Object.entries(stats.plugins), ...newCounts]);
-  return { ...resultOf([...findings.values()], source), ...outcome, unchanged: unique(outcome.unchanged) };
+  return { ...resultOf([...findings.values()], tree), ...outcome, unchanged: unique(outcome.unchanged) };
 }
 
 function originRemark({ distribution }: Entry, { settings, env }: Registry): string[] {

@@ -8,5 +8,5 @@ export function badge({ id, revoke = false, ...options }: JobOptions & { id: str
   const { plugin, unreadable } = openForEditing(registry, id);
   const edited = withFields(plugin, ({ entry }) => (!revoke || entry.verified === true) && { verified: !revoke });
   const files = writeEdits(registry, plugin, edited).map(({ file }) => file);
-  return { ...resultOf(unreadable.map(asWarning), registry.source), files };
+  return { ...resultOf(unreadable.map(asWarning), registry.tree), files };
 }

@@ -27,5 +27,5 @@ export function deprecate({ id, reason, replacedBy, undo = false, ...options }: 
 
   const edited = withFields(plugin, (each) => (undo || each === newestOf(plugin)) && { deprecated });
   const files = writeEdits(registry, plugin, edited).map(({ file }) => file);
-  return { ...resultOf(unreadable.map(asWarning), registry.source), files };
+  return { ...resultOf(unreadable.map(asWarning), registry.tree), files };
 }

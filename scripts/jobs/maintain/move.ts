@@ -45,19 +45,19 @@ async function lookUpRepository(typed: string, { env, settings }: Registry): Pro
 }
 
 /** The plugin stays where it is if its folder still fits. */
-function destinationOf(moved: Plugin, entry: Entry, { source }: Registry): string {
+function destinationOf(moved: Plugin, entry: Entry, { tree }: Registry): string {
   const folder = authorFolderOf(moved.path);
   const owners = (): string[] => moved.versions.map((each) => repositoryName(each.entry.repository).owner);
   const path = isAuthorFolder(folder, entry.author, owners)
     ? pluginPath(folder, moved.id)
-    : choosePath(entry, listPluginPaths(source));
+    : choosePath(entry, listPluginPaths(tree));
   const unfit = checkName(authorFolderOf(path), path, new Map());
   if (unfit.length > 0)
     throw new Failure(
       unfit.map((each) => ({ ...each, file: null })),
       2,
     );
-  if (path !== moved.path && source.list(path).length > 0)
+  if (path !== moved.path && tree.list(path).length > 0)
     throw refusal('already-exists', `${path} exists, and is left alone.`, 'Remove it, or choose another name.');
   return path;
 }
@@ -67,11 +67,11 @@ export async function move({ id, author, repository, ...options }: MoveOptions):
   if ((author ?? repository) === undefined)
     throw misuse('Say where the plugin moves.', 'Pass --author NAME, --repository URL, or both.');
   const registry = openRegistry(options);
-  const { root, source, settings } = registry;
+  const { root, tree, settings } = registry;
   assertFields({ author }, settings);
   const { plugin, unreadable } = openForEditing(registry, id);
   // An entry that stayed behind would name the old owner.
-  if (unreadable.length > 0) throw new Failure(locate(unreadable, source));
+  if (unreadable.length > 0) throw new Failure(locate(unreadable, tree));
   const standing = standingOf(plugin, pastsAt(registry)(plugin) ?? NO_PAST);
   const live = repository === undefined ? undefined : await lookUpRepository(repository, registry);
   const changesHands = live !== undefined && hasOtherOwner(standing.repository, live);
@@ -86,7 +86,7 @@ export async function move({ id, author, repository, ...options }: MoveOptions):
   const written = writeEdits(registry, plugin, edited);
   if (to !== plugin.path) moveFolder(join(root, plugin.path), join(root, to), join(root, 'plugins'));
   return {
-    ...resultOf([], source),
+    ...resultOf([], tree),
     files: written.map(({ version }) => entryFile(to, version)),
     from: plugin.path,
     to,

@@ -13,12 +13,12 @@ import { listedAs } from '../../model/plugin/standing.js';
 import { quoteAll } from '../../util/text.js';
 import { own } from '../../util/plain-data.js';
 import { byVersion, isRange, isSemver, isVersion, isWithin, satisfies } from '../../model/version/version.js';
-import { wordsOnlyIn } from '../../model/plugin/listing-text.js';
+import { textOnlyIn } from '../../model/plugin/listing-text.js';
 import { requireVersion, splitTarget } from '../../registry/read/find-plugins.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open-registry.js';
 import { scanTree } from '../../registry/scan/scan.js';
 import { locate } from '../../util/findings/locate.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 export interface YankOptions extends JobOptions {
@@ -44,13 +44,13 @@ const isExact = (plugin: Plugin, wanted: string): boolean =>
   isSemver(wanted.replace(/^v/, '')) || findVersion(plugin, wanted.replace(/^v/, '')) !== undefined;
 
 /** A range takes prereleases too: withdrawing `*` must leave nothing on offer. */
-function versionsNamed(plugin: Plugin, wanted: string, unreadable: Finding[], source: Source): Version[] {
+function versionsNamed(plugin: Plugin, wanted: string, unreadable: Finding[], tree: FileTree): Version[] {
   const exact = wanted.replace(/^v/, '');
   const isNamed = (version: string): boolean =>
     isExact(plugin, wanted) || !isRange(wanted) ? version === exact : isVersion(version) && isWithin(version, wanted);
   const broken = unreadable.filter(({ file }) => isNamed(file?.split('/')[4] ?? ''));
   const named = plugin.versions.filter(({ version }) => isNamed(version));
-  if (broken.length > 0 && named.length === 0) throw new Failure(locate(broken, source));
+  if (broken.length > 0 && named.length === 0) throw new Failure(locate(broken, tree));
   return named.length > 0 ? named : [requireVersion(plugin, wanted)];
 }
 
@@ -60,7 +60,7 @@ function inheritedWords(plugin: Plugin, withdrawn: readonly Version[], host: Hos
     (each) => withdrawn.every((other) => byVersion(each, other) < 0) && !isWithdrawnForSecurity(each),
   );
   return notYanked(earlier.length > 0 ? plugin.versions : []).flatMap((version) => {
-    const keys = wordsOnlyIn(version, withdrawn, earlier, host);
+    const keys = textOnlyIn(version, withdrawn, earlier, host);
     const message = `${version.version} stays on offer, and has ${quoteAll(keys)} from what you are withdrawing.`;
     const place = { file: version.file, at: keys[0]?.split('.') };
     return keys.length > 0 ? [asWarning(finding('withdrawn-text-kept', message, 'Check each one.', place))] : [];
@@ -72,16 +72,16 @@ async function findStranded(
   id: string,
   versions: readonly Version[],
 ): Promise<{ warnings: Finding[]; stranded: YankResult['stranded'] }> {
-  const { findings, outlines } = await scanTree(registry);
+  const { findings, digests } = await scanTree(registry);
   const warnings = findings.filter(({ code, at }) => code === 'dependency-yanked' && at?.[1] === id);
-  const stranded = outlines.flatMap((outline) =>
-    outline.dependencies
+  const stranded = digests.flatMap((digest) =>
+    digest.dependencies
       .filter(
         ([dependant, needs]) =>
           versions.some(({ version }) => satisfies(version, own(needs, id) ?? '')) &&
-          warnings.some(({ file }) => file === entryFile(outline.path, dependant)),
+          warnings.some(({ file }) => file === entryFile(digest.path, dependant)),
       )
-      .map(([dependant]) => ({ id: outline.id, version: dependant })),
+      .map(([dependant]) => ({ id: digest.id, version: dependant })),
   );
   return { warnings, stranded };
 }
@@ -98,10 +98,10 @@ export async function yank({
   if (!wanted) throw misuse('Say which version.', `Write ${id}@VERSION, or '${id}@*' for all.`);
   if (!undo && reason === '') throw misuse('A yank needs a reason, which users will see.', 'Pass --reason "...".');
   const registry = openRegistry(options);
-  const { source, settings } = registry;
+  const { tree, settings } = registry;
   if (!undo) assertFields({ yanked: { reason } }, settings);
   const { plugin, unreadable } = openForEditing(registry, id);
-  const named = versionsNamed(plugin, wanted, unreadable, source);
+  const named = versionsNamed(plugin, wanted, unreadable, tree);
 
   const yankOf = (version: Version): Entry['yanked'] => {
     if (undo) return undefined;
@@ -121,7 +121,7 @@ export async function yank({
   const { warnings, stranded } = await findStranded(registry, id, named);
   const inherited = security && !undo ? inheritedWords(edited, written, settings.host) : [];
   return {
-    ...resultOf([...unreadable.map(asWarning), ...inherited, ...warnings], source),
+    ...resultOf([...unreadable.map(asWarning), ...inherited, ...warnings], tree),
     file: named.at(-1)?.file ?? '',
     files: written.map(({ file }) => file),
     versions: named.map(({ version }) => version),

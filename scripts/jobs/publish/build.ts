@@ -21,7 +21,7 @@ import { scanTree } from '../../registry/scan/scan.js';
 import { readStats } from '../../registry/read/stats-file.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import { writeDeclaredFeeds } from './feeds/declared.js';
-import { type Feed, TRACKED_FEED, writeFeeds } from './feeds/index.js';
+import { type FeedFile, TRACKED_FEED, writeFeeds } from './feeds/index.js';
 import { withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
 import { checkLoss } from './mass-loss.js';
@@ -65,13 +65,13 @@ async function gather(
   input: PluginFilesInput,
   { keepGoing, allowShrink }: BuildOptions,
 ): Promise<Gathered> {
-  const { findings, outlines, results } = await scanTree(registry, {
+  const { findings, digests, results } = await scanTree(registry, {
     createVisitor,
     module: 'jobs/publish/plugin-files.js',
     input,
   });
   const broken = new Set(findings.filter(isError).map(({ file }) => pluginPathOf(file)));
-  const sound = outlines.filter(({ path }) => !broken.has(path));
+  const sound = digests.filter(({ path }) => !broken.has(path));
   const listings = sound.flatMap(({ path }) => results.get(path) ?? []);
   const paths = [...broken].filter((path) => path.split('/').length === 4 && !path.endsWith('.json'));
   const kept = new Set(listings.map(({ id }) => id));
@@ -81,7 +81,7 @@ async function gather(
   // With nothing left to say, going on would only blank the store.
   const isBlank = broken.size > 0 && listings.length + withdrawals.length === 0 && !allowShrink;
   if (!keepGoing || isBlank)
-    return { findings: [...findings, ...summariseUnpinned(outlines)], listings, leftOut: [], withdrawals: [] };
+    return { findings: [...findings, ...summariseUnpinned(digests)], listings, leftOut: [], withdrawals: [] };
 
   const named = paths.map((file) =>
     finding(
@@ -110,7 +110,7 @@ interface Plan {
 async function writeSharedFiles(
   folder: string,
   { listings, leftOut, withdrawals }: Gathered,
-  feeds: Pick<Feed, 'name' | 'text'>[],
+  feeds: Pick<FeedFile, 'name' | 'text'>[],
   { registry, out, now, site, key }: Plan,
 ): Promise<void> {
   const { settings, env } = registry;
@@ -150,7 +150,7 @@ async function writeSharedFiles(
 /** Validates the tree, then replaces the output whole or not at all. Offline: the same tree gives the same bytes. */
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   const registry = openRegistry(options);
-  const { root, env, source, settings } = registry;
+  const { root, env, tree, settings } = registry;
   const { check = false } = options;
   const plan: Plan = {
     registry,
@@ -159,7 +159,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
     site: options.site !== false && !check,
     key: signingKeyFrom(env),
   };
-  const stats: Stats = readStats(source);
+  const stats: Stats = readStats(tree);
   if (!check) assertOurs(plan.out);
 
   const staged = check ? undefined : stageFolder(plan.out);
@@ -172,11 +172,11 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
     const { findings, listings, leftOut } = gathered;
     const dist = join(root, 'dist');
     if (!check && !hasErrors(findings)) {
-      const hasPluginsFolder = source.list('').some(({ name }) => name === 'plugins');
+      const hasPluginsFolder = tree.list('').some(({ name }) => name === 'plugins');
       const trackedFeed = readOutput(dist, TRACKED_FEED) ?? readOutput(plan.out, TRACKED_FEED);
       if (!options.allowShrink)
         findings.push(...checkLoss({ hasPluginsFolder, trackedFeed, kept: listings.map(({ id }) => id), leftOut }));
-      findings.push(...checkSigning(source, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));
+      findings.push(...checkSigning(tree, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));
     }
     if (!hasErrors(findings)) {
       const readPrevious = (name: string): string | undefined =>
@@ -202,7 +202,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
     const offered = listings.filter(({ summary }) => summary);
     const versions = offered.reduce((sum, each) => sum + each.versions.length, 0);
     return {
-      ...resultOf(findings, source),
+      ...resultOf(findings, tree),
       out: plan.out,
       plugins: offered.length,
       versions,

@@ -5,21 +5,21 @@ import type { PublishedIndex } from '../../model/published/v1-format.js';
 import { groupBy } from '../../util/plain-data.js';
 import { readLogo } from '../../registry/read/logo.js';
 import type { Registry } from '../../registry/read/open-registry.js';
-import { NOTES_FOLDER, readNotesFile } from '../../registry/read/skipped-releases.js';
+import { SKIPPED_FOLDER, readSkippedFile } from '../../registry/read/skipped-releases.js';
 import { siteFiles, type UnlistedRelease, withDependants } from './site/index.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import type { Listing } from './listing.js';
 
-function unlistedReleases(source: Source, listings: readonly Listing[]): UnlistedRelease[] {
-  const noted = new Set(source.list(NOTES_FOLDER).map(({ name }) => name));
+function unlistedReleases(tree: FileTree, listings: readonly Listing[]): UnlistedRelease[] {
+  const noted = new Set(tree.list(SKIPPED_FOLDER).map(({ name }) => name));
   return listings
     .filter(({ id }) => noted.has(`${id}.json`))
     .flatMap(({ id, versions, facts }) => {
-      // A note outlives the merge of its release until the next sync.
+      // A held release is remembered past its merge, until the next sync.
       const isListed = (version = ''): boolean =>
         [...versions, ...(facts?.withdrawn.map((each) => each.version) ?? [])].includes(version) &&
         !facts?.unpinned.includes(version);
-      return readNotesFile(source, id).releases.flatMap(
+      return readSkippedFile(tree, id).releases.flatMap(
         ({ outcome, tag, reason, pull, version, isDeclined, isOvertaken }) =>
           outcome === 'other' || isDeclined || isOvertaken || (outcome === 'held' && isListed(version))
             ? []
@@ -34,11 +34,11 @@ export function writeCatalogue(
   index: PublishedIndex,
   listings: readonly Listing[],
   leftOut: readonly string[],
-  { source, settings }: Registry,
+  { tree, settings }: Registry,
 ): void {
   const plugins = listings.flatMap(({ facts, ...listing }) => (facts ? { ...listing, facts } : []));
-  const overview = { plugins, leftOut, unlisted: unlistedReleases(source, listings) };
-  for (const [path, content] of siteFiles(index, overview, settings, readLogo(source, settings)))
+  const overview = { plugins, leftOut, unlisted: unlistedReleases(tree, listings) };
+  for (const [path, content] of siteFiles(index, overview, settings, readLogo(tree, settings)))
     writeInside(folder, path, content);
 
   const needs = groupBy(

@@ -8,7 +8,7 @@ import { groupBy, isRecord } from '../../util/plain-data.js';
 import { byVersion, isVersion } from '../../model/version/version.js';
 import { skimJsonObject } from '../../registry/read/entry-file.js';
 import type { Registry } from '../../registry/read/open-registry.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 const MAX_REASON_LENGTH = 500;
 
@@ -21,16 +21,16 @@ function reasonOf(notice: unknown): string {
 }
 
 function skimVersions(
-  source: Source,
+  tree: FileTree,
   path: string,
   limits: Limits,
 ): { version: string; entry: Record<string, unknown> }[] {
-  const folders = source.list(path).filter(({ name, kind }) => kind === 'folder' && isVersion(name));
+  const folders = tree.list(path).filter(({ name, kind }) => kind === 'folder' && isVersion(name));
   return folders.map(({ name }) => {
-    const isThere = source.list(`${path}/${name}`).some((each) => each.name === 'plugin.json' && each.kind === 'file');
+    const isThere = tree.list(`${path}/${name}`).some((each) => each.name === 'plugin.json' && each.kind === 'file');
     return {
       version: name,
-      entry: skimJsonObject(isThere ? source.read(entryFile(path, name), Infinity) : undefined, limits),
+      entry: skimJsonObject(isThere ? tree.read(entryFile(path, name), Infinity) : undefined, limits),
     };
   });
 }
@@ -43,9 +43,9 @@ function skimVersions(
 export function withdrawalsOf(
   id: string,
   paths: readonly string[],
-  { source, settings }: Registry,
+  { tree, settings }: Registry,
 ): PublishedPlugin | undefined {
-  const skimmed = paths.flatMap((path) => skimVersions(source, path, settings.limits)).sort(byVersion);
+  const skimmed = paths.flatMap((path) => skimVersions(tree, path, settings.limits)).sort(byVersion);
   const withdrawn = skimmed.filter(({ entry }) => entry.yanked);
   const versions = [...groupBy(withdrawn, ({ version }) => version)].map(([version, twins]): PublishedVersion => {
     const notices = twins.map(({ entry }) => entry.yanked);

@@ -4,7 +4,7 @@ import type { Finding } from '../../util/findings/finding.js';
 import type { PageFacts } from './site/index.js';
 import type { PluginSummary } from '../../model/published/v1-format.js';
 
-export interface Offer {
+export interface OfferedVersion {
   version: string;
   entry: Entry;
   pins: Pin[];
@@ -26,9 +26,9 @@ export interface Listing {
   sha256: string;
   /** The rest is undefined or empty when every version is yanked. */
   summary?: PluginSummary;
-  latest?: Offer;
+  latest?: OfferedVersion;
   /** The latest among the pinned versions, for feeds that need a hash. */
-  latestPinned?: Offer;
+  latestPinned?: OfferedVersion;
   versions: string[];
   /** Of every version on offer. */
   permissions: string[];

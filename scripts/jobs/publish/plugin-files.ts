@@ -13,10 +13,10 @@ import { unpackingOf } from '../../model/package/wrapper-folder.js';
 import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
 import { readReadme, readReleaseNotes } from '../../registry/read/read-plugin.js';
 import type { Visitor } from '../../registry/scan/scan-share.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { declaredPartOf } from './feeds/declared.js';
 import { writersOf } from './feeds/index.js';
-import type { Listing, Offer } from './listing.js';
+import type { Listing, OfferedVersion } from './listing.js';
 
 export interface PluginFilesInput {
   /** Where to write. Without it, nothing is written. */
@@ -47,21 +47,21 @@ function lastReleased(versions: readonly Version[]): Listing['dated'] {
 /** Runs on the scanning threads, and writes each plugin's own files while its entries are in memory. */
 export async function createVisitor(
   { folder, stats, site, key }: PluginFilesInput,
-  source: Source,
+  tree: FileTree,
   settings: Settings,
 ): Promise<Visitor<Listing>> {
   const pages = site ? await import('./site/index.js') : undefined;
   const declared = declaredFeeds(settings.host);
   const wantsNotes = declared.some((feed) => feed.wantsNotes);
   const notesFor = (version: Version): string | undefined =>
-    wantsNotes ? readReleaseNotes(source, version, settings)?.trim() : undefined;
+    wantsNotes ? readReleaseNotes(tree, version, settings)?.trim() : undefined;
   const unpack = unpackingOf(settings.host);
   const write = (path: string, content: string | Uint8Array): void => {
     if (folder) writeInside(folder, path, content);
   };
 
   async function packInTree(plugin: Plugin, version: Version): Promise<Pin[]> {
-    const contents = inTreeContents(source, version, settings);
+    const contents = inTreeContents(tree, version, settings);
     const zip = await (await import('../../packages/archive/pack-zip.js')).pack(contents);
     const path = inTreePackagePath(plugin.id, version.version);
     // A version withdrawn for security keeps its hash on record, but is no longer handed out.
@@ -79,7 +79,7 @@ export async function createVisitor(
     const packed = new Map<Version, Pin[]>();
     for (const version of plugin.versions) if (version.inTree) packed.set(version, await packInTree(plugin, version));
     const pinsFor = (version: Version): Pin[] => packed.get(version) ?? pinsOf(version.entry);
-    const offer = (version: Version | undefined): Offer | undefined =>
+    const offer = (version: Version | undefined): OfferedVersion | undefined =>
       version && { version: version.version, entry: version.entry, pins: pinsFor(version) };
 
     const published = { ...publishedPlugin(plugin, pinsFor), unpack };
@@ -92,9 +92,9 @@ export async function createVisitor(
       const documented = documentedBy(plugin, shown);
       const notesOf = (name: string): string | undefined => {
         const version = findVersion(plugin, name);
-        return version && readReleaseNotes(source, version, settings);
+        return version && readReleaseNotes(tree, version, settings);
       };
-      const readme = documented && readReadme(source, documented, settings);
+      const readme = documented && readReadme(tree, documented, settings);
       const view = {
         plugin: published,
         path: plugin.path,

@@ -7,7 +7,7 @@ import { DEFAULT_LIMITS } from '../../model/config/settings.js';
 import { quoteAll } from '../../util/text.js';
 import { toJsonFile } from '../../util/plain-data.js';
 import { skimJsonObject } from '../../registry/read/entry-file.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 export interface SigningKey {
   key: KeyObject;
@@ -61,14 +61,14 @@ export async function signRoot(root: string, { key, publicJwk }: SigningKey): Pr
 }
 
 /** The public keys that `keygen` left at the root, by file. Committed, they tell every checkout that apps have a key. */
-export function publicKeysIn(source: Source): [file: string, x: unknown][] {
-  const files = source.list('').filter(({ name, kind }) => kind === 'file' && name.endsWith('.public.json'));
-  return files.map(({ name }) => [name, skimJsonObject(source.read(name, Infinity), DEFAULT_LIMITS).x]);
+export function publicKeysIn(tree: FileTree): [file: string, x: unknown][] {
+  const files = tree.list('').filter(({ name, kind }) => kind === 'file' && name.endsWith('.public.json'));
+  return files.map(({ name }) => [name, skimJsonObject(tree.read(name, Infinity), DEFAULT_LIMITS).x]);
 }
 
 /** Apps that have a key refuse a registry that is unsigned, or signed by another. */
-export function checkSigning(source: Source, key: SigningKey | undefined, wasSigned: boolean): Finding[] {
-  const known = publicKeysIn(source).filter(([, x]) => typeof x === 'string');
+export function checkSigning(tree: FileTree, key: SigningKey | undefined, wasSigned: boolean): Finding[] {
+  const known = publicKeysIn(tree).filter(([, x]) => typeof x === 'string');
   const files = quoteAll(known.map(([file]) => file));
   const hint =
     'Set PLUGDEX_SIGNING_KEY to the private key before you deploy. Apps that have the public key refuse this build.';

@@ -14,12 +14,12 @@ import { withRelated } from '../../registry/scan/dependency-closure.js';
 import { skimJsonObject } from '../../registry/read/entry-file.js';
 import { PluginHistory } from '../../registry/read/plugin-history.js';
 import { readPlugin } from '../../registry/read/read-plugin.js';
-import { type Note, readNotes } from '../../registry/read/skipped-releases.js';
+import { type SkippedRelease, readSkipped } from '../../registry/read/skipped-releases.js';
 import { checkAcrossPlugins, checkNewClaims, newClaims } from '../../registry/checks/across-plugins.js';
-import { bytesOf, outlineOf } from '../../registry/checks/plugin-digest.js';
+import { bytesOf, digestOf } from '../../registry/checks/plugin-digest.js';
 import { checkName, isTemplate } from '../../registry/read/folder-layout.js';
-import { commitFiles, snapshotSource } from '../../registry/git/snapshot.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import { commitFiles, snapshotTree } from '../../registry/git/snapshot.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import type { Change } from './change.js';
 
 const highestStable = (names: string[]): string | undefined =>
@@ -46,7 +46,7 @@ export class BaseRegistry implements Neighbourhood {
     const history = new PluginHistory(store, baseCommit, settings);
     this.pastOf = (plugin) => history.pastOf(plugin);
     this.packages = new ListedPackages(inspector, (version) =>
-      merged.list(besideEntry(version, 'package')).length > 0 ? merged : this.sourceOf([pluginPathOf(version.file)]),
+      merged.list(besideEntry(version, 'package')).length > 0 ? merged : this.treeOf([pluginPathOf(version.file)]),
     );
   }
 
@@ -64,20 +64,20 @@ export class BaseRegistry implements Neighbourhood {
     return this.change.plugins.flatMap(({ after }) => after ?? []);
   }
 
-  sourceOf(paths: readonly string[]): Source {
+  treeOf(paths: readonly string[]): FileTree {
     const { store, baseCommit } = this.change;
-    return snapshotSource(store, store.filesOf(baseCommit, paths));
+    return snapshotTree(store, store.filesOf(baseCommit, paths));
   }
 
   read(paths: readonly string[]): Plugin[] {
     const unread = paths.filter((path) => !this.#read.has(path));
-    const source = this.sourceOf(unread);
-    for (const path of unread) this.#read.set(path, readPlugin(source, path, this.change.settings).plugin);
+    const tree = this.treeOf(unread);
+    for (const path of unread) this.#read.set(path, readPlugin(tree, path, this.change.settings).plugin);
     return paths.flatMap((path) => this.#read.get(path) ?? []);
   }
 
-  notesOf(id: string): Note[] {
-    return readNotes(commitFiles(this.change.store, this.change.baseCommit), id);
+  skippedOf(id: string): SkippedRelease[] {
+    return readSkipped(commitFiles(this.change.store, this.change.baseCommit), id);
   }
 
   open(plugin: Plugin, version: Version): Promise<InspectedPackage[] | Unknown> {
@@ -118,7 +118,7 @@ export class BaseRegistry implements Neighbourhood {
     const slow = [...this.#changed, ...this.read(paths.filter((_, index) => !quick[index]))];
     return (this.#namesakes = [
       ...quick.filter((each) => each !== undefined),
-      ...slow.map((plugin) => outlineOf(plugin, settings.host)),
+      ...slow.map((plugin) => digestOf(plugin, settings.host)),
     ]);
   }
 
@@ -128,7 +128,7 @@ export class BaseRegistry implements Neighbourhood {
     const claims = plugins.flatMap((each) =>
       touchedVersions(each).flatMap((version) => newClaims(version, each.before, settings.host)),
     );
-    const uniqueValues = (plugin?: Plugin): unknown => (plugin ? outlineOf(plugin, settings.host).uniqueExtra : []);
+    const uniqueValues = (plugin?: Plugin): unknown => (plugin ? digestOf(plugin, settings.host).uniqueExtra : []);
     if (
       claims.length > 0 ||
       plugins.some(
@@ -168,10 +168,10 @@ export class BaseRegistry implements Neighbourhood {
         ? [found]
         : [];
     };
-    const outlines = this.#related().map((plugin) => outlineOf(plugin, settings.host));
+    const digests = this.#related().map((plugin) => digestOf(plugin, settings.host));
     const claims = plugins.flatMap((each) =>
-      touchedVersions(each).flatMap((version) => checkNewClaims(version, each.before, outlines, settings.host)),
+      touchedVersions(each).flatMap((version) => checkNewClaims(version, each.before, digests, settings.host)),
     );
-    return [...this.#collisions(), ...checkAcrossPlugins(outlines).flatMap(blame), ...claims];
+    return [...this.#collisions(), ...checkAcrossPlugins(digests).flatMap(blame), ...claims];
   }
 }

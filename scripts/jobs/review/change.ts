@@ -9,8 +9,8 @@ import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
 import { prefixOf } from '../../registry/git/git.js';
 import { type ChangedFile, changedFiles, mergeBase, resolveCommit } from '../../registry/git/history.js';
 import { isTemplate, listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
-import { type Blob, commitFiles, ObjectStore, snapshotSource } from '../../registry/git/snapshot.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import { type Blob, commitFiles, ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { checkAddedPaths } from './added-paths.js';
 import { formerPath, readChangedPlugin } from './changed-plugin.js';
 
@@ -23,8 +23,8 @@ export interface Change {
   settings: Settings;
   /** Present if the change alters what entries and packages must be like. */
   newSettings?: Settings;
-  base: Source;
-  merged: Source;
+  base: FileTree;
+  merged: FileTree;
   plugins: PluginChange[];
   outsideFiles: string[];
   fileCount: number;
@@ -35,7 +35,7 @@ export interface Change {
 const sameBlob = (a?: Blob, b?: Blob): boolean => a?.id === b?.id && a?.mode === b?.mode;
 
 /** A config that the change breaks would stop every later run, so the merged one is read, though it never judges. */
-function readOwnFiles(merged: Source, outsideFiles: readonly string[], findings: Finding[]): Settings | undefined {
+function readOwnFiles(merged: FileTree, outsideFiles: readonly string[], findings: Finding[]): Settings | undefined {
   try {
     if (outsideFiles.includes(STATS_FILE)) readStats(merged);
     return outsideFiles.some((file) => file.endsWith('.json')) ? loadSettings(merged) : undefined;
@@ -86,7 +86,7 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
   );
 
   const findings: Finding[] = [];
-  const ownFiles: Source = {
+  const ownFiles: FileTree = {
     list: () => [],
     read: (file, maxBytes) =>
       commitFiles(store, outsideFiles.includes(file) ? headCommit : baseCommit).read(file, maxBytes),
@@ -95,7 +95,7 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
   const rulesOf = ({ host, categories, limits }: Settings): unknown => [host, categories, limits];
   const baseFiles = store.filesOf(baseCommit, unique(inPlugins.map(({ path }) => pluginPathOf(path))));
   const mergedFiles = applyTo(baseFiles, inPlugins, findings);
-  const [base, merged] = [snapshotSource(store, baseFiles), snapshotSource(store, mergedFiles)];
+  const [base, merged] = [snapshotTree(store, baseFiles), snapshotTree(store, mergedFiles)];
   for (const author of listAuthorFolders(merged, findings)) subfolders(merged, author, findings);
 
   const sides = { base, merged, baseFiles, mergedFiles };

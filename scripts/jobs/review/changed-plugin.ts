@@ -6,12 +6,12 @@ import type { Settings } from '../../model/config/settings.js';
 import { unique } from '../../util/plain-data.js';
 import { readPlugin } from '../../registry/read/read-plugin.js';
 import type { Blob } from '../../registry/git/snapshot.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 /** The changed plugins' files, at the base and with the change applied. */
 export interface Sides {
-  base: Source;
-  merged: Source;
+  base: FileTree;
+  merged: FileTree;
   baseFiles: ReadonlyMap<string, Blob>;
   mergedFiles: ReadonlyMap<string, Blob>;
 }

@@ -5,8 +5,8 @@ import { count, quote, quoteAll } from '../../util/text.js';
 import { differs, groupBy } from '../../util/plain-data.js';
 import { readPlugin } from '../../registry/read/read-plugin.js';
 import { checkAcrossPlugins } from '../../registry/checks/across-plugins.js';
-import { outlineOf } from '../../registry/checks/plugin-digest.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import { digestOf } from '../../registry/checks/plugin-digest.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import type { BaseRegistry } from './base-registry.js';
 import type { Change } from './change.js';
 
@@ -15,10 +15,10 @@ const MAX_PLUGINS_NAMED = 20;
 const sameFault = (a: Finding, b: Finding): boolean => a.code === b.code && a.file === b.file && !differs(a.at, b.at);
 
 /** The errors of some plugins under some settings, each by itself and all together. */
-function errorsUnder(settings: Settings, folders: readonly [Source, string][]): Finding[] {
-  const readings = folders.map(([source, path]) => readPlugin(source, path, settings));
-  const outlines = readings.flatMap(({ plugin }) => (plugin ? [outlineOf(plugin, settings.host)] : []));
-  return [...readings.flatMap(({ findings }) => findings), ...checkAcrossPlugins(outlines)].filter(isError);
+function errorsUnder(settings: Settings, folders: readonly [FileTree, string][]): Finding[] {
+  const readings = folders.map(([tree, path]) => readPlugin(tree, path, settings));
+  const digests = readings.flatMap(({ plugin }) => (plugin ? [digestOf(plugin, settings.host)] : []));
+  return [...readings.flatMap(({ findings }) => findings), ...checkAcrossPlugins(digests)].filter(isError);
 }
 
 /**
@@ -30,10 +30,10 @@ export function withConfigImpact(
   base: BaseRegistry,
 ): Finding[] {
   if (!newSettings) return findings;
-  const untouched = base.sourceOf(base.untouchedPaths);
+  const untouched = base.treeOf(base.untouchedPaths);
   const folders = [
-    ...base.untouchedPaths.map((path): [Source, string] => [untouched, path]),
-    ...plugins.map(({ path }): [Source, string] => [merged, path]),
+    ...base.untouchedPaths.map((path): [FileTree, string] => [untouched, path]),
+    ...plugins.map(({ path }): [FileTree, string] => [merged, path]),
   ];
   const errors = errorsUnder(newSettings, folders);
   const affected = new Set(errors.map(({ file }) => pluginPathOf(file)));

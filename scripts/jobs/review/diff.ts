@@ -108,7 +108,7 @@ async function open(inspector: Inspector, plugin: Plugin, version: string): Prom
   let kept = 0;
   const keep = (_: string, size: number): boolean => size <= MAX_TEXT_BYTES && (kept += size) <= MAX_KEPT_BYTES;
   const inspected = await inspectVersion({ ...inspector, keep }, plugin, requireVersion(plugin, version));
-  if (inspected.packages.length === 0) throw new Failure(locate(inspected.findings, inspector.source));
+  if (inspected.packages.length === 0) throw new Failure(locate(inspected.findings, inspector.tree));
   return inspected;
 }
 
@@ -137,7 +137,7 @@ export async function diff(options: DiffOptions): Promise<DiffResult> {
 
   const { added, removed, changed } = diffFiles(before, after);
   return {
-    ...resultOf([...(from?.findings ?? []), ...to.findings].map(asWarning), registry.source),
+    ...resultOf([...(from?.findings ?? []), ...to.findings].map(asWarning), registry.tree),
     permissions: diffPermissions(
       options.from === undefined ? [] : requireVersion(plugin, options.from).entry.permissions,
       requireVersion(plugin, options.to).entry.permissions,

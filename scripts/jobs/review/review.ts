@@ -152,7 +152,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   const root = resolve(options.root ?? '.');
   const read = readChange(root, options.base, options.head ?? 'HEAD');
   const { settings, merged, baseCommit, headCommit } = read;
-  const inspector = { ...inspectorFor({ source: merged, settings, env }), readsCode: true };
+  const inspector = { ...inspectorFor({ tree: merged, settings, env }), readsCode: true };
   const identities = new Identities(inspector.github, login);
   const base = new BaseRegistry(read, inspector);
   const change = { ...read, findings: withConfigImpact(read, base) };
@@ -175,7 +175,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     ...judgeOutsideFiles(change.outsideFiles),
     ...(settings.dco && !actor.isSync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),
   ];
-  // What `sync` holds against a release, such as a missing platform, is not in the diff. It still needs a person.
+  // What made `sync` hold a release, such as a missing platform, is not in the diff. It still needs a person.
   if (actor.isSync && verdictOf(found) === 'pass')
     found.push(finding('release-held', '`sync` held this release.', "The pull request's description says why."));
   const settled = found

@@ -14,7 +14,7 @@ import type { JobOptions, JobResult } from '../../registry/read/open-registry.js
 import { builtInHosts, CONFIG_FILE, customProfile, loadSettings } from '../../registry/read/load-settings.js';
 import { checkSchema } from '../../util/formats/json-schema.js';
 import { originOf } from '../../registry/git/git.js';
-import { diskSource, type Source } from '../../util/fs/file-tree.js';
+import { diskTree, type FileTree } from '../../util/fs/file-tree.js';
 import { isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 import validateConfig from '../../model/generated/config-validator.js';
 
@@ -100,12 +100,12 @@ export function init(options: InitOptions = {}): InitResult {
   if (options.repository !== undefined && !repository)
     throw misuse(`${quote(options.repository)} is not a GitHub repository.`, 'Write OWNER/REPO.');
 
-  const disk = diskSource(root);
+  const disk = diskTree(root);
   const files = new Map<string, string | Buffer>();
   const isBuiltIn = builtInHosts().includes(host);
   if (!isBuiltIn) files.set(CUSTOM_PROFILE, customProfile(host));
   // What the folder will hold: its own files where it has them, else ours.
-  const planned: Source = {
+  const planned: FileTree = {
     list: () => [],
     read: (file, maxBytes) =>
       disk.read(file, maxBytes) ?? (files.has(file) ? Buffer.from(files.get(file) ?? '') : undefined),

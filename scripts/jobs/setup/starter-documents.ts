@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { bundled } from '../../util/fs/bundled.js';
 import { formatEntry } from '../../model/plugin/entry.js';
-import { fill } from '../../util/formats/placeholders.js';
+import { fillPlaceholders } from '../../util/formats/placeholders.js';
 import { howToAddRegistry } from '../../model/plugin/folder-names.js';
 import { categoryIds, feedPaths, type Settings } from '../../model/config/settings.js';
 import { isRecord } from '../../util/plain-data.js';
@@ -65,7 +65,7 @@ export function starterDocuments(settings: Settings, edition = ''): [string, str
   };
   const documents = Object.entries(TEMPLATES).map(([path, template]): [string, string] => [
     path,
-    fill(
+    fillPlaceholders(
       readFileSync(
         bundled('templates', existsSync(bundled('templates', edition, template)) ? edition : '', template),
         'utf8',

@@ -9,7 +9,7 @@ import type { Settings } from '../../model/config/settings.js';
 import { compareText } from '../../util/text.js';
 import { toJsonFile } from '../../util/plain-data.js';
 import { readSyncFile } from '../../registry/read/skipped-releases.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { starterDocuments } from './starter-documents.js';
 
 /** By path: the mark of what `init` or `upgrade` last wrote there. */
@@ -47,7 +47,7 @@ export function firstReleaseMarks(settings: Settings): Record<string, string> {
   return { ...fixed, ...Object.fromEntries(filled) };
 }
 
-export const readMarks = (source: Source): Record<string, unknown> => readSyncFile(source, WRITTEN_FILE);
+export const readMarks = (tree: FileTree): Record<string, unknown> => readSyncFile(tree, WRITTEN_FILE);
 
 export function writeMarks(root: string, marks: Record<string, unknown>): void {
   writeFileAtomic(
@@ -57,5 +57,5 @@ export function writeMarks(root: string, marks: Record<string, unknown>): void {
 }
 
 /** GitHub reads one file of code owners, and would prefer ours to one that the repository has elsewhere. */
-export const isShadowing = (path: string, source: Source): boolean =>
-  path === '.github/CODEOWNERS' && ['CODEOWNERS', 'docs/CODEOWNERS'].some((file) => source.read(file, Infinity));
+export const isShadowing = (path: string, tree: FileTree): boolean =>
+  path === '.github/CODEOWNERS' && ['CODEOWNERS', 'docs/CODEOWNERS'].some((file) => tree.read(file, Infinity));

@@ -34,14 +34,14 @@ export interface StarterFile {
 
 export const isWorkflow = (path: string): boolean => path.startsWith('.github/workflows/');
 
-export function surveyStarterFiles({ source, settings }: Registry): StarterFile[] {
-  const [recorded, first] = [readMarks(source), firstReleaseMarks(settings)];
+export function surveyStarterFiles({ tree, settings }: Registry): StarterFile[] {
+  const [recorded, first] = [readMarks(tree), firstReleaseMarks(settings)];
   return [...starterFiles(settings)].map(([path, content]): StarterFile => {
-    const [bytes, wanted] = [source.read(path, Infinity), markOfFile(content)];
+    const [bytes, wanted] = [tree.read(path, Infinity), markOfFile(content)];
     const written = [own(recorded, path), own(first, path)].filter((mark) => mark !== undefined);
     const stateOf = (): StarterFile['state'] => {
       if (!bytes)
-        return (written[0] === wanted && !isWorkflow(path)) || isShadowing(path, source) ? 'dropped' : 'missing';
+        return (written[0] === wanted && !isWorkflow(path)) || isShadowing(path, tree) ? 'dropped' : 'missing';
       return markOfFile(bytes) === wanted ? 'current' : written.includes(markOfFile(bytes)) ? 'old' : 'edited';
     };
     return { path, content, state: stateOf(), isSuperseded: written[0] !== wanted };
@@ -69,7 +69,7 @@ export const editedFinding = ({ path, isSuperseded }: StarterFile): Finding =>
 /** Renews the files that `init` wrote. One that somebody has edited is never touched. */
 export function upgrade(options: UpgradeOptions = {}): UpgradeResult {
   const registry = openRegistry(options);
-  const { root, source } = registry;
+  const { root, tree } = registry;
   const files = surveyStarterFiles(registry);
   const due = files.filter(({ state }) => state === 'old' || state === 'missing');
   const edited = files.filter(({ state }) => state === 'edited');
@@ -78,10 +78,10 @@ export function upgrade(options: UpgradeOptions = {}): UpgradeResult {
     for (const { path, content } of due) writeFileAtomic(join(root, path), content);
     const ours = [...due, ...files.filter(({ state }) => state === 'current')];
     writeMarks(root, {
-      ...readMarks(source),
+      ...readMarks(tree),
       ...Object.fromEntries(ours.map(({ path, content }) => [path, markOfFile(content)])),
     });
   }
   const findings = [...(options.check ? due.map(outdatedFinding) : []), ...edited.map(editedFinding)];
-  return { ...resultOf(findings, source), renewed: due.map(({ path }) => path), kept: edited.map(({ path }) => path) };
+  return { ...resultOf(findings, tree), renewed: due.map(({ path }) => path), kept: edited.map(({ path }) => path) };
 }

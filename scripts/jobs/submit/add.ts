@@ -26,7 +26,7 @@ import { firstDraft, settleEntry } from './draft-entry.js';
 import { withFirstOwner } from './first-owner.js';
 import { fromFolder, fromTree } from './from-folder.js';
 import { alreadyListed, checkRepository, identify } from './identify.js';
-import type { Origin } from './submission.js';
+import type { Submission } from './submission.js';
 import { fromRelease } from './from-release.js';
 import { Interview } from './questions.js';
 
@@ -47,7 +47,7 @@ async function findOrigin(
   options: AddOptions,
   interview: Interview,
   paths: string[],
-): Promise<Origin> {
+): Promise<Submission> {
   if (options.from !== undefined) return fromFolder(registry, options.from, options);
   const repository =
     options.repository ??
@@ -72,7 +72,7 @@ async function findOrigin(
   const findListed = (id: string): Plugin | undefined =>
     paths
       .filter((path) => sameIgnoringCase(lastSegment(path), id))
-      .map((path) => readPlugin(registry.source, path, registry.settings).plugin)[0];
+      .map((path) => readPlugin(registry.tree, path, registry.settings).plugin)[0];
   return fromRelease(
     registry,
     { repository: typed, tag: options.tag, assets: options.asset, id: options.id, findListed },
@@ -83,12 +83,12 @@ async function findOrigin(
 /** Writes a complete entry from a release or a folder. It never overwrites, and writes nothing that would not validate. */
 export async function add(options: AddOptions): Promise<AddResult> {
   const registry = openRegistry(options);
-  const { root, env, source, settings } = registry;
+  const { root, env, tree, settings } = registry;
   const interview = new Interview(options.ask);
-  const paths = listPluginPaths(source);
-  const origin = await findOrigin(registry, options, interview, paths);
-  const { inspection, repository, release, contents, copiedFrom } = origin;
-  const identity = await identify(registry, origin, options, interview, paths);
+  const paths = listPluginPaths(tree);
+  const submission = await findOrigin(registry, options, interview, paths);
+  const { inspection, repository, release, contents, copiedFrom } = submission;
+  const identity = await identify(registry, submission, options, interview, paths);
   const { id, version, listed, standing } = identity;
 
   const base =
@@ -100,7 +100,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
           listed,
           inspectorFor(registry),
         )
-      : firstDraft(identity, origin, options.defaults ?? {}, settings);
+      : firstDraft(identity, submission, options.defaults ?? {}, settings);
   const owned =
     listed || options.defaults
       ? { entry: base, warnings: [] }
@@ -137,14 +137,17 @@ export async function add(options: AddOptions): Promise<AddResult> {
     ...(release ? warningsOnRelease(plugin, release.release, version, choices) : []),
     ...inspection.warnings,
     ...(listed ? [] : unusedListing(inspection, settings)),
-    ...(origin.warnings ?? []),
+    ...(submission.warnings ?? []),
     ...owned.warnings,
   );
 
   const notes = [release?.release.notes, inspection.manifest?.notes].find(Boolean);
-  const documents = documentsFor(registry, listed, created, { readme: origin.readme ?? readmeIn(inspection), notes });
+  const documents = documentsFor(registry, listed, created, {
+    readme: submission.readme ?? readmeIn(inspection),
+    notes,
+  });
   if (!createVersion(root, created, [...(contents ? packageFolderFiles(contents) : []), ...documents]))
     throw alreadyListed(id, created);
   const files = [...(contents?.files.keys() ?? [])];
-  return { ...resultOf(findings, source), id, version, folder: dirname(created.file), entry, files, dco: settings.dco };
+  return { ...resultOf(findings, tree), id, version, folder: dirname(created.file), entry, files, dco: settings.dco };
 }

@@ -1,4 +1,4 @@
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { planRelease } from '../../remote/sources/inspect-release.js';
 import { findingsOf, misuse, refusal } from '../../util/findings/finding.js';
 import { readPlatform } from '../../model/package/platform.js';
@@ -13,7 +13,7 @@ import type { Interview } from './questions.js';
 /** A name that says its platform need not be given one. One that says only its system is never taken for all. */
 function parseAssetFlags(
   flags: readonly string[],
-  release: Release,
+  release: RemoteRelease,
   ownNames: readonly string[],
   host: HostProfile,
 ): AssetChoice[] {
@@ -36,7 +36,7 @@ function parseAssetFlags(
 }
 
 export interface AssetRequest {
-  release: Release;
+  release: RemoteRelease;
   repository: string;
   flags: readonly string[];
   /** The asset whose address was given. */

@@ -10,21 +10,23 @@ import { withoutUndefined } from '../../util/plain-data.js';
 import type { AddOptions } from './add-options.js';
 import type { Identity } from './identify.js';
 import { describe } from './listing-questions.js';
-import type { Origin } from './submission.js';
+import type { Submission } from './submission.js';
 import { Interview } from './questions.js';
 
 export function firstDraft(
   { id, version, repository }: Identity,
-  origin: Origin,
+  submission: Submission,
   defaults: Partial<Entry>,
   settings: Settings,
 ): Entry {
-  const { manifest, files } = origin.inspection;
+  const { manifest, files } = submission.inspection;
   const prose =
-    origin.readme ?? readmeIn(origin.inspection) ?? [...files].find(([path]) => path.endsWith('SKILL.md'))?.[1].bytes;
+    submission.readme ??
+    readmeIn(submission.inspection) ??
+    [...files].find(([path]) => path.endsWith('SKILL.md'))?.[1].bytes;
   // A repository's own words are about all of it, and not about one folder.
   const others = [
-    origin.copiedFrom?.folder ? undefined : origin.repository?.description,
+    submission.copiedFrom?.folder ? undefined : submission.repository?.description,
     prose && firstParagraph(decodeLossily(prose)),
   ];
   const fallback = others.map((description) => fitListing({ description }, settings).listing.description).find(Boolean);
@@ -32,7 +34,7 @@ export function firstDraft(
     name: id,
     // One that is too short is offered all the same, so that its author hears why it will not do.
     description: fallback ?? manifest?.description ?? '',
-    license: origin.repository?.license,
+    license: submission.repository?.license,
     ...fitListing(manifest ?? {}, settings).listing,
     // Manifests often carry "Name <address> (site)", of which only the name is meant for a listing.
     author: manifest?.author?.replace(/\s*<[^>]*@[^>]*>.*$/, '') ?? repositoryName(repository).owner,

@@ -12,12 +12,12 @@ import { Interview } from './questions.js';
 
 /** The author's GitHub login, from what this machine knows: the fork that was cloned, or git's own settings. */
 function knownLogin(root: string, own: string): string | undefined {
-  const origin = originOf(root);
+  const submission = originOf(root);
   const fromAddress = /^(?:\d+\+)?([\w-]+)@users\.noreply\.github\.com$/.exec(
     askGit(root, 'config', 'user.email') ?? '',
   )?.[1];
-  return origin && !sameOwner(repositoryUrl(origin), own)
-    ? origin.owner
+  return submission && !sameOwner(repositoryUrl(submission), own)
+    ? submission.owner
     : (askGit(root, 'config', 'github.user') ?? fromAddress);
 }
 

@@ -19,9 +19,9 @@ export interface FormatResult extends JobResult {
 }
 
 /** The file's formatted text if that differs. A file with errors in its shape is reported and left alone. */
-function reformat({ source, settings }: Registry, file: string, findings: Finding[]): string | undefined {
+function reformat({ tree, settings }: Registry, file: string, findings: Finding[]): string | undefined {
   try {
-    const bytes = source.read(file, settings.limits.entry_bytes) ?? Buffer.alloc(0);
+    const bytes = tree.read(file, settings.limits.entry_bytes) ?? Buffer.alloc(0);
     const own: Finding[] = [];
     const { fields, isWhole } = checkEntry(parseJson(bytes, file, settings.limits.json_depth), file, settings, own);
     if (!isWhole) {
@@ -54,5 +54,5 @@ export async function format(options: JobOptions & { check?: boolean } = {}): Pr
       findings.push(finding('not-formatted', 'The file is not formatted.', 'Run `plugdex format`.', { file }));
     else writeFileAtomic(join(registry.root, file), formatted);
   }
-  return { ...resultOf(findings, registry.source), changed };
+  return { ...resultOf(findings, registry.tree), changed };
 }

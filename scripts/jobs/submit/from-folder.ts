@@ -20,7 +20,7 @@ import { idFromName } from '../../model/plugin/allowed-ids.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
 import { originOf } from '../../registry/git/git.js';
 import type { AddOptions } from './add-options.js';
-import { type Origin, requireRepository } from './submission.js';
+import { type Submission, requireRepository } from './submission.js';
 
 /** The most slashes that a branch's or tag's name is taken to have. */
 const MOST_REF_PARTS = 5;
@@ -30,7 +30,7 @@ function fromContents(
   contents: Contents,
   name: string,
   id?: string,
-): Pick<Origin, 'inspection' | 'contents' | 'suggested'> {
+): Pick<Submission, 'inspection' | 'contents' | 'suggested'> {
   return {
     contents,
     inspection: inspectContents(folderAsPackage(contents, name, settings, id), settings),
@@ -47,7 +47,11 @@ function droppedDefaults(path: string, value: unknown, { files }: Contents): Fin
   return lost.length > 0 ? [finding('files-left-out', message, 'Add that to the file, and list it anew.')] : [];
 }
 
-export function fromFolder(registry: Registry, folder: string, { id, include, defaultFiles = {} }: AddOptions): Origin {
+export function fromFolder(
+  registry: Registry,
+  folder: string,
+  { id, include, defaultFiles = {} }: AddOptions,
+): Submission {
   const { root, env, settings } = registry;
   const { contents, ignored } = readLocalFolder(folder, settings, { include });
   const dropped = Object.entries(defaultFiles).flatMap(([path, value]) => droppedDefaults(path, value, contents));
@@ -114,7 +118,7 @@ export async function fromTree(
   typed: RepositoryName,
   parts: readonly string[],
   { id, commit }: { id?: string; commit?: string },
-): Promise<Origin> {
+): Promise<Submission> {
   const inspector = inspectorFor(registry);
   const { github, settings } = inspector;
   const repository = await requireRepository(github, typed);

@@ -1,6 +1,6 @@
 import { readmeOfRelease } from '../../registry/write/documents.js';
 import type { GitHub } from '../../remote/github/api.js';
-import { findLatestRelease, findReleaseByTag, listReleases, type Release } from '../../remote/github/releases.js';
+import { findLatestRelease, findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import { firstInspection, inspectRelease } from '../../remote/sources/inspect-release.js';
 import { refusal } from '../../util/findings/finding.js';
@@ -14,7 +14,7 @@ import type { Registry } from '../../registry/read/open-registry.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import { habitsOf } from '../../remote/sources/release-habits.js';
 import { settleAssets } from './ask-assets.js';
-import { type Origin, requireRepository } from './submission.js';
+import { type Submission, requireRepository } from './submission.js';
 import type { Interview } from './questions.js';
 
 export interface ReleaseRequest {
@@ -33,14 +33,14 @@ async function findLatestOf(
   name: RepositoryName,
   named: string | undefined,
   listed: Plugin | undefined,
-): Promise<Release | undefined> {
+): Promise<RemoteRelease | undefined> {
   const latest = await findLatestRelease(github, name);
   const id = named ?? listed?.id;
   if (!latest || id === undefined) return latest;
   const prefixes = [...(listed ? habitsOf(listed).floors.keys() : []), plainName(id)];
-  const hasAsset = ({ assets }: Release): boolean =>
+  const hasAsset = ({ assets }: RemoteRelease): boolean =>
     assets.some((asset) => withoutOwnName(asset.name, [id]) !== withoutOwnName(asset.name, []));
-  const isTagged = ({ tag }: Release): boolean => prefixes.includes(readTag(tag).prefix);
+  const isTagged = ({ tag }: RemoteRelease): boolean => prefixes.includes(readTag(tag).prefix);
   if (readTag(latest.tag).prefix === plainName(id) || (isTagged(latest) && (named === undefined || hasAsset(latest))))
     return latest;
   const all = (await listReleases(github, name)) ?? [];
@@ -56,7 +56,11 @@ async function findLatestOf(
   return ascending.findLast(({ prerelease }) => !prerelease) ?? ascending.at(-1);
 }
 
-export async function fromRelease(registry: Registry, request: ReleaseRequest, interview: Interview): Promise<Origin> {
+export async function fromRelease(
+  registry: Registry,
+  request: ReleaseRequest,
+  interview: Interview,
+): Promise<Submission> {
   const typed = request.repository;
   const inspector = inspectorFor(registry);
   const { github } = inspector;

@@ -12,7 +12,7 @@ const MARKER = '# Written by plugdex install-hooks.';
 
 /** Installs a pre-commit hook that validates the registry. A hook that is not ours is never touched. */
 export function installHooks(options: JobOptions = {}): JobResult & { hook: string; installed: boolean } {
-  const { root, source } = openRegistry(options);
+  const { root, tree } = openRegistry(options);
   // This is where core.hooksPath and linked worktrees lead.
   const hook = resolve(root, git(root, 'rev-parse', '--git-path', 'hooks'), 'pre-commit');
   const top = git(root, 'rev-parse', '--show-toplevel');
@@ -25,7 +25,7 @@ export function installHooks(options: JobOptions = {}): JobResult & { hook: stri
   const existing = unlessMissing(() => readFileSync(hook, 'utf8'));
   const isShared = /^(global|system)\s/.test(askGit(root, 'config', '--show-scope', 'core.hooksPath') ?? '');
   if (existing?.includes(validate) && !existing.includes(MARKER))
-    return { ...resultOf([], source), hook, installed: true };
+    return { ...resultOf([], tree), hook, installed: true };
   if (isShared || (existing !== undefined && !existing.includes(MARKER))) {
     const message = isShared
       ? `core.hooksPath makes ${hook} the hook of all your repositories, so it is left alone.`
@@ -38,12 +38,12 @@ export function installHooks(options: JobOptions = {}): JobResult & { hook: stri
             severity: 'warning',
           },
         ],
-        source,
+        tree,
       ),
       hook,
       installed: false,
     };
   }
   writeFileAtomic(hook, `#!/bin/sh\n${MARKER}\nexec ${command}\n`, { mode: 0o755 });
-  return { ...resultOf([], source), hook, installed: true };
+  return { ...resultOf([], tree), hook, installed: true };
 }

@@ -12,14 +12,18 @@ import { pastsAt } from '../../registry/read/plugin-history.js';
 import { sameId } from '../../model/plugin/allowed-ids.js';
 import type { AddOptions } from './add-options.js';
 import { checkerFor } from './listing-questions.js';
-import type { Origin } from './submission.js';
+import type { Submission } from './submission.js';
 import { Interview } from './questions.js';
 
 export const checkRepository = (answer: string): string | undefined =>
   parseRepository(answer) ? undefined : 'Give https://github.com/OWNER/REPO.';
 
 /** Without this, a newcomer whose id happens to be taken would write a version of someone else's plugin. */
-function assertSamePlugin({ repository: { url, id }, shown }: Standing, { repository }: Origin, moved: boolean): void {
+function assertSamePlugin(
+  { repository: { url, id }, shown }: Standing,
+  { repository }: Submission,
+  moved: boolean,
+): void {
   if (!repository || moved || (id === undefined ? sameRepository(url, repository.url) : id === repository.id)) return;
   const message = `The id "${shown.entry.id}" belongs to the plugin by ${quote(shown.entry.author)} from another repository (${url}).`;
   throw refusal(
@@ -59,13 +63,13 @@ export const alreadyListed = (id: string, { version, file }: Version): Failure =
 /** Which version of which plugin this is. */
 export async function identify(
   registry: Registry,
-  origin: Origin,
+  submission: Submission,
   options: AddOptions,
   interview: Interview,
   paths: string[],
 ): Promise<Identity> {
   const { settings } = registry;
-  const { inspection, suggested } = origin;
+  const { inspection, suggested } = submission;
   const guess = (flag: 'id' | 'version', label: string, suggestion: string | undefined): Promise<string> =>
     interview.settle(undefined, { flag, label, suggestion, isGuess: true, check: checkerFor(flag, settings) });
   const named = options.id ?? inspection.id ?? (await guess('id', 'What is its id?', suggested.id));
@@ -77,19 +81,21 @@ export async function identify(
     (await guess(
       'version',
       'Which version is this?',
-      options.defaults?.latest_version ?? suggested.version ?? (origin.contents && nextVersion(settings.host, listed)),
+      options.defaults?.latest_version ??
+        suggested.version ??
+        (submission.contents && nextVersion(settings.host, listed)),
     ));
   // Without history the files decide, and the gate, which has it, still has the last word.
   const standing = listed && standingOf(listed, pastsAt(registry)(listed) ?? NO_PAST);
-  if (standing) assertSamePlugin(standing, origin, options.moved ?? false);
-  const files = origin.contents && hashOfFiles(origin.contents.files);
+  if (standing) assertSamePlugin(standing, submission, options.moved ?? false);
+  const files = submission.contents && hashOfFiles(submission.contents.files);
   const isCounted = options.version === undefined && inspection.manifest?.version === undefined;
   const same =
     findVersion(listed, version) ??
     listed?.versions.find(({ filesHash }) => isCounted && filesHash && filesHash === files);
   if (same) throw alreadyListed(id, same);
 
-  const known = origin.repository?.url ?? (options.repository === undefined ? standing?.repository.url : undefined);
+  const known = submission.repository?.url ?? (options.repository === undefined ? standing?.repository.url : undefined);
   const question = {
     flag: 'repository',
     label: 'Which GitHub repository holds its source?',

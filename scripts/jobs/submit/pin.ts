@@ -32,5 +32,5 @@ export async function pin(options: JobOptions & { targets?: readonly string[] } 
       rewriteEntry(registry.root, pinned);
     },
   );
-  return { ...resultOf([...errors, ...findings], registry.source), pinned: sound };
+  return { ...resultOf([...errors, ...findings], registry.tree), pinned: sound };
 }

@@ -1,5 +1,5 @@
 import { GitHub } from '../../remote/github/api.js';
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { findRepository, type RepositoryDetails } from '../../remote/github/repositories.js';
 import { type InspectedPackage, repositoryNotFound } from '../../remote/sources/inspect-release.js';
 import type { Contents } from '../../model/package/contents.js';
@@ -9,13 +9,13 @@ import { type RepositoryName, repositoryUrl } from '../../model/plugin/repositor
 import type { Inspection } from '../../packages/inspect-contents.js';
 
 /** Where a new version comes from: a release, a repository's folder, or a local one. */
-export interface Origin {
+export interface Submission {
   inspection: Inspection;
   /** Guesses, for what its package does not say. */
   suggested: { id: string; version?: string; repository?: string };
   /** Where GitHub was asked. */
   repository?: RepositoryDetails;
-  release?: { release: Release; packages: InspectedPackage[] };
+  release?: { release: RemoteRelease; packages: InspectedPackage[] };
   /** For a package that goes into the tree. */
   contents?: Contents;
   copiedFrom?: CopiedFrom;

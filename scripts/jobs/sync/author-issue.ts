@@ -7,9 +7,9 @@ import { repositoryOf } from '../../model/plugin/standing.js';
 import { count, shorten } from '../../util/text.js';
 import type { Registry } from '../../registry/read/open-registry.js';
 import {
-  type Note,
-  NOTES_FOLDER,
-  readNotesFile,
+  type SkippedRelease,
+  SKIPPED_FOLDER,
+  readSkippedFile,
   readSyncFile,
   writeSyncFile,
 } from '../../registry/read/skipped-releases.js';
@@ -19,9 +19,9 @@ const MARKER = '<!-- plugdex:releases -->';
 /** Present while the issue is open, so that a run with nothing to say costs no request. */
 const OPEN_FILE = '.plugdex/tracking-issue.json';
 
-function linesFor({ id }: Plugin, url: string, notes: readonly Note[]): string[] {
+function linesFor({ id }: Plugin, url: string, skipped: readonly SkippedRelease[]): string[] {
   return (
-    notes
+    skipped
       .filter(({ outcome, isOvertaken }) => outcome === 'unusable' && !isOvertaken)
       // The entry schema allows nothing in a repository's URL that could end the link.
       .map(
@@ -32,19 +32,19 @@ function linesFor({ id }: Plugin, url: string, notes: readonly Note[]): string[]
 }
 
 /**
- * Keeps one issue current with the releases that their authors have to mend. It reads every shard's notes, so that
- * any shard writes the same. A failure is a warning: the notes stand without it.
+ * Keeps one issue current with the releases that their authors have to mend. It reads every shard's files, so that
+ * any shard writes the same. A failure is a warning: the files stand without it.
  */
 export async function updateAuthorIssue(
-  { root, source, env, settings }: Registry,
+  { root, tree, env, settings }: Registry,
   github: GitHub,
   followed: readonly Plugin[],
 ): Promise<{ findings: Finding[]; writes: string[] }> {
-  const noted = new Set(source.list(NOTES_FOLDER).map(({ name }) => name));
+  const noted = new Set(tree.list(SKIPPED_FOLDER).map(({ name }) => name));
   const lines = followed
     .filter(({ id }) => noted.has(`${id}.json`))
-    .flatMap((plugin) => linesFor(plugin, repositoryOf(plugin).url, readNotesFile(source, plugin.id).releases));
-  if (lines.length === 0 && !readSyncFile(source, OPEN_FILE).open) return { findings: [], writes: [] };
+    .flatMap((plugin) => linesFor(plugin, repositoryOf(plugin).url, readSkippedFile(tree, plugin.id).releases));
+  if (lines.length === 0 && !readSyncFile(tree, OPEN_FILE).open) return { findings: [], writes: [] };
   const opening = `${count(lines.length, 'release')} could not be listed. Authors: mend the release or publish a new one, and the next run takes it. This issue keeps itself current, and closes once none is left.`;
   const content = {
     title: 'Some releases cannot be listed',

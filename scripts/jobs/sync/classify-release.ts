@@ -1,7 +1,7 @@
 import { hoursSince } from '../../gate/facts/gather.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { syncBranch } from '../../remote/github/pulls.js';
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { firstInspection, planRelease } from '../../remote/sources/inspect-release.js';
 import { doubtsOnAssets, doubtsOnTag, mayMove } from '../../remote/sources/unsettled-release.js';
 import type { Code } from '../../util/findings/codes.js';
@@ -9,10 +9,10 @@ import { type Finding, finding, findingsOf, isServiceFault } from '../../util/fi
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { plainName, readTag } from '../../model/version/release-tags.js';
 import { quote, shorten } from '../../util/text.js';
-import type { Note } from '../../registry/read/skipped-releases.js';
+import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { unusedBuilds } from '../../remote/sources/choose-assets.js';
 import { sameId } from '../../model/plugin/allowed-ids.js';
-import { assess, type Assessment, type Assessor, NumberTaken, UnmetDependencies } from './judge-release.js';
+import { judgeRelease, type Judgement, type Judge, NumberTaken, UnmetDependencies } from './judge-release.js';
 import type { Candidate } from './own-releases.js';
 import type { RepositoryView } from './repository-view.js';
 import { assetsLike, hasOwnAsset, isCarriedAlong, isSiblings, withoutSiblingsAssets } from './shared-release.js';
@@ -26,15 +26,15 @@ export type Fate =
   | { outcome: 'other'; reason: string; isOtherProduct?: boolean; isEmpty?: boolean }
   /** `mayPass` is set where the cause lies outside the release, so that it is tried on each run. */
   | { outcome: 'unusable'; reason: string; needs?: string[]; mayPass?: boolean; rival?: string }
-  | { outcome: 'judged'; assessment: Assessment; branch?: string; unused: string[] };
+  | { outcome: 'judged'; judgement: Judgement; branch?: string; unused: string[] };
 
-export interface Examination {
-  assessor: Assessor;
+export interface ReleaseContext {
+  judge: Judge;
   view: RepositoryView;
   plugin: Plugin;
   siblings: readonly Plugin[];
   /** The plugin's other releases that are held. */
-  held: readonly Note[];
+  held: readonly SkippedRelease[];
   listedAt?: string;
 }
 
@@ -48,16 +48,16 @@ const branchForTag = (id: string, version: string, tag: string): string =>
 const isNamedFor = (prefix: string, id: string): boolean =>
   prefix !== '' && (prefix.includes(plainName(id)) || plainName(id).includes(prefix));
 
-async function judge(
-  examination: Examination,
+async function classifyPackage(
+  context: ReleaseContext,
   candidate: Candidate,
-  release: Release,
+  release: RemoteRelease,
   hoursLeft: number,
 ): Promise<Fate> {
-  const { assessor, view, plugin, siblings, listedAt } = examination;
+  const { judge, view, plugin, siblings, listedAt } = context;
   const { repository } = view.found;
   const offered = withoutSiblingsAssets(plugin, siblings, release);
-  const plan = planRelease(offered, repository.url, assessor.registry.settings, plugin);
+  const plan = planRelease(offered, repository.url, judge.registry.settings, plugin);
   const doubts = doubtsOnAssets(plugin, release, plan);
   const isUnfinished = plan.isUnfamiliar || doubtsOnAssets(plugin, release, { ...plan, guessed: [] }).length > 0;
   if (isUnfinished && hoursLeft > 0 && candidate.kind === 'own')
@@ -71,7 +71,7 @@ async function judge(
   const { id } = firstInspection(packages);
   if (
     id !== undefined &&
-    !sameId(assessor.registry.settings.host, id, plugin.id) &&
+    !sameId(judge.registry.settings.host, id, plugin.id) &&
     (candidate.kind !== 'own' ||
       (plan.isUnfamiliar && !hasOwnAsset(plugin, siblings, release)) ||
       siblings.some((each) => each.id === id))
@@ -94,34 +94,38 @@ async function judge(
     );
   }
   const doubtsOn = (version: string): Finding[] => [...doubts, ...doubtsOnTag(plugin, candidate, version, listedAt)];
-  const assessment = await assess(assessor, plugin, { repository, release, packages, doubtsOn });
-  const { version } = assessment.version;
+  const judgement = await judgeRelease(judge, plugin, { repository, release, packages, doubtsOn });
+  const { version } = judgement.version;
   if (isUnfinished && hoursLeft > 0) return { outcome: 'waiting', hours: hoursLeft, reason: 'may not be whole yet.' };
   const branch = mayMove(plugin, release.tag, version) ? branchForTag(plugin.id, version, release.tag) : undefined;
-  const rival = examination.held.find((each) => each.version === version && each.branch === branch);
-  if (rival && assessment.doubts.length > 0)
+  const rival = context.held.find((each) => each.version === version && each.branch === branch);
+  if (rival && judgement.doubts.length > 0)
     return {
       outcome: 'unusable',
       reason: `Its package says ${version}, as does that of ${quote(rival.tag)}, which came first. Raise the version, and upload the package again.`,
       rival: rival.tag,
     };
   const names = offered.assets.map(({ name }) => name);
-  return { outcome: 'judged', assessment, branch, unused: unusedBuilds(names, plan, plugin.id) };
+  return { outcome: 'judged', judgement, branch, unused: unusedBuilds(names, plan, plugin.id) };
 }
 
 /** Finds out whose a release is, and judges it. Throws a Failure only if a service fails. */
-export async function examine(examination: Examination, candidate: Candidate, release: Release): Promise<Fate> {
-  const { assessor, plugin, siblings } = examination;
+export async function classifyRelease(
+  context: ReleaseContext,
+  candidate: Candidate,
+  release: RemoteRelease,
+): Promise<Fate> {
+  const { judge, plugin, siblings } = context;
   if (isSiblings(plugin, siblings, release)) return { outcome: 'other', reason: "It is another plugin's." };
-  const hoursLeft = SETTLING_HOURS - hoursSince(release, assessor.now);
+  const hoursLeft = SETTLING_HOURS - hoursSince(release, judge.now);
   try {
-    return await judge(examination, candidate, release, hoursLeft);
+    return await classifyPackage(context, candidate, release, hoursLeft);
   } catch (error) {
     const findings = findingsOf(error);
     const has = (code: Code): boolean => findings.some((each) => each.code === code);
     if (findings.some(isServiceFault) || has('usage')) throw error;
     const reason = reasonOf(findings);
-    const isUnchanged = error instanceof NumberTaken && (await isCarriedAlong(examination, release, error));
+    const isUnchanged = error instanceof NumberTaken && (await isCarriedAlong(context, release, error));
     const looksOwn =
       candidate.kind === 'own' || (candidate.kind === 'unfamiliar' && assetsLike(plugin, release).length > 0);
     if (!looksOwn || isUnchanged) return { outcome: 'other', reason, isEmpty: has('asset-not-found') || undefined };

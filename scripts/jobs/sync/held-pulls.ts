@@ -8,7 +8,7 @@ import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { Registry } from '../../registry/read/open-registry.js';
 import type { Shard } from '../../registry/scan/shards.js';
 import { prefixOf } from '../../registry/git/git.js';
-import type { Assessment } from './judge-release.js';
+import type { Judgement } from './judge-release.js';
 
 /** For all shards together: a pull request takes four writes, and GitHub allows 500 an hour. The rest wait. */
 const MAX_CHANGED_IN_A_RUN = 50;
@@ -52,7 +52,7 @@ export class HeldPulls {
 
   /** No number means that it has to wait for another run. */
   offer(
-    { version: { entry, version, file }, files, report = '' }: Assessment,
+    { version: { entry, version, file }, files, report = '' }: Judgement,
     branch: string,
   ): Promise<{ number?: number; did?: 'open' | 'renew' }> {
     const proposal = {

@@ -9,7 +9,7 @@ import type { Actor } from '../../gate/case.js';
 import { baselineOf } from '../../gate/install-steps.js';
 import { judgePlugin, verdictOf } from '../../gate/judge.js';
 import { adding } from '../../gate/plugin-change.js';
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import type { Repository } from '../../remote/github/repositories.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
 import { compareAll } from '../../remote/sources/inspect-version.js';
@@ -31,20 +31,20 @@ import { comparePrecedence, isPrerelease } from '../../model/version/version.js'
 import { checkAmongOthers, withRelated } from '../../registry/scan/dependency-closure.js';
 import type { Registry } from '../../registry/read/open-registry.js';
 import { checkProposal, readPlugin } from '../../registry/read/read-plugin.js';
-import { readNotes } from '../../registry/read/skipped-releases.js';
+import { readSkipped } from '../../registry/read/skipped-releases.js';
 import { renderReport } from '../../gate/report/pull-request.js';
 import { reportOn } from '../../gate/report/version-report.js';
-import type { Outline } from '../../registry/checks/plugin-digest.js';
+import type { PluginDigest } from '../../registry/checks/plugin-digest.js';
 
-export interface Assessor {
+export interface Judge {
   registry: Registry;
   inspector: Inspector;
-  outlines: ReadonlyMap<string, Outline>;
+  digests: ReadonlyMap<string, PluginDigest>;
   pastOf: Neighbourhood['pastOf'];
   now: number;
 }
 
-export interface Assessment {
+export interface Judgement {
   version: Version;
   /** What goes beside its entry. */
   files: Documents;
@@ -80,7 +80,7 @@ function proposeVersion(
   plugin: Plugin,
   standing: Standing,
   repository: Repository,
-  release: Release,
+  release: RemoteRelease,
   packages: InspectedPackage[],
   { settings }: Registry,
 ): Version {
@@ -133,23 +133,19 @@ function proposeVersion(
 
 const SYNC: Actor = { login: 'sync', isRegistryMaintainer: false, isSync: true };
 
-const pathsOf = (outlines: Assessor['outlines']): string[] => [...outlines.values()].map(({ path }) => path);
+const pathsOf = (digests: Judge['digests']): string[] => [...digests.values()].map(({ path }) => path);
 
-function neighbourhoodOf(
-  { registry, outlines }: Assessor,
-  past: Past | undefined,
-  listed: ListedPackages,
-): Neighbourhood {
-  const { source, settings } = registry;
+function neighbourhoodOf({ registry, digests }: Judge, past: Past | undefined, listed: ListedPackages): Neighbourhood {
+  const { tree, settings } = registry;
   const read = (paths: readonly string[]): Plugin[] =>
-    paths.flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
+    paths.flatMap((path) => readPlugin(tree, path, settings).plugin ?? []);
   return {
     read,
     pastOf: () => past,
-    notesOf: (id) => readNotes(source, id),
-    withDependencies: (plugin) => withRelated([plugin], [], [plugin.path], () => pathsOf(outlines), read),
-    namesakes: () => [...outlines.values()],
-    bytes: () => [...outlines.values()].flatMap(({ bytes }) => bytes),
+    skippedOf: (id) => readSkipped(tree, id),
+    withDependencies: (plugin) => withRelated([plugin], [], [plugin.path], () => pathsOf(digests), read),
+    namesakes: () => [...digests.values()],
+    bytes: () => [...digests.values()].flatMap(({ bytes }) => bytes),
     open: (plugin, version) => listed.open(plugin, version),
   };
 }
@@ -165,11 +161,11 @@ export interface Draft {
 
 /** Judges a version by the gate, as an owner's change. Throws a Failure if it cannot be listed at all. */
 export async function judgeDraft(
-  assessor: Assessor,
+  judge: Judge,
   plugin: Plugin,
   { version, packages, known, doubts: further }: Draft,
-): Promise<Omit<Assessment, 'files'>> {
-  const { registry, inspector, outlines, now } = assessor;
+): Promise<Omit<Judgement, 'files'>> {
+  const { registry, inspector, digests, now } = judge;
   const { settings } = registry;
   const problems = [
     ...compareAll(packages, version.entry, settings),
@@ -177,14 +173,14 @@ export async function judgeDraft(
   ];
   if (!hasErrors(problems)) problems.push(...(await checkRecordsOf(plugin, version, settings)));
   if (hasErrors(problems)) throw new Failure(problems.filter(isError));
-  const unmet = checkAmongOthers(registry, plugin, version, pathsOf(outlines)).filter(isError);
+  const unmet = checkAmongOthers(registry, plugin, version, pathsOf(digests)).filter(isError);
   if (unmet.length > 0) throw new UnmetDependencies(unmet, Object.keys(version.entry.dependencies ?? {}));
 
   const listed = new ListedPackages(inspector);
   listed.add(version, { packages, findings: [] });
   const change = adding(plugin, version);
   const identities = new Identities(inspector.github, SYNC.login);
-  const neighbourhood = neighbourhoodOf(assessor, assessor.pastOf(plugin), listed);
+  const neighbourhood = neighbourhoodOf(judge, judge.pastOf(plugin), listed);
   const facts = await gatherFacts(change, { ...inspector, neighbourhood, identities, actor: SYNC, now, known });
   // These may pass by themselves, so nobody is asked yet.
   if (identities.faults.length > 0) throw new Failure(identities.faults, 3);
@@ -208,26 +204,26 @@ export async function judgeDraft(
 
 export interface Arrival {
   repository: Repository;
-  release: Release;
+  release: RemoteRelease;
   packages: InspectedPackage[];
   doubtsOn: (version: string) => Finding[];
 }
 
 /** Drafts a release's version, and judges that. */
-export async function assess(
-  assessor: Assessor,
+export async function judgeRelease(
+  judge: Judge,
   plugin: Plugin,
   { repository, release, packages, doubtsOn }: Arrival,
-): Promise<Assessment> {
-  const { registry, inspector } = assessor;
-  const standing = standingOf(plugin, assessor.pastOf(plugin) ?? NO_PAST);
+): Promise<Judgement> {
+  const { registry, inspector } = judge;
+  const standing = standingOf(plugin, judge.pastOf(plugin) ?? NO_PAST);
   const inspection = firstInspection(packages);
   const proposed = proposeVersion(plugin, standing, repository, release, packages, registry);
   const isNew = !findVersion(plugin, proposed.version);
   const version = isNew
     ? { ...proposed, entry: await withNewListing(proposed.entry, inspection, standing.shown, plugin, inspector) }
     : proposed;
-  const judged = await judgeDraft(assessor, plugin, {
+  const judged = await judgeDraft(judge, plugin, {
     version,
     packages,
     known: { repository, release },

@@ -1,8 +1,8 @@
 /** What is worth a warning about a repository and its listed releases, without a download. Pure. */
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import type { Repository } from '../../remote/github/repositories.js';
 import type { Found } from '../../remote/github/survey-query.js';
-import type { Sighting } from '../../remote/github/survey.js';
+import type { SurveyAnswer } from '../../remote/github/survey.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
@@ -73,7 +73,7 @@ function pinsIn({ versions }: Plugin, repository: Repository): { version: Versio
 const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [entry.packages ? 'packages' : 'distribution'] });
 
 /** Holds GitHub's own digest and size against each pin. Where there is no digest, only a change of size shows. */
-export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly Release[]): Finding[] {
+export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): Finding[] {
   return pinsIn(plugin, repository).flatMap(({ version, pin: { sha256, size }, address }) => {
     const release = releases.find(({ tag }) => tag === address.tag);
     const asset = release?.assets.find(({ name }) => name === address.name);
@@ -118,10 +118,10 @@ export function deletedReleases(plugin: Plugin, tags: readonly string[]): Findin
 export function unseenRepository(
   plugin: Plugin,
   { url }: RepositoryClaim,
-  sighting: Exclude<Sighting, Found>,
+  answer: Exclude<SurveyAnswer, Found>,
 ): Finding {
   const place = { file: newestOf(plugin).file, at: ['repository'] };
-  if (sighting.kind === 'missing') {
+  if (answer.kind === 'missing') {
     const message = `${url}, the repository of "${plugin.id}", is deleted, private or taken down.`;
     return asWarning(
       finding(
@@ -132,8 +132,8 @@ export function unseenRepository(
       ),
     );
   }
-  const message = `The releases of "${plugin.id}" could not be read. ${sighting.why}`;
-  return sighting.isOutage
+  const message = `The releases of "${plugin.id}" could not be read. ${answer.why}`;
+  return answer.isOutage
     ? finding('service-unavailable', message, 'The next run tries again.', place)
     : asWarning(
         finding(

@@ -5,7 +5,7 @@ import { isBefore, readTag, type ReleaseHeading } from '../../model/version/rele
 import { compareText } from '../../util/text.js';
 import { groupBy } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
-import type { Note } from '../../registry/read/skipped-releases.js';
+import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { type Habits, habitsOf } from '../../remote/sources/release-habits.js';
 
 export interface Candidate extends ReleaseHeading {
@@ -27,7 +27,7 @@ export interface Sorting {
 export interface Precedents {
   /** The other listed plugins of the repository. */
   siblings: readonly Habits[];
-  notes: readonly Note[];
+  skipped: readonly SkippedRelease[];
   listedAt?: string;
   /** Whether a release is known to have an asset that is like this plugin's and like no sibling's. */
   carriesOwn: (tag: string) => boolean;
@@ -66,18 +66,19 @@ type Kinship = Candidate['kind'] | PassedOverRelease['reason'] | 'settled';
 
 function classifier(
   plugin: Plugin,
-  { siblings, notes, listedAt, carriesOwn }: Precedents,
+  { siblings, skipped, listedAt, carriesOwn }: Precedents,
 ): (heading: ReleaseHeading) => Kinship {
   const habits = habitsOf(plugin);
-  const prefixesOf = (some: readonly Note[]): Set<string> => new Set(some.map(({ tag }) => readTag(tag).prefix));
-  const adopted = prefixesOf(notes.filter(({ outcome }) => outcome !== 'other'));
-  const foreign = prefixesOf(notes.filter(({ isOtherProduct }) => isOtherProduct));
+  const prefixesOf = (some: readonly SkippedRelease[]): Set<string> =>
+    new Set(some.map(({ tag }) => readTag(tag).prefix));
+  const adopted = prefixesOf(skipped.filter(({ outcome }) => outcome !== 'other'));
+  const foreign = prefixesOf(skipped.filter(({ isOtherProduct }) => isOtherProduct));
   return ({ tag, publishedAt }) => {
     const { prefix, number, suffix } = readTag(tag);
     const floor = habits.floors.get(prefix);
     const isSiblings = siblings.some(({ floors, pinned }) => floors.has(prefix) || pinned.has(tag));
-    const note = notes.find((each) => each.tag === tag);
-    const isShared = carriesOwn(tag) || (note !== undefined && note.outcome !== 'other');
+    const skip = skipped.find((each) => each.tag === tag);
+    const isShared = carriesOwn(tag) || (skip !== undefined && skip.outcome !== 'other');
     if (habits.pinned.has(tag) || (floor === undefined && isSiblings && !isShared)) return 'settled';
     const isEarly = isBefore(publishedAt, listedAt);
     if (number === undefined || isUnversioned(tag, habits)) return isEarly ? 'settled' : 'unversioned';
@@ -86,7 +87,7 @@ function classifier(
     const awaitsPin = named !== undefined && !isPinned(named) && !named.entry.yanked;
     if (floor === undefined) {
       // The release that said so stays a candidate, so that a change to it shows.
-      if (foreign.has(prefix)) return note?.isOtherProduct ? 'unfamiliar' : 'other-product';
+      if (foreign.has(prefix)) return skip?.isOtherProduct ? 'unfamiliar' : 'other-product';
       return awaitsPin || (!isEarly && adopted.has(prefix)) ? 'own' : isEarly ? 'settled' : 'unfamiliar';
     }
     // A later `v1.0.0b` is often a hotfix, whose package has a number of its own.
@@ -105,7 +106,7 @@ export function sortReleases(plugin: Plugin, headings: readonly ReleaseHeading[]
   const probes = [...groupBy(all('unfamiliar'), ({ tag }) => readTag(tag).prefix).values()].flatMap((group) => {
     const last = group.slice(-MOST_PROBES);
     const isEmpty = ({ tag }: ReleaseHeading): boolean =>
-      precedents.notes.some((each) => each.tag === tag && each.isEmpty);
+      precedents.skipped.some((each) => each.tag === tag && each.isEmpty);
     return last.slice(
       Math.max(
         0,

@@ -1,4 +1,4 @@
-import { findReleaseByTag, listReleases, type Release } from '../../remote/github/releases.js';
+import { findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
 import type { Found } from '../../remote/github/survey-query.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
 import { type InspectedPackage, inspectRelease } from '../../remote/sources/inspect-release.js';
@@ -12,8 +12,8 @@ const MOST_SINGLE_LOOKUPS = 3;
 /** One repository during a run. Its plugins share every look-up and download. */
 export class RepositoryView {
   readonly headings: ReleaseHeading[];
-  readonly #surveyed: Map<string, Release>;
-  readonly #confirmed = new Map<string, Release | undefined>();
+  readonly #surveyed: Map<string, RemoteRelease>;
+  readonly #confirmed = new Map<string, RemoteRelease | undefined>();
   readonly #packages = new Map<string, Promise<InspectedPackage[]>>();
   #hasAll = false;
 
@@ -26,12 +26,12 @@ export class RepositoryView {
   }
 
   /** With its assets, if the survey brought them. */
-  surveyed(tag: string): Release | undefined {
+  surveyed(tag: string): RemoteRelease | undefined {
     return this.#surveyed.get(tag);
   }
 
   /** As REST has it, which alone tells a whole asset from half of one. Undefined if it has gone meanwhile. */
-  async confirmed(tag: string): Promise<Release | undefined> {
+  async confirmed(tag: string): Promise<RemoteRelease | undefined> {
     const surveyed = this.#surveyed.get(tag);
     if (surveyed?.isUploading !== undefined) return surveyed;
     if (this.#hasAll || this.#confirmed.has(tag)) return this.#confirmed.get(tag);
@@ -44,7 +44,7 @@ export class RepositoryView {
     return this.#confirmed.get(tag);
   }
 
-  packages(release: Release, choices: readonly AssetChoice[]): Promise<InspectedPackage[]> {
+  packages(release: RemoteRelease, choices: readonly AssetChoice[]): Promise<InspectedPackage[]> {
     const key = JSON.stringify([release.tag, choices]);
     const packages = this.#packages.get(key) ?? inspectRelease(this.inspector, release, choices);
     this.#packages.set(key, packages);

@@ -1,52 +1,56 @@
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
-import { approvedState, fingerprintOf, type Note } from '../../registry/read/skipped-releases.js';
-import type { Assessor } from './judge-release.js';
+import { approvedState, fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import type { Judge } from './judge-release.js';
 import { HeldPulls } from './held-pulls.js';
-import { Notebook } from './sync-state.js';
+import { SyncState } from './sync-state.js';
 import { RepositoryView } from './repository-view.js';
 
 /** Whether what an earlier run noted of a plugin's releases still holds. */
-export class NoteCheck {
+export class SkipCheck {
   /** @param current The plugin, with what this run has listed so far. */
   constructor(
-    private readonly follower: Assessor & { heldPulls?: HeldPulls },
+    private readonly run: Judge & { heldPulls?: HeldPulls },
     private readonly view: RepositoryView,
-    private readonly notebook: Notebook,
+    private readonly state: SyncState,
     private readonly current: () => Plugin,
   ) {}
 
-  fingerprint(release: Release, { outcome, version, needs = [] }: Pick<Note, 'outcome' | 'version' | 'needs'>): string {
-    const { registry, outlines } = this.follower;
+  fingerprint(
+    release: RemoteRelease,
+    { outcome, version, needs = [] }: Pick<SkippedRelease, 'outcome' | 'version' | 'needs'>,
+  ): string {
+    const { registry, digests } = this.run;
     const approved =
       outcome === 'held' && isVersion(version)
         ? approvedState(this.current(), (each) => comparePrecedence(each, version) <= 0)
         : this.current().versions[0]?.version;
     const installable = needs.map((id) => {
-      const { versions, yanked = [], unpinned = [] } = outlines.get(id) ?? {};
+      const { versions, yanked = [], unpinned = [] } = digests.get(id) ?? {};
       return versions?.filter((each) => !yanked.includes(each) && !unpinned.includes(each));
     });
     return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable]);
   }
 
-  /** The notes of held releases, without those that are known to be gone. */
-  held(): Note[] {
+  /** The held releases, without those that are known to be gone. */
+  held(): SkippedRelease[] {
     const { headings, found } = this.view;
-    const exists = ({ tag }: Note): boolean => !found.hasAllHeadings || headings.some((each) => each.tag === tag);
-    return this.notebook.notes.filter((note) => note.outcome === 'held' && exists(note));
+    const exists = ({ tag }: SkippedRelease): boolean =>
+      !found.hasAllHeadings || headings.some((each) => each.tag === tag);
+    return this.state.skipped.filter((skip) => skip.outcome === 'held' && exists(skip));
   }
 
-  /** Whether a note still says what a new download would. */
-  stands(note: Note, release: Release | undefined): boolean {
-    const lacksPull = note.outcome === 'held' && this.follower.heldPulls && note.pull === undefined;
+  /** Whether what is remembered still says what a new download would. */
+  stands(skip: SkippedRelease, release: RemoteRelease | undefined): boolean {
+    const lacksPull = skip.outcome === 'held' && this.run.heldPulls && skip.pull === undefined;
     if (
       lacksPull ||
-      (note.rival !== undefined && !this.held().some(({ tag }) => tag === note.rival)) ||
-      note.fingerprint === '' ||
-      !(note.file ?? `${this.current().path}/`).startsWith(`${this.current().path}/`)
+      (skip.rival !== undefined && !this.held().some(({ tag }) => tag === skip.rival)) ||
+      skip.fingerprint === '' ||
+      !(skip.file ?? `${this.current().path}/`).startsWith(`${this.current().path}/`)
     )
       return false;
-    return !release || note.fingerprint === this.fingerprint(release, note);
+    return !release || skip.fingerprint === this.fingerprint(release, skip);
   }
 }

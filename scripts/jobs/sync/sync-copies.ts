@@ -39,12 +39,12 @@ import { RateLimited } from '../../util/http/retry.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { asPackage } from '../../packages/in-tree.js';
-import { approvedState, type Note } from '../../registry/read/skipped-releases.js';
+import { approvedState, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
-import { type Assessment, judgeDraft, UnmetDependencies } from './judge-release.js';
+import { type Judgement, judgeDraft, UnmetDependencies } from './judge-release.js';
 import { reasonOf } from './classify-release.js';
-import { type Followed, type Follower, Ledger, type Subject } from './sync-outcome.js';
-import { Notebook } from './sync-state.js';
+import { type Synced, type SyncRun, SyncOutcome, type Subject } from './sync-outcome.js';
+import { SyncState } from './sync-state.js';
 
 /** The rest wait for the next run, since each costs several requests. */
 const MOST_TAGS_IN_A_RUN = 10;
@@ -65,7 +65,7 @@ export const isFollowedCopy = (plugin: Plugin): boolean =>
 
 /** Where new versions may be, lowest first. Undefined if the repository or the branch is not there. */
 async function placesToLook(
-  { inspector: { github } }: Follower,
+  { inspector: { github } }: SyncRun,
   { plugin, claim }: Subject,
   { folder, branch, tag }: CopiedFrom,
 ): Promise<CopiedFrom[] | undefined> {
@@ -89,13 +89,13 @@ async function placesToLook(
 
 /** A text says why the folder is no new version. Throws a Failure if it is meant as one and cannot be listed. */
 async function assessCopy(
-  follower: Follower,
+  run: SyncRun,
   plugin: Plugin,
   url: string,
   from: CopiedFrom,
   contents: Contents,
-): Promise<Assessment | string> {
-  const { registry, inspector } = follower;
+): Promise<Judgement | string> {
+  const { registry, inspector } = run;
   const { settings } = registry;
   const packed = asPackage(contents, plugin.id, settings.host);
   const inspection = inspectContents(packed, settings);
@@ -112,7 +112,7 @@ async function assessCopy(
   const repository = await findRepository(inspector.github, repositoryName(url));
   if (!repository) throw repositoryNotFound(url);
 
-  const standing = standingOf(plugin, follower.pastOf(plugin) ?? NO_PAST);
+  const standing = standingOf(plugin, run.pastOf(plugin) ?? NO_PAST);
   const drafted = withPackageFacts(carriedOver(plugin, standing, number), inspection, settings.host);
   const entry = withoutUndefined({
     ...(await withNewListing(drafted, inspection, standing.shown, plugin, inspector)),
@@ -136,7 +136,7 @@ async function assessCopy(
         ]
       : []),
   ];
-  const judged = await judgeDraft(follower, plugin, {
+  const judged = await judgeDraft(run, plugin, {
     version,
     packages: [await inspectPacked(packed, version, inspector)],
     known: { repository },
@@ -149,13 +149,13 @@ async function assessCopy(
   return { ...judged, files: [...packageFolderFiles(contents), ...documents] };
 }
 
-async function take(follower: Follower, ledger: Ledger, { claim, notebook }: Subject, from: CopiedFrom): Promise<void> {
-  const { registry, inspector, heldPulls, dryRun } = follower;
-  const { source, settings } = registry;
+async function take(run: SyncRun, outcome: SyncOutcome, { claim, state }: Subject, from: CopiedFrom): Promise<void> {
+  const { registry, inspector, heldPulls, dryRun } = run;
+  const { tree, settings } = registry;
   const tag = from.tag ?? from.branch ?? '';
-  const { plugin } = ledger;
-  const note = notebook.find(tag);
-  const fingerprintOf = (content: unknown, { outcome }: Pick<Note, 'outcome'>): string =>
+  const { plugin } = outcome;
+  const skip = state.find(tag);
+  const fingerprintOf = (content: unknown, { outcome }: Pick<SkippedRelease, 'outcome'>): string =>
     sha256(
       JSON.stringify([
         content,
@@ -165,17 +165,17 @@ async function take(follower: Follower, ledger: Ledger, { claim, notebook }: Sub
       ]),
     ).slice(0, 16);
   const stands = (content: unknown): boolean =>
-    note !== undefined &&
-    note.fingerprint === fingerprintOf(content, note) &&
-    !(note.outcome === 'held' && heldPulls && note.pull === undefined);
+    skip !== undefined &&
+    skip.fingerprint === fingerprintOf(content, skip) &&
+    !(skip.outcome === 'held' && heldPulls && skip.pull === undefined);
   if (copiesOf(plugin).some((each) => each.from.commit === from.commit)) {
-    notebook.set(tag, undefined);
+    state.set(tag, undefined);
     return;
   }
   if (from.tag !== undefined && stands(from.commit)) return;
 
   let content: unknown = from.commit;
-  const noteOf = (rest: Omit<Note, 'tag' | 'fingerprint'>): Note => ({
+  const skipOf = (rest: Omit<SkippedRelease, 'tag' | 'fingerprint'>): SkippedRelease => ({
     tag,
     fingerprint: fingerprintOf(content, rest),
     ...rest,
@@ -184,85 +184,85 @@ async function take(follower: Follower, ledger: Ledger, { claim, notebook }: Sub
     const files = await filesToCopy(inspector.github, claim.url, from);
     // A branch moves with every commit to the repository, so there the folder's own files decide.
     if (from.tag === undefined && stands((content = files))) return;
-    const last = copiesOf(plugin).findLast(({ version }) => !dryRun || source.read(version.file, Infinity));
-    const known = last && contentsOfFolder(source, besideEntry(last.version, 'package'), settings.limits).files;
+    const last = copiesOf(plugin).findLast(({ version }) => !dryRun || tree.read(version.file, Infinity));
+    const known = last && contentsOfFolder(tree, besideEntry(last.version, 'package'), settings.limits).files;
     const difference = known && compareCopy(known, files);
     const isSame = difference?.altered.length === 0 && difference.lacking === 0;
-    const outcome = isSame
+    const judged = isSame
       ? 'Its files have not changed.'
-      : await assessCopy(follower, plugin, claim.url, from, await copyFiles(inspector, claim.url, files, known));
-    if (typeof outcome === 'string')
-      notebook.set(tag, isSame && from.tag === undefined ? undefined : noteOf({ outcome: 'other', reason: outcome }));
-    else await ledger.settle(outcome, noteOf);
+      : await assessCopy(run, plugin, claim.url, from, await copyFiles(inspector, claim.url, files, known));
+    if (typeof judged === 'string')
+      state.set(tag, isSame && from.tag === undefined ? undefined : skipOf({ outcome: 'other', reason: judged }));
+    else await outcome.settle(judged, skipOf);
   } catch (error) {
     const findings = findingsOf(error);
     if (findings.some(isServiceFault)) throw error;
-    const unusable = noteOf({ outcome: 'unusable', reason: reasonOf(findings) });
-    notebook.set(tag, error instanceof UnmetDependencies ? { ...unusable, fingerprint: '' } : unusable);
+    const unusable = skipOf({ outcome: 'unusable', reason: reasonOf(findings) });
+    state.set(tag, error instanceof UnmetDependencies ? { ...unusable, fingerprint: '' } : unusable);
   }
 }
 
-async function follow(follower: Follower, ledger: Ledger, subject: Subject): Promise<void> {
-  const { plugin, claim, notebook } = subject;
+async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): Promise<void> {
+  const { plugin, claim, state } = subject;
   const newest = newestOf(plugin).entry.copied_from;
   if (!newest || (newest.tag ?? newest.branch) === undefined) return;
-  const places = await placesToLook(follower, subject, newest);
+  const places = await placesToLook(run, subject, newest);
   if (!places) {
     const message = `${claim.url}${newest.branch ? `, or its branch ${quote(newest.branch)},` : ''} is deleted or private, so "${plugin.id}" is not followed.`;
-    ledger.warn(
+    outcome.warn(
       'repository-not-found',
       message,
       'Its versions stay listed. A private repository needs PLUGDEX_READ_TOKEN.',
     );
     return;
   }
-  const unnoted = places.filter(({ tag }) => tag !== undefined && !notebook.find(tag));
+  const unnoted = places.filter(({ tag }) => tag !== undefined && !state.find(tag));
   const postponed = unnoted.slice(MOST_TAGS_IN_A_RUN);
-  for (const from of places) if (!postponed.includes(from)) await take(follower, ledger, subject, from);
+  for (const from of places) if (!postponed.includes(from)) await take(run, outcome, subject, from);
   if (postponed.length > 0)
-    ledger.warn(
+    outcome.warn(
       'release-waiting',
       `"${plugin.id}" has ${count(postponed.length, 'further tag')}.`,
       'The next run goes on with them.',
     );
 
-  for (const note of notebook.notes) {
-    const isGone = !places.some(({ tag, branch }) => (tag ?? branch) === note.tag);
-    if (isGone || (note.outcome === 'held' && findVersion(ledger.plugin, note.version ?? '')))
-      notebook.set(note.tag, undefined);
-    else if (note.reason !== UNVERSIONED) await ledger.announce(note);
+  for (const skip of state.skipped) {
+    const isGone = !places.some(({ tag, branch }) => (tag ?? branch) === skip.tag);
+    if (isGone || (skip.outcome === 'held' && findVersion(outcome.plugin, skip.version ?? '')))
+      state.set(skip.tag, undefined);
+    else if (skip.reason !== UNVERSIONED) await outcome.announce(skip);
     else {
-      ledger.outcome.passedOver.push({ id: plugin.id, tag: note.tag, reason: 'unversioned' });
-      ledger.warn(
+      outcome.synced.passedOver.push({ id: plugin.id, tag: skip.tag, reason: 'unversioned' });
+      outcome.warn(
         'release-passed-over',
         `The folder of "${plugin.id}" has changed, but has no version to raise.`,
         'Give its manifest a version, or run `plugdex add` on the folder again.',
       );
     }
   }
-  await ledger.closeObsolete();
+  await outcome.closeObsolete();
 }
 
 /** One plugin's trouble stops no other, but a spent quota stops all. Each run starts elsewhere, so that all get a turn. */
-export async function followCopies(
-  follower: Follower,
+export async function syncCopies(
+  run: SyncRun,
   plugins: readonly Plugin[],
-): Promise<{ outcomes: Followed[]; left: number }> {
-  const { registry, dryRun, now } = follower;
+): Promise<{ outcomes: Synced[]; left: number }> {
+  const { registry, dryRun, now } = run;
   const first = Math.floor(now / 1000) % Math.max(plugins.length, 1);
   const watch = new OutageWatch();
-  const run = { isLimited: false };
+  const quota = { isLimited: false };
   const outcomes = await inParallel([...plugins.slice(first), ...plugins.slice(0, first)], async (plugin) => {
-    if (run.isLimited || watch.isDown) return undefined;
-    const claim = repositoryOf(plugin, namesSeveralRepositories(plugin) ? follower.pastOf(plugin) : undefined);
-    const subject = { plugin, claim, notebook: new Notebook(registry, plugin.id, dryRun) };
-    const ledger = new Ledger(follower, subject);
-    await follow(follower, ledger, subject).catch((error: unknown) => {
-      ledger.fail(error);
-      if (error instanceof RateLimited) run.isLimited = true;
+    if (quota.isLimited || watch.isDown) return undefined;
+    const claim = repositoryOf(plugin, namesSeveralRepositories(plugin) ? run.pastOf(plugin) : undefined);
+    const subject = { plugin, claim, state: new SyncState(registry, plugin.id, dryRun) };
+    const outcome = new SyncOutcome(run, subject);
+    await syncCopy(run, outcome, subject).catch((error: unknown) => {
+      outcome.fail(error);
+      if (error instanceof RateLimited) quota.isLimited = true;
     });
-    watch.record(ledger.outcome.findings.some(isOutage));
-    return ledger.outcome;
+    watch.record(outcome.synced.findings.some(isOutage));
+    return outcome.synced;
   });
   return { outcomes: outcomes.filter((each) => each !== undefined), left: outcomes.filter((each) => !each).length };
 }

@@ -6,15 +6,15 @@ import { findVersion, newestOf, type Plugin, withVersion } from '../../model/plu
 import { collisionKey } from '../../model/package/file-names.js';
 import { hashesOf, type RepositoryClaim } from '../../model/plugin/standing.js';
 import { quote, shorten } from '../../util/text.js';
-import { branchOf, type Note } from '../../registry/read/skipped-releases.js';
+import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { createVersion, rewriteEntry } from '../../registry/write/write-entry.js';
-import type { Assessment, Assessor } from './judge-release.js';
+import type { Judgement, Judge } from './judge-release.js';
 import { HeldPulls } from './held-pulls.js';
-import { Notebook } from './sync-state.js';
+import { SyncState } from './sync-state.js';
 import { closeObsoletePulls } from './obsolete-pulls.js';
 import type { PassedOverRelease } from './own-releases.js';
 
-export interface Follower extends Assessor {
+export interface SyncRun extends Judge {
   /** Present with --open-prs. */
   heldPulls?: HeldPulls;
   dryRun: boolean;
@@ -25,7 +25,7 @@ export interface Written {
   version: string;
 }
 
-export interface Followed {
+export interface Synced {
   findings: Finding[];
   added: Written[];
   held: Written[];
@@ -34,7 +34,7 @@ export interface Followed {
   writes: string[];
 }
 
-export const nothingFollowed = (findings: Finding[] = []): Followed => ({
+export const nothingSynced = (findings: Finding[] = []): Synced => ({
   findings,
   added: [],
   held: [],
@@ -45,45 +45,45 @@ export const nothingFollowed = (findings: Finding[] = []): Followed => ({
 export interface Subject {
   plugin: Plugin;
   claim: RepositoryClaim;
-  notebook: Notebook;
+  state: SyncState;
 }
 
-type HeldContent = Pick<Note, 'outcome' | 'version' | 'hashes' | 'reason'>;
+type HeldContent = Pick<SkippedRelease, 'outcome' | 'version' | 'hashes' | 'reason'>;
 
 /** Lists, holds and tells of one plugin's new versions. Each outcome is written at once, so that an outage loses none. */
-export class Ledger {
-  readonly outcome = nothingFollowed();
+export class SyncOutcome {
+  readonly synced = nothingSynced();
   plugin: Plugin;
-  /** Something is left for the next run that no note would remind it of. */
+  /** Something is left for the next run that nothing in its state would remind it of. */
   hasLooseEnds = false;
-  readonly #notebook: Notebook;
+  readonly #state: SyncState;
   /** The file that findings stand on. It exists, also in a dry run. */
   readonly #file: string;
 
   constructor(
-    private readonly follower: Follower,
-    { plugin, notebook }: Subject,
+    private readonly run: SyncRun,
+    { plugin, state }: Subject,
   ) {
     this.plugin = plugin;
-    this.#notebook = notebook;
+    this.#state = state;
     this.#file = newestOf(plugin).file;
   }
 
   warn(code: Code, message: string, hint: string): void {
     const found = finding(code, message, hint, { file: this.#file });
-    this.outcome.findings.push(found.severity === 'error' ? asWarning(found) : found);
+    this.synced.findings.push(found.severity === 'error' ? asWarning(found) : found);
   }
 
   /** Tells why the plugin could not be followed to the end. */
   fail(error: unknown): void {
     const findings = isAboutOnePath(error) ? systemFailure(error).diagnostics.map(asWarning) : findingsOf(error);
-    this.outcome.findings.push(...findings.map((each) => ({ ...each, file: this.#file, at: undefined })));
+    this.synced.findings.push(...findings.map((each) => ({ ...each, file: this.#file, at: undefined })));
   }
 
-  #list({ version, files }: Assessment): boolean {
-    const { registry, dryRun } = this.follower;
+  #list({ version, files }: Judgement): boolean {
+    const { registry, dryRun } = this.run;
     const { id, path } = this.plugin;
-    const stray = registry.source
+    const stray = registry.tree
       .list(path)
       .find(({ name, kind }) => kind !== 'folder' && collisionKey(name) === collisionKey(version.version));
     if (stray) {
@@ -100,42 +100,42 @@ export class Ledger {
     // Another run got there first, and what it wrote went through the same gate.
     else if (!dryRun && !createVersion(registry.root, version, files)) return false;
     this.plugin = withVersion(this.plugin, dryRun ? version : withDocuments(version, files));
-    this.outcome.added.push({ id, version: version.version });
-    this.outcome.writes.push(`${isPinning ? 'pin' : 'write'} ${version.file}`);
+    this.synced.added.push({ id, version: version.version });
+    this.synced.writes.push(`${isPinning ? 'pin' : 'write'} ${version.file}`);
     return true;
   }
 
-  async #offer(note: Note, assessment: Assessment): Promise<void> {
-    const { heldPulls } = this.follower;
-    const { file } = assessment.version;
+  async #offer(skip: SkippedRelease, judgement: Judgement): Promise<void> {
+    const { heldPulls } = this.run;
+    const { file } = judgement.version;
     // Noted first, so that a run which is killed here leaves no pull request that nothing knows of.
-    const offered = heldPulls ? { ...note, file } : note;
-    this.#notebook.set(note.tag, offered);
+    const offered = heldPulls ? { ...skip, file } : skip;
+    this.#state.set(skip.tag, offered);
     try {
-      const { number, did } = (await heldPulls?.offer(assessment, branchOf(this.plugin.id, note))) ?? {};
-      if (did) this.outcome.writes.push(`${did} ${did === 'open' ? 'a' : 'the'} pull request for ${file}`);
-      this.#notebook.set(note.tag, { ...offered, pull: number });
+      const { number, did } = (await heldPulls?.offer(judgement, branchOf(this.plugin.id, skip))) ?? {};
+      if (did) this.synced.writes.push(`${did} ${did === 'open' ? 'a' : 'the'} pull request for ${file}`);
+      this.#state.set(skip.tag, { ...offered, pull: number });
     } catch (error) {
-      this.outcome.findings.push(...findingsOf(error));
+      this.synced.findings.push(...findingsOf(error));
     }
   }
 
   /** Lists a version that passed, and holds one that did not. Returns whether it is listed. */
-  async settle(assessment: Assessment, noteOf: (content: HeldContent) => Note): Promise<boolean> {
-    const { version, doubts } = assessment;
+  async settle(judgement: Judgement, skipOf: (content: HeldContent) => SkippedRelease): Promise<boolean> {
+    const { version, doubts } = judgement;
     const reason = shorten(doubts.map(({ message }) => message).join(' '), 1000);
-    const note = noteOf({ outcome: 'held', version: version.version, hashes: hashesOf(version), reason });
+    const skip = skipOf({ outcome: 'held', version: version.version, hashes: hashesOf(version), reason });
     if (doubts.length > 0) {
-      await this.#offer(note, assessment);
+      await this.#offer(skip, judgement);
       return false;
     }
-    const isListed = this.#list(assessment);
-    this.#notebook.set(note.tag, undefined);
+    const isListed = this.#list(judgement);
+    this.#state.set(skip.tag, undefined);
     return isListed;
   }
 
-  async announce({ tag, outcome, reason, version = '', pull }: Note): Promise<void> {
-    const [{ id }, { heldPulls }] = [this.plugin, this.follower];
+  async announce({ tag, outcome, reason, version = '', pull }: SkippedRelease): Promise<void> {
+    const [{ id }, { heldPulls }] = [this.plugin, this.run];
     if (outcome === 'unusable')
       this.warn(
         'release-unusable',
@@ -143,7 +143,7 @@ export class Ledger {
         'The author can mend its assets or publish a new release. It is not downloaded again until it changes.',
       );
     if (outcome !== 'held' || (pull !== undefined && (await heldPulls?.isDeclined(pull)))) return;
-    this.outcome.held.push({ id, version });
+    this.synced.held.push({ id, version });
     const hint =
       pull !== undefined
         ? `Merge pull request ${pull} to approve it, or close that to decline.`
@@ -154,7 +154,7 @@ export class Ledger {
   }
 
   async closeObsolete(): Promise<void> {
-    const { heldPulls } = this.follower;
-    if (heldPulls) this.outcome.writes.push(...(await closeObsoletePulls(this.plugin, this.#notebook, heldPulls)));
+    const { heldPulls } = this.run;
+    if (heldPulls) this.synced.writes.push(...(await closeObsoletePulls(this.plugin, this.#state, heldPulls)));
   }
 }

@@ -1,5 +1,5 @@
 /** Groups plugins by repository, and works through those. */
-import { type Sighting, survey } from '../../remote/github/survey.js';
+import { type SurveyAnswer, survey } from '../../remote/github/survey.js';
 import type { SurveyTarget } from '../../remote/github/survey-query.js';
 import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { newestOf, type Plugin } from '../../model/plugin/plugin.js';
@@ -10,11 +10,11 @@ import { groupBy, memoize, unique } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
-import type { Note } from '../../registry/read/skipped-releases.js';
+import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { isInShard, type Shard } from '../../registry/scan/shards.js';
-import { PluginRun } from './sync-plugin.js';
-import { type Followed, type Follower, nothingFollowed, type Subject } from './sync-outcome.js';
-import { Notebook } from './sync-state.js';
+import { PluginSync } from './sync-plugin.js';
+import { type Synced, type SyncRun, nothingSynced, type Subject } from './sync-outcome.js';
+import { SyncState } from './sync-state.js';
 import { unseenRepository } from './notices.js';
 import { RepositoryView } from './repository-view.js';
 
@@ -37,23 +37,23 @@ export function isFollowed(plugin: Plugin): boolean {
 }
 
 /** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
-function tagsToWatch(notes: readonly Note[]): string[] {
-  const rank = ({ outcome, isOvertaken }: Note): number => (outcome === 'other' ? 1 : isOvertaken ? 2 : 0);
-  const numberOf = ({ tag }: Note): string => readTag(tag).number ?? '0.0.0';
-  const ranked = notes.toSorted((a, b) => rank(a) - rank(b) || comparePrecedence(numberOf(b), numberOf(a)));
+function tagsToWatch(skipped: readonly SkippedRelease[]): string[] {
+  const rank = ({ outcome, isOvertaken }: SkippedRelease): number => (outcome === 'other' ? 1 : isOvertaken ? 2 : 0);
+  const numberOf = ({ tag }: SkippedRelease): string => readTag(tag).number ?? '0.0.0';
+  const ranked = skipped.toSorted((a, b) => rank(a) - rank(b) || comparePrecedence(numberOf(b), numberOf(a)));
   return unique(ranked.map(({ tag }) => tag)).slice(0, MOST_WATCHED_RELEASES);
 }
 
-export function targetsOf(plugins: readonly Plugin[], shard: Shard, follower: Follower): Target[] {
-  const { registry, dryRun, now } = follower;
+export function targetsOf(plugins: readonly Plugin[], shard: Shard, run: SyncRun): Target[] {
+  const { registry, dryRun, now } = run;
   const claims = plugins.map((plugin) => {
     const needsPast = isInShard(plugin.id, shard) && namesSeveralRepositories(plugin);
-    return { plugin, claim: repositoryOf(plugin, needsPast ? follower.pastOf(plugin) : undefined) };
+    return { plugin, claim: repositoryOf(plugin, needsPast ? run.pastOf(plugin) : undefined) };
   });
   return [...groupBy(claims, ({ claim }) => claim.url.toLowerCase())].flatMap(([key, residents]): Target[] => {
     const subjects = residents
       .filter(({ plugin }) => isInShard(plugin.id, shard) && isFollowed(plugin))
-      .map((each) => ({ ...each, notebook: new Notebook(registry, each.plugin.id, dryRun) }));
+      .map((each) => ({ ...each, state: new SyncState(registry, each.plugin.id, dryRun) }));
     if (!subjects[0]) return [];
     return [
       {
@@ -62,73 +62,73 @@ export function targetsOf(plugins: readonly Plugin[], shard: Shard, follower: Fo
         residents: residents.map(({ plugin }) => plugin),
         name: repositoryName(subjects[0].claim.url),
         releases: RECENT_RELEASES,
-        tags: tagsToWatch(subjects.flatMap(({ notebook }) => notebook.notes)),
-        wantsAllHeadings: (found) => subjects.some(({ plugin, notebook }) => !notebook.bookmarkFor(plugin, found, now)),
+        tags: tagsToWatch(subjects.flatMap(({ state }) => state.skipped)),
+        wantsAllHeadings: (found) => subjects.some(({ plugin, state }) => !state.bookmarkFor(plugin, found, now)),
       },
     ];
   });
 }
 
 /** Follows a repository's plugins in turn, so that each knows what the one before has just pinned. */
-async function followRepository(
-  follower: Follower,
+async function syncRepository(
+  run: SyncRun,
   { subjects, residents }: Target,
-  sighting: Sighting,
-): Promise<{ outcomes: Followed[]; isLimited: boolean }> {
-  if (sighting.kind !== 'found')
+  answer: SurveyAnswer,
+): Promise<{ outcomes: Synced[]; isLimited: boolean }> {
+  if (answer.kind !== 'found')
     return {
-      outcomes: subjects.map(({ plugin, claim }) => nothingFollowed([unseenRepository(plugin, claim, sighting)])),
+      outcomes: subjects.map(({ plugin, claim }) => nothingSynced([unseenRepository(plugin, claim, answer)])),
       isLimited: false,
     };
-  const view = new RepositoryView(follower.inspector, sighting);
+  const view = new RepositoryView(run.inspector, answer);
   const current = new Map(residents.map((plugin) => [plugin.id, plugin]));
-  const outcomes: Followed[] = [];
+  const outcomes: Synced[] = [];
   for (const subject of subjects) {
     const { id } = subject.plugin;
     // The branch's history does not change during a run, and one plugin may have hundreds of new releases.
-    const pastOf = memoize(() => follower.pastOf(subject.plugin));
-    const run = new PluginRun(
-      { ...follower, pastOf: () => pastOf(id) },
+    const pastOf = memoize(() => run.pastOf(subject.plugin));
+    const one = new PluginSync(
+      { ...run, pastOf: () => pastOf(id) },
       subject,
       view,
       [...current.values()].filter((each) => each.id !== id),
     );
-    outcomes.push(run.outcome);
+    outcomes.push(one.synced);
     try {
-      await run.run();
+      await one.sync();
     } catch (error) {
-      run.ledger.fail(error);
+      one.outcome.fail(error);
       if (error instanceof RateLimited) return { outcomes, isLimited: true };
     }
-    current.set(id, run.plugin);
+    current.set(id, one.plugin);
   }
   return { outcomes, isLimited: false };
 }
 
 /** Works through the targets until they are done or GitHub stops answering. Returns those that are left. */
-export async function followAll(
-  follower: Follower,
+export async function syncRepositories(
+  run: SyncRun,
   targets: readonly Target[],
-  onBatch: (outcomes: Followed[], left: ReadonlySet<Target>) => void,
+  onBatch: (outcomes: Synced[], left: ReadonlySet<Target>) => void,
 ): Promise<Set<Target>> {
   const left = new Set(targets);
   const watch = new OutageWatch();
-  const run = { isLimited: false };
+  const quota = { isLimited: false };
   try {
-    for await (const batch of survey(follower.inspector.github, targets)) {
-      const outcomes = await inParallel(batch, async ([target, sighting]) => {
-        const followed = await followRepository(follower, target, sighting);
-        if (followed.isLimited) run.isLimited = true;
+    for await (const batch of survey(run.inspector.github, targets)) {
+      const outcomes = await inParallel(batch, async ([target, answer]) => {
+        const synced = await syncRepository(run, target, answer);
+        if (synced.isLimited) quota.isLimited = true;
         else left.delete(target);
-        return followed.outcomes;
+        return synced.outcomes;
       });
       for (const { writes, findings } of outcomes.flat())
         if (writes.length > 0 || findings.some(isOutage)) watch.record(findings.some(isOutage));
       onBatch(outcomes.flat(), left);
-      if (watch.isDown || run.isLimited) break;
+      if (watch.isDown || quota.isLimited) break;
     }
   } catch (error) {
-    onBatch([nothingFollowed(findingsOf(error))], left);
+    onBatch([nothingSynced(findingsOf(error))], left);
   }
   return left;
 }

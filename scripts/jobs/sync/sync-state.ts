@@ -5,10 +5,10 @@ import { differs } from '../../util/plain-data.js';
 import type { Registry } from '../../registry/read/open-registry.js';
 import {
   type Bookmark,
-  type Note,
-  type NotesFile,
-  readNotesFile,
-  writeNotesFile,
+  type SkippedRelease,
+  type SkippedFile,
+  readSkippedFile,
+  writeSkippedFile,
 } from '../../registry/read/skipped-releases.js';
 
 /** How long a bookmark is believed. A release that comes as another goes, both far down the list, leaves no other sign. */
@@ -20,54 +20,54 @@ const markOf = (plugin: Plugin, { mark, repository }: Found): string =>
     16,
   );
 
-/** One plugin's notes during a run. Each change is written at once, so that a killed run loses none. */
-export class Notebook {
-  #file: NotesFile;
+/** One plugin's skipped releases during a run. Each change is written at once, so that a killed run loses none. */
+export class SyncState {
+  #file: SkippedFile;
 
   constructor(
     private readonly registry: Registry,
     private readonly id: string,
     private readonly dryRun: boolean,
   ) {
-    this.#file = readNotesFile(registry.source, id);
+    this.#file = readSkippedFile(registry.tree, id);
   }
 
-  get notes(): Note[] {
+  get skipped(): SkippedRelease[] {
     return this.#file.releases;
   }
 
-  get retired(): Note[] {
+  get retired(): SkippedRelease[] {
     return this.#file.retired;
   }
 
-  find(tag: string): Note | undefined {
-    return this.notes.find((each) => each.tag === tag);
+  find(tag: string): SkippedRelease | undefined {
+    return this.skipped.find((each) => each.tag === tag);
   }
 
-  #update(changes: Partial<NotesFile>): void {
+  #update(changes: Partial<SkippedFile>): void {
     const file = { ...this.#file, ...changes };
-    if (differs(file, this.#file) && !this.dryRun) writeNotesFile(this.registry.root, this.id, file);
+    if (differs(file, this.#file) && !this.dryRun) writeSkippedFile(this.registry.root, this.id, file);
     this.#file = file;
   }
 
-  /** A held note that goes may leave a pull request behind, and is retired until that is seen to. */
-  set(tag: string, note: Note | undefined): void {
+  /** A held release that goes may leave a pull request behind, and is retired until that is seen to. */
+  set(tag: string, skip: SkippedRelease | undefined): void {
     const old = this.find(tag);
-    if (!differs(old, note)) return;
+    if (!differs(old, skip)) return;
     const isSameOffer =
-      note?.outcome === 'held' &&
-      old?.version === note.version &&
-      old?.branch === note.branch &&
-      !differs(old?.hashes ?? note.hashes, note.hashes);
+      skip?.outcome === 'held' &&
+      old?.version === skip.version &&
+      old?.branch === skip.branch &&
+      !differs(old?.hashes ?? skip.hashes, skip.hashes);
     const leaves = old?.file !== undefined || old?.pull !== undefined;
     this.#update({
-      releases: [...this.notes.filter((each) => each !== old), ...(note ? [note] : [])],
-      retired: leaves && !(isSameOffer && note.file) ? [...this.retired, old] : this.retired,
+      releases: [...this.skipped.filter((each) => each !== old), ...(skip ? [skip] : [])],
+      retired: leaves && !(isSameOffer && skip.file) ? [...this.retired, old] : this.retired,
     });
   }
 
-  replaceRetired(note: Note, next: Note | undefined): void {
-    this.#update({ retired: this.retired.flatMap((each) => (each === note ? (next ?? []) : [each])) });
+  replaceRetired(skip: SkippedRelease, next: SkippedRelease | undefined): void {
+    this.#update({ retired: this.retired.flatMap((each) => (each === skip ? (next ?? []) : [each])) });
   }
 
   /** Undefined unless the list is as it was when it was last read whole. */

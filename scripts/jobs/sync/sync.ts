@@ -10,10 +10,10 @@ import { pastsAt } from '../../registry/read/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../../registry/read/skipped-releases.js';
 import { isInShard, parseShard } from '../../registry/scan/shards.js';
 import { updateAuthorIssue } from './author-issue.js';
-import { followCopies, isFollowedCopy } from './sync-copies.js';
+import { syncCopies, isFollowedCopy } from './sync-copies.js';
 import { HeldPulls } from './held-pulls.js';
-import { type Followed, type Follower, nothingFollowed, type Written } from './sync-outcome.js';
-import { followAll, isFollowed, targetsOf } from './sync-repositories.js';
+import { type Synced, type SyncRun, nothingSynced, type Written } from './sync-outcome.js';
+import { syncRepositories, isFollowed, targetsOf } from './sync-repositories.js';
 
 export interface SyncOptions extends JobOptions {
   /** Open a pull request for each version that needs review. */
@@ -30,7 +30,7 @@ export interface SyncResult extends JobResult {
   /** Waiting for a person. */
   held: Written[];
   /** Releases that are neither listed, held nor broken: nightly builds, other products, and second tags of one version. */
-  passed_over: Followed['passedOver'];
+  passed_over: Synced['passedOver'];
   /** False if the run was cut short. The next one starts where it stopped. */
   complete: boolean;
   /** What was written, or in a dry run would be. */
@@ -40,47 +40,47 @@ export interface SyncResult extends JobResult {
 /** Lists the new releases that pass the gate, and holds the rest. One plugin's trouble stops no other. */
 export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const registry = openRegistry(options);
-  const { root, source, env } = registry;
+  const { root, tree, env } = registry;
   const { dryRun = false } = options;
   const shard = parseShard(options.shard);
   const inspector = { ...inspectorFor(registry), readsCode: true };
   const { github } = inspector;
   const heldPulls = options.openPrs ? new HeldPulls(github, registry, shard, dryRun) : undefined;
-  const { plugins, errors, outlines } = await loadPlugins(registry);
-  const follower: Follower = {
+  const { plugins, errors, digests } = await loadPlugins(registry);
+  const run: SyncRun = {
     registry,
     inspector,
     heldPulls,
     dryRun,
     pastOf: pastsAt(registry),
-    outlines: new Map(outlines.map((outline) => [outline.id, outline])),
+    digests: new Map(digests.map((digest) => [digest.id, digest])),
     now: Date.now(),
   };
-  const all = targetsOf(plugins, shard, follower);
+  const all = targetsOf(plugins, shard, run);
   if (all.length > 0) proxiesOf(env);
 
   // Always starting at the top, a run that always ends early would never reach the same last plugins.
   const resumeFile = `.plugdex/resume/${shard.index}-of-${shard.total}.json`;
-  const { next: resumeAt } = readSyncFile(source, resumeFile);
+  const { next: resumeAt } = readSyncFile(tree, resumeFile);
   const start = Math.max(
     0,
     all.findIndex(({ key }) => key === resumeAt),
   );
-  const outcomes: Followed[] = [];
-  const left = await followAll(follower, [...all.slice(start), ...all.slice(0, start)], (batch, [next, ...rest]) => {
+  const outcomes: Synced[] = [];
+  const left = await syncRepositories(run, [...all.slice(start), ...all.slice(0, start)], (batch, [next, ...rest]) => {
     outcomes.push(...batch);
     if (!dryRun) writeSyncFile(root, resumeFile, next && { next: next.key });
     options.onProgress?.(all.length - rest.length - (next ? 1 : 0), all.length, 'Following releases');
   });
-  const copies = await followCopies(
-    follower,
+  const copies = await syncCopies(
+    run,
     plugins.filter((each) => isFollowedCopy(each) && isInShard(each.id, shard)),
   );
   outcomes.push(...copies.outcomes);
   const unfinished = left.size + copies.left;
   if (heldPulls && !dryRun)
     outcomes.push({
-      ...nothingFollowed(),
+      ...nothingSynced(),
       ...(await updateAuthorIssue(
         registry,
         github,
@@ -96,7 +96,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   ];
   const cutShort = `The run was cut short, with ${count(unfinished, 'repository', 'repositories')} to go. What is finished is kept, and the next run starts there.`;
   return {
-    ...resultOf(unfinished > 0 ? withRemark(findings, cutShort) : findings, source),
+    ...resultOf(unfinished > 0 ? withRemark(findings, cutShort) : findings, tree),
     added: outcomes.flatMap(({ added }) => added),
     held: outcomes.flatMap(({ held }) => held),
     passed_over: outcomes.flatMap(({ passedOver }) => passedOver),

@@ -39,11 +39,11 @@ export interface CodeReading {
   files: number;
 }
 
-export const hostIn = (ability: string): string | undefined => /^host:(.*)/.exec(ability)?.[1];
+export const domainIn = (ability: string): string | undefined => /^host:(.*)/.exec(ability)?.[1];
 
 export function describeAbility(ability: string): string {
   if (/^(host|import):/.test(ability))
-    return `${hostIn(ability) ? 'names' : 'fetches and runs'} ${ability.replace(/^\w+:/, '')}`;
+    return `${domainIn(ability) ? 'names' : 'fetches and runs'} ${ability.replace(/^\w+:/, '')}`;
   return own(ABILITIES, ability) ?? "uses the app's API for that";
 }
 
@@ -51,8 +51,8 @@ export function describeAbility(ability: string): string {
 export const permissionsFor = (ability: string, { permissions = {} }: HostProfile): string[] =>
   Object.entries(permissions).flatMap(([name, { abilities = [name] }]) => (abilities.includes(ability) ? name : []));
 
-/** Only a scope names a host. A bare `net` says that the network is used, and not what for. */
-export function coversHost(permissions: readonly string[], name: string, host: HostProfile): boolean {
+/** Only a scope names a domain. A bare `net` says that the network is used, and not what for. */
+export function coversDomain(permissions: readonly string[], name: string, host: HostProfile): boolean {
   return permissions.some((permission) => {
     const [, kind = '', scope = ''] = /^([^:]+):(?:\w+:\/\/)?(\[.*\]|[^:/]+)/.exec(permission.toLowerCase()) ?? [];
     const fits = scope === name || (/^\*\..+\./.test(scope) && name.endsWith(scope.slice(1)));

@@ -4,7 +4,7 @@ import { LINK_KEYS } from './standing.js';
 import { differs, own } from '../../util/plain-data.js';
 
 /** What users read or follow, by key. Those of `extra` that a package states, or that decide what runs, are not words. */
-function wordsOf({ entry }: Version, host: HostProfile): [key: string, value: string][] {
+function listingTextOf({ entry }: Version, host: HostProfile): [key: string, value: string][] {
   const extra = Object.entries(entry.extra ?? {}).filter(
     ([key]) => !own(host.manifest?.extra, key) && !host.pinned_extra?.includes(key),
   );
@@ -15,7 +15,7 @@ function wordsOf({ entry }: Version, host: HostProfile): [key: string, value: st
 }
 
 /** The keys for which a version has the text or link of a suspect version, and of no trusted one. */
-export function wordsOnlyIn(
+export function textOnlyIn(
   version: Version,
   suspect: readonly Version[],
   trusted: readonly Version[],
@@ -23,9 +23,9 @@ export function wordsOnlyIn(
 ): string[] {
   if (suspect.length === 0) return [];
   const wordsIn = (versions: readonly Version[]): Set<string> =>
-    new Set(versions.flatMap((each) => wordsOf(each, host).map(String)));
+    new Set(versions.flatMap((each) => listingTextOf(each, host).map(String)));
   const [bad, good] = [wordsIn(suspect), wordsIn(trusted)];
-  return wordsOf(version, host)
+  return listingTextOf(version, host)
     .filter((each) => bad.has(String(each)) && !good.has(String(each)))
     .map(([key]) => key);
 }

@@ -20,8 +20,8 @@ const MOST_KINDS = 2000;
 const NAMESPACES =
   /^(https?:\/\/(www\.w3\.org|json-schema\.org|schema\.org)|http:\/\/(ns\.adobe\.com|purl\.org|xmlns\.com|www\.(opengis\.net|idpf\.org|inkscape\.org|sitemaps\.org|topografix\.com)|sodipodi\.sourceforge\.net|schemas\.(openxmlformats\.org|microsoft\.com|xmlsoap\.org|android\.com)))([/#]|$)/i;
 
-/** The host of a text that is a URL from its start. A sentence that mentions one is only words. */
-export function hostOf(text: string): string | undefined {
+/** The domain of a text that is a URL from its start. A sentence that mentions one is only words. */
+export function domainOf(text: string): string | undefined {
   if (text.length < 6 || !/^\s*(https?|wss?|ftps?|mqtts?):/i.test(text)) return undefined;
   const [, start] = /^\s*(\w+:[/\\]{2}[^/\\?#\s]*)([/\\?#]|\s*$)/.exec(text) ?? [];
   // What is not known may be a port or a path, once the name looks whole.
@@ -30,8 +30,8 @@ export function hostOf(text: string): string | undefined {
     '',
   );
   if (!known || NAMESPACES.test(text) || !URL.canParse(known)) return undefined;
-  const host = new URL(known).hostname.replace(/\.$/, '');
-  return /^(\[[\da-f:.]+\]|[\w-]+(\.[\w-]+)*)$/.test(host) && host.length < 254 ? host : undefined;
+  const domain = new URL(known).hostname.replace(/\.$/, '');
+  return /^(\[[\da-f:.]+\]|[\w-]+(\.[\w-]+)*)$/.test(domain) && domain.length < 254 ? domain : undefined;
 }
 
 export class Sightings {
@@ -60,8 +60,8 @@ export class Sightings {
   }
 
   addHostOf(text: string, position: number): void {
-    const host = hostOf(text);
-    this.add(host && `host:${host}`, position);
+    const domain = domainOf(text);
+    this.add(domain && `host:${domain}`, position);
   }
 
   #spots(places: ReadonlyMap<string, number>): [string, Spot][] {

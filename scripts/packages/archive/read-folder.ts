@@ -4,9 +4,9 @@ import { Failure, refusal } from '../../util/findings/finding.js';
 import { isLitter, whyNotInTree } from '../../model/package/file-names.js';
 import type { Limits } from '../../model/config/settings.js';
 import { byteSize, quote } from '../../util/text.js';
-import { type Child, listBelow, type Source } from '../../util/fs/file-tree.js';
+import { type Child, listBelow, type FileTree } from '../../util/fs/file-tree.js';
 import { HEAD_BYTES, isMachineCode } from './contents.js';
-import { EntryGate, linkRefusal } from './safe-paths.js';
+import { SafePaths, linkRefusal } from './safe-paths.js';
 
 /** A stored zip spends this much on a file's two headers, and also holds its name twice. */
 const ZIP_BYTES_PER_FILE = 76;
@@ -21,12 +21,12 @@ export const packageTooLarge = (limits: Limits): Failure =>
 
 /** Reads a folder as a package, by the same rules as an archive. Every file's bytes are kept. */
 export function contentsOfFolder(
-  source: Source,
+  tree: FileTree,
   folder: string,
   limits: Limits,
-  children: Child[] = listBelow(source, folder),
+  children: Child[] = listBelow(tree, folder),
 ): Contents {
-  const gate = new EntryGate({ ...limits, backslashes: false });
+  const paths = new SafePaths({ ...limits, backslashes: false });
   const files = new Map<string, PackageFile>();
   let packedSize = ZIP_END_BYTES;
   for (const { name, kind } of children) {
@@ -39,9 +39,9 @@ export function contentsOfFolder(
         `${quote(name)} in the package cannot be checked out everywhere: ${cause}.`,
         'Rename or remove it.',
       );
-    const bytes = source.read(`${folder}/${name}`, limits.package_bytes) ?? Buffer.alloc(0);
+    const bytes = tree.read(`${folder}/${name}`, limits.package_bytes) ?? Buffer.alloc(0);
     // macOS may hand back a name with its accents decomposed.
-    const path = gate.admit(name.normalize('NFC'), bytes.length, false);
+    const path = paths.admit(name.normalize('NFC'), bytes.length, false);
     packedSize += bytes.length + ZIP_BYTES_PER_FILE + 2 * Buffer.byteLength(path);
     if (packedSize > limits.package_bytes) throw packageTooLarge(limits);
     files.set(path, {

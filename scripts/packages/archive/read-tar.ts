@@ -5,7 +5,7 @@ import { Parser, type ReadEntry } from 'tar';
 import type { Limits } from '../../model/config/settings.js';
 import { quote } from '../../util/text.js';
 import type { Archive, FileVisitor } from './archive-file.js';
-import { EntryGate, linkRefusal, unpackedTooLarge } from './safe-paths.js';
+import { SafePaths, linkRefusal, unpackedTooLarge } from './safe-paths.js';
 
 type Event = { entry: ReadEntry } | { data: Buffer } | { end: true };
 
@@ -66,7 +66,7 @@ async function* eventsOf(archive: Archive, limits: Limits, isGzipped: boolean): 
 }
 
 export async function readTar(archive: Archive, limits: Limits, visit: FileVisitor, isGzipped: boolean): Promise<void> {
-  const gate = new EntryGate(limits);
+  const paths = new SafePaths(limits);
   const events = eventsOf(archive, limits, isGzipped);
 
   async function* bodyOf(entry: ReadEntry): AsyncIterable<Buffer> {
@@ -84,7 +84,7 @@ export async function readTar(archive: Archive, limits: Limits, visit: FileVisit
     const isFolder = entry.type === 'Directory';
     // On Windows the parser turns backslashes in `path` into slashes. The header has the name as it was packed.
     const name = entry.header.path?.includes('\\') ? entry.header.path : entry.path;
-    const path = gate.admit(name, entry.size, isFolder);
+    const path = paths.admit(name, entry.size, isFolder);
     if (isFolder) continue;
     if (!['File', 'OldFile', 'ContiguousFile'].includes(entry.type)) throw linkRefusal(name);
     await visit({ path, size: entry.size, executable: ((entry.mode ?? 0) & 0o100) !== 0, body: bodyOf(entry) });

@@ -9,7 +9,7 @@ import { refusal } from '../../util/findings/finding.js';
 import type { Limits } from '../../model/config/settings.js';
 import { messageOf, quote } from '../../util/text.js';
 import type { Archive, FileVisitor } from './archive-file.js';
-import { EntryGate, linkRefusal } from './safe-paths.js';
+import { SafePaths, linkRefusal } from './safe-paths.js';
 
 const FILE_TYPE = 0o170000;
 const PLAIN_TYPES = [0, 0o100000, 0o040000];
@@ -107,13 +107,13 @@ const isNameGuessed = ({ fileNameRaw, extraFields }: yauzl.Entry): boolean =>
 
 export async function readZip(archive: Archive, limits: Limits, visit: FileVisitor): Promise<void> {
   const zip = await openZip(archive);
-  const gate = new EntryGate(limits);
+  const paths = new SafePaths(limits);
   try {
     for await (const entry of zip.eachEntry()) {
       const name = nameOf(entry);
       const mode = entry.externalFileAttributes >>> 16;
       const isFolder = name.endsWith('/') || (limits.backslashes === true && name.endsWith('\\'));
-      const path = gate.admit(name, entry.uncompressedSize, isFolder);
+      const path = paths.admit(name, entry.uncompressedSize, isFolder);
       if (!PLAIN_TYPES.includes(mode & FILE_TYPE)) throw linkRefusal(name);
       if (entry.isEncrypted())
         throw refusal(

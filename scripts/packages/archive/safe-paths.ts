@@ -52,7 +52,7 @@ function segmentsOf(name: string): string[] {
 }
 
 /** Admits a package's entries one by one, before any of their bytes are read. Serves zip, tar and folders alike. */
-export class EntryGate {
+export class SafePaths {
   readonly #seen = new Map<string, { path: string; isFolder: boolean }>();
   #files = 0;
   #folders = 0;

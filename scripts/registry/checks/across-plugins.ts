@@ -5,27 +5,27 @@ import { listedAs } from '../../model/plugin/standing.js';
 import { count, quote } from '../../util/text.js';
 import { differs, groupBy, own } from '../../util/plain-data.js';
 import { checkDependencies } from './dependencies.js';
-import type { Outline } from './plugin-digest.js';
+import type { PluginDigest } from './plugin-digest.js';
 
 /** The files do not say who came first, so each claimant is told of the other. */
-function duplicateIds(outlines: readonly Outline[]): Finding[] {
-  const contested = [...groupBy(outlines, ({ id }) => id.toLowerCase()).values()].filter(
+function duplicateIds(digests: readonly PluginDigest[]): Finding[] {
+  const contested = [...groupBy(digests, ({ id }) => id.toLowerCase()).values()].filter(
     (claimants) => claimants.length > 1,
   );
   return contested.flatMap((claimants) =>
-    claimants.map((outline) => {
-      const others = claimants.filter((each) => each !== outline).map((each) => `${quote(each.author)} (${each.path})`);
+    claimants.map((digest) => {
+      const others = claimants.filter((each) => each !== digest).map((each) => `${quote(each.author)} (${each.path})`);
       return finding(
         'duplicate-id',
-        `The id "${outline.id}" is also used by ${others.join(' and ')}.`,
+        `The id "${digest.id}" is also used by ${others.join(' and ')}.`,
         'Apps install by id alone, whatever its case, so the newer plugin needs another id.',
-        { file: outline.file, at: ['id'] },
+        { file: digest.file, at: ['id'] },
       );
     }),
   );
 }
 
-const notUnique = (key: string, value: unknown, rival: Outline, file: string): Finding =>
+const notUnique = (key: string, value: unknown, rival: PluginDigest, file: string): Finding =>
   finding(
     'extra-not-unique',
     `"extra.${key}" is ${quote(value)}, which "${rival.id}" also has.`,
@@ -33,22 +33,22 @@ const notUnique = (key: string, value: unknown, rival: Outline, file: string): F
     { file, at: ['extra', key] },
   );
 
-function sharedExtras(outlines: readonly Outline[]): Finding[] {
-  const claims = outlines.flatMap((outline) => outline.uniqueExtra.map(([key, value]) => ({ outline, key, value })));
+function sharedExtras(digests: readonly PluginDigest[]): Finding[] {
+  const claims = digests.flatMap((digest) => digest.uniqueExtra.map(([key, value]) => ({ digest, key, value })));
   return [...groupBy(claims, ({ key, value }) => JSON.stringify([key, value])).values()].flatMap((rivals) =>
-    rivals.flatMap(({ outline, key, value }) => {
-      const others = rivals.map((each) => each.outline).filter((each) => each !== outline);
+    rivals.flatMap(({ digest, key, value }) => {
+      const others = rivals.map((each) => each.digest).filter((each) => each !== digest);
       if (!others[0]) return [];
-      const clash = notUnique(key, value, others[0], outline.file);
+      const clash = notUnique(key, value, others[0], digest.file);
       // A yank must neither be blocked nor take another plugin out of the store.
-      return [outline.hasFallenBack || others.every(({ hasFallenBack }) => hasFallenBack) ? asWarning(clash) : clash];
+      return [digest.hasFallenBack || others.every(({ hasFallenBack }) => hasFallenBack) ? asWarning(clash) : clash];
     }),
   );
 }
 
-function unknownReplacements(outlines: readonly Outline[]): Finding[] {
-  const ids = new Set(outlines.map(({ id }) => id));
-  return outlines
+function unknownReplacements(digests: readonly PluginDigest[]): Finding[] {
+  const ids = new Set(digests.map(({ id }) => id));
+  return digests
     .filter(({ replacedBy }) => replacedBy !== undefined && !ids.has(replacedBy))
     .map(({ replacedBy, file }) =>
       finding(
@@ -60,20 +60,20 @@ function unknownReplacements(outlines: readonly Outline[]): Finding[] {
     );
 }
 
-export function checkAcrossPlugins(outlines: readonly Outline[]): Finding[] {
+export function checkAcrossPlugins(digests: readonly PluginDigest[]): Finding[] {
   return [
-    ...duplicateIds(outlines),
-    ...sharedExtras(outlines),
-    ...checkDependencies(outlines),
-    ...unknownReplacements(outlines),
+    ...duplicateIds(digests),
+    ...sharedExtras(digests),
+    ...checkDependencies(digests),
+    ...unknownReplacements(digests),
   ];
 }
 
 /** One warning for all, since a registry that has just moved in may have thousands. */
-export function summariseUnpinned(outlines: readonly Outline[]): Finding[] {
-  const first = outlines.find(({ unpinned }) => unpinned.length > 0);
+export function summariseUnpinned(digests: readonly PluginDigest[]): Finding[] {
+  const first = digests.find(({ unpinned }) => unpinned.length > 0);
   if (!first) return [];
-  const total = outlines.reduce((sum, { unpinned }) => sum + unpinned.length, 0);
+  const total = digests.reduce((sum, { unpinned }) => sum + unpinned.length, 0);
   const subject = total === 1 ? 'This version has' : `${count(total, 'version')}, this among them, have`;
   const hint =
     'Run `plugdex pin`, or let `plugdex sync` do it. An unpinned version is listed, but cannot be installed.';
@@ -85,9 +85,13 @@ export function summariseUnpinned(outlines: readonly Outline[]): Finding[] {
 }
 
 /** The unique values that a version has, and that neither its plugin nor it had before. */
-export function newClaims(version: Version, before: Plugin | undefined, host: HostProfile): Outline['uniqueExtra'] {
+export function newClaims(
+  version: Version,
+  before: Plugin | undefined,
+  host: HostProfile,
+): PluginDigest['uniqueExtra'] {
   const known = [before && listedAs(before).shown, findVersion(before, version.version)];
-  return (host.unique_extra ?? []).flatMap((key): Outline['uniqueExtra'] => {
+  return (host.unique_extra ?? []).flatMap((key): PluginDigest['uniqueExtra'] => {
     const value = own(version.entry.extra, key);
     return value !== undefined && known.every((each) => differs(own(each?.entry.extra, key), value))
       ? [[key, value]]
@@ -99,11 +103,11 @@ export function newClaims(version: Version, before: Plugin | undefined, host: Ho
 export function checkNewClaims(
   version: Version,
   before: Plugin | undefined,
-  outlines: readonly Outline[],
+  digests: readonly PluginDigest[],
   host: HostProfile,
 ): Finding[] {
   return newClaims(version, before, host).flatMap(([key, value]) => {
-    const rival = outlines.find(
+    const rival = digests.find(
       ({ id, uniqueExtra }) => id !== version.entry.id && uniqueExtra.some((each) => !differs(each, [key, value])),
     );
     return rival ? [notUnique(key, value, rival, version.file)] : [];

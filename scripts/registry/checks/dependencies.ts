@@ -2,7 +2,7 @@ import { asWarning, type Finding, finding } from '../../util/findings/finding.js
 import { entryFile } from '../../model/plugin/plugin.js';
 import { quote, quoteAll } from '../../util/text.js';
 import { satisfies } from '../../model/version/version.js';
-import type { Outline } from './plugin-digest.js';
+import type { PluginDigest } from './plugin-digest.js';
 
 interface Edge {
   from: string;
@@ -55,18 +55,18 @@ function inCycles(edgesFrom: ReadonlyMap<string, Edge[]>): [Edge, Finding][] {
  * What only a yank causes is a warning: withdrawing one plugin must never stop the registry from publishing that
  * withdrawal.
  */
-export function checkDependencies(outlines: readonly Outline[]): Finding[] {
-  const byId = new Map(outlines.map((outline) => [outline.id, outline]));
+export function checkDependencies(digests: readonly PluginDigest[]): Finding[] {
+  const byId = new Map(digests.map((digest) => [digest.id, digest]));
   const edgesFrom = new Map<string, Edge[]>();
   const findings: Finding[] = [];
 
-  for (const outline of outlines) {
-    for (const [version, needs] of outline.dependencies) {
-      const from = `${outline.id}@${version}`;
+  for (const digest of digests) {
+    for (const [version, needs] of digest.dependencies) {
+      const from = `${digest.id}@${version}`;
       const edges: Edge[] = [];
       edgesFrom.set(from, edges);
       for (const [id, range] of Object.entries(needs)) {
-        const place = { file: entryFile(outline.path, version), at: ['dependencies', id] };
+        const place = { file: entryFile(digest.path, version), at: ['dependencies', id] };
         const target = byId.get(id);
         const fitting = target?.versions.filter((each) => satisfies(each, range)) ?? [];
         const best = fitting.findLast((each) => !target?.yanked.includes(each));
@@ -74,9 +74,9 @@ export function checkDependencies(outlines: readonly Outline[]): Finding[] {
         if (best !== undefined)
           edges.push({
             from,
-            to: id === outline.id ? from : `${id}@${best}`,
+            to: id === digest.id ? from : `${id}@${best}`,
             place,
-            isFallback: id !== outline.id && best !== fitting.at(-1),
+            isFallback: id !== digest.id && best !== fitting.at(-1),
           });
         else if (fitting.length > 0)
           findings.push(

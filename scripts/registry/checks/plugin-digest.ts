@@ -7,7 +7,7 @@ import { preferStable } from '../../model/version/version.js';
 import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 
 /** The little of a plugin that rules across plugins need. A large registry's entries need not all stay in memory. */
-export interface Outline {
+export interface PluginDigest {
   id: string;
   path: string;
   name: string;
@@ -28,13 +28,13 @@ export interface Outline {
   replacedBy?: string;
 }
 
-export const bytesOf = ({ id, versions }: Plugin): Outline['bytes'] =>
+export const bytesOf = ({ id, versions }: Plugin): PluginDigest['bytes'] =>
   versions.flatMap((each) => hashesOf(each).map((hash): [string, string] => [hash, `${id}@${each.version}`]));
 
-export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
+export function digestOf(plugin: Plugin, host: HostProfile): PluginDigest {
   const { latest, shown, deprecated } = listedAs(plugin);
   const { file, entry } = shown;
-  const outline: Outline = {
+  const digest: PluginDigest = {
     id: plugin.id,
     path: plugin.path,
     name: entry.name,
@@ -50,16 +50,16 @@ export function outlineOf(plugin: Plugin, host: HostProfile): Outline {
     replacedBy: deprecated?.replaced_by,
   };
   for (const each of plugin.versions) {
-    outline.versions.push(each.version);
-    if (each.entry.yanked) outline.yanked.push(each.version);
+    digest.versions.push(each.version);
+    if (each.entry.yanked) digest.yanked.push(each.version);
     else {
-      if (!isPinned(each)) outline.unpinned.push(each.version);
-      if (each.entry.dependencies) outline.dependencies.push([each.version, each.entry.dependencies]);
+      if (!isPinned(each)) digest.unpinned.push(each.version);
+      if (each.entry.dependencies) digest.dependencies.push([each.version, each.entry.dependencies]);
     }
   }
   for (const key of host.unique_extra ?? []) {
     const value = own(latest?.entry.extra, key);
-    if (value !== undefined) outline.uniqueExtra.push([key, value]);
+    if (value !== undefined) digest.uniqueExtra.push([key, value]);
   }
-  return outline;
+  return digest;
 }

@@ -1,7 +1,7 @@
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { memoize } from '../../util/plain-data.js';
 import { gitBytes, gitFailure } from './git.js';
-import { type Child, type Source, tooLarge } from '../../util/fs/file-tree.js';
+import { type Child, type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 
 export interface Blob {
   mode: string;
@@ -142,7 +142,7 @@ function subtrees(tree: Buffer | undefined, idLength: number): [name: string, id
 }
 
 /** Some files of a commit, read as git data. Nothing is checked out. */
-export function snapshotSource(store: ObjectStore, files: ReadonlyMap<string, Blob>): Source {
+export function snapshotTree(store: ObjectStore, files: ReadonlyMap<string, Blob>): FileTree {
   store.preload(files.values());
   const folders = new Map<string, Map<string, Child>>();
   for (const [path, blob] of files) {
@@ -163,9 +163,9 @@ export function snapshotSource(store: ObjectStore, files: ReadonlyMap<string, Bl
 }
 
 /** Single files of a commit, looked up as they are asked for. For the config and what it names. */
-export function commitFiles(store: ObjectStore, commit: string): Source {
+export function commitFiles(store: ObjectStore, commit: string): FileTree {
   return {
     list: () => [],
-    read: (file, maxBytes) => snapshotSource(store, store.filesOf(commit, [file])).read(file, maxBytes),
+    read: (file, maxBytes) => snapshotTree(store, store.filesOf(commit, [file])).read(file, maxBytes),
   };
 }

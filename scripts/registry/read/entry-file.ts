@@ -2,14 +2,14 @@ import { findingsOf } from '../../util/findings/finding.js';
 import { parseDamagedJson, parseJson } from '../../util/formats/json.js';
 import type { Limits } from '../../model/config/settings.js';
 import { isRecord } from '../../util/plain-data.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 /** A withdrawal must fit into an entry that is already at its limit. */
 const ROOM_TO_WITHDRAW = 8 * 1024;
 
-export function readEntryJson(source: Pick<Source, 'read'>, file: string, limits: Limits): unknown {
+export function readEntryJson(tree: Pick<FileTree, 'read'>, file: string, limits: Limits): unknown {
   const parse = (maxBytes: number): unknown =>
-    parseJson(source.read(file, maxBytes) ?? new Uint8Array(), file, limits.json_depth);
+    parseJson(tree.read(file, maxBytes) ?? new Uint8Array(), file, limits.json_depth);
   try {
     return parse(limits.entry_bytes);
   } catch (error) {

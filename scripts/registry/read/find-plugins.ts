@@ -11,12 +11,12 @@ const notListed = (message: string, hint: string): Failure => new Failure([findi
 
 /** One plugin, without reading the others. Undefined if the id is free; throws a Failure if the plugin has errors. */
 export function findPlugin(
-  { source, settings }: Registry,
+  { tree, settings }: Registry,
   id: string,
-  paths = listPluginPaths(source),
+  paths = listPluginPaths(tree),
   isTolerated: (error: Finding) => boolean = () => false,
 ): Plugin | undefined {
-  const readings = paths.filter((path) => lastSegment(path) === id).map((path) => readPlugin(source, path, settings));
+  const readings = paths.filter((path) => lastSegment(path) === id).map((path) => readPlugin(tree, path, settings));
   const errors = readings.flatMap(({ findings }) => findings).filter((each) => isError(each) && !isTolerated(each));
   const plugins = readings.flatMap(({ plugin }) => plugin ?? []);
   if (plugins.length > 1)
@@ -32,12 +32,12 @@ export function findPlugin(
     errors.push(
       ...readings.flatMap(({ findings }) => findings).filter((each) => isError(each) && !errors.includes(each)),
     );
-  if (errors.length > 0) throw new Failure(locate(errors, source));
+  if (errors.length > 0) throw new Failure(locate(errors, tree));
   return plugins[0];
 }
 
 export function requirePlugin(registry: Registry, id: string, isTolerated?: (error: Finding) => boolean): Plugin {
-  const paths = listPluginPaths(registry.source);
+  const paths = listPluginPaths(registry.tree);
   const plugin = findPlugin(registry, id, paths, isTolerated);
   if (plugin) return plugin;
   const guess = nearest(id, paths.map(lastSegment));

@@ -3,7 +3,7 @@ import { type Finding, finding } from '../../util/findings/finding.js';
 import { collisionKey, isLitter, whyNotInTree } from '../../model/package/file-names.js';
 import { quote } from '../../util/text.js';
 import { misplacedEntry } from './misplaced-entry.js';
-import { type Child, listBelow, type Source } from '../../util/fs/file-tree.js';
+import { type Child, listBelow, type FileTree } from '../../util/fs/file-tree.js';
 
 export interface VersionFolder {
   name: string;
@@ -47,8 +47,8 @@ export function checkName(name: string, file: string, seen: Map<string, string>)
 }
 
 /** The children of a folder that can be used. Those that cannot are reported. */
-function usableChildren(source: Source, folder: string, findings: Finding[]): Child[] {
-  const children = source.list(folder);
+function usableChildren(tree: FileTree, folder: string, findings: Finding[]): Child[] {
+  const children = tree.list(folder);
   if (children.length === 1 && children[0]?.name === 'plugin.json' && children[0].kind === 'file') return children;
   const seen = new Map<string, string>();
   return children
@@ -62,9 +62,9 @@ function usableChildren(source: Source, folder: string, findings: Finding[]): Ch
     });
 }
 
-function strayFile(source: Source, file: string, name: string): Finding[] {
+function strayFile(tree: FileTree, file: string, name: string): Finding[] {
   if (isHousekeeping(name)) return [];
-  if (looksLikeEntry(name)) return [misplacedEntry(source, file)];
+  if (looksLikeEntry(name)) return [misplacedEntry(tree, file)];
   const hint = /^readme/i.test(name)
     ? 'Name it README.md, in exactly that case.'
     : 'Remove it. A version folder holds plugin.json, README.md, NOTES.md and package/.';
@@ -72,23 +72,23 @@ function strayFile(source: Source, file: string, name: string): Finding[] {
 }
 
 /** The paths of a folder's subfolders, at a level of plugins/ where only folders belong. */
-export function subfolders(source: Source, folder: string, findings: Finding[]): string[] {
+export function subfolders(tree: FileTree, folder: string, findings: Finding[]): string[] {
   const paths: string[] = [];
-  for (const { name, kind } of usableChildren(source, folder, findings)) {
+  for (const { name, kind } of usableChildren(tree, folder, findings)) {
     if (kind === 'folder') paths.push(`${folder}/${name}`);
-    else findings.push(...strayFile(source, `${folder}/${name}`, name));
+    else findings.push(...strayFile(tree, `${folder}/${name}`, name));
   }
   return paths;
 }
 
 export const isTemplate = (path: string): boolean => /^plugins\/_[^/]*\//.test(`${path}/`);
 
-export function listAuthorFolders(source: Source, findings: Finding[]): string[] {
-  if (source.list('').some(({ name, kind }) => name === 'plugins' && kind === 'link')) {
+export function listAuthorFolders(tree: FileTree, findings: Finding[]): string[] {
+  if (tree.list('').some(({ name, kind }) => name === 'plugins' && kind === 'link')) {
     findings.push(linkFinding('plugins'));
     return [];
   }
-  const letters = subfolders(source, 'plugins', findings);
+  const letters = subfolders(tree, 'plugins', findings);
   if (letters.includes('plugins/_')) {
     const hint = 'If it holds an author whose name starts with "_", move it to the folder without that character.';
     findings.push(
@@ -100,14 +100,14 @@ export function listAuthorFolders(source: Source, findings: Finding[]): string[]
       ),
     );
   }
-  return letters.filter((letter) => !isTemplate(letter)).flatMap((letter) => subfolders(source, letter, findings));
+  return letters.filter((letter) => !isTemplate(letter)).flatMap((letter) => subfolders(tree, letter, findings));
 }
 
-function strayFolder(source: Source, folder: string): Finding[] {
-  const entries = listBelow(source, folder).filter(
+function strayFolder(tree: FileTree, folder: string): Finding[] {
+  const entries = listBelow(tree, folder).filter(
     ({ name, kind }) => kind === 'file' && /(^|\/)plugin\.json$/i.test(name),
   );
-  if (entries.length > 0) return entries.map(({ name }) => misplacedEntry(source, `${folder}/${name}`));
+  if (entries.length > 0) return entries.map(({ name }) => misplacedEntry(tree, `${folder}/${name}`));
   return [
     finding(
       'unexpected-folder',
@@ -119,19 +119,19 @@ function strayFolder(source: Source, folder: string): Finding[] {
 }
 
 /** The version folders of a plugin that have a plugin.json. */
-export function listVersionFolders(source: Source, pluginPath: string, findings: Finding[]): VersionFolder[] {
+export function listVersionFolders(tree: FileTree, pluginPath: string, findings: Finding[]): VersionFolder[] {
   const versions: VersionFolder[] = [];
-  for (const folder of subfolders(source, pluginPath, findings)) {
+  for (const folder of subfolders(tree, pluginPath, findings)) {
     const version = { name: folder.slice(pluginPath.length + 1), inTree: false, hasReadme: false, hasNotes: false };
     const reported = findings.length;
     let hasEntry = false;
-    for (const { name, kind } of usableChildren(source, folder, findings)) {
+    for (const { name, kind } of usableChildren(tree, folder, findings)) {
       if (kind === 'folder' && name === 'package') version.inTree = true;
-      else if (kind === 'folder') findings.push(...strayFolder(source, `${folder}/${name}`));
+      else if (kind === 'folder') findings.push(...strayFolder(tree, `${folder}/${name}`));
       else if (name === 'plugin.json') hasEntry = true;
       else if (name === 'README.md') version.hasReadme = true;
       else if (name === 'NOTES.md') version.hasNotes = true;
-      else findings.push(...strayFile(source, `${folder}/${name}`, name));
+      else findings.push(...strayFile(tree, `${folder}/${name}`, name));
     }
     if (hasEntry) versions.push(version);
     else if (!findings.slice(reported).some(({ code }) => code === 'entry-misplaced' || code === 'symbolic-link')) {

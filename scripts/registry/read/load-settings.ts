@@ -10,7 +10,7 @@ import { DEFAULT_LIMITS, type HostProfile, resolveSettings, type Settings } from
 import { matchesPattern, quote, quoteAll } from '../../util/text.js';
 import { checkSchema, type Validator } from '../../util/formats/json-schema.js';
 import { locate } from '../../util/findings/locate.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { checkProfile } from '../checks/host-profile.js';
 import validateConfig from '../../model/generated/config-validator.js';
 import validateHost from '../../model/generated/host-validator.js';
@@ -37,24 +37,24 @@ export function customProfile(host: string): Buffer {
 }
 
 /** Reads one of the registry's own JSON files. Undefined if it is absent; throws a Failure if it is wrong. */
-export function readChecked(source: Source, file: string, validate: Validator, maxBytes = 1024 * 1024): unknown {
-  const bytes = source.read(file, maxBytes);
+export function readChecked(tree: FileTree, file: string, validate: Validator, maxBytes = 1024 * 1024): unknown {
+  const bytes = tree.read(file, maxBytes);
   if (!bytes) return undefined;
   const value = parseJson(bytes, file, DEFAULT_LIMITS.json_depth);
   const findings = checkSchema(validate, value, file);
-  if (findings.length > 0) throw new Failure(locate(findings, source));
+  if (findings.length > 0) throw new Failure(locate(findings, tree));
   return value;
 }
 
 const invalid = (message: string, hint: string, file: string, at: (string | number)[]): Finding =>
   finding('config-invalid', message, hint, { file, at });
 
-function loadHost(source: Source, name: string): HostProfile {
+function loadHost(tree: FileTree, name: string): HostProfile {
   if (builtInHosts().includes(name)) return builtInHost(name);
   const file = posix.normalize(name.replaceAll('\\', '/'));
   // Under plugins/, a change to the profile would not count as a change outside plugins/, and could pass unreviewed.
   const isAllowed = file.endsWith('.json') && !/^(\/|\.\.\/|[a-z]:|plugins\/)/i.test(file);
-  const host = isAllowed ? (readChecked(source, file, validateHost) as HostProfile | undefined) : undefined;
+  const host = isAllowed ? (readChecked(tree, file, validateHost) as HostProfile | undefined) : undefined;
   if (!host) {
     const hint = `Use one of ${quoteAll(builtInHosts())}, or the relative path of a .json file in this repository, outside plugins/.`;
     throw new Failure([invalid(`There is no host profile ${quote(name)}.`, hint, CONFIG_FILE, ['host'])]);
@@ -75,12 +75,12 @@ function checkUrls({ url, download_origins: origins = [] }: ConfigFile): Finding
 }
 
 /** Throws a Failure with status 2 for a config or profile that is wrong. */
-export function loadSettings(source: Source): Settings {
+export function loadSettings(tree: FileTree): Settings {
   try {
-    const config = (readChecked(source, CONFIG_FILE, validateConfig) ?? {}) as ConfigFile;
+    const config = (readChecked(tree, CONFIG_FILE, validateConfig) ?? {}) as ConfigFile;
     const findings = checkUrls(config);
     if (findings.length > 0) throw new Failure(findings);
-    const settings = resolveSettings(config, loadHost(source, config.host ?? 'generic'));
+    const settings = resolveSettings(config, loadHost(tree, config.host ?? 'generic'));
     if (settings.host.reserved_names?.some((pattern) => matchesPattern(registrySlug(settings), pattern))) {
       throw new Failure([
         invalid(
@@ -96,6 +96,6 @@ export function loadSettings(source: Source): Settings {
     const findings = findingsOf(error).map((each): Finding =>
       each.code.startsWith('field-') ? { ...each, code: 'config-invalid' } : each,
     );
-    throw new Failure(locate(findings, source), 2);
+    throw new Failure(locate(findings, tree), 2);
   }
 }

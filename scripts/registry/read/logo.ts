@@ -2,15 +2,15 @@ import { Failure, finding } from '../../util/findings/finding.js';
 import type { Settings } from '../../model/config/settings.js';
 import { quote } from '../../util/text.js';
 import { locate } from '../../util/findings/locate.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import { CONFIG_FILE } from './load-settings.js';
 
 const MOST_BYTES = 1024 * 1024;
 
 /** Undefined if the config names no file. Throws a Failure if it names one that is not there. */
-export function readLogo(source: Source, { logo }: Settings): Buffer | undefined {
+export function readLogo(tree: FileTree, { logo }: Settings): Buffer | undefined {
   if (logo === undefined || logo.startsWith('https://')) return undefined;
-  const bytes = source.read(logo, MOST_BYTES);
+  const bytes = tree.read(logo, MOST_BYTES);
   if (bytes) return bytes;
   const missing = finding(
     'config-invalid',
@@ -18,5 +18,5 @@ export function readLogo(source: Source, { logo }: Settings): Buffer | undefined
     "Give its path from the registry's root.",
     { file: CONFIG_FILE, at: ['logo'] },
   );
-  throw new Failure(locate([missing], source), 2);
+  throw new Failure(locate([missing], tree), 2);
 }

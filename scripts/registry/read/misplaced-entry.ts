@@ -5,13 +5,13 @@ import { entryFile } from '../../model/plugin/plugin.js';
 import { parseRepository } from '../../model/plugin/repository.js';
 import { DEFAULT_LIMITS } from '../../model/config/settings.js';
 import { isRecord } from '../../util/plain-data.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 /** Where a file belongs by its own content, if it says enough. */
-function rightPath(source: Source, file: string): string | undefined {
+function rightPath(tree: FileTree, file: string): string | undefined {
   let value: unknown;
   try {
-    const bytes = source.read(file, DEFAULT_LIMITS.entry_bytes);
+    const bytes = tree.read(file, DEFAULT_LIMITS.entry_bytes);
     value = bytes && parseJson(bytes, file, DEFAULT_LIMITS.json_depth);
   } catch (error) {
     // Its place is the first thing to mend. Its content is reported once it is there.
@@ -27,8 +27,8 @@ function rightPath(source: Source, file: string): string | undefined {
   return folder && entryFile(pluginPath(folder, id), version);
 }
 
-export function misplacedEntry(source: Source, file: string): Finding {
-  const path = rightPath(source, file) ?? 'plugins/{letter}/{author}/{id}/{version}/plugin.json';
+export function misplacedEntry(tree: FileTree, file: string): Finding {
+  const path = rightPath(tree, file) ?? 'plugins/{letter}/{author}/{id}/{version}/plugin.json';
   return finding(
     'entry-misplaced',
     `This looks like an entry, but is not read here. Its place is ${path}.`,

@@ -4,7 +4,7 @@ import { Failure, type Finding, finding, hasErrors, misuse } from '../../util/fi
 import type { Settings } from '../../model/config/settings.js';
 import type { OnProgress } from '../../util/http/parallel.js';
 import { locate } from '../../util/findings/locate.js';
-import { diskSource, type Source } from '../../util/fs/file-tree.js';
+import { diskTree, type FileTree } from '../../util/fs/file-tree.js';
 import { CONFIG_FILE, loadSettings } from './load-settings.js';
 
 /** What every job takes. */
@@ -26,14 +26,14 @@ export interface JobResult {
 export interface Registry {
   root: string;
   env: Env;
-  source: Source;
+  tree: FileTree;
   settings: Settings;
 }
 
 export function openRegistry({ root: given = '.', env = process.env }: JobOptions): Registry {
   const root = resolve(given);
-  const source = diskSource(root);
-  const names = source.list('').map(({ name }) => name);
+  const tree = diskTree(root);
+  const names = tree.list('').map(({ name }) => name);
   const misnamed = names.find((name) => name !== CONFIG_FILE && /^registry[._-]config\.json(\.txt|c|5)?$/i.test(name));
   if (misnamed && !names.includes(CONFIG_FILE)) {
     throw new Failure(
@@ -55,9 +55,9 @@ export function openRegistry({ root: given = '.', env = process.env }: JobOption
       "Run the command in a registry's root, pass --root, or start a registry with `plugdex init`.",
     );
   }
-  return { root, env, source, settings: loadSettings(source) };
+  return { root, env, tree, settings: loadSettings(tree) };
 }
 
-export function resultOf(findings: readonly Finding[], source: Source): JobResult {
-  return { ok: !hasErrors(findings), diagnostics: locate(findings, source) };
+export function resultOf(findings: readonly Finding[], tree: FileTree): JobResult {
+  return { ok: !hasErrors(findings), diagnostics: locate(findings, tree) };
 }

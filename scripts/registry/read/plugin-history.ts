@@ -8,7 +8,7 @@ import { memoize, unique } from '../../util/plain-data.js';
 import { checkEntry } from '../checks/entry.js';
 import { askGit, prefixOf } from '../git/git.js';
 import { type ChangedFile, changesAlong, firstParents } from '../git/history.js';
-import { type Blob, isRegular, ObjectStore, snapshotSource } from '../git/snapshot.js';
+import { type Blob, isRegular, ObjectStore, snapshotTree } from '../git/snapshot.js';
 import { readEntryJson } from './entry-file.js';
 import type { Registry } from './open-registry.js';
 import { readPlugin } from './read-plugin.js';
@@ -49,8 +49,8 @@ export class PluginHistory {
       .filter(({ path }) => !kept.has(versionIn(path)))
       .map(({ path }) => path.slice(this.store.prefix.length));
     return unique(gone.map(pluginPathOf)).flatMap((path) => {
-      const source = snapshotSource(this.store, this.store.filesOf(`${commit}^`, [path]));
-      return readPlugin(source, path, this.settings).plugin?.versions.filter(({ file }) => gone.includes(file)) ?? [];
+      const tree = snapshotTree(this.store, this.store.filesOf(`${commit}^`, [path]));
+      return readPlugin(tree, path, this.settings).plugin?.versions.filter(({ file }) => gone.includes(file)) ?? [];
     });
   }
 

@@ -11,7 +11,7 @@ import { checkEntry } from '../checks/entry.js';
 import { checkOverruledMarks } from '../checks/overruled-marks.js';
 import { checkPlacement, checkVersionOrder, type Placed } from '../checks/placement.js';
 import { checkName, listAuthorFolders, listVersionFolders, subfolders } from './folder-layout.js';
-import { type Source, tooLarge } from '../../util/fs/file-tree.js';
+import { type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 import { readEntryJson } from './entry-file.js';
 
 export interface PluginReading {
@@ -21,28 +21,28 @@ export interface PluginReading {
   findings: Finding[];
 }
 
-function readDocument(source: Source, file: string, { limits }: Settings): string | undefined {
-  const bytes = source.read(file, limits.readme_bytes);
+function readDocument(tree: FileTree, file: string, { limits }: Settings): string | undefined {
+  const bytes = tree.read(file, limits.readme_bytes);
   return bytes && decodeText(bytes, file);
 }
 
-export const readReadme = (source: Source, version: Version, settings: Settings): string | undefined =>
-  version.hasReadme ? readDocument(source, besideEntry(version, 'README.md'), settings) : undefined;
+export const readReadme = (tree: FileTree, version: Version, settings: Settings): string | undefined =>
+  version.hasReadme ? readDocument(tree, besideEntry(version, 'README.md'), settings) : undefined;
 
-export const readReleaseNotes = (source: Source, version: Version, settings: Settings): string | undefined =>
-  version.hasNotes ? readDocument(source, besideEntry(version, 'NOTES.md'), settings) : undefined;
+export const readReleaseNotes = (tree: FileTree, version: Version, settings: Settings): string | undefined =>
+  version.hasNotes ? readDocument(tree, besideEntry(version, 'NOTES.md'), settings) : undefined;
 
 /** The one entry reader. It applies every offline rule that needs no other plugin. */
-export function readPlugin(source: Source, path: string, settings: Settings): PluginReading {
+export function readPlugin(tree: FileTree, path: string, settings: Settings): PluginReading {
   const { limits } = settings;
   const findings: Finding[] = [];
   const placed: Placed[] = [];
   const versions: Version[] = [];
 
-  for (const { name, inTree, hasReadme, hasNotes } of listVersionFolders(source, path, findings)) {
+  for (const { name, inTree, hasReadme, hasNotes } of listVersionFolders(tree, path, findings)) {
     const file = entryFile(path, name);
     try {
-      const value = readEntryJson(source, file, limits);
+      const value = readEntryJson(tree, file, limits);
       const { fields, isWhole } = checkEntry(value, file, settings, findings);
       placed.push({ file, folderName: name, fields, inTree });
       if (!isWhole || !isVersionIn(settings.host.versions, name)) continue;
@@ -57,12 +57,12 @@ export function readPlugin(source: Source, path: string, settings: Settings): Pl
       versions.push(version);
 
       if (inTree) {
-        const packed = checkInTree(source, version, settings);
+        const packed = checkInTree(tree, version, settings);
         version.filesHash = packed.filesHash;
         findings.push(...inFile(packed.findings, file, []));
       }
-      readReadme(source, version, settings);
-      readReleaseNotes(source, version, settings);
+      readReadme(tree, version, settings);
+      readReleaseNotes(tree, version, settings);
     } catch (error) {
       findings.push(...findingsOf(error));
     }
@@ -110,5 +110,5 @@ export function checkProposal(
 }
 
 /** Every plugin's folder, without reading an entry. */
-export const listPluginPaths = (source: Source): string[] =>
-  listAuthorFolders(source, []).flatMap((author) => subfolders(source, author, []));
+export const listPluginPaths = (tree: FileTree): string[] =>
+  listAuthorFolders(tree, []).flatMap((author) => subfolders(tree, author, []));

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
-import type { Release } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { findingsOf } from '../../util/findings/finding.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { parseJson } from '../../util/formats/json.js';
@@ -11,12 +11,12 @@ import type { Plugin } from '../../model/plugin/plugin.js';
 import type { Settings } from '../../model/config/settings.js';
 import { compareText } from '../../util/text.js';
 import { isRecord, isStringList, toJsonFile } from '../../util/plain-data.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 
 /**
- * What an earlier run learnt by downloading a release that it did not list. No note can get a version listed.
+ * What an earlier run learnt by downloading a release that it did not list. Nothing in it can get a version listed.
  */
-export interface Note {
+export interface SkippedRelease {
   tag: string;
   /** Of the release's assets, and of whatever else the outcome rests on. */
   fingerprint: string;
@@ -55,19 +55,19 @@ export interface Bookmark {
   deleted: string[];
 }
 
-export interface NotesFile {
-  releases: Note[];
+export interface SkippedFile {
+  releases: SkippedRelease[];
   /** Held releases that have changed or gone. Each stays until its pull request is closed, or for good if declined. */
-  retired: Note[];
+  retired: SkippedRelease[];
   bookmark?: Bookmark;
 }
 
-export const NOTES_FOLDER = '.plugdex/releases';
+export const SKIPPED_FOLDER = '.plugdex/releases';
 
 /** One file for each plugin, so that shards and overlapping runs do not conflict. */
-const fileOf = (id: string): string => `${NOTES_FOLDER}/${id}.json`;
+const fileOf = (id: string): string => `${SKIPPED_FOLDER}/${id}.json`;
 
-const isNote = (value: unknown): value is Note =>
+const isSkippedRelease = (value: unknown): value is SkippedRelease =>
   isRecord(value) &&
   [value.tag, value.fingerprint, value.reason].every((each) => typeof each === 'string') &&
   (value.outcome === 'unusable' ||
@@ -80,9 +80,9 @@ const isBookmark = (value: unknown): value is Bookmark =>
   isRecord(value) && typeof value.mark === 'string' && typeof value.readAt === 'string' && isStringList(value.deleted);
 
 /** One of sync's own files. A damaged one costs some requests, and is then written anew. */
-export function readSyncFile(source: Source, file: string): Record<string, unknown> {
+export function readSyncFile(tree: FileTree, file: string): Record<string, unknown> {
   try {
-    const bytes = source.read(file, 8 * 1024 * 1024);
+    const bytes = tree.read(file, 8 * 1024 * 1024);
     const value = bytes && parseJson(bytes, file, 8);
     return isRecord(value) ? value : {};
   } catch (error) {
@@ -97,22 +97,22 @@ export function writeSyncFile(root: string, file: string, value: object | undefi
   else rmSync(join(root, file), { force: true });
 }
 
-export function readNotesFile(source: Source, id: string): NotesFile {
-  const { releases, retired, bookmark } = readSyncFile(source, fileOf(id));
-  const notesIn = (list: unknown): Note[] => (Array.isArray(list) ? list.filter(isNote) : []);
+export function readSkippedFile(tree: FileTree, id: string): SkippedFile {
+  const { releases, retired, bookmark } = readSyncFile(tree, fileOf(id));
+  const skippedIn = (list: unknown): SkippedRelease[] => (Array.isArray(list) ? list.filter(isSkippedRelease) : []);
   return {
-    releases: notesIn(releases),
-    retired: notesIn(retired),
+    releases: skippedIn(releases),
+    retired: skippedIn(retired),
     bookmark: isBookmark(bookmark) ? bookmark : undefined,
   };
 }
 
-export function readNotes(source: Source, id: string): Note[] {
-  const { releases, retired } = readNotesFile(source, id);
+export function readSkipped(tree: FileTree, id: string): SkippedRelease[] {
+  const { releases, retired } = readSkippedFile(tree, id);
   return [...releases, ...retired];
 }
 
-export function writeNotesFile(root: string, id: string, { releases, retired, bookmark }: NotesFile): void {
+export function writeSkippedFile(root: string, id: string, { releases, retired, bookmark }: SkippedFile): void {
   const content = {
     releases: releases.toSorted((a, b) => compareText(a.tag, b.tag)),
     retired: retired.length > 0 ? retired : undefined,
@@ -121,7 +121,7 @@ export function writeNotesFile(root: string, id: string, { releases, retired, bo
   writeSyncFile(root, fileOf(id), releases.length + retired.length > 0 || bookmark ? content : undefined);
 }
 
-export const branchOf = (id: string, { branch, version = '' }: Pick<Note, 'branch' | 'version'>): string =>
+export const branchOf = (id: string, { branch, version = '' }: Pick<SkippedRelease, 'branch' | 'version'>): string =>
   branch !== undefined && isSyncBranch(branch) ? branch : syncBranch(id, version);
 
 /** Without what cannot change a release's fate, so that a new Plugdex does not download every noted release again. */
@@ -140,12 +140,12 @@ function judgingPartOf(host: HostProfile): object {
 
 /** @param context Anything else that, once it changes, is a reason to look again. */
 export function fingerprintOf(
-  { prerelease, assets, touchedAt }: Release,
+  { prerelease, assets, touchedAt }: RemoteRelease,
   { host, limits, downloadOrigins, categories, codeCheck }: Settings,
   context: unknown,
 ): string {
   // Without a digest, only the time shows that an asset of the same size has taken another's place.
-  const files = assets.map(({ name, size, sha256: digest }) => [name, size, digest ?? touchedAt].join(' ')).sort();
+  const files = assets.map(({ name, size, sha256: stated }) => [name, size, stated ?? touchedAt].join(' ')).sort();
   const code = codeCheck === 'hold' ? [host.code_api ?? {}] : [];
   return sha256(
     JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context, ...code]),

@@ -3,7 +3,7 @@ import { lastSegment } from '../../model/plugin/folder-names.js';
 import { type Plugin, type Version, withVersion } from '../../model/plugin/plugin.js';
 import { groupBy } from '../../util/plain-data.js';
 import { checkAcrossPlugins, checkNewClaims } from '../checks/across-plugins.js';
-import { outlineOf } from '../checks/plugin-digest.js';
+import { digestOf } from '../checks/plugin-digest.js';
 import type { Registry } from '../read/open-registry.js';
 import { readPlugin } from '../read/read-plugin.js';
 
@@ -41,17 +41,17 @@ export function withRelated(
 
 /** What the rules across plugins would say of a version that is about to be written. */
 export function checkAmongOthers(
-  { source, settings }: Registry,
+  { tree, settings }: Registry,
   plugin: Plugin,
   version: Version,
   allPaths: readonly string[],
 ): Finding[] {
-  const read = (paths: string[]): Plugin[] => paths.flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
+  const read = (paths: string[]): Plugin[] => paths.flatMap((path) => readPlugin(tree, path, settings).plugin ?? []);
   const rivals = settings.host.unique_extra?.length ? allPaths.map(lastSegment) : [plugin.id];
   const related = withRelated([withVersion(plugin, version)], rivals, [plugin.path], () => allPaths, read);
-  const outlines = related.map((each) => outlineOf(each, settings.host));
-  const claims = checkNewClaims(version, plugin.versions.length > 0 ? plugin : undefined, outlines, settings.host);
-  const findings = checkAcrossPlugins(outlines).filter(
+  const digests = related.map((each) => digestOf(each, settings.host));
+  const claims = checkNewClaims(version, plugin.versions.length > 0 ? plugin : undefined, digests, settings.host);
+  const findings = checkAcrossPlugins(digests).filter(
     ({ file, code }) => file === version.file && (claims.length === 0 || code !== 'extra-not-unique'),
   );
   return [...findings, ...claims].map(({ at, ...rest }) => ({ ...rest, file: null }));

@@ -1,7 +1,7 @@
 import { type Finding, isError } from '../../util/findings/finding.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { Plugin, PluginVersion } from '../../model/plugin/plugin.js';
-import type { Outline } from '../checks/plugin-digest.js';
+import type { PluginDigest } from '../checks/plugin-digest.js';
 import { requirePlugin, requireVersion, splitTarget } from '../read/find-plugins.js';
 import type { Registry } from '../read/open-registry.js';
 import type { Visitor } from './scan-share.js';
@@ -17,8 +17,8 @@ export const createVisitor =
 export async function loadPlugins(
   registry: Registry,
   shard = parseShard(),
-): Promise<{ plugins: Plugin[]; errors: Finding[]; outlines: Outline[] }> {
-  const { findings, outlines, results } = await scanTree(registry, {
+): Promise<{ plugins: Plugin[]; errors: Finding[]; digests: PluginDigest[] }> {
+  const { findings, digests, results } = await scanTree(registry, {
     createVisitor,
     module: 'registry/scan/load-plugins.js',
     input: shard,
@@ -26,9 +26,9 @@ export async function loadPlugins(
   const errors = findings.filter((each) => isError(each) && isInShard(lastSegment(pluginPathOf(each.file)), shard));
   const broken = new Set(errors.map(({ file }) => pluginPathOf(file)));
   return {
-    plugins: outlines.flatMap(({ path }) => (broken.has(path) ? [] : (results.get(path) ?? []))),
+    plugins: digests.flatMap(({ path }) => (broken.has(path) ? [] : (results.get(path) ?? []))),
     errors,
-    outlines,
+    digests,
   };
 }
 

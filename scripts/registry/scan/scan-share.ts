@@ -2,16 +2,16 @@ import { isAboutOnePath, systemFailure } from '../../util/fs/system-error.js';
 import { type Finding, findingsOf, hasErrors, inFile } from '../../util/findings/finding.js';
 import { newestOf, type Plugin } from '../../model/plugin/plugin.js';
 import type { Settings } from '../../model/config/settings.js';
-import { type Outline, outlineOf } from '../checks/plugin-digest.js';
+import { type PluginDigest, digestOf } from '../checks/plugin-digest.js';
 import { subfolders } from '../read/folder-layout.js';
-import { diskSource, type Source } from '../../util/fs/file-tree.js';
+import { diskTree, type FileTree } from '../../util/fs/file-tree.js';
 import { readPlugin } from '../read/read-plugin.js';
 
 /** Returns undefined for a plugin that the task has no use for. */
 export type Visitor<Result> = (plugin: Plugin) => Result | undefined | Promise<Result | undefined>;
 export type VisitorFactory<Input, Result> = (
   input: Input,
-  source: Source,
+  tree: FileTree,
   settings: Settings,
 ) => Visitor<Result> | Promise<Visitor<Result>>;
 
@@ -25,9 +25,9 @@ export interface Assignment {
   cursor: Int32Array;
 }
 
-export interface Share<Result> {
+export interface WorkerResult<Result> {
   findings: Finding[];
-  outlines: Outline[];
+  digests: PluginDigest[];
   results: [path: string, result: Result][];
 }
 
@@ -35,18 +35,18 @@ export interface Share<Result> {
 export async function scanShare<Result>(
   { root, settings, authors, task, cursor }: Assignment,
   createVisitor?: VisitorFactory<never, Result>,
-): Promise<Share<Result>> {
-  const source = diskSource(root);
-  const share: Share<Result> = { findings: [], outlines: [], results: [] };
+): Promise<WorkerResult<Result>> {
+  const tree = diskTree(root);
+  const share: WorkerResult<Result> = { findings: [], digests: [], results: [] };
   const nextAuthor = (): string | undefined => authors[Atomics.add(cursor, 0, 1)];
   try {
-    const visit = await createVisitor?.(task?.input as never, source, settings);
+    const visit = await createVisitor?.(task?.input as never, tree, settings);
     for (let author = nextAuthor(); author !== undefined; author = nextAuthor()) {
-      for (const path of subfolders(source, author, share.findings)) {
-        const { plugin, findings } = readPlugin(source, path, settings);
+      for (const path of subfolders(tree, author, share.findings)) {
+        const { plugin, findings } = readPlugin(tree, path, settings);
         for (const each of findings) share.findings.push(each);
         if (!plugin) continue;
-        share.outlines.push(outlineOf(plugin, settings.host));
+        share.digests.push(digestOf(plugin, settings.host));
         try {
           const result = visit && !hasErrors(findings) ? await visit(plugin) : undefined;
           if (result !== undefined) share.results.push([path, result]);

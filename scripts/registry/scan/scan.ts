@@ -7,10 +7,10 @@ import { lazyLibrary } from '../../util/lazy-library.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { compareText } from '../../util/text.js';
 import { checkAcrossPlugins } from '../checks/across-plugins.js';
-import type { Outline } from '../checks/plugin-digest.js';
+import type { PluginDigest } from '../checks/plugin-digest.js';
 import { listAuthorFolders } from '../read/folder-layout.js';
 import type { Registry } from '../read/open-registry.js';
-import { type Assignment, scanShare, type Share, type VisitorFactory } from './scan-share.js';
+import { type Assignment, scanShare, type WorkerResult, type VisitorFactory } from './scan-share.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const AUTHORS_PER_THREAD = 300;
@@ -21,7 +21,7 @@ const threads = lazyLibrary<typeof Threads>('node:worker_threads');
 export interface Scan<Result> {
   findings: Finding[];
   /** Of every plugin that has a readable version, by id. */
-  outlines: Outline[];
+  digests: PluginDigest[];
   /** What the task gave for each plugin that has no error of its own, by path. */
   results: Map<string, Result>;
 }
@@ -34,7 +34,7 @@ export interface Task<Input, Result> {
   input: Input;
 }
 
-function startWorker<Result>(assignment: Assignment): Promise<Share<Result>> {
+function startWorker<Result>(assignment: Assignment): Promise<WorkerResult<Result>> {
   const worker = new (threads().Worker)(bundled('lib/registry/scan/worker.js'), {
     workerData: assignment,
     execArgv: [],
@@ -47,11 +47,11 @@ function startWorker<Result>(assignment: Assignment): Promise<Share<Result>> {
  * reads, so that entries need not be copied between threads or kept.
  */
 export async function scanTree<Input, Result>(
-  { root, source, settings }: Registry,
+  { root, tree, settings }: Registry,
   task?: Task<Input, Result>,
 ): Promise<Scan<Result>> {
   const layoutFindings: Finding[] = [];
-  const authors = listAuthorFolders(source, layoutFindings);
+  const authors = listAuthorFolders(tree, layoutFindings);
   const assignment: Assignment = {
     root,
     settings,
@@ -72,15 +72,18 @@ export async function scanTree<Input, Result>(
 }
 
 /** Adds what only several plugins together can show. */
-export function combineShares<Result>(layoutFindings: Finding[], shares: readonly Share<Result>[]): Scan<Result> {
-  const outlines = shares
-    .flatMap((share) => share.outlines)
+export function combineShares<Result>(
+  layoutFindings: Finding[],
+  shares: readonly WorkerResult<Result>[],
+): Scan<Result> {
+  const digests = shares
+    .flatMap((share) => share.digests)
     .sort((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path));
   const own = [layoutFindings, ...shares.map((share) => share.findings)].flat();
   // A version that cannot be read looks absent to those who need it. That is its own plugin's trouble.
   const broken = new Set(own.filter(isError).map(({ file }) => lastSegment(pluginPathOf(file))));
-  const across = checkAcrossPlugins(outlines).map((each) =>
+  const across = checkAcrossPlugins(digests).map((each) =>
     each.code === 'dependency-unresolved' && broken.has(String(each.at?.[1])) ? asWarning(each) : each,
   );
-  return { findings: [...own, ...across], outlines, results: new Map(shares.flatMap((share) => share.results)) };
+  return { findings: [...own, ...across], digests, results: new Map(shares.flatMap((share) => share.results)) };
 }

@@ -50,7 +50,7 @@ export async function readmeOfRelease(
 
 /** @param plugin As it is listed so far. A README that its page would show anyway is not stored again. */
 export function documentsFor(
-  { source, settings }: Pick<Registry, 'source' | 'settings'>,
+  { tree, settings }: Pick<Registry, 'tree' | 'settings'>,
   plugin: Plugin | undefined,
   version: Version,
   texts: { readme?: Uint8Array; notes?: string },
@@ -62,7 +62,7 @@ export function documentsFor(
     standIn &&
     readme &&
     byVersion(standIn, version) < 0 &&
-    tidy(readReadme(source, standIn, settings), Infinity)?.equals(readme);
+    tidy(readReadme(tree, standIn, settings), Infinity)?.equals(readme);
   return [
     ...(readme && !isKnown ? [['README.md', readme] as Documents[0]] : []),
     ...(notes ? [['NOTES.md', notes] as Documents[0]] : []),

@@ -15,7 +15,7 @@ import { groupBy } from '../../util/plain-data.js';
 import { matchesName } from '../../model/package/wrapper-folder.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { findManifest } from '../../packages/manifest/find-manifest.js';
-import { type Child, diskSource, readLimited } from '../../util/fs/file-tree.js';
+import { type Child, diskTree, readLimited } from '../../util/fs/file-tree.js';
 
 export interface LocalFolder {
   contents: Contents;
@@ -123,7 +123,7 @@ export function readLocalFolder(
   const read = (names: readonly string[]): Contents => {
     const wanted = new Set(names);
     return contentsOfFolder(
-      diskSource(folder),
+      diskTree(folder),
       '.',
       settings.limits,
       files.filter(({ name }) => wanted.has(name)),

@@ -43,7 +43,7 @@ export interface RootFacts {
   sha256: string;
 }
 
-/** Undefined for anything that is not a root, such as a host's own error page. */
+/** Undefined for anything that is not a root, such as a server's own error page. */
 export function rootFacts(text: string | undefined): RootFacts | undefined {
   try {
     const { serial, expires } = toRoot(text ?? '');

@@ -13,7 +13,7 @@ export interface Asset {
   downloads: number;
 }
 
-export interface Release extends ReleaseHeading {
+export interface RemoteRelease extends ReleaseHeading {
   assets: Asset[];
   /** Its text. Only REST is asked for it. */
   notes?: string;
@@ -41,7 +41,7 @@ export const toHeading = (reply: Reply, names: Spelling): ReleaseHeading => ({
   prerelease: reply.at(names.prerelease).flag(),
 });
 
-export function toRelease(reply: Reply, assets: Reply[], names: Spelling): Release {
+export function toRelease(reply: Reply, assets: Reply[], names: Spelling): RemoteRelease {
   const { tag, publishedAt, prerelease } = toHeading(reply, names);
   const uploads = assets.map((asset) => asset.at(names.created).orNone()?.time() ?? publishedAt);
   return {
@@ -59,7 +59,7 @@ export function toRelease(reply: Reply, assets: Reply[], names: Spelling): Relea
   };
 }
 
-function fromRest(reply: Reply | undefined): Release | undefined {
+function fromRest(reply: Reply | undefined): RemoteRelease | undefined {
   if (!reply || reply.at('draft').flag()) return undefined;
   const assets = reply.at('assets').items();
   const uploaded = assets.filter((asset) => asset.at('state').text() === 'uploaded');
@@ -80,7 +80,7 @@ export async function listReleases(
   github: GitHub,
   { owner, repo }: RepositoryName,
   maxPages = MAX_RELEASE_PAGES,
-): Promise<Release[] | undefined> {
+): Promise<RemoteRelease[] | undefined> {
   const replies = await github.list('/repos/{owner}/{repo}/releases', { owner, repo }, maxPages);
   return replies?.flatMap((reply) => fromRest(reply) ?? []);
 }
@@ -89,12 +89,12 @@ export async function findReleaseByTag(
   github: GitHub,
   { owner, repo }: RepositoryName,
   tag: string,
-): Promise<Release | undefined> {
+): Promise<RemoteRelease | undefined> {
   return fromRest(await github.find('/repos/{owner}/{repo}/releases/tags/{tag}', { owner, repo, tag }));
 }
 
 /** GitHub's "latest", or the last published one where there are only prereleases. */
-export async function findLatestRelease(github: GitHub, name: RepositoryName): Promise<Release | undefined> {
+export async function findLatestRelease(github: GitHub, name: RepositoryName): Promise<RemoteRelease | undefined> {
   const latest = fromRest(
     await github.find('/repos/{owner}/{repo}/releases/latest', { owner: name.owner, repo: name.repo }),
   );
@@ -120,7 +120,7 @@ export async function findReleaseOfVersion(
   name: RepositoryName,
   version: string,
   id: string,
-): Promise<Release | undefined> {
+): Promise<RemoteRelease | undefined> {
   const tagged =
     (await findReleaseByTag(github, name, `v${version}`)) ?? (await findReleaseByTag(github, name, version));
   if (tagged) return tagged;

@@ -1,7 +1,7 @@
 /** The GraphQL query that looks at many repositories at once, and the reading of its answer. */
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import { MAX_RELEASE_PAGES, type Release, toHeading, toRelease } from './releases.js';
+import { MAX_RELEASE_PAGES, type RemoteRelease, toHeading, toRelease } from './releases.js';
 import type { Reply } from './reply.js';
 import { type Repository, urlOfFullName } from './repositories.js';
 
@@ -19,7 +19,7 @@ export interface Found {
   kind: 'found';
   repository: Repository;
   /** With their assets. */
-  releases: Release[];
+  releases: RemoteRelease[];
   /** There are more than those. */
   hasMore: boolean;
   headings: ReleaseHeading[];

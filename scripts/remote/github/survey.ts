@@ -7,7 +7,7 @@ import type { Reply } from './reply.js';
 import { findRepository } from './repositories.js';
 import { type Found, readAnswer, surveyQuery, type SurveyQuestion, type SurveyTarget } from './survey-query.js';
 
-export type Sighting =
+export type SurveyAnswer =
   | Found
   | { kind: 'missing' }
   /** GitHub answered for the others, but not for this one. */
@@ -17,7 +17,7 @@ const BATCH_SIZE = 50;
 const REST_PAGE = 100;
 
 /** A refusal or an outage concerns one repository. A spent quota or a dead token concerns all, and ends the survey. */
-async function surveyByRest(github: GitHub, { name, wantsAllHeadings }: SurveyTarget): Promise<Sighting> {
+async function surveyByRest(github: GitHub, { name, wantsAllHeadings }: SurveyTarget): Promise<SurveyAnswer> {
   try {
     const repository = await findRepository(github, name);
     const releases = repository && (await listReleases(github, name, wantsAllHeadings ? undefined : 1));
@@ -44,7 +44,7 @@ function interpret(
   question: SurveyQuestion,
   node: Reply | undefined,
   errors: readonly Reply[],
-): Sighting | typeof AGAIN | undefined {
+): SurveyAnswer | typeof AGAIN | undefined {
   try {
     const types = errors.map((error) => error.at('type').orNone()?.text());
     // Only NOT_FOUND means gone. Any other null is a fact not established.
@@ -62,7 +62,7 @@ function interpret(
 async function askGraphql(
   github: GitHub,
   questions: readonly SurveyQuestion[],
-): Promise<(Sighting | typeof AGAIN | undefined)[]> {
+): Promise<(SurveyAnswer | typeof AGAIN | undefined)[]> {
   const { query, variables } = surveyQuery(questions);
   const answer = await withRetries('Asking GitHub', github.env, () =>
     github.graphql(query, variables).catch((error: unknown) => {
@@ -83,7 +83,7 @@ async function askGraphql(
   });
 }
 
-const isUnfinished = (question: SurveyQuestion, sighting: Sighting): sighting is Found =>
+const isUnfinished = (question: SurveyQuestion, sighting: SurveyAnswer): sighting is Found =>
   sighting.kind === 'found' &&
   sighting.cursor !== undefined &&
   (question.sofar !== undefined || question.target.wantsAllHeadings?.(sighting) === true);
@@ -109,7 +109,7 @@ class BatchSize {
 export async function* survey<Target extends SurveyTarget>(
   github: GitHub,
   targets: readonly Target[],
-): AsyncGenerator<[Target, Sighting][]> {
+): AsyncGenerator<[Target, SurveyAnswer][]> {
   const pending: (SurveyQuestion & { target: Target })[] = targets.map((target) => ({ target }));
   const batchSize = new BatchSize();
   const watch = new OutageWatch();
@@ -119,7 +119,7 @@ export async function* survey<Target extends SurveyTarget>(
     const riders = size === BATCH_SIZE ? pending.slice(0, size).filter(({ sofar }) => sofar).length : 0;
     const batch = pending.splice(0, size + riders);
     const answers = github.hasToken ? await askGraphql(github, batch) : [undefined];
-    const [done, again]: [[Target, Sighting][], typeof pending] = [[], []];
+    const [done, again]: [[Target, SurveyAnswer][], typeof pending] = [[], []];
     for (const [index, question] of batch.entries()) {
       const answer = answers[index];
       if (answer === AGAIN && batch.length > 1) again.push(question);

@@ -1,4 +1,4 @@
-import type { Release } from '../github/releases.js';
+import type { RemoteRelease } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../../model/plugin/entry.js';
 import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
@@ -86,7 +86,7 @@ export async function inspectAll(
 
 /** @param id The plugin that is meant, where it is not listed yet. */
 export function planRelease(
-  release: Release,
+  release: RemoteRelease,
   repository: string,
   { host }: Settings,
   plugin?: Plugin,
@@ -106,7 +106,7 @@ export function planRelease(
 }
 
 export const assetsToInspect = (
-  release: Release,
+  release: RemoteRelease,
   repository: string,
   settings: Settings,
   plugin: Plugin,
@@ -115,13 +115,13 @@ export const assetsToInspect = (
 /** Downloads and inspects the chosen assets of a release. Throws a Failure if any is unusable. */
 export function inspectRelease(
   inspector: Inspector,
-  release: Release,
+  release: RemoteRelease,
   choices: readonly AssetChoice[],
 ): Promise<InspectedPackage[]> {
   const expected = choices.flatMap(({ name, platform }) =>
     release.assets
       .filter((asset) => asset.name === name)
-      .map(({ url, size, sha256: digest }) => ({ url, size, sha256: digest, platform })),
+      .map(({ url, size, sha256: stated }) => ({ url, size, sha256: stated, platform })),
   );
   return inspectAll(inspector, expected, 'GitHub states');
 }
@@ -130,7 +130,7 @@ export function withPins(
   entry: Entry,
   packages: readonly InspectedPackage[],
   repository: Repository,
-  release?: Release,
+  release?: RemoteRelease,
 ): Entry {
   return withoutUndefined({
     ...entry,

@@ -108,7 +108,7 @@ export async function inspectVersion(
     const { packages, completed } = version.inTree
       ? {
           packages: [
-            await inspectPacked(inTreeContents(inspector.source, version, inspector.settings), version, inspector),
+            await inspectPacked(inTreeContents(inspector.tree, version, inspector.settings), version, inspector),
           ],
           completed: undefined,
         }

@@ -1,16 +1,16 @@
 import { GitHub } from '../github/api.js';
 import type { Env } from '../../util/env.js';
-import type { Source } from '../../util/fs/file-tree.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
 import type { InspectOptions } from '../../packages/inspect-code.js';
 
 export interface Inspector extends InspectOptions {
-  source: Source;
+  tree: FileTree;
   env: Env;
   github: GitHub;
 }
 
-export const inspectorFor = ({ source, settings, env }: Pick<Inspector, 'source' | 'settings' | 'env'>): Inspector => ({
-  source,
+export const inspectorFor = ({ tree, settings, env }: Pick<Inspector, 'tree' | 'settings' | 'env'>): Inspector => ({
+  tree,
   settings,
   env,
   github: new GitHub(env, settings.limits.idle_seconds),

@@ -1,5 +1,5 @@
 /** What speaks against pinning a release for good, although the gate has nothing against it. Pure. */
-import type { Release } from '../github/releases.js';
+import type { RemoteRelease } from '../github/releases.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { findVersion, type Plugin } from '../../model/plugin/plugin.js';
 import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../../model/version/release-tags.js';
@@ -21,7 +21,7 @@ function missingPlatforms(plugin: Plugin, tag: string, { choices }: AssetPlan): 
     : had.filter((platform) => !has.includes(platform)).map((platform) => platform ?? 'all other platforms');
 }
 
-export function doubtsOnAssets(plugin: Plugin, { tag, isUploading }: Release, plan: AssetPlan): Finding[] {
+export function doubtsOnAssets(plugin: Plugin, { tag, isUploading }: RemoteRelease, plan: AssetPlan): Finding[] {
   const missing = missingPlatforms(plugin, tag, plan);
   const last = lastReleaseBefore(plugin, tag);
   const replacesBuilds = plan.isUnfamiliar && last !== undefined && knownAssets(last).some(({ platform }) => platform);
@@ -91,7 +91,7 @@ export function doubtsOnTag(
 /** For `add`, where a person has chosen the release: the same doubts, as warnings. */
 export function warningsOnRelease(
   plugin: Plugin,
-  release: Release,
+  release: RemoteRelease,
   version: string,
   choices: AssetChoice[],
 ): Finding[] {

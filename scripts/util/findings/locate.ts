@@ -2,12 +2,12 @@ import { decodeText } from '../formats/text-encoding.js';
 import { compareFindings, type Finding } from './finding.js';
 import { jsonLocator } from '../formats/json.js';
 import { memoize } from '../plain-data.js';
-import type { Source } from '../fs/file-tree.js';
+import type { FileTree } from '../fs/file-tree.js';
 
 /** Gives each finding its line and column, and puts all in their stable order. Only files with findings are re-read. */
-export function locate(findings: readonly Finding[], source: Source): Finding[] {
+export function locate(findings: readonly Finding[], tree: FileTree): Finding[] {
   const locatorOf = memoize((file) => {
-    const bytes = source.read(file, Infinity);
+    const bytes = tree.read(file, Infinity);
     return bytes && jsonLocator(decodeText(bytes, file));
   });
   const located = findings.map(({ at, ...rest }): Finding => {

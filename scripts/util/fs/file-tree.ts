@@ -10,7 +10,7 @@ export interface Child {
 }
 
 /** A registry's files, in a folder or in a git commit. Paths are relative to the root, with forward slashes. */
-export interface Source {
+export interface FileTree {
   /** Empty for a folder that does not exist. */
   list(folder: string): Child[];
   /** Undefined for a file that does not exist. Throws a Failure for one above `maxBytes`. */
@@ -42,7 +42,7 @@ export function readLimited(path: string, maxBytes: number, shownAs = path): Buf
   }
 }
 
-export function diskSource(root: string): Source {
+export function diskTree(root: string): FileTree {
   return {
     list: (folder) =>
       (unlessMissing(() => readdirSync(`${root}/${folder}`, { withFileTypes: true })) ?? []).map((child) => ({
@@ -54,11 +54,11 @@ export function diskSource(root: string): Source {
 }
 
 /** Every file and link below a folder, as paths relative to it, in a fixed order. */
-export function listBelow(source: Source, folder: string): Child[] {
+export function listBelow(tree: FileTree, folder: string): Child[] {
   const found: Child[] = [];
   const pending = [''];
   for (const prefix of pending) {
-    for (const { name, kind } of source.list(`${folder}/${prefix}`.slice(0, -1))) {
+    for (const { name, kind } of tree.list(`${folder}/${prefix}`.slice(0, -1))) {
       if (kind === 'folder') pending.push(`${prefix}${name}/`);
       else found.push({ name: prefix + name, kind });
     }

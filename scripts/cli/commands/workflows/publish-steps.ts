@@ -34,7 +34,7 @@ export const checkSignature: CommandSpec = {
   summary: 'fail if dist/ is unsigned, although the registry has a key or its live site is signed',
   async run({ job }) {
     const registry = openRegistry(job);
-    return { result: resultOf(await guardSignature(registry), registry.source) };
+    return { result: resultOf(await guardSignature(registry), registry.tree) };
   },
 };
 

@@ -1,7 +1,7 @@
 /** The build's side of the feeds that a profile declares. */
 import { createHash } from 'node:crypto';
 import { declaredFeeds } from '../../../feeds/declared-feed.js';
-import { registryView, type Surroundings, versionViews, withdrawalViews } from '../../../feeds/feed-inputs.js';
+import { registryView, type FeedInputs, versionViews, withdrawalViews } from '../../../feeds/feed-inputs.js';
 import { asWarning, type Finding, findingsOf } from '../../../util/findings/finding.js';
 import { latestOf, type Plugin } from '../../../model/plugin/plugin.js';
 import type { PublishedPlugin } from '../../../model/published/v1-format.js';
@@ -15,10 +15,10 @@ import { addressMissing } from './feed.js';
 export async function declaredPartOf(
   plugin: Plugin,
   published: PublishedPlugin,
-  surroundings: Surroundings,
+  inputs: FeedInputs,
   settings: Settings,
 ): Promise<DeclaredPart> {
-  const views = versionViews(plugin, surroundings, settings);
+  const views = versionViews(plugin, inputs, settings);
   const part: DeclaredPart = { records: [], withdrawals: withdrawalViews(published), findings: [] };
   for (const feed of declaredFeeds(settings.host)) {
     const leaveOut = (error: unknown): unknown[] => {

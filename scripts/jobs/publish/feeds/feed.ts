@@ -3,9 +3,9 @@ import { type Finding, finding } from '../../../util/findings/finding.js';
 import type { Version } from '../../../model/plugin/plugin.js';
 import type { PluginSummary } from '../../../model/published/v1-format.js';
 import type { Settings } from '../../../model/config/settings.js';
-import type { Listing, Offer } from '../listing.js';
+import type { Listing, OfferedVersion } from '../listing.js';
 
-export type Offered = Listing & { summary: PluginSummary; latest: Offer };
+export type Offered = Listing & { summary: PluginSummary; latest: OfferedVersion };
 
 /** Writes one app's format. Nothing outside this folder knows any of them. */
 export interface FeedWriter {
@@ -22,7 +22,7 @@ export interface FeedWriter {
 
 export interface Downloadable {
   plugin: Offered;
-  offer: Offer;
+  offer: OfferedVersion;
   url: string;
   sha256: string;
   size?: number;

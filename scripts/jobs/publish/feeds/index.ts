@@ -24,7 +24,7 @@ const feedsOf = (host: HostProfile): FeedName[] =>
 
 export const writersOf = (host: HostProfile): FeedWriter[] => feedsOf(host).map((name) => WRITERS[name]);
 
-export interface Feed {
+export interface FeedFile {
   name: string;
   text: string;
   isUnchanged: boolean;
@@ -36,13 +36,13 @@ export function writeFeeds(
   settings: Settings,
   now: Date,
   readPrevious: (name: string) => string | undefined,
-): { feeds: Feed[]; findings: Finding[] } {
+): { feeds: FeedFile[]; findings: Finding[] } {
   const offered = listings.filter((each): each is Offered => each.summary !== undefined && each.latest !== undefined);
   const findings: Finding[] = [];
   // Only registry.json is tracked, so on a fresh checkout the other feeds take their time from it.
   let trackedTime = now.toISOString();
 
-  const feeds = feedsOf(settings.host).map((name): Feed => {
+  const feeds = feedsOf(settings.host).map((name): FeedFile => {
     const { timestampKey } = WRITERS[name];
     const text = toJsonFile(WRITERS[name].write(offered, settings, (each) => findings.push(each)));
     const previous = readPrevious(name)?.replaceAll('\r\n', '\n');

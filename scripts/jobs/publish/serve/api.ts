@@ -1,17 +1,17 @@
 import { isPluginId, type PluginSummary, type PublishedIndex } from '../../../model/published/v1-format.js';
 import { PluginSearch } from '../../../model/published/search.js';
-import { type Answer, fileAnswer } from './static-files.js';
+import { type HttpAnswer, fileAnswer } from './static-files.js';
 
 export const API_PREFIX = '/api/plugins/';
 
-const json = (status: number, value: unknown): Answer => ({
+const json = (status: number, value: unknown): HttpAnswer => ({
   status,
   type: 'application/json; charset=utf-8',
   body: Buffer.from(JSON.stringify(value)),
 });
 
 /** The four read-only routes, over one build's output. @param feed The app's own feed. */
-export function apiFor(out: string, feed: string): (url: URL) => Answer {
+export function apiFor(out: string, feed: string): (url: URL) => HttpAnswer {
   let plugins: PluginSummary[] | undefined;
   let search: PluginSearch<PluginSummary> | undefined;
 

@@ -11,7 +11,7 @@ import { feedPaths } from '../../../model/config/settings.js';
 import { build, type BuildResult, TRACKED_FEED } from '../index.js';
 import { type JobOptions, openRegistry } from '../../../registry/read/open-registry.js';
 import { API_PREFIX, apiFor } from './api.js';
-import { type Answer, staticAnswer } from './static-files.js';
+import { type HttpAnswer, staticAnswer } from './static-files.js';
 
 export interface ServeOptions extends JobOptions {
   port: number;
@@ -26,7 +26,7 @@ export interface Preview {
 
 const POLL_MS = 400;
 
-function send({ status, type, body, location }: Answer, request: IncomingMessage, response: ServerResponse): void {
+function send({ status, type, body, location }: HttpAnswer, request: IncomingMessage, response: ServerResponse): void {
   const etag = status === 200 && body ? `"${sha256(body).slice(0, 16)}"` : undefined;
   const isCurrent = etag !== undefined && (request.headers['if-none-match']?.includes(etag) ?? false);
   const compresses =

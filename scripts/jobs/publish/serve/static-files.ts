@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { unlessMissing } from '../../../util/fs/system-error.js';
 
-export interface Answer {
+export interface HttpAnswer {
   status: number;
   type?: string;
   body?: Buffer;
@@ -23,14 +23,14 @@ const TYPES: Record<string, string> = {
   '.zip': 'application/zip',
 };
 
-export function fileAnswer(out: string, path: string, status = 200): Answer | undefined {
+export function fileAnswer(out: string, path: string, status = 200): HttpAnswer | undefined {
   const file = join(out, path);
   const body = unlessMissing(() => (statSync(file).isFile() ? readFileSync(file) : undefined));
   return body && { status, type: TYPES[extname(file)] ?? 'application/octet-stream', body };
 }
 
 /** Answers as Pages does: a folder gets its index, a missing slash a redirect, and anything else the 404 page. */
-export function staticAnswer(out: string, { pathname, search }: URL): Answer {
+export function staticAnswer(out: string, { pathname, search }: URL): HttpAnswer {
   let path: string;
   try {
     path = decodeURIComponent(pathname);

@@ -6,7 +6,7 @@ import { Markup } from './html.js';
 import { ID_PREFIX, safeTree } from './markdown-tree.js';
 
 /** Where relative links and images lead. */
-export interface Origin {
+export interface LinkBase {
   /** OWNER/REPO */
   repository: string;
   ref: string;
@@ -15,7 +15,7 @@ export interface Origin {
 }
 
 interface Context {
-  origin: Origin;
+  origin: LinkBase;
   /** How far headings move down, below the page's own. */
   demotion: number;
   /** Undefined for notes, of which a page has many. */
@@ -26,7 +26,7 @@ interface Context {
 const IMAGE_HOSTS = /^(github\.com|[a-z-]+\.githubusercontent\.com)$/;
 const REL = ['nofollow', 'ugc', 'noopener'];
 
-function resolve(address: unknown, top: string, { folder }: Origin): URL | undefined {
+function resolve(address: unknown, top: string, { folder }: LinkBase): URL | undefined {
   if (typeof address !== 'string') return undefined;
   const [relative, base] = /^\/(?!\/)/.test(address) ? [`.${address}`, top] : [address, top + folder];
   const url = URL.canParse(relative, base) ? new URL(relative, base) : undefined;
@@ -139,7 +139,7 @@ function render(text: string, context: Context): Markup {
   );
 }
 
-export const renderReadme = (text: string, origin: Origin): Markup =>
+export const renderReadme = (text: string, origin: LinkBase): Markup =>
   render(text, { origin, demotion: 1, anchors: new Set() });
 
-export const renderNotes = (text: string, origin: Origin): Markup => render(text, { origin, demotion: 2 });
+export const renderNotes = (text: string, origin: LinkBase): Markup => render(text, { origin, demotion: 2 });

@@ -1,6 +1,6 @@
 import type { GitHub } from '../../../remote/github/api.js';
-import { findReleaseByTag, listReleases, type Release, tagMayName } from '../../../remote/github/releases.js';
-import { type Sighting, survey } from '../../../remote/github/survey.js';
+import { findReleaseByTag, listReleases, type RemoteRelease, tagMayName } from '../../../remote/github/releases.js';
+import { type SurveyAnswer, survey } from '../../../remote/github/survey.js';
 import { assetsToInspect } from '../../../remote/sources/inspect-release.js';
 import { pinsOf } from '../../../model/plugin/entry.js';
 import { type Finding, finding, findingsOf } from '../../../util/findings/finding.js';
@@ -31,7 +31,7 @@ export function dueNow(plugins: readonly Plugin[], now: number): Plugin[] {
 /** Only the listed versions' packages count, not checksums or other plugins' releases in the same repository. */
 function tally(
   plugin: Plugin,
-  releases: readonly Release[],
+  releases: readonly RemoteRelease[],
   settings: Settings,
 ): { downloads: number; isWhole: boolean } {
   let downloads = 0;
@@ -49,7 +49,7 @@ function tally(
   return { downloads, isWhole };
 }
 
-function packagesOf(release: Release, plugin: Plugin, settings: Settings): { name: string }[] {
+function packagesOf(release: RemoteRelease, plugin: Plugin, settings: Settings): { name: string }[] {
   try {
     return assetsToInspect(release, repositoryOf(plugin).url, settings, plugin);
   } catch (error) {
@@ -62,7 +62,11 @@ function packagesOf(release: Release, plugin: Plugin, settings: Settings): { nam
 const MOST_PAGES = 10;
 
 /** The first pages of the list, and by name each pinned release that lies beyond them. */
-async function listedReleases(github: GitHub, name: RepositoryName, plugin: Plugin): Promise<Release[] | undefined> {
+async function listedReleases(
+  github: GitHub,
+  name: RepositoryName,
+  plugin: Plugin,
+): Promise<RemoteRelease[] | undefined> {
   const releases = await listReleases(github, name, MOST_PAGES);
   if (!releases) return undefined;
   for (const tag of habitsOf(plugin).pinned.keys()) {
@@ -72,7 +76,7 @@ async function listedReleases(github: GitHub, name: RepositoryName, plugin: Plug
   return releases;
 }
 
-function whyUncounted(plugin: Plugin, sighting: Sighting): string | undefined {
+function whyUncounted(plugin: Plugin, sighting: SurveyAnswer): string | undefined {
   if (sighting.kind === 'missing') return 'its repository is gone.';
   if (sighting.kind === 'unknown') return sighting.why;
   return isTakenOver(repositoryOf(plugin), sighting.repository) ? "its repository's name was taken over." : undefined;

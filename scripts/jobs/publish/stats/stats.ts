@@ -19,10 +19,10 @@ export interface StatsResult extends JobResult {
 /** Refreshes stats.json. A plugin that could not be counted keeps its last counts: an outage never publishes zeros. */
 export async function stats(options: JobOptions = {}): Promise<StatsResult> {
   const registry = openRegistry(options);
-  const { root, env, source, settings } = registry;
+  const { root, env, tree, settings } = registry;
   const supabase = supabaseFrom(env);
-  const listed = new Set(listPluginPaths(source).map(lastSegment));
-  const last = readStats(source);
+  const listed = new Set(listPluginPaths(tree).map(lastSegment));
+  const last = readStats(tree);
   const counts = new Map(Object.entries(last.plugins));
   const earlier = new Map(Object.entries(last.earlier_downloads ?? {}));
   const findings: Finding[] = [];
@@ -69,5 +69,5 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
       earlier.size > 0 ? { ...last, earlier_downloads: Object.fromEntries(earlier) } : last,
       [...counts].filter(([id]) => listed.has(id)),
     );
-  return { ...resultOf(findings, source), source: supabase ? 'supabase' : 'github', refreshed };
+  return { ...resultOf(findings, tree), source: supabase ? 'supabase' : 'github', refreshed };
 }

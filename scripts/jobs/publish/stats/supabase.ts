@@ -27,7 +27,7 @@ function toRow(row: unknown): [string, Counts] {
 
 async function readPage(base: string, key: string, offset: number, env: Env): Promise<[string, Counts][]> {
   const url = `${base.replace(/\/+$/, '')}/rest/v1/plugin_stats_rollup?select=plugin_id,likes,downloads&order=plugin_id.asc&limit=${PAGE_SIZE}&offset=${offset}`;
-  // The newer keys are not JWTs and are refused as a bearer token. A redirect would carry `apikey` to another host.
+  // The newer keys are not JWTs and are refused as a bearer token. A redirect would carry `apikey` to another server.
   const headers = { apikey: key, ...(!key.startsWith('sb_') && { authorization: `Bearer ${key}` }) };
   const transient = (error: unknown): never => {
     throw new Transient(messageOf(error));

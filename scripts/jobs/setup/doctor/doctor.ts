@@ -55,7 +55,7 @@ function stateOf(findings: readonly Finding[]): DoctorResult['checks'][number]['
 /** Reads the repository's settings and the live site, and changes nothing. */
 export async function doctor(options: JobOptions = {}): Promise<DoctorResult> {
   const registry = openRegistry(options);
-  const { root, env, settings, source } = registry;
+  const { root, env, settings, tree } = registry;
   const connect: Patient['onGitHub'] = async () => {
     const name =
       (env.GITHUB_REPOSITORY ?? settings.repository)
@@ -90,7 +90,7 @@ export async function doctor(options: JobOptions = {}): Promise<DoctorResult> {
   );
   const distinct = new Map(outcomes.flatMap(({ findings }) => findings).map((each) => [JSON.stringify(each), each]));
   return {
-    ...resultOf([...distinct.values()], source),
+    ...resultOf([...distinct.values()], tree),
     checks: outcomes.map(({ name, findings }) => ({ name, state: stateOf(findings) })),
   };
 }

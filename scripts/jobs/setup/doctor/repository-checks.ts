@@ -109,7 +109,7 @@ export const checkRuleset: Check = async ({ settings, onGitHub }) => {
     ...lacks.map((lack) =>
       isClassic
         ? unknown(`${branch} has classic protection, which is not read. As for rulesets: ${lack}`, RULESET)
-        : missing(`${branch} is not held to the gate. ${lack}`, RULESET),
+        : missing(`${branch} is not bound by the gate. ${lack}`, RULESET),
     ),
     rules.needsUpToDate &&
       finding(
@@ -140,9 +140,9 @@ function ownersOf(file: string, text: string): string[] {
   );
 }
 
-export const checkCodeOwners: Check = async ({ source, settings, onGitHub }) => {
-  const file = CODE_OWNER_FILES.find((each) => source.read(each, Infinity)) ?? '.github/CODEOWNERS';
-  const text = decodeLossily(source.read(file, Infinity) ?? new Uint8Array());
+export const checkCodeOwners: Check = async ({ tree, settings, onGitHub }) => {
+  const file = CODE_OWNER_FILES.find((each) => tree.read(each, Infinity)) ?? '.github/CODEOWNERS';
+  const text = decodeLossily(tree.read(file, Infinity) ?? new Uint8Array());
   const unowned = GUARDED.filter((name) => ownersOf(name, text).length === 0);
   if (unowned.length > 0)
     return [

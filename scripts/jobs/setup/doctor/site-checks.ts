@@ -34,9 +34,9 @@ export const checkSite: Check = async ({ settings: { url }, root, env, now }) =>
   );
 };
 
-export const checkLiveSignature: Check = async ({ settings: { url, expiryDays }, source, env, now }) => {
+export const checkLiveSignature: Check = async ({ settings: { url, expiryDays }, tree, env, now }) => {
   if (!url) return noAddress();
-  const keys = publicKeysIn(source).flatMap(([, x]) => (typeof x === 'string' ? x : []));
+  const keys = publicKeysIn(tree).flatMap(([, x]) => (typeof x === 'string' ? x : []));
   const jws = (await readLive('v1/root.jws', url, env)) ?? '';
   const live = rootFacts(Buffer.from(jws.split('.')[1] ?? '', 'base64url').toString());
   const setKey = 'Set the secret PLUGDEX_SIGNING_KEY to the private key, and start Publish.';

@@ -6,7 +6,7 @@ import {
   byMode,
   type CallRule,
   pathsIn,
-  placeAt,
+  apiNodeAt,
   QUIET,
   UNKNOWN,
 } from '../api-tree.js';
@@ -113,8 +113,8 @@ export function javascriptApi(): JavaScriptApi {
   for (const name of pathsIn('fs original-fs graceful-fs fs-extra')) modules.children.set(name, fileSystem);
   for (const name of pathsIn('globalThis global window self top parent')) globals.children.set(name, globals);
   for (const root of [globals, modules]) root.children.set('process', process);
-  modules.children.set('bun', placeAt(globals, 'Bun'));
-  const electron = placeAt(modules, 'electron');
+  modules.children.set('bun', apiNodeAt(globals, 'Bun'));
+  const electron = apiNodeAt(modules, 'electron');
   electron.children.set('remote', electron);
   modules.children.set('@electron/remote', electron);
   const methods = (plain: string, all: string, ability: string): [string, string][] =>

@@ -29,7 +29,7 @@ export class Loaders {
       const source =
         target.parent?.type === 'FunctionDeclaration' && target.parent.id === target
           ? target.parent
-          : this.scopes.sourceOf(target);
+          : this.scopes.treeOf(target);
       if (!source) return false;
       const { start, end } = located(source);
       const text = end - start < LONGEST_WRAPPER ? this.text.slice(start, end) : '';
@@ -75,7 +75,7 @@ export class Loaders {
   /** For a name that is not known, only what surely is Node's own loader counts: bundlers have many look-alikes. */
   #isRealLoader(callee: Identifier): boolean {
     const [target] = this.scopes.variableOf(callee)?.identifiers ?? [];
-    const source = target && this.scopes.sourceOf(located(target));
+    const source = target && this.scopes.treeOf(located(target));
     if (source?.type !== 'CallExpression') return false;
     const { start, end } = located(source);
     return (

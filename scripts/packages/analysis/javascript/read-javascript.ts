@@ -1,11 +1,11 @@
 /** Finds the abilities of one JavaScript or TypeScript source. */
 import type { CallExpression, Node, Program } from 'estree';
-import { type Place, UNKNOWN } from '../api-tree.js';
+import { type ApiNode, UNKNOWN } from '../api-tree.js';
 import type { JavaScriptApi } from './api.js';
 import { Loaders } from './loaders.js';
 import { Scopes } from './scopes.js';
 import { allNodes, type Located, parseJavaScript } from './syntax.js';
-import { Values } from './value-tracer.js';
+import { ValueTracer } from './value-tracer.js';
 import type { Sightings } from '../sightings.js';
 
 /** What becomes of a value: it is only looked at, it is followed further by Values, it is called, or it is handed on. */
@@ -54,7 +54,7 @@ const isNamespace = ({ parent }: Located, scopes: Scopes): boolean =>
 class Reader {
   private readonly scopes: Scopes;
   private readonly loaders: Loaders;
-  private readonly values: Values;
+  private readonly values: ValueTracer;
 
   constructor(
     program: Program,
@@ -64,7 +64,7 @@ class Reader {
   ) {
     this.scopes = new Scopes(program);
     this.loaders = new Loaders(this.scopes, text);
-    this.values = new Values(this.scopes, this.loaders, api);
+    this.values = new ValueTracer(this.scopes, this.loaders, api);
   }
 
   /** An object of options is given as its keys that are switched on. */
@@ -74,7 +74,7 @@ class Reader {
     return UNKNOWN + this.text.slice(start, Math.min(end, start + 500)).replace(/\w+\s*:\s*(false|!1)/g, '');
   }
 
-  #used(places: readonly Place[], use: Use, position: number): void {
+  #used(places: readonly ApiNode[], use: Use, position: number): void {
     for (const place of places) {
       const { ability, onCall, children } = place;
       if (place === this.api.fileSystem && use === 'escapes') this.sightings.filesEscape = true;
@@ -143,7 +143,7 @@ class Reader {
     if (!isDummyBase) this.sightings.addHostOf(text, node.start);
   }
 
-  #binding(node: Located, key: string, places: readonly Place[]): void {
+  #binding(node: Located, key: string, places: readonly ApiNode[]): void {
     this.sightings.addIfFilesEscape(this.api.fileMethods.get(key), node.start);
     this.#used(places, 'followed', node.start);
   }

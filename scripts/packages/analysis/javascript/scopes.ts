@@ -51,7 +51,7 @@ export class Scopes {
   }
 
   /** The expression that a name or a pattern is given. */
-  sourceOf(target: Located): Node | undefined {
+  treeOf(target: Located): Node | undefined {
     const { parent } = target;
     if (parent?.type === 'VariableDeclarator') return parent.init ?? undefined;
     if (parent?.type === 'AssignmentExpression') return parent.right;
@@ -97,7 +97,7 @@ export class Scopes {
         if (!variable) return node.name === '__dirname' ? '.' : UNKNOWN;
         return this.remembered(this.#texts, variable, UNKNOWN, () => {
           const [source, ...others] = this.targetsOf(variable).flatMap(
-            (target) => this.sourceOf(target) ?? (target.parent?.type === 'VariableDeclarator' ? [] : target),
+            (target) => this.treeOf(target) ?? (target.parent?.type === 'VariableDeclarator' ? [] : target),
           );
           return source && others.length === 0 && !this.targetsOf(variable).includes(located(source))
             ? this.textOf(source)

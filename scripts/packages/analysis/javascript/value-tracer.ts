@@ -1,14 +1,14 @@
 /** Which places of an API an expression may refer to. */
 import type { Variable } from 'eslint-scope';
 import type { CallExpression, MemberExpression, Node } from 'estree';
-import { below, joined, NOWHERE, type Place } from '../api-tree.js';
+import { below, joined, NOWHERE, type ApiNode } from '../api-tree.js';
 import type { JavaScriptApi } from './api.js';
 import type { Loaders } from './loaders.js';
 import type { Scopes } from './scopes.js';
 import type { Located } from './syntax.js';
 
-export class Values {
-  readonly #places = new Map<Variable, readonly Place[]>();
+export class ValueTracer {
+  readonly #places = new Map<Variable, readonly ApiNode[]>();
 
   constructor(
     private readonly scopes: Scopes,
@@ -17,7 +17,7 @@ export class Values {
   ) {}
 
   /** What a name or a pattern is bound to. */
-  given(target: Located): readonly Place[] {
+  given(target: Located): readonly ApiNode[] {
     const { parent } = target;
     switch (parent?.type) {
       case 'AssignmentPattern':
@@ -34,24 +34,24 @@ export class Values {
         return parent.type === 'ImportSpecifier' ? this.member(module, this.scopes.nameOf(parent.imported)) : module;
       }
       default: {
-        const source = this.scopes.sourceOf(target);
+        const source = this.scopes.treeOf(target);
         return source ? this.placesOf(source) : NOWHERE;
       }
     }
   }
 
-  member = (places: readonly Place[], key: string): readonly Place[] =>
+  member = (places: readonly ApiNode[], key: string): readonly ApiNode[] =>
     key === 'default' || key === 'bind' ? places : below(places, key, this.api);
 
-  module(specifier: string): readonly Place[] {
+  module(specifier: string): readonly ApiNode[] {
     const name = /^(?:node:|npm:)?((?:@[^/]+\/)?[^/@]+)/.exec(specifier)?.[1] ?? '';
     const found = name
       .split('.')
-      .reduce<Place | undefined>((place, part) => place?.children.get(part), this.api.modules);
+      .reduce<ApiNode | undefined>((place, part) => place?.children.get(part), this.api.modules);
     return found ? [found] : NOWHERE;
   }
 
-  #resultOf(call: CallExpression): readonly Place[] {
+  #resultOf(call: CallExpression): readonly ApiNode[] {
     const specifier = this.loaders.loadedBy(call);
     if (specifier !== undefined) return this.module(specifier);
     const {
@@ -68,7 +68,7 @@ export class Values {
     return first && isWrapped ? this.placesOf(first) : NOWHERE;
   }
 
-  #memberOf(node: MemberExpression): readonly Place[] {
+  #memberOf(node: MemberExpression): readonly ApiNode[] {
     const [{ object }, key] = [node, this.scopes.keyOf(node)];
     // (async () => {}).constructor, with or without getPrototypeOf, makes code as Function does.
     const sample = object.type === 'CallExpression' ? object.arguments.at(0) : object;
@@ -77,7 +77,7 @@ export class Values {
       : this.member(this.placesOf(object), key);
   }
 
-  placesOf(node: Node): readonly Place[] {
+  placesOf(node: Node): readonly ApiNode[] {
     switch (node.type) {
       case 'Identifier': {
         const variable = this.scopes.variableOf(node);
@@ -116,7 +116,7 @@ export class Values {
   }
 
   /** Each link of a long chain is asked for, so without this the time would grow with the square. */
-  #once(node: Node & { places?: readonly Place[] }, find: () => readonly Place[]): readonly Place[] {
+  #once(node: Node & { places?: readonly ApiNode[] }, find: () => readonly ApiNode[]): readonly ApiNode[] {
     return (node.places ??= find());
   }
 }

@@ -1,7 +1,7 @@
 /** Finds the abilities of one Python source, by its imports and calls. */
 import type { SyntaxNode } from '@lezer/common';
 import { parser } from '@lezer/python';
-import { type Api, below, joined, NOWHERE, type Place, UNKNOWN } from '../api-tree.js';
+import { type Api, below, joined, NOWHERE, type ApiNode, UNKNOWN } from '../api-tree.js';
 import type { Sightings } from '../sightings.js';
 
 const LONGEST_TEXT = 600;
@@ -23,7 +23,7 @@ function splitAt(nodes: readonly SyntaxNode[], separator: string): SyntaxNode[][
 }
 
 interface Binding {
-  places: readonly Place[];
+  places: readonly ApiNode[];
   text: string;
 }
 
@@ -67,10 +67,10 @@ class Reader {
     return [...this.#scopesAround(node)].map((scope) => this.#bindings.get(`${scope} ${name}`)).find(Boolean);
   }
 
-  #down = (start: readonly Place[], names: readonly string[]): readonly Place[] =>
+  #down = (start: readonly ApiNode[], names: readonly string[]): readonly ApiNode[] =>
     names.reduce((places, name) => below(places, name, this.api), start);
 
-  #module = (names: readonly string[]): readonly Place[] =>
+  #module = (names: readonly string[]): readonly ApiNode[] =>
     this.#down([this.api.modules.children.get(names[0] ?? '') ?? []].flat(), names.slice(1));
 
   #import(node: SyntaxNode): void {
@@ -148,7 +148,7 @@ class Reader {
     return mode ? [texts[0] ?? this.#textOf(mode), this.#textOf(mode)] : texts;
   }
 
-  #placesOf(node: SyntaxNode): readonly Place[] {
+  #placesOf(node: SyntaxNode): readonly ApiNode[] {
     const { firstChild: first, lastChild: last } = node;
     if (node.name === 'VariableName') {
       const name = this.#name(node);
@@ -179,7 +179,7 @@ class Reader {
     return /^[A-Z]/.test(callee) ? this.#placesOf(first).filter(({ children }) => children.size > 0) : NOWHERE;
   }
 
-  #used(places: readonly Place[], isFollowed: boolean, { from }: SyntaxNode): void {
+  #used(places: readonly ApiNode[], isFollowed: boolean, { from }: SyntaxNode): void {
     for (const { ability, children } of places)
       if (!isFollowed || children.size === 0) this.sightings.add(ability, from);
   }

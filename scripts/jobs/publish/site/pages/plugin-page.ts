@@ -11,7 +11,7 @@ import { categoryName } from './home-page.js';
 import { type Content, html, type Markup } from '../html.js';
 import { installPanel } from '../install-panel.js';
 import { renderPage } from '../layout.js';
-import type { Origin } from '../readme.js';
+import type { LinkBase } from '../readme.js';
 import { dateOf, versionList, withNotes } from '../versions.js';
 
 export interface PluginView {
@@ -113,7 +113,7 @@ export function withDependants(page: string, ids: readonly string[]): string {
   return page.replace('<dt>Downloads</dt>', (next) => row.text + next);
 }
 
-function originOf({ plugin, copiedFrom }: PluginView, version: PublishedVersion | undefined): Origin {
+function originOf({ plugin, copiedFrom }: PluginView, version: PublishedVersion | undefined): LinkBase {
   const { owner, repo } = repositoryName(plugin.repository);
   const ref = copiedFrom?.commit ?? parseAssetUrl(version?.packages[0]?.url ?? '')?.tag ?? 'HEAD';
   return {
