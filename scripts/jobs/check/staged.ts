@@ -2,16 +2,16 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Finding } from '../../util/findings/finding.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
-import { unique } from '../../util/plain-data.js';
+import { git, gitBytes } from '../../registry/git/git.js';
+import { commitFiles, ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
+import { isTemplate, subfolders } from '../../registry/read/folder-layout.js';
 import { CONFIG_FILE, loadSettings } from '../../registry/read/load-settings.js';
 import { STATS_FILE } from '../../registry/read/stats-file.js';
-import { git, gitBytes } from '../../registry/git/git.js';
-import { isTemplate, subfolders } from '../../registry/read/folder-layout.js';
-import { commitFiles, ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
+import type { Finding } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { scanSome } from './scan-some.js';
+import { unique } from '../../util/plain-data.js';
+import { scanSome } from './few-plugins.js';
 import { resultFor, validate, type ValidateOptions, type ValidateResult, within } from './validate.js';
 
 interface Staged {
@@ -86,7 +86,7 @@ export async function validateStaged(options: ValidateOptions): Promise<Validate
   const wanted = unique(inTree.map(pluginPathOf));
   const allPaths = isWide || wanted.length === 0 ? [] : store.pluginPaths(tree).filter((path) => !isTemplate(path));
   const layoutFindings = layoutAround(wanted, allPaths);
-  const treeOf = (paths: string[]): FileTree => snapshotTree(store, store.filesOf(tree, paths));
+  const treeOf = (paths: readonly string[]): FileTree => snapshotTree(store, store.filesOf(tree, paths));
   // A clash of names stands on whichever of the two sorts last.
   const scan =
     isWide || layoutFindings.length > 0

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { declaredFeeds } from '../../feeds/declared-feed.js';
-import { type Finding, findingsOf, misuse } from '../../util/findings/finding.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
-import { quote } from '../../util/text.js';
+import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
+import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
 import { readLogo } from '../../registry/read/logo.js';
 import {
   type JobOptions,
@@ -12,13 +12,14 @@ import {
   type Registry,
   resultOf,
 } from '../../registry/read/open-registry.js';
-import { type Scan, scanTree } from '../../registry/scan/scan.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
-import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
-import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
+import type { Scan } from '../../registry/scan/scanner.js';
+import { scanTree } from '../../registry/scan/whole-tree.js';
+import { type Finding, findingsOf, misuse } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { quote } from '../../util/text.js';
 import { createVisitor } from './feed-records.js';
-import { scanSome } from './scan-some.js';
+import { scanSome } from './few-plugins.js';
 
 export interface ValidateOptions extends JobOptions {
   /** Only these files and folders, given relative to the root. They get the findings that they would among all. */

@@ -1,5 +1,6 @@
+import type { HostProfile } from '../../model/config/settings.js';
 import type { Entry } from '../../model/plugin/entry.js';
-import { asWarning, Failure, type Finding, finding, misuse } from '../../util/findings/finding.js';
+import { textOnlyIn } from '../../model/plugin/listing-text.js';
 import {
   entryFile,
   findVersion,
@@ -8,17 +9,16 @@ import {
   type Plugin,
   type Version,
 } from '../../model/plugin/plugin.js';
-import type { HostProfile } from '../../model/config/settings.js';
 import { listedAs } from '../../model/plugin/standing.js';
-import { quoteAll } from '../../util/text.js';
-import { own } from '../../util/plain-data.js';
 import { byVersion, isRange, isSemver, isVersion, isWithin, satisfies } from '../../model/version/version.js';
-import { textOnlyIn } from '../../model/plugin/listing-text.js';
 import { requireVersion, splitTarget } from '../../registry/read/find-plugins.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open-registry.js';
-import { scanTree } from '../../registry/scan/scan.js';
+import { scanTree } from '../../registry/scan/whole-tree.js';
+import { asWarning, Failure, type Finding, finding, misuse } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { own } from '../../util/plain-data.js';
+import { quoteAll } from '../../util/text.js';
 import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 export interface YankOptions extends JobOptions {

@@ -1,14 +1,9 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { stageFolder, writeInside } from '../../util/fs/atomic.js';
-import { bundled } from '../../util/fs/bundled.js';
-import { buildTime } from '../../util/clock.js';
-import { asWarning, type Finding, finding, hasErrors, isError } from '../../util/findings/finding.js';
 import type { Stats } from '../../model/generated/stats.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { PublishedPlugin } from '../../model/published/v1-format.js';
-import { quote } from '../../util/text.js';
-import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
+import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import {
   type JobOptions,
   type JobResult,
@@ -17,9 +12,14 @@ import {
   resultOf,
 } from '../../registry/read/open-registry.js';
 import { PUBLISHED_RULES, rulesOf } from '../../registry/read/rules-file.js';
-import { scanTree } from '../../registry/scan/scan.js';
 import { readStats } from '../../registry/read/stats-file.js';
-import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
+import { scanTree } from '../../registry/scan/whole-tree.js';
+import { buildTime } from '../../util/clock.js';
+import { asWarning, type Finding, finding, hasErrors, isError } from '../../util/findings/finding.js';
+import { stageFolder, writeInside } from '../../util/fs/atomic.js';
+import { bundled } from '../../util/fs/bundled.js';
+import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 import { writeDeclaredFeeds } from './feeds/declared.js';
 import { type FeedFile, TRACKED_FEED, writeFeeds } from './feeds/index.js';
 import { withdrawalsOf } from './left-out.js';

@@ -1,12 +1,11 @@
-import { type Finding, finding, isError } from '../../util/findings/finding.js';
-import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { Settings } from '../../model/config/settings.js';
-import { count, quote, quoteAll } from '../../util/text.js';
-import { differs, groupBy } from '../../util/plain-data.js';
-import { readPlugin } from '../../registry/read/read-plugin.js';
+import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { checkAcrossPlugins } from '../../registry/checks/across-plugins.js';
-import { digestOf } from '../../registry/checks/plugin-digest.js';
+import { Scanner } from '../../registry/scan/scanner.js';
+import { type Finding, finding, isError } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { differs, groupBy } from '../../util/plain-data.js';
+import { count, quote, quoteAll } from '../../util/text.js';
 import type { BaseRegistry } from './base-registry.js';
 import type { Change } from './change.js';
 
@@ -16,9 +15,9 @@ const sameFault = (a: Finding, b: Finding): boolean => a.code === b.code && a.fi
 
 /** The errors of some plugins under some settings, each by itself and all together. */
 function errorsUnder(settings: Settings, folders: readonly [FileTree, string][]): Finding[] {
-  const readings = folders.map(([tree, path]) => readPlugin(tree, path, settings));
-  const digests = readings.flatMap(({ plugin }) => (plugin ? [digestOf(plugin, settings.host)] : []));
-  return [...readings.flatMap(({ findings }) => findings), ...checkAcrossPlugins(digests)].filter(isError);
+  const scanner = new Scanner(settings);
+  for (const [tree, path] of folders) scanner.read(tree, [path]).next();
+  return [...scanner.part.findings, ...checkAcrossPlugins(scanner.part.digests)].filter(isError);
 }
 
 /**

@@ -1,20 +1,13 @@
-import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
-import { type Documents, documentsFor, readmeOfRelease } from '../../registry/write/documents.js';
-import { withNewListing } from '../../registry/write/listing.js';
+import { checkRecordsOf } from '../../feeds/check-records.js';
+import type { Actor } from '../../gate/case.js';
 import { gatherFacts, type Inquiry, type Neighbourhood } from '../../gate/facts/gather.js';
 import { Identities } from '../../gate/facts/identities.js';
 import { ListedPackages } from '../../gate/facts/listed-packages.js';
-import { checkRecordsOf } from '../../feeds/check-records.js';
-import type { Actor } from '../../gate/case.js';
 import { baselineOf } from '../../gate/install-steps.js';
 import { judgePlugin, verdictOf } from '../../gate/judge.js';
 import { adding } from '../../gate/plugin-change.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import type { Repository } from '../../remote/github/repositories.js';
-import type { Inspector } from '../../remote/sources/inspector.js';
-import { compareAll } from '../../remote/sources/inspect-version.js';
-import { firstInspection, type InspectedPackage, withPins } from '../../remote/sources/inspect-release.js';
-import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
+import { renderReport } from '../../gate/report/pull-request.js';
+import { reportOn } from '../../gate/report/version-report.js';
 import { uncovered } from '../../model/plugin/permissions.js';
 import {
   findEqualVersion,
@@ -26,15 +19,22 @@ import {
 } from '../../model/plugin/plugin.js';
 import { hashesOf, isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
-import { quote } from '../../util/text.js';
 import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
-import { checkAmongOthers, withRelated } from '../../registry/scan/dependency-closure.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { checkProposal, readPlugin } from '../../registry/read/read-plugin.js';
-import { readSkipped } from '../../registry/read/skipped-releases.js';
-import { renderReport } from '../../gate/report/pull-request.js';
-import { reportOn } from '../../gate/report/version-report.js';
 import type { PluginDigest } from '../../registry/checks/plugin-digest.js';
+import type { Registry } from '../../registry/read/open-registry.js';
+import { checkProposal, readPlugins } from '../../registry/read/read-plugin.js';
+import { readSkipped } from '../../registry/read/skipped-releases.js';
+import { checkAmongOthers, withRelated } from '../../registry/scan/dependency-closure.js';
+import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
+import { type Documents, documentsFor, readmeOfRelease } from '../../registry/write/documents.js';
+import { withNewListing } from '../../registry/write/listing.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import { firstInspection, type InspectedPackage, withPins } from '../../remote/sources/inspect-release.js';
+import { compareAll } from '../../remote/sources/inspect-version.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
+import { quote } from '../../util/text.js';
 
 export interface Judge {
   registry: Registry;
@@ -137,8 +137,7 @@ const pathsOf = (digests: Judge['digests']): string[] => [...digests.values()].m
 
 function neighbourhoodOf({ registry, digests }: Judge, past: Past | undefined, listed: ListedPackages): Neighbourhood {
   const { tree, settings } = registry;
-  const read = (paths: readonly string[]): Plugin[] =>
-    paths.flatMap((path) => readPlugin(tree, path, settings).plugin ?? []);
+  const read = (paths: readonly string[]): Plugin[] => readPlugins(tree, paths, settings);
   return {
     read,
     pastOf: () => past,

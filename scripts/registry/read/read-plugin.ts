@@ -75,6 +75,9 @@ export function readPlugin(tree: FileTree, path: string, settings: Settings): Pl
   return { path, plugin, findings };
 }
 
+export const readPlugins = (tree: FileTree, paths: readonly string[], settings: Settings): Plugin[] =>
+  paths.flatMap((path) => readPlugin(tree, path, settings).plugin ?? []);
+
 /** The same rules, for an entry that is about to be written among a plugin's `others`. */
 export function checkProposal(
   path: string,

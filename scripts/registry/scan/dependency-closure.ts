@@ -1,11 +1,11 @@
-import type { Finding } from '../../util/findings/finding.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { type Plugin, type Version, withVersion } from '../../model/plugin/plugin.js';
+import type { Finding } from '../../util/findings/finding.js';
 import { groupBy } from '../../util/plain-data.js';
 import { checkAcrossPlugins, checkNewClaims } from '../checks/across-plugins.js';
 import { digestOf } from '../checks/plugin-digest.js';
 import type { Registry } from '../read/open-registry.js';
-import { readPlugin } from '../read/read-plugin.js';
+import { readPlugins } from '../read/read-plugin.js';
 
 const leadsTo = ({ versions }: Plugin): string[] =>
   versions.flatMap(({ entry }) =>
@@ -46,7 +46,7 @@ export function checkAmongOthers(
   version: Version,
   allPaths: readonly string[],
 ): Finding[] {
-  const read = (paths: string[]): Plugin[] => paths.flatMap((path) => readPlugin(tree, path, settings).plugin ?? []);
+  const read = (paths: string[]): Plugin[] => readPlugins(tree, paths, settings);
   const rivals = settings.host.unique_extra?.length ? allPaths.map(lastSegment) : [plugin.id];
   const related = withRelated([withVersion(plugin, version)], rivals, [plugin.path], () => allPaths, read);
   const digests = related.map((each) => digestOf(each, settings.host));

@@ -1,12 +1,12 @@
-import { type Finding, isError } from '../../util/findings/finding.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { Plugin, PluginVersion } from '../../model/plugin/plugin.js';
+import { type Finding, isError } from '../../util/findings/finding.js';
 import type { PluginDigest } from '../checks/plugin-digest.js';
 import { requirePlugin, requireVersion, splitTarget } from '../read/find-plugins.js';
 import type { Registry } from '../read/open-registry.js';
-import type { Visitor } from './scan-share.js';
-import { scanTree } from './scan.js';
+import type { Visitor } from './scanner.js';
 import { isInShard, parseShard, type Shard } from './shards.js';
+import { scanTree } from './whole-tree.js';
 
 export const createVisitor =
   (shard: Shard): Visitor<Plugin> =>

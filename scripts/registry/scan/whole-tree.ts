@@ -1,30 +1,20 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type * as Threads from 'node:worker_threads';
+import type { Settings } from '../../model/config/settings.js';
+import type { Finding } from '../../util/findings/finding.js';
 import { bundled } from '../../util/fs/bundled.js';
-import { asWarning, type Finding, isError } from '../../util/findings/finding.js';
+import { diskTree } from '../../util/fs/file-tree.js';
 import { lazyLibrary } from '../../util/lazy-library.js';
-import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
-import { compareText } from '../../util/text.js';
-import { checkAcrossPlugins } from '../checks/across-plugins.js';
-import type { PluginDigest } from '../checks/plugin-digest.js';
-import { listAuthorFolders } from '../read/folder-layout.js';
+import { listAuthorFolders, subfolders } from '../read/folder-layout.js';
 import type { Registry } from '../read/open-registry.js';
-import { type Assignment, scanShare, type WorkerResult, type VisitorFactory } from './scan-share.js';
+import { combineParts, type Scan, Scanner, type ScanPart, type VisitorFactory } from './scanner.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const AUTHORS_PER_THREAD = 300;
 const MAX_THREADS = 4;
 
 const threads = lazyLibrary<typeof Threads>('node:worker_threads');
-
-export interface Scan<Result> {
-  findings: Finding[];
-  /** Of every plugin that has a readable version, by id. */
-  digests: PluginDigest[];
-  /** What the task gave for each plugin that has no error of its own, by path. */
-  results: Map<string, Result>;
-}
 
 /** Work to do on each plugin. */
 export interface Task<Input, Result> {
@@ -34,7 +24,34 @@ export interface Task<Input, Result> {
   input: Input;
 }
 
-function startWorker<Result>(assignment: Assignment): Promise<WorkerResult<Result>> {
+export interface Assignment {
+  root: string;
+  settings: Settings;
+  authors: string[];
+  /** Functions cannot cross threads, so other threads get the URL of a module that exports `createVisitor`. */
+  task?: { module: string; input: unknown };
+  /** Shared by all threads: the index of the next author to take. */
+  cursor: Int32Array;
+}
+
+/** One thread's part of a scan. */
+export async function scanAssignment<Result>(
+  { root, settings, authors, task, cursor }: Assignment,
+  createVisitor?: VisitorFactory<never, Result>,
+): Promise<ScanPart<Result>> {
+  const [tree, scanner] = [diskTree(root), new Scanner<Result>(settings)];
+  try {
+    const visitor = await createVisitor?.(task?.input as never, tree, settings);
+    for (let author; (author = authors[Atomics.add(cursor, 0, 1)]);)
+      await scanner.visit(scanner.read(tree, subfolders(tree, author, scanner.part.findings)), visitor);
+    return scanner.part;
+  } finally {
+    // After a failure this stops the other threads.
+    Atomics.store(cursor, 0, authors.length);
+  }
+}
+
+function startWorker<Result>(assignment: Assignment): Promise<ScanPart<Result>> {
   const worker = new (threads().Worker)(bundled('lib/registry/scan/worker.js'), {
     workerData: assignment,
     execArgv: [],
@@ -62,28 +79,11 @@ export async function scanTree<Input, Result>(
   const total = Math.min(MAX_THREADS, availableParallelism(), Math.ceil(authors.length / AUTHORS_PER_THREAD));
   const helpers = Array.from({ length: total - 1 }, () => startWorker<Result>(assignment));
   // Every thread must have stopped writing before a caller cleans up after a failure.
-  const settled = await Promise.allSettled([...helpers, scanShare(assignment, task?.createVisitor)]);
-  const shares = settled.map((each) => {
+  const settled = await Promise.allSettled([...helpers, scanAssignment(assignment, task?.createVisitor)]);
+  const parts = settled.map((each) => {
     if (each.status === 'rejected') throw each.reason;
     return each.value;
   });
 
-  return combineShares(layoutFindings, shares);
-}
-
-/** Adds what only several plugins together can show. */
-export function combineShares<Result>(
-  layoutFindings: Finding[],
-  shares: readonly WorkerResult<Result>[],
-): Scan<Result> {
-  const digests = shares
-    .flatMap((share) => share.digests)
-    .sort((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path));
-  const own = [layoutFindings, ...shares.map((share) => share.findings)].flat();
-  // A version that cannot be read looks absent to those who need it. That is its own plugin's trouble.
-  const broken = new Set(own.filter(isError).map(({ file }) => lastSegment(pluginPathOf(file))));
-  const across = checkAcrossPlugins(digests).map((each) =>
-    each.code === 'dependency-unresolved' && broken.has(String(each.at?.[1])) ? asWarning(each) : each,
-  );
-  return { findings: [...own, ...across], digests, results: new Map(shares.flatMap((share) => share.results)) };
+  return combineParts(layoutFindings, parts);
 }
