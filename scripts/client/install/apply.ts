@@ -1,7 +1,7 @@
 /** Carries out a choice of versions: consent, downloads, and then one commit. */
 import { basename, join } from 'node:path';
-import { type StagedFolder, stageFolder } from '../../util/fs/atomic.js';
 import { describePermission, uncovered } from '../../model/plugin/permissions.js';
+import { discard, stageFolder } from '../../util/fs/atomic.js';
 import { differs, own, unique } from '../../util/plain-data.js';
 import type { DescribedPermission, DownloadOptions, RegistryClient } from '../client.js';
 import { RegistryError } from '../errors.js';
@@ -104,20 +104,16 @@ export async function applyReleases(
 ): Promise<string[] | undefined> {
   const { dir, onProgress, signal } = options;
   if (releases.length === 0) return [];
-  const staged: StagedFolder[] = [];
+  const staged: string[] = [];
   try {
     const swaps: Swap[] = [];
     for (const release of releases) {
       const bytes = await client.download(release, { onProgress, signal });
-      const folder = stageFolder(join(dir, release.id), { recovers: false });
+      const folder = stageFolder(join(dir, release.id));
       staged.push(folder);
-      const after = await unpackInto(folder.path, release, bytes);
-      swaps.push({
-        id: release.id,
-        staged: basename(folder.path),
-        after,
-        ...(await installedFiles(client, release.id, options)),
-      });
+      const after = await unpackInto(folder, release, bytes);
+      const before = await installedFiles(client, release.id, options);
+      swaps.push({ id: release.id, staged: basename(folder), after, ...before });
     }
     signal?.throwIfAborted();
     return exclusively(dir, () => {
@@ -126,7 +122,7 @@ export async function applyReleases(
       return bearsOn(releases, now, installed) ? undefined : commitSwaps(dir, swaps);
     });
   } finally {
-    for (const folder of staged) folder.discard();
+    for (const folder of staged) discard(folder);
   }
 }
 

@@ -1,10 +1,10 @@
 /** Puts unpacked plugins in place: all of them or none, under a lock, and to the end even after a kill. */
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { isScratch, recoverFolder, removeFolder, rename, scratchPath, writeFileAtomic } from '../../util/fs/atomic.js';
+import { isPluginId } from '../../model/published/v1-format.js';
+import { isScratch, recoverFolder, swapFolder, writeFileAtomic } from '../../util/fs/atomic.js';
 import { withLock } from '../../util/fs/lock.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
-import { isPluginId } from '../../model/published/v1-format.js';
 import { isRecord } from '../../util/plain-data.js';
 import { readReceipt, readReceipts, type Receipt } from './receipts.js';
 import { type Handover, keepUserFiles } from './user-files.js';
@@ -24,15 +24,7 @@ function swapIn(dir: string, { id, staged, ...handover }: Swap): string[] {
   // A folder that someone has made since a kill is not ours to replace.
   if (!existsSync(source) || (existsSync(target) && !readReceipt(dir, id))) return [];
   const setAside = existsSync(target) ? keepUserFiles(target, source, handover) : [];
-  const aside = scratchPath(target, 'old');
-  unlessMissing(() => rename(target, aside));
-  try {
-    rename(source, target);
-  } catch (error) {
-    unlessMissing(() => rename(aside, target));
-    throw error;
-  }
-  unlessMissing(() => removeFolder(aside, target));
+  swapFolder(source, target);
   return setAside.map((path) => join(target, path));
 }
 

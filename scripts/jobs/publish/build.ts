@@ -16,7 +16,7 @@ import { readStats } from '../../registry/read/stats-file.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
 import { buildTime } from '../../util/clock.js';
 import { asWarning, type Finding, finding, hasErrors, isError } from '../../util/findings/finding.js';
-import { stageFolder, writeInside } from '../../util/fs/atomic.js';
+import { discard, stageFolder, swapFolder, writeInside } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
 import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
@@ -166,7 +166,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   try {
     const gathered = await gather(
       registry,
-      { folder: staged?.path, stats, site: plan.site, key: plan.key?.publicJwk.x },
+      { folder: staged, stats, site: plan.site, key: plan.key?.publicJwk.x },
       options,
     );
     const { findings, listings, leftOut } = gathered;
@@ -185,9 +185,9 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
       const declared = await writeDeclaredFeeds(listings, gathered.withdrawals, settings);
       findings.push(...warnings, ...declared.findings);
       if (staged) {
-        await writeSharedFiles(staged.path, gathered, [...feeds, ...declared.feeds], plan);
+        await writeSharedFiles(staged, gathered, [...feeds, ...declared.feeds], plan);
         assertOurs(plan.out);
-        await staged.commit();
+        swapFolder(staged, plan.out);
       } else if (!feeds[0]?.isUnchanged) {
         findings.push(
           finding(
@@ -210,6 +210,6 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
       signed: plan.key !== undefined,
     };
   } finally {
-    staged?.discard();
+    if (staged) discard(staged);
   }
 }

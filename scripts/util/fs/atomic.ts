@@ -1,6 +1,5 @@
 import { existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, isMissing, unlessMissing } from './system-error.js';
 
 const SCRATCH = /^\.(.+)\.plugdex-(new|old)-(\d+)-[a-z0-9]+$/;
@@ -24,9 +23,9 @@ export function isRunning(pid: number): boolean {
   }
 }
 
-const remove = (path: string): void => {
-  rmSync(path, { recursive: true, force: true, maxRetries: 3 });
-};
+export const discard = (path: string): void => rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+
+export const blockFor = (ms: number): void => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
 /** On Windows, a virus scanner or an indexer holds a new file open for a moment. */
 export function rename(from: string, to: string): void {
@@ -41,7 +40,7 @@ export function rename(from: string, to: string): void {
         !['EPERM', 'EBUSY', 'EACCES'].includes(errorCode(error) ?? '')
       )
         throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20 * attempt);
+      blockFor(20 * attempt);
     }
   }
 }
@@ -76,7 +75,7 @@ export function writeFileAtomic(
     rename(scratch, path);
     return true;
   } finally {
-    remove(scratch);
+    discard(scratch);
   }
 }
 
@@ -87,7 +86,7 @@ export function replaceFiles(files: readonly [path: string, content: string][]):
     for (const { scratch, content } of staged) writeFileSync(scratch, content, { flag: 'wx' });
     for (const { scratch, path } of staged) rename(scratch, path);
   } finally {
-    for (const { scratch } of staged) remove(scratch);
+    for (const { scratch } of staged) discard(scratch);
   }
 }
 
@@ -96,7 +95,7 @@ export function moveFolder(from: string, to: string, top: string): void {
   mkdirSync(dirname(to), { recursive: true });
   rename(from, to);
   for (let parent = dirname(from); parent !== top && readdirSync(parent).length === 0; parent = dirname(parent))
-    remove(parent);
+    discard(parent);
 }
 
 function linkIfAbsent(scratch: string, path: string): boolean {
@@ -117,14 +116,14 @@ export function createFolder(target: string, files: Iterable<[string, string | U
   try {
     for (const [path, content] of files) writeInside(scratch, path, content);
     if (unlessMissing(() => readdirSync(target))?.length) return false;
-    if (process.platform === 'win32') remove(target);
+    if (process.platform === 'win32') discard(target);
     rename(scratch, target);
     return true;
   } catch (error) {
     if (errorCode(error) === 'ENOTEMPTY') return false;
     throw error;
   } finally {
-    remove(scratch);
+    discard(scratch);
   }
 }
 
@@ -140,44 +139,27 @@ export function writeInside(folder: string, path: string, content: string | Uint
   }
 }
 
-export interface StagedFolder {
-  path: string;
-  /** Puts the staged folder in the target's place. On failure the target is as it was. */
-  commit(): Promise<void>;
-  /** Removes whatever is still staged. Safe to call after commit. */
-  discard(): void;
-}
-
-/** @param recovers False where clearing up is the job of whoever holds a lock. */
-export function stageFolder(target: string, { recovers = true } = {}): StagedFolder {
-  if (recovers) recoverFolder(dirname(target), (name) => name === basename(target));
+/** An empty folder beside the target, for `swapFolder`. Whatever happens, `discard` it afterwards. */
+export function stageFolder(target: string): string {
   const path = scratchPath(target, 'new');
   mkdirSync(path, { recursive: true });
-  return {
-    path,
-    commit: () => swap(path, target),
-    discard: () => {
-      remove(path);
-    },
-  };
+  return path;
 }
 
 /** Removes a folder so that no reader sees half of it. */
 export function removeFolder(folder: string, namedAfter = folder): void {
   const doomed = scratchPath(namedAfter, 'new');
   rename(folder, doomed);
-  remove(doomed);
+  discard(doomed);
 }
 
-async function swap(staged: string, target: string): Promise<void> {
+/** The one way to replace a folder. On failure the target is as it was. */
+export function swapFolder(staged: string, target: string): void {
   for (let attempt = 1; ; attempt++) {
     const aside = scratchPath(target, 'old');
     try {
-      unlessMissing(() => {
-        rename(target, aside);
-      });
-      rename(staged, target);
-      break;
+      unlessMissing(() => rename(target, aside));
+      return rename(staged, target);
     } catch (error) {
       if (existsSync(aside) && !existsSync(target)) rename(aside, target);
       // Another run swapped at the same moment.
@@ -186,6 +168,6 @@ async function swap(staged: string, target: string): Promise<void> {
       // Under the name "old", a half-removed folder could be restored by a later recovery.
       if (existsSync(aside) && existsSync(target)) removeFolder(aside, target);
     }
-    await sleep(50 * attempt);
+    blockFor(50 * attempt);
   }
 }

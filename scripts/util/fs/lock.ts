@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { isRunning, scratchPath } from './atomic.js';
+import { blockFor, isRunning, scratchPath } from './atomic.js';
 import { sha256 } from './hash.js';
 import { errorCode, unlessMissing } from './system-error.js';
 
@@ -49,7 +49,7 @@ export function withLock<T>(lock: string, work: () => T): T {
       }
       const [other] = unlessMissing(() => readdirSync(lock)) ?? [];
       if (other === undefined || isDead(lock, other, machine)) release(lock, other ?? holder);
-      else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
+      else blockFor(POLL_MS);
     }
   } finally {
     rmSync(ready, { recursive: true, force: true });
