@@ -1,9 +1,9 @@
 import type { RegistryClient } from '../client/index.js';
 import { fetchBytes } from '../client/transport.js';
 import type { Settings } from '../model/config/settings.js';
-import { fetchFor } from '../util/http/connection.js';
-import { headersFrom } from '../util/http/headers.js';
 import { PUBLISHED_RULES, readRules } from '../registry/read/rules-file.js';
+import { fetchFor } from '../util/http/as-fetch.js';
+import { headersFrom } from '../util/http/headers.js';
 import type { Context, Option } from './command.js';
 
 export const HOST_OPTION: Option = {

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { hasCode } from '../client/errors.js';
 import { createClient, type RegistryClient, RegistryError, type RegistryErrorCode } from '../client/index.js';
 import { currentPlatform, fileCache } from '../client/install/index.js';
-import { decodeText } from '../util/formats/text-encoding.js';
 import { Failure, type Finding, finding, hasErrors, isError, misuse } from '../util/findings/finding.js';
-import { nearest, quote } from '../util/text.js';
-import { withoutUndefined } from '../util/plain-data.js';
-import { fetchFor } from '../util/http/connection.js';
-import { headersFrom } from '../util/http/headers.js';
+import { decodeText } from '../util/formats/text-encoding.js';
 import { readLimited } from '../util/fs/file-tree.js';
+import { fetchFor } from '../util/http/as-fetch.js';
+import { headersFrom } from '../util/http/headers.js';
+import { withoutUndefined } from '../util/plain-data.js';
+import { nearest, quote } from '../util/text.js';
 import type { Context, Option, Outcome } from './command.js';
 
 export interface ClientFlags {

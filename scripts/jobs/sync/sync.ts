@@ -1,19 +1,19 @@
-import { noTokenWarning } from '../../remote/github/survey.js';
-import { inspectorFor } from '../../remote/sources/inspector.js';
-import { asWarning, type Finding, isServiceFault } from '../../util/findings/finding.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
-import { count } from '../../util/text.js';
-import { proxiesOf } from '../../util/http/connection.js';
-import { loadPlugins } from '../../registry/scan/load-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../../registry/read/skipped-releases.js';
+import { loadPlugins } from '../../registry/scan/load-plugins.js';
 import { isInShard, parseShard } from '../../registry/scan/shards.js';
+import { noTokenWarning } from '../../remote/github/survey.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
+import { asWarning, type Finding, isServiceFault } from '../../util/findings/finding.js';
+import { proxiesOf } from '../../util/http/proxy.js';
+import { count } from '../../util/text.js';
 import { updateAuthorIssue } from './author-issue.js';
-import { syncCopies, isFollowedCopy } from './sync-copies.js';
 import { HeldPulls } from './held-pulls.js';
-import { type Synced, type SyncRun, nothingSynced, type Written } from './sync-outcome.js';
-import { syncRepositories, isFollowed, targetsOf } from './sync-repositories.js';
+import { isFollowedCopy, syncCopies } from './sync-copies.js';
+import { nothingSynced, type Synced, type SyncRun, type Written } from './sync-outcome.js';
+import { isFollowed, syncRepositories, targetsOf } from './sync-repositories.js';
 
 export interface SyncOptions extends JobOptions {
   /** Open a pull request for each version that needs review. */

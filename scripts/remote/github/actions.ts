@@ -1,9 +1,9 @@
+import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { Env } from '../../util/env.js';
 import { misuse } from '../../util/findings/finding.js';
-import type { RepositoryName } from '../../model/plugin/repository.js';
-import { messageOf } from '../../util/text.js';
-import { fetchFor } from '../../util/http/connection.js';
+import { fetchFor } from '../../util/http/as-fetch.js';
 import { Transient, withRetries } from '../../util/http/retry.js';
+import { messageOf } from '../../util/text.js';
 import { GitHub } from './api.js';
 import { Reply } from './reply.js';
 

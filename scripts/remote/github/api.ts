@@ -1,9 +1,7 @@
 import type { Octokit } from 'octokit';
 import type { Env } from '../../util/env.js';
 import { Failure, type Finding, finding } from '../../util/findings/finding.js';
-import { messageOf, shorten } from '../../util/text.js';
-import { isRecord } from '../../util/plain-data.js';
-import { fetchFor } from '../../util/http/connection.js';
+import { fetchFor } from '../../util/http/as-fetch.js';
 import {
   isTransientStatus,
   LONGEST_WAIT_SECONDS,
@@ -12,6 +10,8 @@ import {
   waitFromHeaders,
   withRetries,
 } from '../../util/http/retry.js';
+import { isRecord } from '../../util/plain-data.js';
+import { messageOf, shorten } from '../../util/text.js';
 import { type Credential, credentialsOf, MEND_TOKEN } from './credentials.js';
 import { Reply } from './reply.js';
 

@@ -1,10 +1,9 @@
 /** The settings of the registry's own repository, for `doctor`. */
-import type { Env } from '../../util/env.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
-import { messageOf } from '../../util/text.js';
-import { unique } from '../../util/plain-data.js';
-import { getRaw } from '../../util/http/connection.js';
+import type { Env } from '../../util/env.js';
+import { request } from '../../util/http/request.js';
 import { Transient, withRetries } from '../../util/http/retry.js';
+import { unique } from '../../util/plain-data.js';
 import { GitHub } from './api.js';
 import { basicAuthorization } from './credentials.js';
 import { Reply } from './reply.js';
@@ -103,15 +102,9 @@ export function mayPush(env: Env, { owner, repo }: RepositoryName, token: string
     `${env.GITHUB_SERVER_URL ?? 'https://github.com'}/${owner}/${repo}.git/info/refs?service=git-receive-pack`,
   );
   return withRetries('Asking whether the token may push', env, async () => {
-    const { status, body } = await getRaw(
-      url,
-      { authorization: basicAuthorization(token), 'user-agent': 'git/plugdex' },
-      30,
-      env,
-    ).catch((error: unknown) => {
-      throw new Transient(messageOf(error));
-    });
-    body.on('error', () => undefined).destroy();
+    const headers = { authorization: basicAuthorization(token), 'user-agent': 'git/plugdex' };
+    const { status, body } = await request(url, { headers }, env);
+    body.destroy();
     if (![200, 401, 403, 404].includes(status)) throw new Transient(`status ${status}`);
     return status === 200;
   });

@@ -2,14 +2,15 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Limits, Settings } from '../../model/config/settings.js';
 import type { Checksum } from '../../model/plugin/entry.js';
-import type { Env } from '../../util/env.js';
-import { Failure, refusal } from '../../util/findings/finding.js';
-import type { Settings } from '../../model/config/settings.js';
-import { byteSize, grouped, messageOf, quote } from '../../util/text.js';
-import { getRaw, type RawResponse } from '../../util/http/connection.js';
-import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
 import type { Archive } from '../../packages/archive/archive-file.js';
+import { packageTooLarge } from '../../packages/archive/read-folder.js';
+import type { Env } from '../../util/env.js';
+import { refusal } from '../../util/findings/finding.js';
+import { dropBody, type HttpResponse, isRedirect, request } from '../../util/http/request.js';
+import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
+import { grouped, messageOf, quote } from '../../util/text.js';
 
 const GITHUB_ORIGINS = [
   'https://github.com',
@@ -42,50 +43,32 @@ export function allowedOrigins(settings: Settings, env: Env): string[] {
   return [...GITHUB_ORIGINS, ...configured, ...settings.downloadOrigins];
 }
 
-const discard = ({ body }: RawResponse): void => void body.on('error', () => undefined).destroy();
-
-/** Follows redirects by hand, so that every hop is checked before it is contacted. No credential is ever sent. */
-async function respond(start: string, settings: Settings, env: Env): Promise<RawResponse> {
-  let url = new URL(start);
-  for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-    if (!allowedOrigins(settings, env).includes(url.origin) || !/^https?:$/.test(url.protocol)) {
-      throw refusal(
-        'origin-not-allowed',
-        `The package ${hop ? 'redirects to' : 'is on'} ${quote(url.origin)}, where this registry does not download from.`,
-        'Attach it to a GitHub release, or ask a maintainer to add the origin to "download_origins".',
-      );
-    }
-    const headers = { 'user-agent': 'plugdex', accept: 'application/octet-stream', 'accept-encoding': 'identity' };
-    const response = await getRaw(url, headers, settings.limits.idle_seconds, env).catch((error: unknown) => {
-      throw error instanceof Failure ? error : new Transient(messageOf(error));
-    });
-    const {
-      status,
-      headers: { location },
-    } = response;
-    if (status === 200) return response;
-    // A redirect's empty body is read to its end, so that the connection can be used again.
-    if (response.headers['content-length'] === '0') response.body.on('error', () => undefined).resume();
-    else discard(response);
-    if (status >= 300 && status < 400 && typeof location === 'string' && URL.canParse(location, url.href))
-      url = new URL(location, url);
-    else if (isTransientStatus(status) || status === 403)
-      throw new Transient(`status ${status}`, waitFromHeaders(response.headers));
-    else
-      throw refusal(
-        'download-failed',
-        `${start} answers with status ${status}.`,
+/** Every hop is checked before it is contacted. No credential is ever sent. */
+async function respond(start: string, settings: Settings, env: Env): Promise<HttpResponse> {
+  const checkHop = ({ origin, protocol }: URL, hop: number): void => {
+    if (allowedOrigins(settings, env).includes(origin) && /^https?:$/.test(protocol)) return;
+    const message = `The package ${hop ? 'redirects to' : 'is on'} ${quote(origin)}, where this registry does not download from.`;
+    const hint = 'Attach it to a GitHub release, or ask a maintainer to add the origin to "download_origins".';
+    throw refusal('origin-not-allowed', message, hint);
+  };
+  const headers = { accept: 'application/octet-stream', 'accept-encoding': 'identity' };
+  const wanted = { headers, checkHop, redirects: MAX_REDIRECTS, idleSeconds: settings.limits.idle_seconds };
+  const response = await request(new URL(start), wanted, env);
+  const { status } = response;
+  if (status === 200) return response;
+  dropBody(response);
+  if (isTransientStatus(status) || status === 403)
+    throw new Transient(`status ${status}`, waitFromHeaders(response.headers));
+  const [message, hint] = isRedirect(response)
+    ? [`redirects more than ${MAX_REDIRECTS} times`, 'Use the address of the file itself.']
+    : [
+        `answers with status ${status}`,
         'Check that the release and its asset exist, and that the repository is public.',
-      );
-  }
-  throw refusal(
-    'download-failed',
-    `${start} redirects more than ${MAX_REDIRECTS} times.`,
-    'Use the address of the file itself.',
-  );
+      ];
+  throw refusal('download-failed', `${start} ${message}.`, hint);
 }
 
-async function* chunksOf({ body }: RawResponse): AsyncIterable<Buffer> {
+async function* chunksOf({ body }: HttpResponse): AsyncIterable<Buffer> {
   try {
     yield* body as AsyncIterable<Buffer>;
   } catch (error) {
@@ -94,24 +77,18 @@ async function* chunksOf({ body }: RawResponse): AsyncIterable<Buffer> {
 }
 
 async function receive(
-  response: RawResponse,
+  response: HttpResponse,
   wanted: DownloadRequest,
-  maxBytes: number,
+  limits: Limits,
   spillPath: () => Promise<string>,
 ): Promise<Download> {
-  const tooLarge = (): Failure =>
-    refusal(
-      'package-too-large',
-      `The package is larger than the limit of ${byteSize(maxBytes)}.`,
-      'Leave out what the app does not need.',
-    );
   const sha256 = createHash('sha256');
   const others = (wanted.checksums ?? []).map((kind) => ({ kind, hash: createHash(kind) }));
   const held: Buffer[] = [];
   let spill: { path: string; file: FileHandle } | undefined;
   let size = 0;
   try {
-    if (Number(response.headers['content-length']) > maxBytes) throw tooLarge();
+    if (Number(response.headers['content-length']) > limits.package_bytes) throw packageTooLarge(limits);
     for await (const chunk of chunksOf(response)) {
       if (
         size === 0 &&
@@ -119,7 +96,7 @@ async function receive(
       )
         throw new Transient('a web page came in place of the package');
       size += chunk.length;
-      if (size > maxBytes) throw tooLarge();
+      if (size > limits.package_bytes) throw packageTooLarge(limits);
       sha256.update(chunk);
       for (const { hash } of others) hash.update(chunk);
       held.push(chunk);
@@ -131,7 +108,7 @@ async function receive(
       for (const part of held.splice(0)) await spill.file.writeFile(part);
     }
   } finally {
-    discard(response);
+    dropBody(response);
     await spill?.file.close();
   }
   if (response.headers['content-length'] === undefined && size < (wanted.size ?? 0))
@@ -156,7 +133,7 @@ export async function withDownload<T>(
     join((folder ??= await mkdtemp(join(tmpdir(), 'plugdex-'))), 'package');
   try {
     const attempt = async (): Promise<Download> =>
-      receive(await respond(wanted.url, settings, env), wanted, settings.limits.package_bytes, spillPath);
+      receive(await respond(wanted.url, settings, env), wanted, settings.limits, spillPath);
     return await use(await withRetries(`Downloading ${wanted.url}`, env, attempt));
   } finally {
     if (folder) await rm(folder, { recursive: true, force: true, maxRetries: 3 });

@@ -1,10 +1,10 @@
-import type { Env } from '../../../util/env.js';
-import { Failure, finding, misuse, outage } from '../../../util/findings/finding.js';
+import { json } from 'node:stream/consumers';
 import type { Stats } from '../../../model/generated/stats.js';
-import { messageOf } from '../../../util/text.js';
-import { isRecord } from '../../../util/plain-data.js';
-import { fetchFor } from '../../../util/http/connection.js';
+import type { Env } from '../../../util/env.js';
+import { misuse, outage } from '../../../util/findings/finding.js';
+import { dropBody, isRedirect, request } from '../../../util/http/request.js';
 import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../../util/http/retry.js';
+import { isRecord } from '../../../util/plain-data.js';
 
 type Counts = Stats['plugins'][string];
 
@@ -29,26 +29,18 @@ async function readPage(base: string, key: string, offset: number, env: Env): Pr
   const url = `${base.replace(/\/+$/, '')}/rest/v1/plugin_stats_rollup?select=plugin_id,likes,downloads&order=plugin_id.asc&limit=${PAGE_SIZE}&offset=${offset}`;
   // The newer keys are not JWTs and are refused as a bearer token. A redirect would carry `apikey` to another server.
   const headers = { apikey: key, ...(!key.startsWith('sb_') && { authorization: `Bearer ${key}` }) };
-  const transient = (error: unknown): never => {
-    throw new Transient(messageOf(error));
-  };
-  const response = await fetchFor(env)(url, { headers, redirect: 'error' }).catch(transient);
-  if (!response.ok) await response.body?.cancel();
-  if (response.status === 416) return [];
-  if (isTransientStatus(response.status))
-    throw new Transient(`status ${response.status}`, waitFromHeaders(Object.fromEntries(response.headers)));
-  if (!response.ok)
-    throw new Failure(
-      [
-        finding(
-          'service-unavailable',
-          `Supabase answered with status ${response.status}.`,
-          'Check SUPABASE_URL, that the key is the secret one, and that the migration has been pushed.',
-        ),
-      ],
-      3,
+  const response = await request(new URL(url), { headers }, env);
+  const { status } = response;
+  if (status >= 300) dropBody(response);
+  if (status === 416) return [];
+  if (isTransientStatus(status) || isRedirect(response))
+    throw new Transient(`status ${status}`, waitFromHeaders(response.headers));
+  if (status >= 300)
+    throw outage(
+      `Supabase answered with status ${status}.`,
+      'Check SUPABASE_URL, that the key is the secret one, and that the migration has been pushed.',
     );
-  const rows: unknown = await response.json().catch(transient);
+  const rows = await json(response.body).catch(() => undefined);
   if (!Array.isArray(rows)) throw new Transient('the answer is not a list');
   return rows.map(toRow);
 }
