@@ -1,0 +1,53 @@
+import { get } from 'node:http';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { serve } from '../../../../lib/jobs/publish/serve/serve.js';
+import { plugdex, startCli } from '../../../support/cli.js';
+import { inTree, listed, placed, tempFolder, writeFiles } from '../../../support/files.js';
+
+const PATIENTLY = { timeout: 20_000 };
+
+test('serves the build as Pages would, with the four API routes, and follows the tree', async () => {
+  const root = tempFolder({ ...inTree(), 'secret.txt': 'x' });
+  const rebuilds = [];
+  const { url, close } = await serve({ root, env: {}, port: 0, onRebuild: ({ ok }) => rebuilds.push(ok) });
+  onTestFinished(close);
+  const json = async (path) => (await fetch(url + path)).json();
+  const statusOf = async (path, options) => (await fetch(url + path, { redirect: 'manual', ...options })).status;
+
+  const { headers } = await fetch(`${url}v1/index.json`);
+  expect(Object.fromEntries(headers)).toMatchObject({ 'access-control-allow-origin': '*', 'content-encoding': 'gzip' });
+  expect(await statusOf('v1/index.json', { headers: { 'if-none-match': headers.get('etag') } })).toBe(304);
+  expect([
+    await statusOf('plugins/notes/'),
+    await statusOf('plugins/notes'),
+    await statusOf('nope'),
+    await statusOf('', { method: 'POST' }),
+  ]).toEqual([200, 301, 404, 405]);
+  for (const path of ['/../secret.txt', '/..%2fsecret.txt', '/%5c..%5csecret.txt', '/%ff', '/%00']) {
+    const { statusCode } = await new Promise((resolve) => get(url, { path }, (response) => resolve(response.resume())));
+    expect(statusCode).toBeGreaterThanOrEqual(400);
+  }
+
+  expect((await json('api/plugins/registry')).statistics.total_plugins).toBe(1);
+  expect((await json('api/plugins/search?q=ntoes')).plugins).toMatchObject([{ id: 'notes' }]);
+  expect((await json('api/plugins/notes')).latest).toBe('1.0.0');
+  expect([await statusOf('api/plugins/nope'), await statusOf('api/plugins/search')]).toEqual([404, 400]);
+
+  writeFiles(root, { 'registry.config.json': '{' });
+  await vi.waitFor(() => expect(rebuilds).toContain(false), PATIENTLY);
+  expect((await json('api/plugins/list')).plugins).toHaveLength(1);
+  writeFiles(root, { ...placed(listed({ id: 'todo' })), 'registry.config.json': {} });
+  await vi.waitFor(async () => expect((await json('api/plugins/list')).plugins).toHaveLength(2), PATIENTLY);
+});
+
+test('the command prints its address, and a port in use is explained', async () => {
+  const root = tempFolder(inTree());
+  const { child, output, done } = startCli(root, 'serve --port 0');
+  onTestFinished(() => (child.kill(), done));
+  const port = await vi.waitFor(() => /http:\/\/127\.0\.0\.1:(\d+)/.exec(output.stdout)[1], PATIENTLY);
+  expect((await fetch(`http://127.0.0.1:${port}/`)).status).toBe(200);
+  expect(await plugdex(root, `serve --port ${port}`)).toMatchObject({
+    status: 2,
+    first: { message: `Port ${port} is in use.` },
+  });
+});

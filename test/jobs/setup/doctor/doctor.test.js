@@ -1,0 +1,179 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { reasonToJudge, statusFor } from '../../../../lib/jobs/ci/gate-status.js';
+import { createClient } from '../../../../lib/client/index.js';
+import { hostedRegistry, PUSHER } from '../../../support/actions/hub.js';
+import { plugdex } from '../../../support/cli.js';
+import { PROJECT, readJson, readText, snapshot, tempFolder, writeFiles } from '../../../support/files.js';
+import { listen } from '../../../support/server.js';
+
+const released = readJson(PROJECT, 'test/released/init.json');
+const PUBLISH = '.github/workflows/publish.yml';
+const READER = { permissions: { contents: 'read', actions: 'read', pages: 'read' } };
+
+describe('doctor', () => {
+  async function examined(harm) {
+    const hub = await hostedRegistry();
+    const env = { ...hub.anonymous, ...hub.secrets, GITHUB_ACTIONS: 'true', GITHUB_TOKEN: hub.issueToken(READER) };
+    await plugdex(hub.checkout, 'build --no-site', env);
+    hub.site = join(hub.checkout, 'dist');
+    await harm(hub, env);
+    const { checks, status } = await plugdex(hub.checkout, 'doctor', env);
+    const states = Object.fromEntries(
+      checks.filter(({ state }) => state !== 'ok').map(({ name, state }) => [name, state]),
+    );
+    expect(status).toBe(Object.values(states).includes('missing') ? 1 : 0);
+    return states;
+  }
+  const later = (days) => String(Math.floor(Date.now() / 1000) + days * 86_400);
+
+  test.each([
+    ['nothing', () => {}, {}],
+    ['Pages off', (hub) => (hub.pages = undefined), { pages: 'missing' }],
+    ['Pages from a branch', (hub) => (hub.pages.build_type = 'legacy'), { pages: 'missing' }],
+    [
+      'a public site of a private repository',
+      (hub) => (hub.isPrivate = true),
+      { pages: 'missing', visibility: 'missing' },
+    ],
+    ['no ruleset', (hub) => (hub.rules = []), { ruleset: 'missing' }],
+    [
+      'classic protection',
+      (hub) => Object.assign(hub, { rules: [], hasClassicProtection: true }),
+      { ruleset: 'unknown' },
+    ],
+    [
+      'stale approvals',
+      (hub) => (hub.rule('pull_request').dismiss_stale_reviews_on_push = false),
+      { ruleset: 'missing' },
+    ],
+    [
+      'up-to-date branches',
+      (hub) => (hub.rule('required_status_checks').strict_required_status_checks_policy = true),
+      { ruleset: 'warning' },
+    ],
+    [
+      'unowned workflows',
+      (hub) => writeFiles(hub.checkout, { '.github/CODEOWNERS': '* @mia\r\n/.github/workflows/\r\n' }),
+      { 'code-owners': 'missing' },
+    ],
+    [
+      'an unknown owner',
+      (hub) => (hub.codeOwnerErrors = [{ line: 2, kind: 'Unknown owner' }]),
+      { 'code-owners': 'missing' },
+    ],
+    ['a dead token', (hub, env) => hub.tokens.delete(env.PLUGDEX_TOKEN), { token: 'missing' }],
+    ['a token that cannot push', (hub, env) => hub.tokens.set(env.PLUGDEX_TOKEN, READER), { token: 'missing' }],
+    [
+      'a token that cannot bypass',
+      (hub, env) => hub.tokens.set(env.PLUGDEX_TOKEN, { ...PUSHER, bypasses: false }),
+      { token: 'missing' },
+    ],
+    [
+      'a token near its end',
+      (hub) => (hub.tokenExpiry = `${new Date().toISOString().slice(0, 10)} 23:59:59 UTC`),
+      { token: 'warning' },
+    ],
+    ['no token', (_, env) => (env.PLUGDEX_TOKEN = ''), { token: 'missing' }],
+    [
+      'secrets that are not here',
+      (_, env) => Object.assign(env, { PLUGDEX_TOKEN: '', GITHUB_ACTIONS: '' }),
+      { token: 'unknown' },
+    ],
+    [
+      "an app's damaged key",
+      (_, env) => Object.assign(env, { PLUGDEX_APP_ID: '1', PLUGDEX_APP_KEY: 'x' }),
+      { token: 'missing' },
+    ],
+    ['a schedule that GitHub turned off', (hub) => (hub.disabled = 'publish.yml'), { schedules: 'missing' }],
+    [
+      'a site that has stood still',
+      (_, env) => (env.SOURCE_DATE_EPOCH = later(8)),
+      { site: 'missing', signature: 'missing' },
+    ],
+    ['an unsigned site', (hub) => writeFiles(hub.site, { 'v1/root.jws': null }), { signature: 'missing' }],
+    ['an edited workflow', (hub) => writeFiles(hub.checkout, { [PUBLISH]: 'name: Publish' }), { workflows: 'unknown' }],
+    ['an old workflow', (hub) => writeFiles(hub.checkout, { [PUBLISH]: released[PUBLISH] }), { workflows: 'missing' }],
+    [
+      'a token that may not read',
+      (hub, env) => hub.tokens.set(env.GITHUB_TOKEN, { permissions: {} }),
+      { pages: 'unknown', 'code-owners': 'unknown', schedules: 'unknown' },
+    ],
+  ])('%s', async (_, harm, states) => expect(await examined(harm)).toEqual(states));
+
+  test('what cannot be reached is unknown, never fine', async () => {
+    const states = await examined((hub) => (hub.handle = (_, response) => response.writeHead(502).end()));
+    expect(Object.values(states)).toEqual(Array(9).fill('unknown'));
+  });
+});
+
+describe('upgrade', () => {
+  test.each([
+    ['as written', (text) => text],
+    ['checked out on Windows', (text) => text.replaceAll('\n', '\r\n')],
+  ])("renews the first release's files, %s", async (_, save) => {
+    const root = tempFolder(Object.fromEntries(Object.entries(released).map(([path, text]) => [path, save(text)])));
+    const before = snapshot(root);
+    expect([(await plugdex(root, 'upgrade --check')).status, snapshot(root)]).toEqual([1, before]);
+    expect(await plugdex(root, 'upgrade')).toMatchObject({
+      status: 0,
+      kept: [],
+      renewed: expect.arrayContaining([PUBLISH, '.github/workflows/sweep.yml']),
+    });
+    expect(readText(root, PUBLISH)).toBe(readText(PROJECT, PUBLISH));
+    expect(await plugdex(root, 'upgrade --check')).toMatchObject({ status: 0, codes: [], renewed: [] });
+  });
+
+  test('keeps and names an edited file, and leaves a deleted page deleted', async () => {
+    const edited = `${released[PUBLISH]}# Ours\n`;
+    const root = writeFiles(tempFolder({ ...released, [PUBLISH]: edited }), { 'SECURITY.md': null });
+    expect(await plugdex(root, 'upgrade')).toMatchObject({
+      kept: [PUBLISH],
+      first: { code: 'file-edited', message: expect.stringContaining('newer') },
+    });
+    expect([readText(root, PUBLISH), 'SECURITY.md' in snapshot(root)]).toEqual([edited, false]);
+  });
+
+  test('follows the config', async () => {
+    const root = tempFolder();
+    await plugdex(root, 'init --maintainer mia');
+    writeFiles(root, {
+      'registry.config.json': { ...readJson(root, 'registry.config.json'), maintainers: ['mia', 'max'] },
+    });
+    expect((await plugdex(root, 'upgrade')).renewed).toEqual(['.github/CODEOWNERS']);
+  });
+});
+
+const status = (judged, backer, mark = 'now') => {
+  const [state, description] = statusFor(judged && { complete: true, diagnostics: [], ...judged }, backer, mark);
+  return { state, description };
+};
+const [PASS, HELD] = [{ verdict: 'pass' }, { verdict: 'needs-review' }];
+
+test.each([
+  ['unjudged', []],
+  [undefined, [status(PASS)]],
+  [undefined, [status(HELD)]],
+  ['unmerged', [status(PASS)], { wouldMerge: true }],
+  ['stale-success', [status(PASS, undefined, 'then')]],
+  ['base-moved', [status({ verdict: 'fail' }, undefined, 'then')]],
+  ['approval', [status(HELD)], { isBacked: true }],
+  ['approval', [status(HELD, { login: 'mia' })]],
+  ['unfinished', [status({ ...HELD, complete: false })]],
+  [undefined, Array(2).fill(status({ ...HELD, complete: false }))],
+  ['unfinished', [status(), status()]],
+  [undefined, [status(), status(), status()]],
+])('the sweep finds %s in %j', (reason, statuses, now) => {
+  expect(reasonToJudge(statuses, { mark: 'now', isBacked: false, wouldMerge: false, time: 0, ...now })).toBe(reason);
+});
+
+test("a private registry's header does not follow a redirect to another origin", async () => {
+  const seen = [];
+  const record = (answer) => (request, response) => (seen.push(request.headers['x-key']), answer(response).end());
+  const other = await listen(record((response) => response.writeHead(404)));
+  const url = await listen(record((response) => response.writeHead(302, { location: other })));
+  await expect(createClient({ url, headers: { 'x-key': 'secret' } }).list()).rejects.toMatchObject({
+    code: 'not-found',
+  });
+  expect(seen).toEqual(['secret', undefined]);
+});
