@@ -1,7 +1,7 @@
+import type { JobOptions, JobResult } from '../registry/read/open.js';
 import type { Env } from '../util/env.js';
 import { misuse } from '../util/findings/finding.js';
 import { quote } from '../util/text.js';
-import type { JobOptions, JobResult } from '../registry/read/open-registry.js';
 
 export interface Stream {
   write(text: string): unknown;

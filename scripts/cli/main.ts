@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type * as Commander from 'commander';
+import { Failure, finding, misuse } from '../util/findings/finding.js';
 import { bundled } from '../util/fs/bundled.js';
 import { isSystemError, systemFailure } from '../util/fs/system-error.js';
-import { Failure, finding, misuse } from '../util/findings/finding.js';
 import { lazyLibrary } from '../util/lazy-library.js';
 import { messageOf } from '../util/text.js';
 import type { CommandSpec, Context, Format, Outcome, Terminal } from './command.js';

@@ -1,8 +1,8 @@
 import type picocolors from 'picocolors';
+import type { JobResult } from '../registry/read/open.js';
 import { type Finding, isError, isServiceFault } from '../util/findings/finding.js';
 import { lazyLibrary } from '../util/lazy-library.js';
 import { count, revealControls, shorten } from '../util/text.js';
-import type { JobResult } from '../registry/read/open-registry.js';
 import type { Format, Outcome, Terminal } from './command.js';
 
 const colours = lazyLibrary<typeof picocolors>('picocolors');

@@ -2,13 +2,13 @@
 import { join } from 'node:path';
 import { type RegistryClient, RegistryError, type UpdateStatus } from '../client/index.js';
 import { listInstalled, type Receipt } from '../client/install/index.js';
-import { writeFileAtomic } from '../util/fs/atomic.js';
+import { uncovered } from '../model/plugin/permissions.js';
 import { Failure, type Finding, finding, findingsOf, misuse, refusal } from '../util/findings/finding.js';
 import { parseJson } from '../util/formats/json.js';
-import { uncovered } from '../model/plugin/permissions.js';
-import { nearest, quote, withFullStop } from '../util/text.js';
-import { isRecord, isStringList, toJsonFile } from '../util/plain-data.js';
+import { writeFileAtomic } from '../util/fs/atomic.js';
 import { readLimited } from '../util/fs/file-tree.js';
+import { isRecord, isStringList, toJsonFile } from '../util/plain-data.js';
+import { nearest, quote, withFullStop } from '../util/text.js';
 import type { Context, Option, Outcome } from './command.js';
 import {
   type Access,

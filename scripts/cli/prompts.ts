@@ -1,6 +1,6 @@
+import type { Ask } from '../jobs/submit/questions.js';
 import { misuse } from '../util/findings/finding.js';
 import { revealControls } from '../util/text.js';
-import type { Ask } from '../jobs/submit/questions.js';
 import type { Terminal } from './command.js';
 
 const cancelled = (): Error =>

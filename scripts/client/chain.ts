@@ -1,4 +1,4 @@
-import type { PublishedPlugin, PublishedRoot } from '../model/published/v1-format.js';
+import type { PublishedPlugin, PublishedRoot } from '../model/published/v1.js';
 import { isRecord, memoize, own } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 import { malformed, parseObject, toPlugin } from './records.js';

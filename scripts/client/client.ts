@@ -1,17 +1,12 @@
 import { describePermission, type PermissionInfo } from '../model/plugin/permissions.js';
-import {
-  isPluginId,
-  type PluginSummary,
-  type PublishedPackage,
-  type PublishedPlugin,
-} from '../model/published/v1-format.js';
 import { PluginSearch } from '../model/published/search.js';
+import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published/v1.js';
 import { isRange, isVersionIn } from '../model/version/version.js';
 import type { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toPermissions, toSummaries } from './records.js';
-import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
 import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve-updates.js';
+import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
 import { type Cache, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';
 import { fetchBytes, sha256Hex } from './transport.js';

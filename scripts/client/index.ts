@@ -1,9 +1,4 @@
-export type {
-  PluginSummary,
-  PublishedPackage,
-  PublishedPlugin,
-  PublishedVersion,
-} from '../model/published/v1-format.js';
+export type { PluginSummary, PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
 export {
   type ClientOptions,
   createClient,

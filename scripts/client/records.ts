@@ -1,5 +1,4 @@
 /** Reads published files. Unknown fields pass through, and one bad record costs only itself. */
-import { isBound } from '../model/version/host-bounds.js';
 import type { PermissionInfo } from '../model/plugin/permissions.js';
 import {
   isPluginId,
@@ -8,9 +7,10 @@ import {
   type PublishedRoot,
   type PublishedVersion,
   V1_FORMAT,
-} from '../model/published/v1-format.js';
-import { isRecord, isStringList } from '../util/plain-data.js';
+} from '../model/published/v1.js';
+import { isBound } from '../model/version/host-bounds.js';
 import { byVersion, isRange, isVersion } from '../model/version/version.js';
+import { isRecord, isStringList } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 
 const isText = (value: unknown): value is string => typeof value === 'string';

@@ -1,7 +1,7 @@
+import type { PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
 import { describeHostBounds, fitsHost } from '../model/version/host-bounds.js';
-import type { PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published/v1-format.js';
-import { withFullStop } from '../util/text.js';
 import { comparePrecedence, isPrerelease, satisfies } from '../model/version/version.js';
+import { withFullStop } from '../util/text.js';
 import { hasCode, type PassedOver, RegistryError } from './errors.js';
 
 export interface InstalledPlugin {

@@ -1,4 +1,4 @@
-import type { PublishedRoot } from '../model/published/v1-format.js';
+import type { PublishedRoot } from '../model/published/v1.js';
 import { differs } from '../util/plain-data.js';
 import { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';

@@ -1,5 +1,5 @@
 import { uncovered } from '../model/plugin/permissions.js';
-import type { PublishedPlugin, PublishedVersion } from '../model/published/v1-format.js';
+import type { PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
 import { comparePrecedence } from '../model/version/version.js';
 import { hasCode, type PassedOver } from './errors.js';
 import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';

@@ -1,7 +1,7 @@
-import { type Pin, pinsOf } from '../model/plugin/entry.js';
-import { type Finding, findingsOf } from '../util/findings/finding.js';
-import type { Plugin, Version } from '../model/plugin/plugin.js';
 import type { Settings } from '../model/config/settings.js';
+import { type Pin, pinsOf } from '../model/plugin/entry.js';
+import type { Plugin, Version } from '../model/plugin/plugin.js';
+import { type Finding, findingsOf } from '../util/findings/finding.js';
 import { declaredFeeds } from './declared-feed.js';
 import { versionViews } from './feed-inputs.js';
 

@@ -1,12 +1,12 @@
 /** A feed that a profile declares. */
-import { Failure, finding, type JsonPath, refusal } from '../util/findings/finding.js';
 import type { HostProfile } from '../model/generated/host.js';
-import { messageOf } from '../util/text.js';
-import { toJsonFile } from '../util/plain-data.js';
-import { toXml } from '../util/formats/xml.js';
+import { Failure, finding, type JsonPath, refusal } from '../util/findings/finding.js';
 import { checkSchema, compileSchema, nameOf } from '../util/formats/json-schema.js';
-import { compileTemplate, type Evaluate, ExpressionError, isTrue } from './template.js';
+import { toXml } from '../util/formats/xml.js';
+import { toJsonFile } from '../util/plain-data.js';
+import { messageOf } from '../util/text.js';
 import type { VersionView } from './feed-inputs.js';
+import { compileTemplate, type Evaluate, ExpressionError, isTrue } from './template.js';
 
 export type FeedProfile = Exclude<NonNullable<HostProfile['feeds']>[number], string>;
 

@@ -1,12 +1,12 @@
 /** What a feed's expressions can see. The names are a promise to profiles: add, never rename. */
+import type { Settings } from '../model/config/settings.js';
 import type { Pin } from '../model/plugin/entry.js';
 import { registrySlug } from '../model/plugin/folder-names.js';
 import { isPinned, notYanked, type Plugin, type Version } from '../model/plugin/plugin.js';
-import type { Counts } from '../model/published/plugin-record.js';
-import type { PublishedPlugin } from '../model/published/v1-format.js';
 import { repositoryName, tidyRepositoryUrl } from '../model/plugin/repository.js';
-import type { Settings } from '../model/config/settings.js';
 import { listedAs } from '../model/plugin/standing.js';
+import type { Counts } from '../model/published/plugin-record.js';
+import type { PublishedPlugin } from '../model/published/v1.js';
 import { isPrerelease, preferStable } from '../model/version/version.js';
 
 /** What the tree alone does not say of a plugin. */

@@ -1,10 +1,10 @@
 /** What the gate knows. Whatever could not be established says so, and is never filled with a default. */
-import type { Repository } from '../remote/github/repositories.js';
-import type { CodeReading } from '../model/package/abilities.js';
-import { type Finding, finding } from '../util/findings/finding.js';
-import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
 import type { Settings } from '../model/config/settings.js';
+import type { CodeReading } from '../model/package/abilities.js';
+import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
 import type { Past, Refusal, Standing } from '../model/plugin/standing.js';
+import type { Repository } from '../remote/github/repositories.js';
+import { type Finding, finding } from '../util/findings/finding.js';
 import { type PluginChange, touchedVersions } from './plugin-change.js';
 
 export interface Unknown {

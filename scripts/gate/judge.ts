@@ -1,16 +1,16 @@
 /** The gate: pure decisions over facts. `review` and `sync` both judge by it. See docs/gate.md. */
-import { type Finding, hasErrors } from '../util/findings/finding.js';
 import { NO_PAST, standingOf } from '../model/plugin/standing.js';
+import { type Finding, hasErrors } from '../util/findings/finding.js';
 import { groupBy } from '../util/plain-data.js';
-import { codeReach } from './rules/code-abilities.js';
-import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './rules/control.js';
 import { type Actor, isUnknown, type PluginFacts, type Rule } from './case.js';
-import { authorFolder, lookalikeAuthor, lookalikeName, firstListing, withdrawnText } from './rules/identity.js';
 import type { PluginChange } from './plugin-change.js';
-import { installable, reach } from './rules/reach.js';
+import { codeReach } from './rules/code-abilities.js';
+import { authorFolder, firstListing, lookalikeAuthor, lookalikeName, withdrawnText } from './rules/identity.js';
+import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './rules/ownership.js';
+import { ownReleases, pinned, sameSource, trueCopy } from './rules/package-source.js';
+import { installable, reach } from './rules/permissions-and-reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './rules/refusals.js';
 import { deprecation, protectedFields, releaseAge, revokedBadge, securityWithdrawals } from './rules/restraints.js';
-import { ownReleases, pinned, sameSource, trueCopy } from './rules/package-source.js';
 
 export type Verdict = 'pass' | 'needs-review' | 'fail';
 

@@ -1,13 +1,13 @@
-import type { Contents } from '../model/package/contents.js';
-import { type Finding, findingsOf } from '../util/findings/finding.js';
-import type { HostProfile } from '../model/generated/host.js';
-import { besideEntry, type Version } from '../model/plugin/plugin.js';
 import type { Settings } from '../model/config/settings.js';
-import { findManifest } from './manifest/find-manifest.js';
-import { compareWithEntry, inspectContents } from './inspect-contents.js';
+import type { HostProfile } from '../model/generated/host.js';
+import type { Contents } from '../model/package/contents.js';
+import { besideEntry, type Version } from '../model/plugin/plugin.js';
+import { type Finding, findingsOf } from '../util/findings/finding.js';
 import type { FileTree } from '../util/fs/file-tree.js';
 import { hashOfFiles } from './archive/contents.js';
 import { contentsOfFolder } from './archive/read-folder.js';
+import { compareWithEntry, inspectContents } from './inspect-contents.js';
+import { findManifest } from './manifest/find-manifest.js';
 
 /** A folder's files as the app wants them in an archive. */
 export const asPackage = (contents: Contents, id: string, host: HostProfile): Contents =>

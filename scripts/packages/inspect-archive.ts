@@ -1,9 +1,9 @@
 import { mayBeReadme } from '../model/package/file-names.js';
 import type { Archive } from './archive/archive-file.js';
 import { contentsOfArchive, type KeepBytes } from './archive/contents.js';
-import { mayBeManifest } from './manifest/find-manifest.js';
-import { inspectContents, type Inspection } from './inspect-contents.js';
 import { type InspectOptions, keepCode, withCode } from './inspect-code.js';
+import { inspectContents, type Inspection } from './inspect-contents.js';
+import { mayBeManifest } from './manifest/find-manifest.js';
 
 /** Opens an archive as its host would. Throws a Failure for one that the host would refuse. */
 export async function inspectArchive(

@@ -1,9 +1,9 @@
-import { keepForReading, sharedReader } from './analysis/read-package.js';
-import type { Contents, PackageFile } from '../model/package/contents.js';
-import type { Entry } from '../model/generated/entry.js';
-import { isLitter } from '../model/package/file-names.js';
 import type { Settings } from '../model/config/settings.js';
+import type { Entry } from '../model/generated/entry.js';
+import type { Contents, PackageFile } from '../model/package/contents.js';
+import { isLitter } from '../model/package/file-names.js';
 import { own } from '../util/plain-data.js';
+import { keepForReading, sharedReader } from './analysis/read-package.js';
 import type { KeepBytes } from './archive/contents.js';
 import type { Inspection } from './inspect-contents.js';
 

@@ -1,14 +1,14 @@
+import type { HostProfile, Settings } from '../model/config/settings.js';
 import type { CodeReading } from '../model/package/abilities.js';
 import type { Contents } from '../model/package/contents.js';
-import { type Entry, versionKeyOf, versionOf } from '../model/plugin/entry.js';
-import { Failure, type Finding, finding, refusal } from '../util/findings/finding.js';
-import { uncovered } from '../model/plugin/permissions.js';
 import { isLitter, isReceiptPath } from '../model/package/file-names.js';
-import type { HostProfile, Settings } from '../model/config/settings.js';
-import { matchesPattern, quote, quoteAll } from '../util/text.js';
-import { differs, own, unique } from '../util/plain-data.js';
 import { findWrapper, rootMarkers } from '../model/package/wrapper-folder.js';
 import { sameId } from '../model/plugin/allowed-ids.js';
+import { type Entry, versionKeyOf, versionOf } from '../model/plugin/entry.js';
+import { uncovered } from '../model/plugin/permissions.js';
+import { Failure, type Finding, finding, refusal } from '../util/findings/finding.js';
+import { differs, own, unique } from '../util/plain-data.js';
+import { matchesPattern, quote, quoteAll } from '../util/text.js';
 import { findManifest } from './manifest/find-manifest.js';
 import type { Manifest } from './manifest/read-manifest.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { isPluginId } from '../../model/published/v1.js';
 import { removeFolder } from '../../util/fs/atomic.js';
-import { isPluginId } from '../../model/published/v1-format.js';
 import { own } from '../../util/plain-data.js';
 import type { RegistryClient, ResolveOptions } from '../client.js';
 import { type PassedOver, RegistryError } from '../errors.js';

@@ -1,12 +1,12 @@
-import { type CopyFacts, isUnknown, type Unknown } from '../case.js';
-import { GitHub } from '../../remote/github/api.js';
-import { isOnRef } from '../../remote/github/contents.js';
-import { firstInspection, type InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { compareCopy, filesToCopy } from '../../remote/sources/copy-folder.js';
-import { findingsOf, isServiceFault } from '../../util/findings/finding.js';
 import type { Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
+import { GitHub } from '../../remote/github/api.js';
+import { isOnRef } from '../../remote/github/contents.js';
+import { compareCopy, filesToCopy } from '../../remote/sources/copy-folder.js';
+import { firstInspection, type InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { findingsOf, isServiceFault } from '../../util/findings/finding.js';
 import { messageOf } from '../../util/text.js';
+import { type CopyFacts, isUnknown, type Unknown } from '../case.js';
 
 /** Holds a version's package/ against the commit that it says it is a copy of. */
 export async function checkCopy(

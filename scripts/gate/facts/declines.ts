@@ -1,14 +1,14 @@
-import type { Unknown } from '../case.js';
-import { Refused } from '../../remote/github/api.js';
-import { findPullOfBranch, ownRepository } from '../../remote/github/pulls.js';
-import type { Inspector } from '../../remote/sources/inspector.js';
 import { pinsOf } from '../../model/plugin/entry.js';
 import { findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
-import { groupBy } from '../../util/plain-data.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
 import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import { Refused } from '../../remote/github/api.js';
+import { findPullOfBranch, ownRepository } from '../../remote/github/pulls.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import { groupBy } from '../../util/plain-data.js';
+import type { Unknown } from '../case.js';
 
 /** The versions whose pull request from `sync` was closed, and that have this one's number or bytes. */
 export async function findDeclines(

@@ -1,20 +1,5 @@
 /** Gathers what the gate needs to know of one plugin's change, and no more. `review` and `sync` both come through here. */
-import { type Actor, isUnknown, type Namesake, type PluginFacts, type Ties, type Unknown } from '../case.js';
-import { takesNewLooks } from '../rules/identity.js';
-import {
-  getsPackages,
-  isMove,
-  isNewlyOffered,
-  needsInspection,
-  onlyWithdraws,
-  type PluginChange,
-  touchedVersions,
-} from '../plugin-change.js';
-import { releaseAssetsOf } from '../rules/package-source.js';
-import { findReleaseByTag, type RemoteRelease } from '../../remote/github/releases.js';
-import type { Repository } from '../../remote/github/repositories.js';
-import type { Inspector } from '../../remote/sources/inspector.js';
-import type { Env } from '../../util/env.js';
+import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 import { authorFolderOf } from '../../model/plugin/folder-names.js';
 import { findVersion, isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import {
@@ -25,9 +10,24 @@ import {
   standingOf,
   statedRepository,
 } from '../../model/plugin/standing.js';
-import { differs, groupBy, unique } from '../../util/plain-data.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
-import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
+import { findReleaseByTag, type RemoteRelease } from '../../remote/github/releases.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import type { Env } from '../../util/env.js';
+import { differs, groupBy, unique } from '../../util/plain-data.js';
+import { type Actor, isUnknown, type Namesake, type PluginFacts, type Ties, type Unknown } from '../case.js';
+import {
+  getsPackages,
+  isMove,
+  isNewlyOffered,
+  needsInspection,
+  onlyWithdraws,
+  type PluginChange,
+  touchedVersions,
+} from '../plugin-change.js';
+import { takesNewLooks } from '../rules/identity.js';
+import { releaseAssetsOf } from '../rules/package-source.js';
 import { checkCopy } from './copies.js';
 import { findDeclines } from './declines.js';
 import type { Identities } from './identities.js';

@@ -1,4 +1,7 @@
-import { isUnknown, type Ties, type Unknown } from '../case.js';
+import { type Account, sameAccount } from '../../model/config/settings.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
+import { repositoryName } from '../../model/plugin/repository.js';
+import { NO_PAST, type RepositoryClaim, type Standing, standingOf } from '../../model/plugin/standing.js';
 import type { GitHub } from '../../remote/github/api.js';
 import {
   findAccount,
@@ -8,11 +11,8 @@ import {
   type RepositoryDetails,
 } from '../../remote/github/repositories.js';
 import { type Finding, findingsOf } from '../../util/findings/finding.js';
-import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
-import { type Account, sameAccount } from '../../model/config/settings.js';
-import { NO_PAST, type RepositoryClaim, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { memoize } from '../../util/plain-data.js';
+import { isUnknown, type Ties, type Unknown } from '../case.js';
 
 /** Asks GitHub who is who, each question once. A failure becomes an Unknown, never a "no". */
 export class Identities {

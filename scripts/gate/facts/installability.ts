@@ -1,8 +1,8 @@
 import { hasCode } from '../../client/errors.js';
 import { resolve } from '../../client/resolve.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
-import { publishedPlugin } from '../../model/published/plugin-record.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
+import { publishedPlugin } from '../../model/published/plugin-record.js';
 import { unique } from '../../util/plain-data.js';
 
 /**

@@ -1,9 +1,9 @@
-import { keyOf, type Unknown } from '../case.js';
-import type { Inspector } from '../../remote/sources/inspector.js';
-import { type InspectedVersion, inspectVersion } from '../../remote/sources/inspect-version.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { type InspectedVersion, inspectVersion } from '../../remote/sources/inspect-version.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { keyOf, type Unknown } from '../case.js';
 
 /** Opens each version's packages once. One that cannot be opened is not the fault of the change at hand. */
 export class ListedPackages {

@@ -1,11 +1,11 @@
+import type { Settings } from '../../model/config/settings.js';
+import { isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { hashOfFiles } from '../../packages/archive/contents.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import { isUnknown, keyOf, openedPackages, type PackageFacts, type PluginFacts, type Unknown } from '../case.js';
 import { stepsToOpen, stepsUpTo } from '../install-steps.js';
 import { getsPackages, type PluginChange, touchedVersions } from '../plugin-change.js';
 import { withdrawnToOpen } from '../rules/refusals.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
-import { hashOfFiles } from '../../packages/archive/contents.js';
 
 export interface PackageOpener {
   /** The packages of a listed version, or of one that the change adds. */

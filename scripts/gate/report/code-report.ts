@@ -1,6 +1,5 @@
 /** What a package's code was found to do, beside what its entry declares. */
-import { gainsOver } from '../rules/code-abilities.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import type { HostProfile } from '../../model/generated/host.js';
 import {
   ABILITIES,
   type CodeReading,
@@ -9,9 +8,10 @@ import {
   permissionsFor,
   type Sighting,
 } from '../../model/package/abilities.js';
-import type { HostProfile } from '../../model/generated/host.js';
-import { count, shorten } from '../../util/text.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import { groupBy, unique } from '../../util/plain-data.js';
+import { count, shorten } from '../../util/text.js';
+import { gainsOver } from '../rules/code-abilities.js';
 import { code, text } from './markdown.js';
 
 export interface CodeReport {

@@ -1,7 +1,7 @@
-import type { PluginChange } from '../plugin-change.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { listedAs } from '../../model/plugin/standing.js';
 import { differs } from '../../util/plain-data.js';
+import type { PluginChange } from '../plugin-change.js';
 import type { VersionReport } from './version-report.js';
 
 /** A plugin that changes its author or its repository in all its entries at once. */

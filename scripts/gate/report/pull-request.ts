@@ -1,11 +1,11 @@
-import type { Verdict } from '../judge.js';
+import type { HostProfile } from '../../model/config/settings.js';
 import type { FileChanges } from '../../model/package/contents.js';
 import { formatEntry } from '../../model/plugin/entry.js';
-import type { Finding } from '../../util/findings/finding.js';
 import { describePermission, type PermissionChange } from '../../model/plugin/permissions.js';
 import { tidyRepositoryUrl } from '../../model/plugin/repository.js';
-import type { HostProfile } from '../../model/config/settings.js';
+import type { Finding } from '../../util/findings/finding.js';
 import { byteSize, count, shorten } from '../../util/text.js';
+import type { Verdict } from '../judge.js';
 import { codeBlocks } from './code-report.js';
 import { code, fitBlocks, inBlocks, jsonBlock, text } from './markdown.js';
 import type { MoveReport } from './move-report.js';

@@ -1,14 +1,14 @@
+import type { HostProfile } from '../../model/generated/host.js';
+import { diffFiles, type FileChanges, type PackageFile } from '../../model/package/contents.js';
+import type { Entry, Pin } from '../../model/plugin/entry.js';
+import { diffPermissions, type PermissionChange } from '../../model/plugin/permissions.js';
+import { findVersion, type Version } from '../../model/plugin/plugin.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import type { InspectedVersion } from '../../remote/sources/inspect-version.js';
+import { differs } from '../../util/plain-data.js';
 import { isUnknown, type Unknown } from '../case.js';
 import { baselineOf } from '../install-steps.js';
 import type { PluginChange } from '../plugin-change.js';
-import type { InspectedVersion } from '../../remote/sources/inspect-version.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { diffFiles, type FileChanges, type PackageFile } from '../../model/package/contents.js';
-import type { Entry, Pin } from '../../model/plugin/entry.js';
-import type { HostProfile } from '../../model/generated/host.js';
-import { diffPermissions, type PermissionChange } from '../../model/plugin/permissions.js';
-import { findVersion, type Version } from '../../model/plugin/plugin.js';
-import { differs } from '../../util/plain-data.js';
 import { type CodeReport, reportOnCode } from './code-report.js';
 
 /** What a maintainer is shown of one version. */

@@ -1,4 +1,5 @@
 /** Code: an update that newly does more, or that can no longer be read, waits for a person. It never fails. */
+import type { HostProfile } from '../../model/generated/host.js';
 import {
   codeGains,
   type CodeReading,
@@ -7,15 +8,14 @@ import {
   domainIn,
   type Sighting,
 } from '../../model/package/abilities.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
-import type { HostProfile } from '../../model/generated/host.js';
 import { isPinned } from '../../model/plugin/plugin.js';
-import { quote } from '../../util/text.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 import { groupBy } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 import { eachVersion, isUnknown, keyOf, openedPackages, type PackageFacts, type PluginFacts } from '../case.js';
 import { type Step, stepsUpTo } from '../install-steps.js';
 import { getsPackages } from '../plugin-change.js';
-import { servedOn } from './reach.js';
+import { servedOn } from './permissions-and-reach.js';
 
 const MOST_NAMED = 5;
 

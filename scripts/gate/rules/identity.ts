@@ -1,14 +1,14 @@
 /** Identity: a plugin does not take on another's looks, nor keep the words of a version withdrawn for security. */
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { authorFolderOf, lastSegment } from '../../model/plugin/folder-names.js';
+import { textOnlyIn } from '../../model/plugin/listing-text.js';
 import { findVersion, isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
 import type { Standing } from '../../model/plugin/standing.js';
-import { quote, quoteAll } from '../../util/text.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
-import { textOnlyIn } from '../../model/plugin/listing-text.js';
-import { lookalikes } from './lookalike-names.js';
+import { quote, quoteAll } from '../../util/text.js';
 import { eachVersion, isUnknown, type Namesake, type Rule } from '../case.js';
 import { isMove, mainFileOf, type PluginChange, touchedVersions } from '../plugin-change.js';
+import { lookalikes } from './lookalike-names.js';
 
 /** Both the folder and the name count: "Аlice" with a Cyrillic А has the folder "lice". */
 function similarAuthors(folder: string, author: string, existing: ReadonlySet<string>): string[] {

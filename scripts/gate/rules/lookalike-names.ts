@@ -1,5 +1,5 @@
-import { editDistance } from '../../util/text.js';
 import { memoize } from '../../util/plain-data.js';
+import { editDistance } from '../../util/text.js';
 
 /** Cyrillic and Greek letters that look like Latin ones, and the Latin ones, position for position. */
 const FOREIGN = 'авекмнорстухіјѕԁɡαβεζηικμνορτυχ';

@@ -1,11 +1,11 @@
 /** Source: packages are pinned, and keep coming from the kind of place that was approved. */
 import { pinsOf } from '../../model/plugin/entry.js';
-import { finding } from '../../util/findings/finding.js';
 import { isPinned, lacksChecksums, type Version } from '../../model/plugin/plugin.js';
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
 import { readTag } from '../../model/version/release-tags.js';
-import { count, quote, quoteAll } from '../../util/text.js';
+import { finding } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
+import { count, quote, quoteAll } from '../../util/text.js';
 import { confirmedRepository, eachVersion, factUnknown, isUnknown, type PluginFacts } from '../case.js';
 import { getsPackages, needsInspection } from '../plugin-change.js';
 

@@ -1,11 +1,11 @@
 /** Refusals: published bytes never change, and what was withdrawn, deleted or declined does not come back unseen. */
 import { type Entry, INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { entryFile, findVersion, isPinned, isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
 import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
-import { differs, own } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { differs, own } from '../../util/plain-data.js';
 import {
   eachVersion,
   factUnknown,

@@ -1,8 +1,8 @@
 /** Restraints: what was put in a plugin's way is not lifted, reworded or gone round unseen. */
 import type { Entry } from '../../model/plugin/entry.js';
-import { finding } from '../../util/findings/finding.js';
 import { findVersion } from '../../model/plugin/plugin.js';
 import { hasOtherOwner } from '../../model/plugin/standing.js';
+import { finding } from '../../util/findings/finding.js';
 import { count, quote } from '../../util/text.js';
 import { eachVersion, isUnknown, type Rule } from '../case.js';
 import { getsPackages, isNewlyOffered, mainFileOf, onlyWithdraws, touchedVersions } from '../plugin-change.js';

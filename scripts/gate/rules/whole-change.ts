@@ -1,7 +1,7 @@
 /** The rules for a change as a whole, apart from any one plugin. */
+import type { Commit } from '../../registry/git/history.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
-import type { Commit } from '../../registry/git/history.js';
 
 const MAX_FILES_NAMED = 20;
 

@@ -1,19 +1,19 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { RegistryClient } from '../../client/index.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
 import { type Verdict, verdictOf } from '../../gate/judge.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { versionOf } from '../../model/plugin/entry.js';
-import { hasErrors, misuse } from '../../util/findings/finding.js';
-import type { Settings } from '../../model/config/settings.js';
-import { packageTooLarge } from '../../packages/archive/read-folder.js';
-import type { JobResult } from '../../registry/read/open-registry.js';
 import { type CodeReport, reportOnCode } from '../../gate/report/code-report.js';
-import { judgePackage, type JudgedPackage } from './judge-package.js';
-import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
+import type { Settings } from '../../model/config/settings.js';
+import { versionOf } from '../../model/plugin/entry.js';
+import { packageTooLarge } from '../../packages/archive/read-folder.js';
+import type { JobResult } from '../../registry/read/open.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { hasErrors, misuse } from '../../util/findings/finding.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
 import { type HostChoice, settingsFor } from './choose-host.js';
 import { compareWithListed } from './compare-with-listed.js';
+import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
+import { type JudgedPackage, judgePackage } from './judge-package.js';
 
 export interface CheckOptions extends HostChoice, FolderOptions {
   /** An archive or a folder. */

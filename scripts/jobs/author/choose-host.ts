@@ -1,14 +1,14 @@
 /** Which app an author's command is about. */
-import { basename, dirname, join, resolve } from 'node:path';
 import { existsSync } from 'node:fs';
-import type { HostProfile } from '../../model/generated/host.js';
-import { parseJson } from '../../util/formats/json.js';
+import { basename, dirname, join, resolve } from 'node:path';
 import { DEFAULT_LIMITS, type Settings } from '../../model/config/settings.js';
-import { isRecord } from '../../util/plain-data.js';
-import { type JobOptions, openRegistry } from '../../registry/read/open-registry.js';
-import { readRules, settingsWith } from '../../registry/read/rules-file.js';
+import type { HostProfile } from '../../model/generated/host.js';
 import { builtInHosts, CONFIG_FILE, customProfile } from '../../registry/read/load-settings.js';
+import { type JobOptions, openRegistry } from '../../registry/read/open.js';
+import { readRules, settingsWith } from '../../registry/read/rules-file.js';
+import { parseJson } from '../../util/formats/json.js';
 import { readLimited } from '../../util/fs/file-tree.js';
+import { isRecord } from '../../util/plain-data.js';
 
 /** Under .github/, which is never packed. */
 export const REMEMBERED_RULES = '.github/plugdex.json';

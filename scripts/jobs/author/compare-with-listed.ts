@@ -1,18 +1,15 @@
 /** A release that is yet to come, compared with what a registry publishes, by the gate's own rules. */
 import { hasCode } from '../../client/errors.js';
 import type { RegistryClient } from '../../client/index.js';
-import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
+import { isUnknown, type PluginFacts, type Unknown } from '../../gate/case.js';
 import { obstacleToInstalling } from '../../gate/facts/installability.js';
 import { type PackageOpener, packagesOf } from '../../gate/facts/package-facts.js';
-import { isUnknown, type PluginFacts, type Unknown } from '../../gate/case.js';
 import { baselineOf } from '../../gate/install-steps.js';
 import { judgePlugin, RULES } from '../../gate/judge.js';
 import { adding } from '../../gate/plugin-change.js';
-import { inspectArchive } from '../../packages/inspect-archive.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { type Pin, pinsOf, versionOf } from '../../model/plugin/entry.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
+import { type Pin, pinsOf, versionOf } from '../../model/plugin/entry.js';
 import {
   findEqualVersion,
   isPinned,
@@ -21,11 +18,14 @@ import {
   type Version,
   withVersion,
 } from '../../model/plugin/plugin.js';
-import type { PublishedPlugin } from '../../model/published/v1-format.js';
-import type { Settings } from '../../model/config/settings.js';
 import { NO_PAST, standingOf } from '../../model/plugin/standing.js';
-import { messageOf } from '../../util/text.js';
+import type { PublishedPlugin } from '../../model/published/v1.js';
+import { inspectArchive } from '../../packages/inspect-archive.js';
+import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
+import { messageOf } from '../../util/text.js';
 import type { JudgedPackage } from './judge-package.js';
 
 /** The other rules are about who asks, and about what only the registry's history or GitHub knows. */

@@ -1,16 +1,16 @@
 /** An author's folder as the archive that would be released. */
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { ignoredWarning, readLocalFolder } from '../../registry/write/local-folder.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import type { Contents } from '../../model/package/contents.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
-import type { HostProfile } from '../../model/generated/host.js';
 import type { Settings } from '../../model/config/settings.js';
-import { matchesPattern, quoteAll } from '../../util/text.js';
-import { folderAsPackage } from '../../packages/in-tree.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import type { Contents } from '../../model/package/contents.js';
 import { pack } from '../../packages/archive/pack-zip.js';
+import { folderAsPackage } from '../../packages/in-tree.js';
 import { findManifest } from '../../packages/manifest/find-manifest.js';
+import { ignoredWarning, readLocalFolder } from '../../registry/write/local-folder.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { matchesPattern, quoteAll } from '../../util/text.js';
 import { assetNameFor, rememberedId } from './choose-host.js';
 
 export interface FolderOptions {

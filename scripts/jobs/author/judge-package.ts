@@ -1,25 +1,25 @@
 /** A package by itself, judged as `verify` and `add` would judge it. */
 import { basename } from 'node:path';
-import { withPackageFacts } from '../../registry/write/carry-over.js';
-import { fitListing, unusedListing } from '../../registry/write/listing.js';
 import { checkRecordsOf } from '../../feeds/check-records.js';
-import { sha256 } from '../../util/fs/hash.js';
-import { inspectArchive } from '../../packages/inspect-archive.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import type { Pin } from '../../model/plugin/entry.js';
-import { asWarning, type Finding, finding, findingsOf, hasErrors } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
+import type { Pin } from '../../model/plugin/entry.js';
 import { newVersion } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
-import { quote } from '../../util/text.js';
-import { withoutUndefined } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
-import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.js';
-import { checkEntry } from '../../registry/checks/entry.js';
+import { inspectArchive } from '../../packages/inspect-archive.js';
 import { compareWithEntry, type Inspection } from '../../packages/inspect-contents.js';
+import { checkEntry } from '../../registry/checks/entry.js';
+import { withPackageFacts } from '../../registry/write/carry-over.js';
+import { fitListing, unusedListing } from '../../registry/write/listing.js';
+import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { asWarning, type Finding, finding, findingsOf, hasErrors } from '../../util/findings/finding.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 
 export interface JudgedPackage extends InspectedPackage {
   /** What `add` would write, as far as the package decides it. Undefined if the id or version is not known. */

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
+import type { JobResult } from '../../registry/read/open.js';
+import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
-import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
-import type { JobResult } from '../../registry/read/open-registry.js';
-import { judgePackage } from './judge-package.js';
-import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
 import { type HostChoice, settingsFor } from './choose-host.js';
+import { archiveOfFolder, type FolderOptions } from './folder-archive.js';
+import { judgePackage } from './judge-package.js';
 export interface PackOptions extends HostChoice, FolderOptions {
   folder: string;
   out: string;

@@ -1,11 +1,11 @@
-import { fillPlaceholders } from '../../util/formats/placeholders.js';
-import { Failure, finding } from '../../util/findings/finding.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { isNeverPacked, whyNotInTree } from '../../model/package/file-names.js';
-import { quote } from '../../util/text.js';
-import { isRecord, isStringList, own, toJsonFile } from '../../util/plain-data.js';
-import { toXml } from '../../util/formats/xml.js';
 import { type ManifestProfile, syntaxOf } from '../../packages/manifest/manifest-syntax.js';
+import { Failure, finding } from '../../util/findings/finding.js';
+import { fillPlaceholders } from '../../util/formats/placeholders.js';
+import { toXml } from '../../util/formats/xml.js';
+import { isRecord, isStringList, own, toJsonFile } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 
 /** A new plugin's own files, from its host's profile. */
 export type StarterValues = Record<'id' | 'name' | 'author' | 'description' | 'version', string>;

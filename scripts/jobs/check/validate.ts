@@ -5,13 +5,7 @@ import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
 import { readLogo } from '../../registry/read/logo.js';
-import {
-  type JobOptions,
-  type JobResult,
-  openRegistry,
-  type Registry,
-  resultOf,
-} from '../../registry/read/open-registry.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
 import type { Scan } from '../../registry/scan/scanner.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';

@@ -1,9 +1,9 @@
-import { inspectorFor } from '../../remote/sources/inspector.js';
-import { inspectEach, type VerifiedVersion } from '../../remote/sources/inspect-many.js';
 import { isPinned } from '../../model/plugin/plugin.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
 import { selectVersions } from '../../registry/scan/load-plugins.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
 import { parseShard } from '../../registry/scan/shards.js';
+import { inspectEach, type VerifiedVersion } from '../../remote/sources/inspect-many.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
 
 export interface VerifyOptions extends JobOptions {
   /** `ID` or `ID@VERSION`. The default is every version that is not yanked. */

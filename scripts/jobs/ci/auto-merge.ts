@@ -1,13 +1,13 @@
+import { sameAccount } from '../../model/config/settings.js';
+import type { RepositoryName } from '../../model/plugin/repository.js';
+import type { Registry } from '../../registry/read/open.js';
 import { dispatch } from '../../remote/github/actions.js';
 import { GitHub, Refused } from '../../remote/github/api.js';
 import { readOwnRepository, tipOf } from '../../remote/github/own-repository.js';
 import { findPull, opinionsOn, ownRepository, type Pull } from '../../remote/github/pulls.js';
 import { type Finding, finding, outage } from '../../util/findings/finding.js';
-import type { RepositoryName } from '../../model/plugin/repository.js';
-import { sameAccount } from '../../model/config/settings.js';
-import { shorten } from '../../util/text.js';
 import { Transient } from '../../util/http/retry.js';
-import type { Registry } from '../../registry/read/open-registry.js';
+import { shorten } from '../../util/text.js';
 import type { Judged } from './gate-status.js';
 
 export interface MergeOutcome {

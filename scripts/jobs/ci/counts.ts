@@ -2,10 +2,10 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { writeFileAtomic, writeInside } from '../../util/fs/atomic.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
 import { askGit, git, tryGit } from '../../registry/git/git.js';
+import type { Registry } from '../../registry/read/open.js';
+import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
+import { writeFileAtomic, writeInside } from '../../util/fs/atomic.js';
 import { fetchBranch, replaceBranch } from './side-branch.js';
 
 const BRANCH = 'plugdex/counts';

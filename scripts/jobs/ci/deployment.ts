@@ -1,18 +1,18 @@
 /** Where a build goes, and whether it has arrived. */
 import { readFileSync } from 'node:fs';
+import { CONFIG_FILE } from '../../registry/read/load-settings.js';
+import type { Registry } from '../../registry/read/open.js';
+import { branchUrl, type DeployTarget, deployTarget, SITE_BRANCH } from '../../remote/deployed/deploy-target.js';
+import { readLive, rootFacts, type RootFacts } from '../../remote/deployed/read-deployed.js';
 import { identityToken } from '../../remote/github/actions.js';
 import { GitHub } from '../../remote/github/api.js';
 import { findPagesSite, readOwnRepository } from '../../remote/github/own-repository.js';
 import { ownRepository } from '../../remote/github/pulls.js';
-import { branchUrl, type DeployTarget, deployTarget, SITE_BRANCH } from '../../remote/deployed/deploy-target.js';
-import { readLive, rootFacts, type RootFacts } from '../../remote/deployed/read-deployed.js';
 import { buildTime } from '../../util/clock.js';
 import type { Env } from '../../util/env.js';
 import { type Finding, finding, findingsOf, isOutage, misuse, refusal } from '../../util/findings/finding.js';
-import { isRecord } from '../../util/plain-data.js';
 import { pause, withRetries } from '../../util/http/retry.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { CONFIG_FILE } from '../../registry/read/load-settings.js';
+import { isRecord } from '../../util/plain-data.js';
 
 /** Pages deploys within seconds or not at all, but other hosts cache for minutes. */
 const FIRST_WAIT_SECONDS = 120;

@@ -1,8 +1,8 @@
 /** The words of the gate's commit status. They are also all that a later sweep knows of a verdict. Pure. */
 import type { Verdict } from '../../gate/judge.js';
+import type { Account } from '../../model/config/settings.js';
 import type { CommitState, CommitStatus } from '../../remote/github/statuses.js';
 import type { Finding } from '../../util/findings/finding.js';
-import type { Account } from '../../model/config/settings.js';
 
 export interface Judged {
   verdict: Verdict;

@@ -1,13 +1,13 @@
+import { type Account, sameAccount, type Settings } from '../../model/config/settings.js';
+import type { RepositoryName } from '../../model/plugin/repository.js';
+import type { Registry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
 import { upsertComment } from '../../remote/github/issues.js';
 import { findPull, isSyncBranch, listPulls, opinionsOn, ownRepository, type Pull } from '../../remote/github/pulls.js';
 import { type CommitState, setCommitStatus } from '../../remote/github/statuses.js';
 import type { Env } from '../../util/env.js';
 import { type Finding, finding, findingsOf, outage } from '../../util/findings/finding.js';
-import type { RepositoryName } from '../../model/plugin/repository.js';
-import { type Account, sameAccount, type Settings } from '../../model/config/settings.js';
 import { groupBy } from '../../util/plain-data.js';
-import type { Registry } from '../../registry/read/open-registry.js';
 import { baseMark } from './base-mark.js';
 import { type Judged, statusFor } from './gate-status.js';
 

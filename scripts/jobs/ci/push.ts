@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { pluginPathOf } from '../../model/plugin/folder-names.js';
+import { askGit, git, gitBytes, gitFailure, prefixOf, tryGit } from '../../registry/git/git.js';
+import { changedFiles } from '../../registry/git/history.js';
 import { GitHub } from '../../remote/github/api.js';
 import { basicAuthorization, MEND_TOKEN } from '../../remote/github/credentials.js';
 import type { Env } from '../../util/env.js';
 import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
-import { pluginPathOf } from '../../model/plugin/folder-names.js';
-import { shorten } from '../../util/text.js';
 import { pause } from '../../util/http/retry.js';
-import { askGit, git, gitBytes, gitFailure, prefixOf, tryGit } from '../../registry/git/git.js';
-import { changedFiles } from '../../registry/git/history.js';
+import { shorten } from '../../util/text.js';
 
 const ATTEMPTS = 8;
 export const IDENTITY = [

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { shorten } from '../../util/text.js';
 import { git, gitBytes, gitFailure, tryGit } from '../../registry/git/git.js';
+import { shorten } from '../../util/text.js';
 import { IDENTITY } from './push.js';
 
 /** Makes a folder the whole content of a branch, as one commit with no history. Returns that commit. */

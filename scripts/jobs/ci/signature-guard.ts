@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Registry } from '../../registry/read/open.js';
 import { readLive } from '../../remote/deployed/read-deployed.js';
 import { asWarning, type Finding, findingsOf } from '../../util/findings/finding.js';
 import { checkSigning } from '../publish/index.js';
-import type { Registry } from '../../registry/read/open-registry.js';
 
 /** Stops a deployment that would take the signature away from apps which rely on it. */
 export async function guardSignature({ root, tree, settings, env }: Registry): Promise<Finding[]> {

@@ -1,10 +1,10 @@
+import type { Registry } from '../../registry/read/open.js';
 import { dispatch } from '../../remote/github/actions.js';
 import { GitHub, Refused } from '../../remote/github/api.js';
 import { readOwnRepository } from '../../remote/github/own-repository.js';
 import { listPulls, ownRepository, type Pull } from '../../remote/github/pulls.js';
 import { gateStatuses, setCommitStatus } from '../../remote/github/statuses.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
-import type { Registry } from '../../registry/read/open-registry.js';
 import { baseMark } from './base-mark.js';
 import { BASE_MOVED, reasonToJudge, restsOnApproval, SWEEP_REASONS, type SweepReason } from './gate-status.js';
 import { backerOf, firstOfEachHead } from './post-verdict.js';

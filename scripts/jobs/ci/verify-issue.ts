@@ -1,11 +1,11 @@
+import { fitBlocks, inBlocks } from '../../gate/report/markdown.js';
+import { findingLine } from '../../gate/report/pull-request.js';
+import type { Registry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
 import { type IssueAction, trackIssue } from '../../remote/github/issues.js';
 import { ownRepository } from '../../remote/github/pulls.js';
 import { compareFindings, type Finding, isError, isServiceFault, outage } from '../../util/findings/finding.js';
 import { count } from '../../util/text.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { fitBlocks, inBlocks } from '../../gate/report/markdown.js';
-import { findingLine } from '../../gate/report/pull-request.js';
 
 const MARKER = '<!-- plugdex:verify -->';
 

@@ -1,16 +1,16 @@
 /** An import that a profile declares. */
-import { fitListing, LISTING_KEYS } from '../../registry/write/listing.js';
 import { asList, compileTemplate, ExpressionError, isTrue } from '../../feeds/template.js';
-import { CHECKSUMS, checksumsIn, type Pin, writtenPin } from '../../model/plugin/entry.js';
-import { findingsOf, refusal } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import { encodePath } from '../../model/published/v1-format.js';
+import { CHECKSUMS, checksumsIn, type Pin, writtenPin } from '../../model/plugin/entry.js';
 import { parseRepository, repositoryUrl } from '../../model/plugin/repository.js';
-import type { Settings } from '../../model/config/settings.js';
-import { quote } from '../../util/text.js';
-import { isRecord, memoize, unique, withoutUndefined } from '../../util/plain-data.js';
+import { encodePath } from '../../model/published/v1.js';
+import { fitListing, LISTING_KEYS } from '../../registry/write/listing.js';
+import { findingsOf, refusal } from '../../util/findings/finding.js';
 import { nameOf } from '../../util/formats/json-schema.js';
+import { isRecord, memoize, unique, withoutUndefined } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 import type { ImportFile } from './import-file.js';
 import type { Imported, Item } from './importer.js';
 

@@ -1,8 +1,8 @@
-import { cargoToRange } from '../../model/version/cargo-range.js';
 import type { Entry } from '../../model/plugin/entry.js';
+import { cargoToRange } from '../../model/version/cargo-range.js';
 import { refusal } from '../../util/findings/finding.js';
-import { quote } from '../../util/text.js';
 import { withoutUndefined } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 import type { Importer } from './importer.js';
 
 const toCount = (value: unknown): number => (Number.isSafeInteger(value) && Number(value) > 0 ? Number(value) : 0);

@@ -1,8 +1,8 @@
 /** Another registry's index, as JSON or XML. */
-import { decodeText, positionAt } from '../../util/formats/text-encoding.js';
+import type { Limits } from '../../model/config/settings.js';
 import { type JsonPath, misuse } from '../../util/findings/finding.js';
 import { jsonLocator, parseJson } from '../../util/formats/json.js';
-import type { Limits } from '../../model/config/settings.js';
+import { decodeText, positionAt } from '../../util/formats/text-encoding.js';
 import { parseXml } from '../../util/formats/xml.js';
 import { readLimited } from '../../util/fs/file-tree.js';
 

@@ -1,24 +1,24 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
-import { documentsFor, readmeIn } from '../../registry/write/documents.js';
-import { packageFolderFiles, readLocalFolder } from '../../registry/write/local-folder.js';
-import { choosePath } from '../../registry/write/choose-path.js';
 import { checkRecordsOf } from '../../feeds/check-records.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
 import { formatEntry, versionOf } from '../../model/plugin/entry.js';
-import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { findVersion, isPinned, newVersion } from '../../model/plugin/plugin.js';
 import { sameRepository } from '../../model/plugin/repository.js';
-import { quote, sameIgnoringCase } from '../../util/text.js';
 import { asPackage } from '../../packages/in-tree.js';
-import { findPlugin } from '../../registry/read/find-plugins.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { checkProposal } from '../../registry/read/read-plugin.js';
-import { checkEntry } from '../../registry/checks/entry.js';
 import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
-import { add } from '../submit/index.js';
+import { checkEntry } from '../../registry/checks/entry.js';
+import { findPlugin } from '../../registry/read/find-plugins.js';
+import type { Registry } from '../../registry/read/open.js';
+import { checkProposal } from '../../registry/read/read-plugin.js';
+import { choosePath } from '../../registry/write/choose-path.js';
+import { documentsFor, readmeIn } from '../../registry/write/documents.js';
+import { packageFolderFiles, readLocalFolder } from '../../registry/write/local-folder.js';
 import { createVersion } from '../../registry/write/write-entry.js';
+import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { quote, sameIgnoringCase } from '../../util/text.js';
+import { add } from '../submit/index.js';
 import type { Imported } from './importer.js';
 
 function folderBeside(file: string, folder: string): string {

@@ -1,27 +1,21 @@
 import { join, relative, resolve, sep } from 'node:path';
+import { feedPaths } from '../../model/config/settings.js';
 import validateConfig from '../../model/generated/config-validator.js';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
-import { pinsOf } from '../../model/plugin/entry.js';
-import { Failure, type Finding, finding, findingsOf, misuse, refusal } from '../../util/findings/finding.js';
 import type { ConfigFile } from '../../model/generated/config.js';
 import type { Entry } from '../../model/generated/entry.js';
+import { pinsOf } from '../../model/plugin/entry.js';
 import { parseRepository, repositoryUrl } from '../../model/plugin/repository.js';
-import { feedPaths } from '../../model/config/settings.js';
-import { quote, quoteAll } from '../../util/text.js';
-import { differs, isRecord, own, toJsonFile, unique } from '../../util/plain-data.js';
-import { RateLimited } from '../../util/http/retry.js';
-import { allowedOrigins } from '../../remote/sources/download.js';
-import {
-  type JobOptions,
-  type JobResult,
-  openRegistry,
-  type Registry,
-  resultOf,
-} from '../../registry/read/open-registry.js';
-import { listPluginPaths } from '../../registry/read/read-plugin.js';
 import { builtInHost, builtInHosts, CONFIG_FILE, readChecked } from '../../registry/read/load-settings.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
+import { listPluginPaths } from '../../registry/read/read-plugin.js';
 import { readStats, writeStats } from '../../registry/read/stats-file.js';
+import { allowedOrigins } from '../../remote/sources/download.js';
+import { Failure, type Finding, finding, findingsOf, misuse, refusal } from '../../util/findings/finding.js';
 import type { Validator } from '../../util/formats/json-schema.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
+import { RateLimited } from '../../util/http/retry.js';
+import { differs, isRecord, own, toJsonFile, unique } from '../../util/plain-data.js';
+import { quote, quoteAll } from '../../util/text.js';
 import { type Destination, itemsOf, recognises, unreadKeys } from './declared-import.js';
 import { dotXFeedImporter, dotXSourceImporter } from './dot-x.js';
 import { type ImportFile, readImportFile } from './import-file.js';

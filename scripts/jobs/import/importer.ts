@@ -1,5 +1,5 @@
-import type { Entry } from '../../model/plugin/entry.js';
 import type { Stats } from '../../model/generated/stats.js';
+import type { Entry } from '../../model/plugin/entry.js';
 import type { AddOptions } from '../submit/index.js';
 
 /** What one record of another registry becomes. Its values are as the file had them, and are checked afterwards. */

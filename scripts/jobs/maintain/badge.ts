@@ -1,5 +1,5 @@
+import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open.js';
 import { asWarning } from '../../util/findings/finding.js';
-import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open-registry.js';
 import { type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 /** Sets or clears `verified` in every version, so that no yank or unyank changes it. */

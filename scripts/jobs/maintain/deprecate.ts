@@ -1,7 +1,7 @@
-import { asWarning, misuse } from '../../util/findings/finding.js';
 import { newestOf } from '../../model/plugin/plugin.js';
+import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open.js';
+import { asWarning, misuse } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
-import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open-registry.js';
 import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 export interface DeprecateOptions extends JobOptions {

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { replaceFiles } from '../../util/fs/atomic.js';
-import { type Entry, formatEntry } from '../../model/plugin/entry.js';
-import { Failure, type Finding, isError } from '../../util/findings/finding.js';
-import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import type { Settings } from '../../model/config/settings.js';
-import { withoutUndefined } from '../../util/plain-data.js';
-import { requirePlugin } from '../../registry/read/find-plugins.js';
-import type { JobResult, Registry } from '../../registry/read/open-registry.js';
+import { type Entry, formatEntry } from '../../model/plugin/entry.js';
+import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import { checkEntry } from '../../registry/checks/entry.js';
+import { requirePlugin } from '../../registry/read/find-plugins.js';
+import type { JobResult, Registry } from '../../registry/read/open.js';
+import { Failure, type Finding, isError } from '../../util/findings/finding.js';
+import { replaceFiles } from '../../util/fs/atomic.js';
+import { withoutUndefined } from '../../util/plain-data.js';
 
 export interface EditResult extends JobResult {
   /** The entries that were rewritten. Empty if all was as asked. */

@@ -1,21 +1,21 @@
 import { join } from 'node:path';
-import { choosePath } from '../../registry/write/choose-path.js';
-import { moveFolder } from '../../util/fs/atomic.js';
-import { GitHub } from '../../remote/github/api.js';
-import { findRepository, type Repository } from '../../remote/github/repositories.js';
-import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
 import type { Entry } from '../../model/plugin/entry.js';
-import { Failure, misuse, refusal } from '../../util/findings/finding.js';
 import { authorFolderOf, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin } from '../../model/plugin/plugin.js';
 import { parseRepository, repositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { hasOtherOwner, listedAs, NO_PAST, standingOf } from '../../model/plugin/standing.js';
-import { quote } from '../../util/text.js';
-import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open-registry.js';
+import { checkName } from '../../registry/read/folder-layout.js';
+import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { listPluginPaths } from '../../registry/read/read-plugin.js';
-import { checkName } from '../../registry/read/folder-layout.js';
+import { choosePath } from '../../registry/write/choose-path.js';
+import { GitHub } from '../../remote/github/api.js';
+import { findRepository, type Repository } from '../../remote/github/repositories.js';
+import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
+import { Failure, misuse, refusal } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
+import { moveFolder } from '../../util/fs/atomic.js';
+import { quote } from '../../util/text.js';
 import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 export interface MoveOptions extends JobOptions {

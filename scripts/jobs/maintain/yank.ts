@@ -12,7 +12,7 @@ import {
 import { listedAs } from '../../model/plugin/standing.js';
 import { byVersion, isRange, isSemver, isVersion, isWithin, satisfies } from '../../model/version/version.js';
 import { requireVersion, splitTarget } from '../../registry/read/find-plugins.js';
-import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open-registry.js';
+import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
 import { asWarning, Failure, type Finding, finding, misuse } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';

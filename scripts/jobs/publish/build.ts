@@ -2,15 +2,9 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Stats } from '../../model/generated/stats.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
-import type { PublishedPlugin } from '../../model/published/v1-format.js';
+import type { PublishedPlugin } from '../../model/published/v1.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
-import {
-  type JobOptions,
-  type JobResult,
-  openRegistry,
-  type Registry,
-  resultOf,
-} from '../../registry/read/open-registry.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { PUBLISHED_RULES, rulesOf } from '../../registry/read/rules-file.js';
 import { readStats } from '../../registry/read/stats-file.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
@@ -28,7 +22,7 @@ import { checkLoss } from './mass-loss.js';
 import { assertOurs, markAsOurs, readOutput, resolveOutput } from './output.js';
 import { createVisitor, pathsOfPlugin, type PluginFilesInput, writeRecord } from './plugin-files.js';
 import { checkSigning, type SigningKey, signingKeyFrom, signRoot } from './signing.js';
-import { indexOf, serialOf, v1Files } from './v1.js';
+import { indexOf, serialOf, v1Files } from './v1-files.js';
 
 export interface BuildOptions extends JobOptions {
   /** The output folder, relative to the root. The default is `dist`. */

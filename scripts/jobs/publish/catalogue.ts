@@ -1,14 +1,14 @@
 /** The catalogue's pages that need the whole registry. */
 import { readFileSync } from 'node:fs';
-import { writeInside } from '../../util/fs/atomic.js';
-import type { PublishedIndex } from '../../model/published/v1-format.js';
-import { groupBy } from '../../util/plain-data.js';
+import type { PublishedIndex } from '../../model/published/v1.js';
 import { readLogo } from '../../registry/read/logo.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { SKIPPED_FOLDER, readSkippedFile } from '../../registry/read/skipped-releases.js';
-import { siteFiles, type UnlistedRelease, withDependants } from './site/index.js';
+import type { Registry } from '../../registry/read/open.js';
+import { readSkippedFile, SKIPPED_FOLDER } from '../../registry/read/skipped-releases.js';
+import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { groupBy } from '../../util/plain-data.js';
 import type { Listing } from './listing.js';
+import { siteFiles, type UnlistedRelease, withDependants } from './site/index.js';
 
 function unlistedReleases(tree: FileTree, listings: readonly Listing[]): UnlistedRelease[] {
   const noted = new Set(tree.list(SKIPPED_FOLDER).map(({ name }) => name));

@@ -1,14 +1,14 @@
+import type { Limits } from '../../model/config/settings.js';
 import { authorFolderOf } from '../../model/plugin/folder-names.js';
 import { entryFile } from '../../model/plugin/plugin.js';
-import { isPluginId, type PublishedPlugin, type PublishedVersion } from '../../model/published/v1-format.js';
-import type { Limits } from '../../model/config/settings.js';
 import { deprecationAmong } from '../../model/plugin/standing.js';
-import { shorten } from '../../util/text.js';
-import { groupBy, isRecord } from '../../util/plain-data.js';
+import { isPluginId, type PublishedPlugin, type PublishedVersion } from '../../model/published/v1.js';
 import { byVersion, isVersion } from '../../model/version/version.js';
 import { skimJsonObject } from '../../registry/read/entry-file.js';
-import type { Registry } from '../../registry/read/open-registry.js';
+import type { Registry } from '../../registry/read/open.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { groupBy, isRecord } from '../../util/plain-data.js';
+import { shorten } from '../../util/text.js';
 
 const MAX_REASON_LENGTH = 500;
 

@@ -1,8 +1,8 @@
 import type { Withdrawal } from '../../feeds/feed-inputs.js';
 import type { Entry, Pin } from '../../model/plugin/entry.js';
+import type { PluginSummary } from '../../model/published/v1.js';
 import type { Finding } from '../../util/findings/finding.js';
 import type { PageFacts } from './site/index.js';
-import type { PluginSummary } from '../../model/published/v1-format.js';
 
 export interface OfferedVersion {
   version: string;

@@ -1,6 +1,6 @@
 import { type Finding, finding } from '../../util/findings/finding.js';
-import { count, grouped, quoteAll } from '../../util/text.js';
 import { unique } from '../../util/plain-data.js';
+import { count, grouped, quoteAll } from '../../util/text.js';
 
 const MOST_PLUGINS_LOST = 5;
 const LARGEST_SHARE_LOST = 0.1;

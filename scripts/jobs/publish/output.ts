@@ -1,9 +1,9 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { isLitter } from '../../model/package/file-names.js';
+import { Failure, finding } from '../../util/findings/finding.js';
 import { recoverFolder, writeInside } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
-import { Failure, finding } from '../../util/findings/finding.js';
-import { isLitter } from '../../model/package/file-names.js';
 import { quoteAll } from '../../util/text.js';
 import { TRACKED_FEED } from './feeds/index.js';
 

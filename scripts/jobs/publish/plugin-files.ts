@@ -6,7 +6,7 @@ import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import { findVersion, isPinned, latestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { documentedBy, listedAs } from '../../model/plugin/standing.js';
 import { type Counts, publishedPlugin, summaryOf } from '../../model/published/plugin-record.js';
-import { encodePath, type PublishedPlugin } from '../../model/published/v1-format.js';
+import { encodePath, type PublishedPlugin } from '../../model/published/v1.js';
 import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
 import { readReadme, readReleaseNotes } from '../../registry/read/read-plugin.js';
 import type { Visitor } from '../../registry/scan/scanner.js';

@@ -1,13 +1,13 @@
 import { createPrivateKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
+import { DEFAULT_LIMITS } from '../../model/config/settings.js';
+import { skimJsonObject } from '../../registry/read/entry-file.js';
 import type { Env } from '../../util/env.js';
 import { type Finding, finding, misuse, refusal } from '../../util/findings/finding.js';
-import { DEFAULT_LIMITS } from '../../model/config/settings.js';
-import { quoteAll } from '../../util/text.js';
-import { toJsonFile } from '../../util/plain-data.js';
-import { skimJsonObject } from '../../registry/read/entry-file.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { toJsonFile } from '../../util/plain-data.js';
+import { quoteAll } from '../../util/text.js';
 
 export interface SigningKey {
   key: KeyObject;

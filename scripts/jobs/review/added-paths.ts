@@ -1,10 +1,10 @@
-import { isScratch } from '../../util/fs/atomic.js';
-import { type Finding, finding, isError } from '../../util/findings/finding.js';
-import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { collisionKey, whyNotInTree } from '../../model/package/file-names.js';
-import { quoteAll } from '../../util/text.js';
-import { groupBy } from '../../util/plain-data.js';
+import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { isVersion } from '../../model/version/version.js';
+import { type Finding, finding, isError } from '../../util/findings/finding.js';
+import { isScratch } from '../../util/fs/atomic.js';
+import { groupBy } from '../../util/plain-data.js';
+import { quoteAll } from '../../util/text.js';
 
 /** macOS takes paths of up to 1,024 bytes, and the clone's own folder needs some of them. */
 const MAX_PATH_BYTES = 800;

@@ -1,25 +1,25 @@
+import type { Namesake, Unknown } from '../../gate/case.js';
 import type { Neighbourhood } from '../../gate/facts/gather.js';
 import { ListedPackages } from '../../gate/facts/listed-packages.js';
-import type { Namesake, Unknown } from '../../gate/case.js';
 import { isMove, onlyWithdraws, touchedVersions } from '../../gate/plugin-change.js';
-import type { Inspector } from '../../remote/sources/inspector.js';
-import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { asWarning, type Finding } from '../../util/findings/finding.js';
+import { collisionKey } from '../../model/package/file-names.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { besideEntry, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { collisionKey } from '../../model/package/file-names.js';
-import { differs } from '../../util/plain-data.js';
 import { byVersion, isVersion, preferStable } from '../../model/version/version.js';
-import { withRelated } from '../../registry/scan/dependency-closure.js';
-import { skimJsonObject } from '../../registry/read/entry-file.js';
-import { PluginHistory } from '../../registry/read/plugin-history.js';
-import { readPlugin } from '../../registry/read/read-plugin.js';
-import { type SkippedRelease, readSkipped } from '../../registry/read/skipped-releases.js';
 import { checkAcrossPlugins, checkNewClaims, newClaims } from '../../registry/checks/across-plugins.js';
 import { bytesOf, digestOf } from '../../registry/checks/plugin-digest.js';
-import { checkName, isTemplate } from '../../registry/read/folder-layout.js';
 import { commitFiles, snapshotTree } from '../../registry/git/snapshot.js';
+import { skimJsonObject } from '../../registry/read/entry-file.js';
+import { checkName, isTemplate } from '../../registry/read/folder-layout.js';
+import { PluginHistory } from '../../registry/read/plugin-history.js';
+import { readPlugin } from '../../registry/read/read-plugin.js';
+import { readSkipped, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import { withRelated } from '../../registry/scan/dependency-closure.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import { asWarning, type Finding } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { differs } from '../../util/plain-data.js';
 import type { Change } from './change.js';
 
 const highestStable = (names: string[]): string | undefined =>

@@ -1,16 +1,16 @@
 import { factUnknown } from '../../gate/case.js';
 import type { PluginChange } from '../../gate/plugin-change.js';
-import { type Finding, findingsOf, hasErrors } from '../../util/findings/finding.js';
-import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { Settings } from '../../model/config/settings.js';
-import { differs, groupBy, unique } from '../../util/plain-data.js';
-import { loadSettings } from '../../registry/read/load-settings.js';
-import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
+import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { prefixOf } from '../../registry/git/git.js';
 import { type ChangedFile, changedFiles, mergeBase, resolveCommit } from '../../registry/git/history.js';
-import { isTemplate, listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
 import { type Blob, commitFiles, ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
+import { isTemplate, listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
+import { loadSettings } from '../../registry/read/load-settings.js';
+import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
+import { type Finding, findingsOf, hasErrors } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { differs, groupBy, unique } from '../../util/plain-data.js';
 import { checkAddedPaths } from './added-paths.js';
 import { formerPath, readChangedPlugin } from './changed-plugin.js';
 

@@ -1,12 +1,12 @@
 import { onlyWithdraws, type PluginChange } from '../../gate/plugin-change.js';
-import { asWarning, type Finding } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { entryFile, findVersion } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
-import { unique } from '../../util/plain-data.js';
-import { readPlugin } from '../../registry/read/read-plugin.js';
 import type { Blob } from '../../registry/git/snapshot.js';
+import { readPlugin } from '../../registry/read/read-plugin.js';
+import { asWarning, type Finding } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { unique } from '../../util/plain-data.js';
 
 /** The changed plugins' files, at the base and with the change applied. */
 export interface Sides {

@@ -1,15 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { formatPatch, type StructuredPatch, structuredPatch } from 'diff';
-import { type Inspector, inspectorFor } from '../../remote/sources/inspector.js';
-import { type InspectedVersion, inspectVersion } from '../../remote/sources/inspect-version.js';
 import { diffFiles, type PackageFile } from '../../model/package/contents.js';
-import { asWarning, Failure, misuse } from '../../util/findings/finding.js';
 import { diffPermissions, type PermissionChange } from '../../model/plugin/permissions.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { quoteAll, revealControls } from '../../util/text.js';
 import { requirePlugin, requireVersion } from '../../registry/read/find-plugins.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
+import { type InspectedVersion, inspectVersion } from '../../remote/sources/inspect-version.js';
+import { type Inspector, inspectorFor } from '../../remote/sources/inspector.js';
+import { asWarning, Failure, misuse } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
+import { quoteAll, revealControls } from '../../util/text.js';
 
 export interface FileDiff {
   path: string;

@@ -1,22 +1,22 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
-import { ownSpecifier } from '../../util/fs/own-specifier.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
+import validateConfig from '../../model/generated/config-validator.js';
 import type { ConfigFile } from '../../model/generated/config.js';
 import { howToAddRegistry, registrySlug } from '../../model/plugin/folder-names.js';
 import { parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
-import type { Settings } from '../../model/config/settings.js';
-import { quote } from '../../util/text.js';
-import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
-import type { JobOptions, JobResult } from '../../registry/read/open-registry.js';
-import { builtInHosts, CONFIG_FILE, customProfile, loadSettings } from '../../registry/read/load-settings.js';
-import { checkSchema } from '../../util/formats/json-schema.js';
 import { originOf } from '../../registry/git/git.js';
+import { builtInHosts, CONFIG_FILE, customProfile, loadSettings } from '../../registry/read/load-settings.js';
+import type { JobOptions, JobResult } from '../../registry/read/open.js';
+import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
+import { checkSchema } from '../../util/formats/json-schema.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { diskTree, type FileTree } from '../../util/fs/file-tree.js';
+import { ownSpecifier } from '../../util/fs/own-specifier.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 import { isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
-import validateConfig from '../../model/generated/config-validator.js';
 
 export interface InitOptions extends JobOptions {
   /** A built-in host, an example's name, or the path of a profile to copy in. */

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { bundled } from '../../util/fs/bundled.js';
-import { formatEntry } from '../../model/plugin/entry.js';
-import { fillPlaceholders } from '../../util/formats/placeholders.js';
-import { howToAddRegistry } from '../../model/plugin/folder-names.js';
 import { categoryIds, feedPaths, type Settings } from '../../model/config/settings.js';
+import { formatEntry } from '../../model/plugin/entry.js';
+import { howToAddRegistry } from '../../model/plugin/folder-names.js';
+import { fillPlaceholders } from '../../util/formats/placeholders.js';
+import { bundled } from '../../util/fs/bundled.js';
 import { isRecord } from '../../util/plain-data.js';
 
 /** Published path to template. npm leaves files named .gitignore out of a package, so templates have no dot. */

@@ -1,15 +1,15 @@
 /** The files that `init` writes and `upgrade` renews, and how an untouched one is told from an edited one. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Settings } from '../../model/config/settings.js';
+import { readSyncFile } from '../../registry/read/skipped-releases.js';
+import { decodeLossily } from '../../util/formats/text-encoding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
-import { sha256 } from '../../util/fs/hash.js';
-import { decodeLossily } from '../../util/formats/text-encoding.js';
-import type { Settings } from '../../model/config/settings.js';
-import { compareText } from '../../util/text.js';
-import { toJsonFile } from '../../util/plain-data.js';
-import { readSyncFile } from '../../registry/read/skipped-releases.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { toJsonFile } from '../../util/plain-data.js';
+import { compareText } from '../../util/text.js';
 import { starterDocuments } from './starter-documents.js';
 
 /** By path: the mark of what `init` or `upgrade` last wrote there. */

@@ -1,14 +1,8 @@
 import { join } from 'node:path';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { own } from '../../util/plain-data.js';
-import {
-  type JobOptions,
-  type JobResult,
-  openRegistry,
-  type Registry,
-  resultOf,
-} from '../../registry/read/open-registry.js';
 import { firstReleaseMarks, isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 
 export interface UpgradeOptions extends JobOptions {

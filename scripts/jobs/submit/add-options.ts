@@ -1,5 +1,5 @@
 import type { Entry } from '../../model/generated/entry.js';
-import type { JobOptions } from '../../registry/read/open-registry.js';
+import type { JobOptions } from '../../registry/read/open.js';
 import type { Answers } from './listing-questions.js';
 import type { Ask } from './questions.js';
 

@@ -1,12 +1,12 @@
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import { planRelease } from '../../remote/sources/inspect-release.js';
-import { findingsOf, misuse, refusal } from '../../util/findings/finding.js';
+import type { HostProfile, Settings } from '../../model/config/settings.js';
 import { readPlatform } from '../../model/package/platform.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import type { HostProfile, Settings } from '../../model/config/settings.js';
-import { quote, quoteAll, shellQuote } from '../../util/text.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { type AssetChoice, assetFlags, type AssetPlan, withoutGuessing } from '../../remote/sources/choose-assets.js';
+import { planRelease } from '../../remote/sources/inspect-release.js';
+import { findingsOf, misuse, refusal } from '../../util/findings/finding.js';
+import { quote, quoteAll, shellQuote } from '../../util/text.js';
 import { splitList } from './listing-questions.js';
 import type { Interview } from './questions.js';
 

@@ -1,17 +1,17 @@
+import type { Settings } from '../../model/config/settings.js';
+import type { Entry } from '../../model/generated/entry.js';
+import { versionOf } from '../../model/plugin/entry.js';
+import { repositoryName } from '../../model/plugin/repository.js';
 import { readmeIn } from '../../registry/write/documents.js';
 import { firstParagraph, fitListing } from '../../registry/write/listing.js';
-import { decodeLossily } from '../../util/formats/text-encoding.js';
-import { versionOf } from '../../model/plugin/entry.js';
 import { misuse } from '../../util/findings/finding.js';
-import type { Entry } from '../../model/generated/entry.js';
-import { repositoryName } from '../../model/plugin/repository.js';
-import type { Settings } from '../../model/config/settings.js';
+import { decodeLossily } from '../../util/formats/text-encoding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import type { AddOptions } from './add-options.js';
 import type { Identity } from './identify.js';
 import { describe } from './listing-questions.js';
-import type { Submission } from './submission.js';
 import { Interview } from './questions.js';
+import type { Submission } from './submission.js';
 
 export function firstDraft(
   { id, version, repository }: Identity,

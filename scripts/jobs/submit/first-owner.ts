@@ -1,12 +1,12 @@
 /** A plugin with no repository of its own is listed under the registry's, whose owner is not its author. */
+import type { Account } from '../../model/config/settings.js';
+import type { Entry } from '../../model/generated/entry.js';
+import { parseRepository, repositoryUrl, sameOwner, sameRepository } from '../../model/plugin/repository.js';
+import { askGit, originOf } from '../../registry/git/git.js';
+import type { Registry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
 import { findAccount } from '../../remote/github/repositories.js';
 import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
-import type { Entry } from '../../model/generated/entry.js';
-import { parseRepository, repositoryUrl, sameOwner, sameRepository } from '../../model/plugin/repository.js';
-import type { Account } from '../../model/config/settings.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { askGit, originOf } from '../../registry/git/git.js';
 import { checkerFor } from './listing-questions.js';
 import { Interview } from './questions.js';
 

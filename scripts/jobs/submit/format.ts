@@ -1,17 +1,11 @@
 import { join } from 'node:path';
 import glob from 'fast-glob';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { type Entry, formatEntry } from '../../model/plugin/entry.js';
+import { checkEntry } from '../../registry/checks/entry.js';
+import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { type Finding, finding, findingsOf, isError } from '../../util/findings/finding.js';
 import { parseJson } from '../../util/formats/json.js';
-import {
-  type JobOptions,
-  type JobResult,
-  openRegistry,
-  type Registry,
-  resultOf,
-} from '../../registry/read/open-registry.js';
-import { checkEntry } from '../../registry/checks/entry.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 
 export interface FormatResult extends JobResult {
   /** The files that were rewritten, or with `check`, that would be. */

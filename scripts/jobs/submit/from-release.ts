@@ -1,21 +1,21 @@
-import { readmeOfRelease } from '../../registry/write/documents.js';
-import type { GitHub } from '../../remote/github/api.js';
-import { findLatestRelease, findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
-import { inspectorFor } from '../../remote/sources/inspector.js';
-import { firstInspection, inspectRelease } from '../../remote/sources/inspect-release.js';
-import { refusal } from '../../util/findings/finding.js';
 import { withoutOwnName } from '../../model/package/platform.js';
+import { idFromName } from '../../model/plugin/allowed-ids.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { type RepositoryName, repositoryName, type TypedRepository } from '../../model/plugin/repository.js';
 import { plainName, readTag, versionNamedBy } from '../../model/version/release-tags.js';
-import { quote } from '../../util/text.js';
 import { comparePrecedence } from '../../model/version/version.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import { idFromName } from '../../model/plugin/allowed-ids.js';
+import type { Registry } from '../../registry/read/open.js';
+import { readmeOfRelease } from '../../registry/write/documents.js';
+import type { GitHub } from '../../remote/github/api.js';
+import { findLatestRelease, findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
+import { firstInspection, inspectRelease } from '../../remote/sources/inspect-release.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
 import { habitsOf } from '../../remote/sources/release-habits.js';
+import { refusal } from '../../util/findings/finding.js';
+import { quote } from '../../util/text.js';
 import { settleAssets } from './ask-assets.js';
-import { type Submission, requireRepository } from './submission.js';
 import type { Interview } from './questions.js';
+import { requireRepository, type Submission } from './submission.js';
 
 export interface ReleaseRequest {
   repository: TypedRepository;

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import { askGit, git, prefixOf } from '../../registry/git/git.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
+import { finding } from '../../util/findings/finding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
-import { finding } from '../../util/findings/finding.js';
 import { shellQuote } from '../../util/text.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
-import { askGit, git, prefixOf } from '../../registry/git/git.js';
 
 const MARKER = '# Written by plugdex install-hooks.';
 

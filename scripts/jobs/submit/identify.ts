@@ -1,19 +1,19 @@
-import { Failure, refusal } from '../../util/findings/finding.js';
 import type { HostProfile } from '../../model/generated/host.js';
+import { sameId } from '../../model/plugin/allowed-ids.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { findVersion, newestOf, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { parseRepository, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
 import { NO_PAST, type Standing, standingOf } from '../../model/plugin/standing.js';
-import { quote } from '../../util/text.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
 import { findPlugin } from '../../registry/read/find-plugins.js';
-import type { Registry } from '../../registry/read/open-registry.js';
+import type { Registry } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
-import { sameId } from '../../model/plugin/allowed-ids.js';
+import { Failure, refusal } from '../../util/findings/finding.js';
+import { quote } from '../../util/text.js';
 import type { AddOptions } from './add-options.js';
 import { checkerFor } from './listing-questions.js';
-import type { Submission } from './submission.js';
 import { Interview } from './questions.js';
+import type { Submission } from './submission.js';
 
 export const checkRepository = (answer: string): string | undefined =>
   parseRepository(answer) ? undefined : 'Give https://github.com/OWNER/REPO.';

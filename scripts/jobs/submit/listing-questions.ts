@@ -1,9 +1,9 @@
-import type { Entry } from '../../model/plugin/entry.js';
-import { misuse } from '../../util/findings/finding.js';
 import { categoryIds, type Settings } from '../../model/config/settings.js';
-import { quote } from '../../util/text.js';
-import { isRecord, withoutUndefined } from '../../util/plain-data.js';
+import type { Entry } from '../../model/plugin/entry.js';
 import { checkEntry } from '../../registry/checks/entry.js';
+import { misuse } from '../../util/findings/finding.js';
+import { isRecord, withoutUndefined } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 import type { Interview, Question } from './questions.js';
 
 /** What a person can say of a plugin, by flag or by answering. */

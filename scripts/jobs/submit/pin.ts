@@ -1,12 +1,12 @@
-import { inspectorFor } from '../../remote/sources/inspector.js';
-import { inspectEach, type VerifiedVersion } from '../../remote/sources/inspect-many.js';
-import { Failure, hasErrors, inFile } from '../../util/findings/finding.js';
 import { isPinned, lacksChecksums } from '../../model/plugin/plugin.js';
-import { selectVersions } from '../../registry/scan/load-plugins.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
 import { checkProposal } from '../../registry/read/read-plugin.js';
+import { selectVersions } from '../../registry/scan/load-plugins.js';
 import { parseShard } from '../../registry/scan/shards.js';
 import { rewriteEntry } from '../../registry/write/write-entry.js';
+import { inspectEach, type VerifiedVersion } from '../../remote/sources/inspect-many.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
+import { Failure, hasErrors, inFile } from '../../util/findings/finding.js';
 
 export interface PinResult extends JobResult {
   pinned: VerifiedVersion[];

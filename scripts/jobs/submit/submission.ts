@@ -1,12 +1,12 @@
+import type { Contents } from '../../model/package/contents.js';
+import type { CopiedFrom } from '../../model/plugin/entry.js';
+import { type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import type { Inspection } from '../../packages/inspect-contents.js';
 import { GitHub } from '../../remote/github/api.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
 import { findRepository, type RepositoryDetails } from '../../remote/github/repositories.js';
 import { type InspectedPackage, repositoryNotFound } from '../../remote/sources/inspect-release.js';
-import type { Contents } from '../../model/package/contents.js';
-import type { CopiedFrom } from '../../model/plugin/entry.js';
 import type { Finding } from '../../util/findings/finding.js';
-import { type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
-import type { Inspection } from '../../packages/inspect-contents.js';
 
 /** Where a new version comes from: a release, a repository's folder, or a local one. */
 export interface Submission {

@@ -1,19 +1,19 @@
+import { code, fitBlocks, inBlocks, text } from '../../gate/report/markdown.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
+import { repositoryOf } from '../../model/plugin/standing.js';
+import type { Registry } from '../../registry/read/open.js';
+import {
+  readSkippedFile,
+  readSyncFile,
+  SKIPPED_FOLDER,
+  type SkippedRelease,
+  writeSyncFile,
+} from '../../registry/read/skipped-releases.js';
 import type { GitHub } from '../../remote/github/api.js';
 import { trackIssue } from '../../remote/github/issues.js';
 import { ownRepository } from '../../remote/github/pulls.js';
 import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
-import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryOf } from '../../model/plugin/standing.js';
 import { count, shorten } from '../../util/text.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import {
-  type SkippedRelease,
-  SKIPPED_FOLDER,
-  readSkippedFile,
-  readSyncFile,
-  writeSyncFile,
-} from '../../registry/read/skipped-releases.js';
-import { code, fitBlocks, inBlocks, text } from '../../gate/report/markdown.js';
 
 const MARKER = '<!-- plugdex:releases -->';
 /** Present while the issue is open, so that a run with nothing to say costs no request. */

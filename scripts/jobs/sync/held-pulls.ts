@@ -1,13 +1,13 @@
 import pLimit from 'p-limit';
+import { formatEntry } from '../../model/plugin/entry.js';
+import type { RepositoryName } from '../../model/plugin/repository.js';
+import { prefixOf } from '../../registry/git/git.js';
+import type { Registry } from '../../registry/read/open.js';
+import type { Shard } from '../../registry/scan/shards.js';
 import { type GitHub, Refused } from '../../remote/github/api.js';
 import { closeAsObsolete, isCurrent, propose } from '../../remote/github/propose.js';
 import { findPullOfBranch, listPulls, ownRepository } from '../../remote/github/pulls.js';
-import { formatEntry } from '../../model/plugin/entry.js';
 import { Failure, finding, misuse } from '../../util/findings/finding.js';
-import type { RepositoryName } from '../../model/plugin/repository.js';
-import type { Registry } from '../../registry/read/open-registry.js';
-import type { Shard } from '../../registry/scan/shards.js';
-import { prefixOf } from '../../registry/git/git.js';
 import type { Judgement } from './judge-release.js';
 
 /** For all shards together: a pull request takes four writes, and GitHub allows 500 an hour. The rest wait. */

@@ -21,7 +21,7 @@ import { hashesOf, isTransferred, NO_PAST, type Past, type Standing, standingOf 
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
 import type { PluginDigest } from '../../registry/checks/plugin-digest.js';
-import type { Registry } from '../../registry/read/open-registry.js';
+import type { Registry } from '../../registry/read/open.js';
 import { checkProposal, readPlugins } from '../../registry/read/read-plugin.js';
 import { readSkipped } from '../../registry/read/skipped-releases.js';
 import { checkAmongOthers, withRelated } from '../../registry/scan/dependency-closure.js';

@@ -1,17 +1,17 @@
 /** What is worth a warning about a repository and its listed releases, without a download. Pure. */
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import type { Repository } from '../../remote/github/repositories.js';
-import type { Found } from '../../remote/github/survey-query.js';
-import type { SurveyAnswer } from '../../remote/github/survey.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
-import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
 import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../../model/plugin/standing.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import { quote } from '../../util/text.js';
-import { unique } from '../../util/plain-data.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import type { Found } from '../../remote/github/survey-query.js';
+import type { SurveyAnswer } from '../../remote/github/survey.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
+import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
+import { unique } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
 
 export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, repository: Repository): Finding[] {
   const { url, id } = claim;

@@ -1,12 +1,12 @@
 /** Decides from their tags and dates alone which of a repository's releases may be new versions of a plugin. Pure. */
-import { isUnversioned } from '../../remote/sources/unsettled-release.js';
 import { findEqualVersion, isPinned, type Plugin } from '../../model/plugin/plugin.js';
 import { isBefore, readTag, type ReleaseHeading } from '../../model/version/release-tags.js';
-import { compareText } from '../../util/text.js';
-import { groupBy } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { type Habits, habitsOf } from '../../remote/sources/release-habits.js';
+import { isUnversioned } from '../../remote/sources/unsettled-release.js';
+import { groupBy } from '../../util/plain-data.js';
+import { compareText } from '../../util/text.js';
 
 export interface Candidate extends ReleaseHeading {
   /** `unfamiliar` has a prefix that the plugin has not used, so its package must say whose it is. */

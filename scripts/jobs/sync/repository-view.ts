@@ -1,10 +1,10 @@
-import { findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
-import type { Found } from '../../remote/github/survey-query.js';
-import type { Inspector } from '../../remote/sources/inspector.js';
-import { type InspectedPackage, inspectRelease } from '../../remote/sources/inspect-release.js';
 import { repositoryName } from '../../model/plugin/repository.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
+import { findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
+import type { Found } from '../../remote/github/survey-query.js';
 import type { AssetChoice } from '../../remote/sources/choose-assets.js';
+import { type InspectedPackage, inspectRelease } from '../../remote/sources/inspect-release.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
 
 /** Above this many single look-ups, the whole list is cheaper. */
 const MOST_SINGLE_LOOKUPS = 3;

@@ -1,11 +1,11 @@
-import type { RemoteRelease } from '../../remote/github/releases.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
 import { approvedState, fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
-import type { Judge } from './judge-release.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { HeldPulls } from './held-pulls.js';
-import { SyncState } from './sync-state.js';
+import type { Judge } from './judge-release.js';
 import { RepositoryView } from './repository-view.js';
+import { SyncState } from './sync-state.js';
 
 /** Whether what an earlier run noted of a plugin's releases still holds. */
 export class SkipCheck {

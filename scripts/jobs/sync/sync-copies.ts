@@ -1,17 +1,6 @@
 /** Follows the plugins that are copies of a repository's folder: new tags, or a raised version on a branch. */
-import { carriedOver, copyFields, withPackageFacts } from '../../registry/write/carry-over.js';
-import { documentsFor, readmeIn } from '../../registry/write/documents.js';
-import { withNewListing } from '../../registry/write/listing.js';
-import { packageFolderFiles } from '../../registry/write/local-folder.js';
-import { sha256 } from '../../util/fs/hash.js';
-import { findRef, listTags } from '../../remote/github/contents.js';
-import { findRepository } from '../../remote/github/repositories.js';
-import { inspectPacked } from '../../remote/sources/inspect-version.js';
-import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
-import { compareCopy, copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
 import type { Contents } from '../../model/package/contents.js';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
-import { finding, findingsOf, isOutage, isServiceFault, refusal } from '../../util/findings/finding.js';
 import {
   besideEntry,
   findEqualVersion,
@@ -31,19 +20,30 @@ import {
   standingOf,
 } from '../../model/plugin/standing.js';
 import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-tags.js';
-import { count, quote } from '../../util/text.js';
-import { withoutUndefined } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
-import { inParallel, OutageWatch } from '../../util/http/parallel.js';
-import { RateLimited } from '../../util/http/retry.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { asPackage } from '../../packages/in-tree.js';
-import { approvedState, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
-import { type Judgement, judgeDraft, UnmetDependencies } from './judge-release.js';
+import { approvedState, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import { carriedOver, copyFields, withPackageFacts } from '../../registry/write/carry-over.js';
+import { documentsFor, readmeIn } from '../../registry/write/documents.js';
+import { withNewListing } from '../../registry/write/listing.js';
+import { packageFolderFiles } from '../../registry/write/local-folder.js';
+import { findRef, listTags } from '../../remote/github/contents.js';
+import { findRepository } from '../../remote/github/repositories.js';
+import { compareCopy, copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
+import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
+import { inspectPacked } from '../../remote/sources/inspect-version.js';
+import { finding, findingsOf, isOutage, isServiceFault, refusal } from '../../util/findings/finding.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { inParallel, OutageWatch } from '../../util/http/parallel.js';
+import { RateLimited } from '../../util/http/retry.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { count, quote } from '../../util/text.js';
 import { reasonOf } from './classify-release.js';
-import { type Synced, type SyncRun, SyncOutcome, type Subject } from './sync-outcome.js';
+import { judgeDraft, type Judgement, UnmetDependencies } from './judge-release.js';
+import { type Subject, type Synced, SyncOutcome, type SyncRun } from './sync-outcome.js';
 import { SyncState } from './sync-state.js';
 
 /** The rest wait for the next run, since each costs several requests. */

@@ -1,18 +1,18 @@
+import { collisionKey } from '../../model/package/file-names.js';
+import { findVersion, newestOf, type Plugin, withVersion } from '../../model/plugin/plugin.js';
+import { hashesOf, type RepositoryClaim } from '../../model/plugin/standing.js';
+import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { withDocuments } from '../../registry/write/documents.js';
-import { isAboutOnePath, systemFailure } from '../../util/fs/system-error.js';
+import { createVersion, rewriteEntry } from '../../registry/write/write-entry.js';
 import type { Code } from '../../util/findings/codes.js';
 import { asWarning, type Finding, finding, findingsOf } from '../../util/findings/finding.js';
-import { findVersion, newestOf, type Plugin, withVersion } from '../../model/plugin/plugin.js';
-import { collisionKey } from '../../model/package/file-names.js';
-import { hashesOf, type RepositoryClaim } from '../../model/plugin/standing.js';
+import { isAboutOnePath, systemFailure } from '../../util/fs/system-error.js';
 import { quote, shorten } from '../../util/text.js';
-import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
-import { createVersion, rewriteEntry } from '../../registry/write/write-entry.js';
-import type { Judgement, Judge } from './judge-release.js';
 import { HeldPulls } from './held-pulls.js';
-import { SyncState } from './sync-state.js';
+import type { Judge, Judgement } from './judge-release.js';
 import { closeObsoletePulls } from './obsolete-pulls.js';
 import type { PassedOverRelease } from './own-releases.js';
+import { SyncState } from './sync-state.js';
 
 export interface SyncRun extends Judge {
   /** Present with --open-prs. */

@@ -1,15 +1,12 @@
 import { hoursSince } from '../../gate/facts/gather.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import { asWarning } from '../../util/findings/finding.js';
 import { findVersion, isPinned, type Plugin } from '../../model/plugin/plugin.js';
 import { isTakenOver } from '../../model/plugin/standing.js';
-import { count, quote, quoteAll } from '../../util/text.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
+import type { RemoteRelease } from '../../remote/github/releases.js';
 import { habitsOf } from '../../remote/sources/release-habits.js';
+import { asWarning } from '../../util/findings/finding.js';
+import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import { type Synced, type SyncRun, SyncOutcome, type Subject } from './sync-outcome.js';
-import { SkipCheck } from './skip-check.js';
-import type { SyncState } from './sync-state.js';
 import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
 import {
   type Candidate,
@@ -21,6 +18,9 @@ import {
 } from './own-releases.js';
 import type { RepositoryView } from './repository-view.js';
 import { hasOwnAsset } from './shared-release.js';
+import { SkipCheck } from './skip-check.js';
+import { type Subject, type Synced, SyncOutcome, type SyncRun } from './sync-outcome.js';
+import type { SyncState } from './sync-state.js';
 
 /** Takes one plugin through its releases. */
 export class PluginSync {

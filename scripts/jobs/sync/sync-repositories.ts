@@ -1,22 +1,22 @@
 /** Groups plugins by repository, and works through those. */
-import { type SurveyAnswer, survey } from '../../remote/github/survey.js';
-import type { SurveyTarget } from '../../remote/github/survey-query.js';
-import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { newestOf, type Plugin } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
 import { listedAs, namesSeveralRepositories, repositoryOf } from '../../model/plugin/standing.js';
 import { readTag } from '../../model/version/release-tags.js';
-import { groupBy, memoize, unique } from '../../util/plain-data.js';
 import { comparePrecedence } from '../../model/version/version.js';
-import { inParallel, OutageWatch } from '../../util/http/parallel.js';
-import { RateLimited } from '../../util/http/retry.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { isInShard, type Shard } from '../../registry/scan/shards.js';
-import { PluginSync } from './sync-plugin.js';
-import { type Synced, type SyncRun, nothingSynced, type Subject } from './sync-outcome.js';
-import { SyncState } from './sync-state.js';
+import type { SurveyTarget } from '../../remote/github/survey-query.js';
+import { survey, type SurveyAnswer } from '../../remote/github/survey.js';
+import { findingsOf, isOutage } from '../../util/findings/finding.js';
+import { inParallel, OutageWatch } from '../../util/http/parallel.js';
+import { RateLimited } from '../../util/http/retry.js';
+import { groupBy, memoize, unique } from '../../util/plain-data.js';
 import { unseenRepository } from './notices.js';
 import { RepositoryView } from './repository-view.js';
+import { nothingSynced, type Subject, type Synced, type SyncRun } from './sync-outcome.js';
+import { PluginSync } from './sync-plugin.js';
+import { SyncState } from './sync-state.js';
 
 /** With 50 repositories, four releases and a page of headings each make a query cost 3 points. See docs/sync.md. */
 const RECENT_RELEASES = 4;

@@ -1,15 +1,15 @@
-import { sha256 } from '../../util/fs/hash.js';
-import type { Found } from '../../remote/github/survey-query.js';
 import { isPinned, type Plugin } from '../../model/plugin/plugin.js';
-import { differs } from '../../util/plain-data.js';
-import type { Registry } from '../../registry/read/open-registry.js';
+import type { Registry } from '../../registry/read/open.js';
 import {
   type Bookmark,
-  type SkippedRelease,
-  type SkippedFile,
   readSkippedFile,
+  type SkippedFile,
+  type SkippedRelease,
   writeSkippedFile,
 } from '../../registry/read/skipped-releases.js';
+import type { Found } from '../../remote/github/survey-query.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { differs } from '../../util/plain-data.js';
 
 /** How long a bookmark is believed. A release that comes as another goes, both far down the list, leaves no other sign. */
 const BOOKMARK_MS = 7 * 86_400_000;

@@ -1,5 +1,5 @@
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open-registry.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../../registry/read/skipped-releases.js';
 import { loadPlugins } from '../../registry/scan/load-plugins.js';

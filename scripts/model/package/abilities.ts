@@ -1,6 +1,6 @@
 /** What a package's code was found to do. It is a reading, and no guarantee: see docs/code-check.md. */
-import type { HostProfile } from '../generated/host.js';
 import { own } from '../../util/plain-data.js';
+import type { HostProfile } from '../generated/host.js';
 
 export const ABILITIES: Record<string, string> = {
   net: 'uses the network',

@@ -1,6 +1,6 @@
 /** One folder around all of a package's files. The registry and the installer must agree on when there is one. */
-import type { HostProfile } from '../generated/host.js';
 import { matchesPattern } from '../../util/text.js';
+import type { HostProfile } from '../generated/host.js';
 
 /** What `install` has to know of an app's packages. Absent for apps that take them as they are. */
 export interface Unpacking {

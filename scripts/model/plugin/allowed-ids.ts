@@ -1,13 +1,13 @@
 /** Ids and versions, where a profile has rules of its own for them. */
 import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
-import type { HostProfile } from '../generated/host.js';
-import { isBound } from '../version/host-bounds.js';
-import { slugOf } from './folder-names.js';
-import { isPluginId } from '../published/v1-format.js';
-import { quote, sameIgnoringCase } from '../../util/text.js';
-import { isRecord, memoize } from '../../util/plain-data.js';
-import { isSemver, isVersionIn, type Numbering } from '../version/version.js';
 import { nameOf } from '../../util/formats/json-schema.js';
+import { isRecord, memoize } from '../../util/plain-data.js';
+import { quote, sameIgnoringCase } from '../../util/text.js';
+import type { HostProfile } from '../generated/host.js';
+import { isPluginId } from '../published/v1.js';
+import { isBound } from '../version/host-bounds.js';
+import { isSemver, isVersionIn, type Numbering } from '../version/version.js';
+import { slugOf } from './folder-names.js';
 
 const DEFAULT_IDS = { pattern: '[a-z0-9-]{1,50}', description: 'It should be 1 to 50 of a-z, 0-9 and "-".' };
 const SAFE_IDS =

@@ -1,6 +1,6 @@
+import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import type { Entry } from '../generated/entry.js';
 import { tidyRepositoryUrl } from './repository.js';
-import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 
 export type { Entry };
 export type CopiedFrom = NonNullable<Entry['copied_from']>;

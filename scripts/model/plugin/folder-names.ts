@@ -1,7 +1,7 @@
 import type slugify from 'slugify';
 import { lazyLibrary } from '../../util/lazy-library.js';
-import type { Settings } from '../config/settings.js';
 import { unique } from '../../util/plain-data.js';
+import type { Settings } from '../config/settings.js';
 
 const slugifier = lazyLibrary<typeof slugify.default>('slugify');
 

@@ -1,7 +1,7 @@
-import type { Version } from './plugin.js';
-import type { HostProfile } from '../config/settings.js';
-import { LINK_KEYS } from './standing.js';
 import { differs, own } from '../../util/plain-data.js';
+import type { HostProfile } from '../config/settings.js';
+import type { Version } from './plugin.js';
+import { LINK_KEYS } from './standing.js';
 
 /** What users read or follow, by key. Those of `extra` that a package states, or that decide what runs, are not words. */
 function listingTextOf({ entry }: Version, host: HostProfile): [key: string, value: string][] {

@@ -1,5 +1,5 @@
-import type { HostProfile } from '../generated/host.js';
 import { own } from '../../util/plain-data.js';
+import type { HostProfile } from '../generated/host.js';
 
 const unscoped = (permission: string): string => permission.split(':', 1)[0] ?? permission;
 

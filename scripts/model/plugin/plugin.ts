@@ -1,5 +1,5 @@
-import { type Checksum, type Entry, pinsOf, versionOf } from './entry.js';
 import { byVersion, comparePrecedence, isVersion, preferStable } from '../version/version.js';
+import { type Checksum, type Entry, pinsOf, versionOf } from './entry.js';
 
 export interface Version {
   version: string;

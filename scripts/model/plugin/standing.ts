@@ -2,11 +2,11 @@
  * A plugin's standing: how it is listed, who controls it and what it may not bring back. Entries are per version, and
  * this is the one place that says which of them speaks for the plugin. See docs/gate.md.
  */
+import { type Account, sameAccount } from '../config/settings.js';
+import { byVersion, preferStable } from '../version/version.js';
 import { type Entry, pinsOf, versionOf } from './entry.js';
 import { isWithdrawnForSecurity, latestOf, newestOf, type Plugin, type Version } from './plugin.js';
 import { sameOwner, sameRepository, tidyRepositoryUrl } from './repository.js';
-import { type Account, sameAccount } from '../config/settings.js';
-import { byVersion, preferStable } from '../version/version.js';
 
 /** What the files alone say. `build` sees no history, so nothing here may need it. */
 export interface Listed {

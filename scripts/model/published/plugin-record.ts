@@ -1,9 +1,9 @@
 import type { Pin } from '../plugin/entry.js';
-import { hostRangeOf } from '../version/host-bounds.js';
 import type { Plugin, Version } from '../plugin/plugin.js';
-import type { PluginSummary, PublishedPlugin, PublishedVersion } from './v1-format.js';
 import { tidyRepositoryUrl } from '../plugin/repository.js';
 import { listedAs } from '../plugin/standing.js';
+import { hostRangeOf } from '../version/host-bounds.js';
+import type { PluginSummary, PublishedPlugin, PublishedVersion } from './v1.js';
 
 export interface Counts {
   likes: number;

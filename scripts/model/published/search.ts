@@ -1,5 +1,5 @@
 import MiniSearch, { type SearchOptions } from 'minisearch';
-import type { PluginSummary } from './v1-format.js';
+import type { PluginSummary } from './v1.js';
 
 type Searchable = Pick<PluginSummary, 'id' | 'name' | 'author' | 'description' | 'tags' | 'downloads'>;
 

@@ -5,8 +5,8 @@
 import Range from 'semver/classes/range.js';
 import SemVer from 'semver/classes/semver.js';
 import minVersion from 'semver/ranges/min-version.js';
-import { compareText } from '../../util/text.js';
 import { memoize } from '../../util/plain-data.js';
+import { compareText } from '../../util/text.js';
 
 export type Numbering = 'semver' | 'numbers';
 

@@ -1,14 +1,14 @@
 /** Reads one file of code. It is parsed and never run. */
 import { decodeLossily } from '../../util/formats/text-encoding.js';
-import { messageOf, shorten } from '../../util/text.js';
 import { isRecord, memoize } from '../../util/plain-data.js';
+import { messageOf, shorten } from '../../util/text.js';
 import { type Api, withAppApi } from './api-tree.js';
+import { javascriptApi, type JavaScriptApi } from './javascript/api.js';
 import { readHtml } from './javascript/read-html.js';
 import { readJavaScript } from './javascript/read-javascript.js';
-import { javascriptApi, type JavaScriptApi } from './javascript/api.js';
 import type { Language } from './languages.js';
-import { readPython } from './python/read-python.js';
 import { pythonApi } from './python/api.js';
+import { readPython } from './python/read-python.js';
 import { type FileReading, Sightings } from './sightings.js';
 
 export interface FileJob {

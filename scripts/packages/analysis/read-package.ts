@@ -1,8 +1,8 @@
 /** Reads all of a package's code. */
 import { posix } from 'node:path';
+import type { HostProfile } from '../../model/generated/host.js';
 import type { CodeReading, Sighting, UnreadFile } from '../../model/package/abilities.js';
 import type { Contents, PackageFile } from '../../model/package/contents.js';
-import type { HostProfile } from '../../model/generated/host.js';
 import { byteSize, compareText } from '../../util/text.js';
 import type { KeepBytes } from '../archive/contents.js';
 import { type Kind, kindByName, kindOf } from './languages.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { sha256 } from '../../util/fs/hash.js';
+import type { Limits } from '../../model/config/settings.js';
 import type { Contents, PackageFile } from '../../model/package/contents.js';
 import { finding } from '../../util/findings/finding.js';
-import type { Limits } from '../../model/config/settings.js';
+import { sha256 } from '../../util/fs/hash.js';
 import { quoteAll } from '../../util/text.js';
 import type { Archive } from './archive-file.js';
 import { readArchive } from './read-archive.js';

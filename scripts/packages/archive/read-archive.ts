@@ -1,8 +1,8 @@
 import { open } from 'node:fs/promises';
-import { isSystemError } from '../../util/fs/system-error.js';
+import type { Limits } from '../../model/config/settings.js';
 import type { Contents } from '../../model/package/contents.js';
 import { Failure, refusal } from '../../util/findings/finding.js';
-import type { Limits } from '../../model/config/settings.js';
+import { isSystemError } from '../../util/fs/system-error.js';
 import { messageOf } from '../../util/text.js';
 import type { Archive, FileVisitor } from './archive-file.js';
 

@@ -1,12 +1,12 @@
-import { sha256 } from '../../util/fs/hash.js';
-import type { Contents, PackageFile } from '../../model/package/contents.js';
-import { Failure, refusal } from '../../util/findings/finding.js';
-import { isLitter, whyNotInTree } from '../../model/package/file-names.js';
 import type { Limits } from '../../model/config/settings.js';
+import type { Contents, PackageFile } from '../../model/package/contents.js';
+import { isLitter, whyNotInTree } from '../../model/package/file-names.js';
+import { Failure, refusal } from '../../util/findings/finding.js';
+import { type Child, type FileTree, listBelow } from '../../util/fs/file-tree.js';
+import { sha256 } from '../../util/fs/hash.js';
 import { byteSize, quote } from '../../util/text.js';
-import { type Child, listBelow, type FileTree } from '../../util/fs/file-tree.js';
 import { HEAD_BYTES, isMachineCode } from './contents.js';
-import { SafePaths, linkRefusal } from './safe-paths.js';
+import { linkRefusal, SafePaths } from './safe-paths.js';
 
 /** A stored zip spends this much on a file's two headers, and also holds its name twice. */
 const ZIP_BYTES_PER_FILE = 76;

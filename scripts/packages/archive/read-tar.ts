@@ -5,7 +5,7 @@ import { Parser, type ReadEntry } from 'tar';
 import type { Limits } from '../../model/config/settings.js';
 import { quote } from '../../util/text.js';
 import type { Archive, FileVisitor } from './archive-file.js';
-import { SafePaths, linkRefusal, unpackedTooLarge } from './safe-paths.js';
+import { linkRefusal, SafePaths, unpackedTooLarge } from './safe-paths.js';
 
 type Event = { entry: ReadEntry } | { data: Buffer } | { end: true };
 

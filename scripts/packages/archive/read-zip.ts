@@ -4,12 +4,12 @@ import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { crc32, inflateRaw, inflateRawSync } from 'node:zlib';
 import yauzl from 'yauzl';
-import { isSystemError } from '../../util/fs/system-error.js';
-import { refusal } from '../../util/findings/finding.js';
 import type { Limits } from '../../model/config/settings.js';
+import { refusal } from '../../util/findings/finding.js';
+import { isSystemError } from '../../util/fs/system-error.js';
 import { messageOf, quote } from '../../util/text.js';
 import type { Archive, FileVisitor } from './archive-file.js';
-import { SafePaths, linkRefusal } from './safe-paths.js';
+import { linkRefusal, SafePaths } from './safe-paths.js';
 
 const FILE_TYPE = 0o170000;
 const PLAIN_TYPES = [0, 0o100000, 0o040000];

@@ -1,6 +1,6 @@
-import { refusal } from '../../util/findings/finding.js';
-import { collisionKey, whyNotPortable } from '../../model/package/file-names.js';
 import type { Limits } from '../../model/config/settings.js';
+import { collisionKey, whyNotPortable } from '../../model/package/file-names.js';
+import { refusal } from '../../util/findings/finding.js';
 import { byteSize, grouped, quote } from '../../util/text.js';
 
 const MAX_PATH_LENGTH = 1024;

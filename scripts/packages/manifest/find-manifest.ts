@@ -1,10 +1,10 @@
-import type { Contents } from '../../model/package/contents.js';
-import { refusal } from '../../util/findings/finding.js';
-import type { HostProfile } from '../../model/generated/host.js';
 import type { Limits, Settings } from '../../model/config/settings.js';
-import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../../util/text.js';
-import { unique } from '../../util/plain-data.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import type { Contents } from '../../model/package/contents.js';
 import { matchesName } from '../../model/package/wrapper-folder.js';
+import { refusal } from '../../util/findings/finding.js';
+import { unique } from '../../util/plain-data.js';
+import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../../util/text.js';
 import type { ManifestProfile } from './manifest-syntax.js';
 import { looksLikeManifest, type Manifest, mergeDependencies, readManifest } from './read-manifest.js';
 

@@ -1,15 +1,15 @@
 import type * as Toml from 'smol-toml';
 import type * as Yaml from 'yaml';
-import { decodeText } from '../../util/formats/text-encoding.js';
-import { refusal } from '../../util/findings/finding.js';
+import type { Limits } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
+import { refusal } from '../../util/findings/finding.js';
 import { parseIni } from '../../util/formats/ini.js';
 import { parseJson } from '../../util/formats/json.js';
-import { lazyLibrary } from '../../util/lazy-library.js';
-import type { Limits } from '../../model/config/settings.js';
-import { messageOf } from '../../util/text.js';
-import { own } from '../../util/plain-data.js';
+import { decodeText } from '../../util/formats/text-encoding.js';
 import { parseXml } from '../../util/formats/xml.js';
+import { lazyLibrary } from '../../util/lazy-library.js';
+import { own } from '../../util/plain-data.js';
+import { messageOf } from '../../util/text.js';
 
 export type ManifestProfile = NonNullable<HostProfile['manifest']>;
 

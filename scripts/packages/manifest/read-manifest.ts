@@ -1,14 +1,14 @@
-import { cargoToRange } from '../../model/version/cargo-range.js';
-import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
-import type { Entry } from '../../model/plugin/entry.js';
-import { Failure, type Finding, finding, findingsOf, refusal } from '../../util/findings/finding.js';
 import type { HostProfile, Limits } from '../../model/config/settings.js';
-import { editDistance, quote, sameIgnoringCase } from '../../util/text.js';
-import { groupBy, isRecord, isStringList, own, unique, withoutUndefined } from '../../util/plain-data.js';
-import { isRange, isVersionIn } from '../../model/version/version.js';
 import { versionAdvice } from '../../model/plugin/allowed-ids.js';
-import { type ManifestProfile, parseManifest, syntaxOf } from './manifest-syntax.js';
+import type { Entry } from '../../model/plugin/entry.js';
+import { cargoToRange } from '../../model/version/cargo-range.js';
+import { isRange, isVersionIn } from '../../model/version/version.js';
+import { Failure, type Finding, finding, findingsOf, refusal } from '../../util/findings/finding.js';
 import { checkSchema, compileSchema } from '../../util/formats/json-schema.js';
+import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
+import { groupBy, isRecord, isStringList, own, unique, withoutUndefined } from '../../util/plain-data.js';
+import { editDistance, quote, sameIgnoringCase } from '../../util/text.js';
+import { type ManifestProfile, parseManifest, syntaxOf } from './manifest-syntax.js';
 
 const TEXT_FIELDS = [
   'id',

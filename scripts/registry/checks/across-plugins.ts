@@ -1,9 +1,9 @@
-import { asWarning, type Finding, finding } from '../../util/findings/finding.js';
-import { entryFile, findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import type { HostProfile } from '../../model/config/settings.js';
+import { entryFile, findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { listedAs } from '../../model/plugin/standing.js';
-import { count, quote } from '../../util/text.js';
+import { asWarning, type Finding, finding } from '../../util/findings/finding.js';
 import { differs, groupBy, own } from '../../util/plain-data.js';
+import { count, quote } from '../../util/text.js';
 import { checkDependencies } from './dependencies.js';
 import type { PluginDigest } from './plugin-digest.js';
 

@@ -1,7 +1,7 @@
-import { asWarning, type Finding, finding } from '../../util/findings/finding.js';
 import { entryFile } from '../../model/plugin/plugin.js';
-import { quote, quoteAll } from '../../util/text.js';
 import { satisfies } from '../../model/version/version.js';
+import { asWarning, type Finding, finding } from '../../util/findings/finding.js';
+import { quote, quoteAll } from '../../util/text.js';
 import type { PluginDigest } from './plugin-digest.js';
 
 interface Edge {

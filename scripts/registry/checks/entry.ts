@@ -1,18 +1,18 @@
 import type parseSpdx from 'spdx-expression-parse';
-import type { Code } from '../../util/findings/codes.js';
-import { type Entry, ENTRY_KEYS, INNER_KEYS } from '../../model/plugin/entry.js';
-import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
-import { isAtMost, plainBound } from '../../model/version/host-bounds.js';
-import { lazyLibrary } from '../../util/lazy-library.js';
-import { describePermission } from '../../model/plugin/permissions.js';
 import { categoryIds, type Settings } from '../../model/config/settings.js';
-import { quote, quoteAll } from '../../util/text.js';
-import { isRecord, memoize } from '../../util/plain-data.js';
-import { comparePrecedence, isRangeIn, type Numbering } from '../../model/version/version.js';
-import { appNumbering, checkNames, hasOwnNames } from '../../model/plugin/allowed-ids.js';
-import { checkSchema, compileSchema, nameOf, nearestKeyHint } from '../../util/formats/json-schema.js';
 import validateEntry from '../../model/generated/entry-validator.js';
 import validateOpenEntry from '../../model/generated/open-entry-validator.js';
+import { appNumbering, checkNames, hasOwnNames } from '../../model/plugin/allowed-ids.js';
+import { type Entry, ENTRY_KEYS, INNER_KEYS } from '../../model/plugin/entry.js';
+import { describePermission } from '../../model/plugin/permissions.js';
+import { isAtMost, plainBound } from '../../model/version/host-bounds.js';
+import { comparePrecedence, isRangeIn, type Numbering } from '../../model/version/version.js';
+import type { Code } from '../../util/findings/codes.js';
+import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
+import { checkSchema, compileSchema, nameOf, nearestKeyHint } from '../../util/formats/json-schema.js';
+import { lazyLibrary } from '../../util/lazy-library.js';
+import { isRecord, memoize } from '../../util/plain-data.js';
+import { quote, quoteAll } from '../../util/text.js';
 
 type Report = (code: Code, at: JsonPath, message: string, hint: string) => void;
 /** Sees only the fields that passed the schema, so that one mistake hides no other. */

@@ -1,16 +1,16 @@
 /** What a profile's schema cannot see. Each finding stands on the value at fault. */
 import { DeclaredFeed } from '../../feeds/declared-feed.js';
-import { compileTemplate, ExpressionError } from '../../feeds/template.js';
 import { DOCUMENT_NAMES, VERSION_NAMES } from '../../feeds/feed-inputs.js';
-import { CHECKSUMS, ENTRY_KEYS } from '../../model/plugin/entry.js';
-import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
+import { compileTemplate, ExpressionError } from '../../feeds/template.js';
+import { feedPaths } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { whyNotPortable } from '../../model/package/file-names.js';
-import { feedPaths } from '../../model/config/settings.js';
-import { messageOf, nearest, quote } from '../../util/text.js';
 import { idPattern } from '../../model/plugin/allowed-ids.js';
+import { CHECKSUMS, ENTRY_KEYS } from '../../model/plugin/entry.js';
 import { syntaxOf } from '../../packages/manifest/manifest-syntax.js';
+import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
 import { compileSchema, nameOf, nearestKeyHint } from '../../util/formats/json-schema.js';
+import { messageOf, nearest, quote } from '../../util/text.js';
 
 /** What a build writes itself. */
 const TAKEN =

@@ -1,6 +1,6 @@
-import { type Finding, finding } from '../../util/findings/finding.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { listedAs } from '../../model/plugin/standing.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 
 /** A badge or a deprecation in a version that does not speak for the plugin would otherwise do nothing, in silence. */
 export function checkOverruledMarks(plugin: Plugin): Finding[] {

@@ -1,11 +1,11 @@
+import type { HostProfile } from '../../model/config/settings.js';
 import { type Entry, versionKeyOf } from '../../model/plugin/entry.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { authorFolders, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
 import type { Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import type { HostProfile } from '../../model/config/settings.js';
-import { quote, quoteAll, shellQuote } from '../../util/text.js';
 import { comparePrecedence } from '../../model/version/version.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { quote, quoteAll, shellQuote } from '../../util/text.js';
 
 export interface Placed {
   file: string;

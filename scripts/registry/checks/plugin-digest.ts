@@ -1,10 +1,10 @@
+import type { HostProfile } from '../../model/config/settings.js';
+import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { isPinned, type Plugin } from '../../model/plugin/plugin.js';
-import type { HostProfile } from '../../model/config/settings.js';
 import { hashesOf, listedAs } from '../../model/plugin/standing.js';
-import { own } from '../../util/plain-data.js';
 import { preferStable } from '../../model/version/version.js';
-import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
+import { own } from '../../util/plain-data.js';
 
 /** The little of a plugin that rules across plugins need. A large registry's entries need not all stay in memory. */
 export interface PluginDigest {

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { parseRepository, type RepositoryName } from '../../model/plugin/repository.js';
 import { Failure, finding } from '../../util/findings/finding.js';
-import { type RepositoryName, parseRepository } from '../../model/plugin/repository.js';
 import { shorten } from '../../util/text.js';
 
 const MAX_OUTPUT_BYTES = 2 * 1024 ** 3 - 1;

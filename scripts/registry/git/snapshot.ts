@@ -1,7 +1,7 @@
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
+import { type Child, type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 import { memoize } from '../../util/plain-data.js';
 import { gitBytes, gitFailure } from './git.js';
-import { type Child, type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 
 export interface Blob {
   mode: string;

@@ -1,8 +1,8 @@
+import type { Limits } from '../../model/config/settings.js';
 import { findingsOf } from '../../util/findings/finding.js';
 import { parseDamagedJson, parseJson } from '../../util/formats/json.js';
-import type { Limits } from '../../model/config/settings.js';
-import { isRecord } from '../../util/plain-data.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { isRecord } from '../../util/plain-data.js';
 
 /** A withdrawal must fit into an entry that is already at its limit. */
 const ROOM_TO_WITHDRAW = 8 * 1024;

@@ -1,10 +1,10 @@
-import { Failure, type Finding, finding, isError } from '../../util/findings/finding.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { nearest, quote, quoteAll } from '../../util/text.js';
 import { isRange } from '../../model/version/version.js';
+import { Failure, type Finding, finding, isError } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
-import type { Registry } from './open-registry.js';
+import { nearest, quote, quoteAll } from '../../util/text.js';
+import type { Registry } from './open.js';
 import { listPluginPaths, readPlugin } from './read-plugin.js';
 
 const notListed = (message: string, hint: string): Failure => new Failure([finding('not-listed', message, hint)], 2);

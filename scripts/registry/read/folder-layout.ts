@@ -1,9 +1,9 @@
-import { isScratch } from '../../util/fs/atomic.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { collisionKey, isLitter, whyNotInTree } from '../../model/package/file-names.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { isScratch } from '../../util/fs/atomic.js';
+import { type Child, type FileTree, listBelow } from '../../util/fs/file-tree.js';
 import { quote } from '../../util/text.js';
 import { misplacedEntry } from './misplaced-entry.js';
-import { type Child, listBelow, type FileTree } from '../../util/fs/file-tree.js';
 
 export interface VersionFolder {
   name: string;

@@ -1,19 +1,19 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, posix } from 'node:path';
-import { bundled } from '../../util/fs/bundled.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import { Failure, type Finding, finding, findingsOf, misuse } from '../../util/findings/finding.js';
-import type { ConfigFile } from '../../model/generated/config.js';
-import { parseJson } from '../../util/formats/json.js';
-import { registrySlug } from '../../model/plugin/folder-names.js';
 import { DEFAULT_LIMITS, type HostProfile, resolveSettings, type Settings } from '../../model/config/settings.js';
-import { matchesPattern, quote, quoteAll } from '../../util/text.js';
-import { checkSchema, type Validator } from '../../util/formats/json-schema.js';
-import { locate } from '../../util/findings/locate.js';
-import type { FileTree } from '../../util/fs/file-tree.js';
-import { checkProfile } from '../checks/host-profile.js';
 import validateConfig from '../../model/generated/config-validator.js';
+import type { ConfigFile } from '../../model/generated/config.js';
 import validateHost from '../../model/generated/host-validator.js';
+import { registrySlug } from '../../model/plugin/folder-names.js';
+import { Failure, type Finding, finding, findingsOf, misuse } from '../../util/findings/finding.js';
+import { locate } from '../../util/findings/locate.js';
+import { checkSchema, type Validator } from '../../util/formats/json-schema.js';
+import { parseJson } from '../../util/formats/json.js';
+import { bundled } from '../../util/fs/bundled.js';
+import type { FileTree } from '../../util/fs/file-tree.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { matchesPattern, quote, quoteAll } from '../../util/text.js';
+import { checkProfile } from '../checks/host-profile.js';
 
 export const CONFIG_FILE = 'registry.config.json';
 

@@ -1,8 +1,8 @@
-import { Failure, finding } from '../../util/findings/finding.js';
 import type { Settings } from '../../model/config/settings.js';
-import { quote } from '../../util/text.js';
+import { Failure, finding } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { quote } from '../../util/text.js';
 import { CONFIG_FILE } from './load-settings.js';
 
 const MOST_BYTES = 1024 * 1024;

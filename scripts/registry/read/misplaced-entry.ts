@@ -1,11 +1,11 @@
-import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
-import { parseJson } from '../../util/formats/json.js';
+import { DEFAULT_LIMITS } from '../../model/config/settings.js';
 import { authorFolders, pluginPath } from '../../model/plugin/folder-names.js';
 import { entryFile } from '../../model/plugin/plugin.js';
 import { parseRepository } from '../../model/plugin/repository.js';
-import { DEFAULT_LIMITS } from '../../model/config/settings.js';
-import { isRecord } from '../../util/plain-data.js';
+import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
+import { parseJson } from '../../util/formats/json.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { isRecord } from '../../util/plain-data.js';
 
 /** Where a file belongs by its own content, if it says enough. */
 function rightPath(tree: FileTree, file: string): string | undefined {

@@ -1,16 +1,16 @@
+import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/plugin/entry.js';
-import { findingsOf } from '../../util/findings/finding.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
 import { NO_PAST, type Past } from '../../model/plugin/standing.js';
+import { findingsOf } from '../../util/findings/finding.js';
 import { memoize, unique } from '../../util/plain-data.js';
 import { checkEntry } from '../checks/entry.js';
 import { askGit, prefixOf } from '../git/git.js';
 import { type ChangedFile, changesAlong, firstParents } from '../git/history.js';
 import { type Blob, isRegular, ObjectStore, snapshotTree } from '../git/snapshot.js';
 import { readEntryJson } from './entry-file.js';
-import type { Registry } from './open-registry.js';
+import type { Registry } from './open.js';
 import { readPlugin } from './read-plugin.js';
 
 const escapeGlob = (text: string): string => text.replace(/[*?[\\]/g, '\\$&');

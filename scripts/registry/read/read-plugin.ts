@@ -1,18 +1,18 @@
-import { decodeText } from '../../util/formats/text-encoding.js';
+import type { Settings } from '../../model/config/settings.js';
 import { type Entry, formatEntry } from '../../model/plugin/entry.js';
-import { type Finding, findingsOf, inFile } from '../../util/findings/finding.js';
-import { parseJson } from '../../util/formats/json.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { besideEntry, entryFile, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
 import { byVersion, isVersionIn } from '../../model/version/version.js';
 import { checkInTree } from '../../packages/in-tree.js';
+import { type Finding, findingsOf, inFile } from '../../util/findings/finding.js';
+import { parseJson } from '../../util/formats/json.js';
+import { decodeText } from '../../util/formats/text-encoding.js';
+import { type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 import { checkEntry } from '../checks/entry.js';
 import { checkOverruledMarks } from '../checks/overruled-marks.js';
 import { checkPlacement, checkVersionOrder, type Placed } from '../checks/placement.js';
-import { checkName, listAuthorFolders, listVersionFolders, subfolders } from './folder-layout.js';
-import { type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 import { readEntryJson } from './entry-file.js';
+import { checkName, listAuthorFolders, listVersionFolders, subfolders } from './folder-layout.js';
 
 export interface PluginReading {
   path: string;

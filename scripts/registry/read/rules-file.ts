@@ -1,10 +1,10 @@
 /** What a package is judged by, as one file: a registry publishes it, and a plugin's repository keeps it. */
 import { readFileSync } from 'node:fs';
-import { bundled } from '../../util/fs/bundled.js';
-import { Failure, findingsOf } from '../../util/findings/finding.js';
-import type { HostProfile } from '../../model/generated/host.js';
-import { parseJson } from '../../util/formats/json.js';
 import { DEFAULT_LIMITS, type Settings } from '../../model/config/settings.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import { Failure, findingsOf } from '../../util/findings/finding.js';
+import { parseJson } from '../../util/formats/json.js';
+import { bundled } from '../../util/fs/bundled.js';
 import { differs, isRecord, own, toJsonFile } from '../../util/plain-data.js';
 import { builtInHost, builtInHosts, CONFIG_FILE, loadSettings } from './load-settings.js';
 

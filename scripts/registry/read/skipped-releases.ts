@@ -1,17 +1,17 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
-import { sha256 } from '../../util/fs/hash.js';
+import type { Settings } from '../../model/config/settings.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
 import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
 import { findingsOf } from '../../util/findings/finding.js';
-import type { HostProfile } from '../../model/generated/host.js';
 import { parseJson } from '../../util/formats/json.js';
-import type { Plugin } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
-import { compareText } from '../../util/text.js';
-import { isRecord, isStringList, toJsonFile } from '../../util/plain-data.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { isRecord, isStringList, toJsonFile } from '../../util/plain-data.js';
+import { compareText } from '../../util/text.js';
 
 /**
  * What an earlier run learnt by downloading a release that it did not list. Nothing in it can get a version listed.

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { writeFileAtomic } from '../../util/fs/atomic.js';
 import validateStats from '../../model/generated/stats-validator.js';
 import type { Stats } from '../../model/generated/stats.js';
-import { compareText } from '../../util/text.js';
-import { toJsonFile } from '../../util/plain-data.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
+import { toJsonFile } from '../../util/plain-data.js';
+import { compareText } from '../../util/text.js';
 import { readChecked } from './load-settings.js';
 
 export const STATS_FILE = 'stats.json';

@@ -4,7 +4,7 @@ import type { Finding } from '../../util/findings/finding.js';
 import { groupBy } from '../../util/plain-data.js';
 import { checkAcrossPlugins, checkNewClaims } from '../checks/across-plugins.js';
 import { digestOf } from '../checks/plugin-digest.js';
-import type { Registry } from '../read/open-registry.js';
+import type { Registry } from '../read/open.js';
 import { readPlugins } from '../read/read-plugin.js';
 
 const leadsTo = ({ versions }: Plugin): string[] =>

@@ -3,7 +3,7 @@ import type { Plugin, PluginVersion } from '../../model/plugin/plugin.js';
 import { type Finding, isError } from '../../util/findings/finding.js';
 import type { PluginDigest } from '../checks/plugin-digest.js';
 import { requirePlugin, requireVersion, splitTarget } from '../read/find-plugins.js';
-import type { Registry } from '../read/open-registry.js';
+import type { Registry } from '../read/open.js';
 import type { Visitor } from './scanner.js';
 import { isInShard, parseShard, type Shard } from './shards.js';
 import { scanTree } from './whole-tree.js';

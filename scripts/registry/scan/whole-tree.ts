@@ -7,7 +7,7 @@ import { bundled } from '../../util/fs/bundled.js';
 import { diskTree } from '../../util/fs/file-tree.js';
 import { lazyLibrary } from '../../util/lazy-library.js';
 import { listAuthorFolders, subfolders } from '../read/folder-layout.js';
-import type { Registry } from '../read/open-registry.js';
+import type { Registry } from '../read/open.js';
 import { combineParts, type Scan, Scanner, type ScanPart, type VisitorFactory } from './scanner.js';
 
 /** Below this, starting a thread costs more than it saves. */

@@ -1,13 +1,13 @@
-import type { Repository } from '../../remote/github/repositories.js';
-import { buildTime } from '../../util/clock.js';
-import { type CopiedFrom, type Entry, versionKeyOf } from '../../model/plugin/entry.js';
-import type { Env } from '../../util/env.js';
-import { isWithdrawnForSecurity, type Plugin } from '../../model/plugin/plugin.js';
 import type { HostProfile } from '../../model/config/settings.js';
+import { type CopiedFrom, type Entry, versionKeyOf } from '../../model/plugin/entry.js';
+import { isWithdrawnForSecurity, type Plugin } from '../../model/plugin/plugin.js';
 import type { Standing } from '../../model/plugin/standing.js';
-import { own, withoutUndefined } from '../../util/plain-data.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../../model/version/version.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import { buildTime } from '../../util/clock.js';
+import type { Env } from '../../util/env.js';
+import { own, withoutUndefined } from '../../util/plain-data.js';
 
 const HOST_BOUNDS = [
   'min_core_version',

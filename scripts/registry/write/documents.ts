@@ -1,17 +1,17 @@
 /** The README and the notes that go beside a new entry. */
 import { isUtf8 } from 'node:buffer';
-import { GitHub } from '../../remote/github/api.js';
-import { findReadme } from '../../remote/github/contents.js';
-import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
-import { findingsOf } from '../../util/findings/finding.js';
-import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import { mayBeReadme } from '../../model/package/file-names.js';
+import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
 import { documentedBy } from '../../model/plugin/standing.js';
 import { byVersion } from '../../model/version/version.js';
-import type { Registry } from '../read/open-registry.js';
-import { readReadme } from '../read/read-plugin.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
+import { GitHub } from '../../remote/github/api.js';
+import { findReadme } from '../../remote/github/contents.js';
+import { findingsOf } from '../../util/findings/finding.js';
+import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
+import type { Registry } from '../read/open.js';
+import { readReadme } from '../read/read-plugin.js';
 
 /** Every version adds its own for good, so they are kept far below what a person may commit. */
 const MOST_README_BYTES = 128 * 1024;

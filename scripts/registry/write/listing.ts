@@ -1,15 +1,15 @@
 /** The words and links of a listing, as far as a package or another registry's record can give them. */
-import type { Inspector } from '../../remote/sources/inspector.js';
-import { inspectVersion } from '../../remote/sources/inspect-version.js';
-import { type Finding, finding, isError } from '../../util/findings/finding.js';
+import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import { isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import type { Settings } from '../../model/config/settings.js';
 import { plainName } from '../../model/version/release-tags.js';
-import { quoteAll, sameIgnoringCase, shorten } from '../../util/text.js';
-import { differs, isStringList, unique, withoutUndefined } from '../../util/plain-data.js';
-import { checkEntry } from '../checks/entry.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
+import { inspectVersion } from '../../remote/sources/inspect-version.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import { type Finding, finding, isError } from '../../util/findings/finding.js';
+import { differs, isStringList, unique, withoutUndefined } from '../../util/plain-data.js';
+import { quoteAll, sameIgnoringCase, shorten } from '../../util/text.js';
+import { checkEntry } from '../checks/entry.js';
 
 export const LISTING_KEYS = ['name', 'description', 'category', 'tags', 'icon', 'homepage', 'license'] as const;
 const [MOST_TAGS, LONGEST_TAG, LONGEST_DESCRIPTION] = [10, 30, 500];

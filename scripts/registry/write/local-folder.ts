@@ -3,19 +3,19 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import glob from 'fast-glob';
 import ignore from 'ignore';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import type { Contents } from '../../model/package/contents.js';
-import { decodeLossily } from '../../util/formats/text-encoding.js';
-import { type Finding, finding, misuse } from '../../util/findings/finding.js';
-import { lastSegment } from '../../model/plugin/folder-names.js';
-import { isNeverPacked, NEVER_PACKED } from '../../model/package/file-names.js';
 import type { Settings } from '../../model/config/settings.js';
-import { compareText, matchesPattern, quoteAll } from '../../util/text.js';
-import { groupBy } from '../../util/plain-data.js';
+import type { Contents } from '../../model/package/contents.js';
+import { isNeverPacked, NEVER_PACKED } from '../../model/package/file-names.js';
 import { matchesName } from '../../model/package/wrapper-folder.js';
+import { lastSegment } from '../../model/plugin/folder-names.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { findManifest } from '../../packages/manifest/find-manifest.js';
+import { type Finding, finding, misuse } from '../../util/findings/finding.js';
+import { decodeLossily } from '../../util/formats/text-encoding.js';
 import { type Child, diskTree, readLimited } from '../../util/fs/file-tree.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
+import { groupBy } from '../../util/plain-data.js';
+import { compareText, matchesPattern, quoteAll } from '../../util/text.js';
 
 export interface LocalFolder {
   contents: Contents;

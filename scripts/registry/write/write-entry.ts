@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
-import { createFolder, writeFileAtomic } from '../../util/fs/atomic.js';
 import { formatEntry } from '../../model/plugin/entry.js';
 import type { Version } from '../../model/plugin/plugin.js';
+import { createFolder, writeFileAtomic } from '../../util/fs/atomic.js';
 
 type Written = Pick<Version, 'file' | 'entry'>;
 

@@ -1,6 +1,6 @@
-import type { PagesSite } from '../github/own-repository.js';
-import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { Settings } from '../../model/config/settings.js';
+import type { RepositoryName } from '../../model/plugin/repository.js';
+import type { PagesSite } from '../github/own-repository.js';
 
 export type DeployTarget = NonNullable<Settings['deploy']>;
 

@@ -1,8 +1,8 @@
 /** A repository's files, through the API, so that a token can open a private one. */
 import { createHash } from 'node:crypto';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
-import { outage, refusal } from '../../util/findings/finding.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
+import { outage, refusal } from '../../util/findings/finding.js';
 import { GitHub, Refused } from './api.js';
 import { Reply } from './reply.js';
 

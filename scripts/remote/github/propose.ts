@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { sha256 } from '../../util/fs/hash.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
+import { sha256 } from '../../util/fs/hash.js';
 import { withRetries } from '../../util/http/retry.js';
 import type { GitHub } from './api.js';
 import { tipOf } from './own-repository.js';

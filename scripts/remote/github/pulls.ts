@@ -1,7 +1,7 @@
+import type { Account, Settings } from '../../model/config/settings.js';
+import { parseRepository, type RepositoryName } from '../../model/plugin/repository.js';
 import type { Env } from '../../util/env.js';
 import { misuse } from '../../util/findings/finding.js';
-import { parseRepository, type RepositoryName } from '../../model/plugin/repository.js';
-import type { Account, Settings } from '../../model/config/settings.js';
 import type { GitHub } from './api.js';
 import type { Reply } from './reply.js';
 import { toAccount } from './repositories.js';

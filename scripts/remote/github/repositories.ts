@@ -1,6 +1,6 @@
-import { outage } from '../../util/findings/finding.js';
-import { parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import type { Account } from '../../model/config/settings.js';
+import { parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import { outage } from '../../util/findings/finding.js';
 import type { GitHub } from './api.js';
 import type { Reply } from './reply.js';
 

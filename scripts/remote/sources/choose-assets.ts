@@ -1,9 +1,9 @@
-import { type Failure, refusal } from '../../util/findings/finding.js';
-import { readPlatform, withoutOwnName, withoutPlatform } from '../../model/package/platform.js';
 import type { HostProfile } from '../../model/config/settings.js';
+import { readPlatform, withoutOwnName, withoutPlatform } from '../../model/package/platform.js';
 import { plainName } from '../../model/version/release-tags.js';
-import { compareText, matchesPattern, quote, quoteAll, shellQuote } from '../../util/text.js';
+import { type Failure, refusal } from '../../util/findings/finding.js';
 import { groupBy, unique } from '../../util/plain-data.js';
+import { compareText, matchesPattern, quote, quoteAll, shellQuote } from '../../util/text.js';
 import { type KnownAsset, looseShape, namesLike } from './release-habits.js';
 
 export interface AssetChoice {

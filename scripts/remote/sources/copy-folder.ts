@@ -1,17 +1,17 @@
 /** A plugin that is a folder of a repository. */
-import { GitHub } from '../github/api.js';
-import { blobHashOf, listFolder, readBlob, type RemoteFile } from '../github/contents.js';
 import type { Contents } from '../../model/package/contents.js';
-import type { CopiedFrom } from '../../model/plugin/entry.js';
-import { refusal } from '../../util/findings/finding.js';
 import { isNeverPacked } from '../../model/package/file-names.js';
+import type { CopiedFrom } from '../../model/plugin/entry.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import { byteSize, compareText, grouped, quote } from '../../util/text.js';
-import { unique } from '../../util/plain-data.js';
-import { inParallel } from '../../util/http/parallel.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { linkRefusal } from '../../packages/archive/safe-paths.js';
+import { refusal } from '../../util/findings/finding.js';
 import type { Child } from '../../util/fs/file-tree.js';
+import { inParallel } from '../../util/http/parallel.js';
+import { unique } from '../../util/plain-data.js';
+import { byteSize, compareText, grouped, quote } from '../../util/text.js';
+import { GitHub } from '../github/api.js';
+import { blobHashOf, listFolder, readBlob, type RemoteFile } from '../github/contents.js';
 import type { Inspector } from './inspector.js';
 
 /** Each costs a request. */

@@ -1,10 +1,10 @@
 import type { Pin } from '../../model/plugin/entry.js';
-import { type Finding, finding, findingsOf, isOutage } from '../../util/findings/finding.js';
 import type { PluginVersion } from '../../model/plugin/plugin.js';
-import { count } from '../../util/text.js';
+import { type Finding, finding, findingsOf, isOutage } from '../../util/findings/finding.js';
 import { inParallel, type OnProgress, OutageWatch } from '../../util/http/parallel.js';
-import type { Inspector } from './inspector.js';
+import { count } from '../../util/text.js';
 import { type InspectedVersion, inspectVersion } from './inspect-version.js';
+import type { Inspector } from './inspector.js';
 
 export interface VerifiedVersion {
   id: string;

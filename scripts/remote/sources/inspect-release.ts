@@ -1,19 +1,19 @@
-import type { RemoteRelease } from '../github/releases.js';
-import type { Repository } from '../github/repositories.js';
+import type { Settings } from '../../model/config/settings.js';
 import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../../model/plugin/entry.js';
-import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import type { Settings } from '../../model/config/settings.js';
 import { readTag } from '../../model/version/release-tags.js';
-import { grouped } from '../../util/text.js';
-import { withoutUndefined } from '../../util/plain-data.js';
-import { type Download, withDownload } from './download.js';
-import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
-import { comparePlatforms, type Inspection } from '../../packages/inspect-contents.js';
-import { knownAssets, lastReleaseBefore } from './release-habits.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
+import { comparePlatforms, type Inspection } from '../../packages/inspect-contents.js';
+import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
+import { withoutUndefined } from '../../util/plain-data.js';
+import { grouped } from '../../util/text.js';
+import type { RemoteRelease } from '../github/releases.js';
+import type { Repository } from '../github/repositories.js';
+import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
+import { type Download, withDownload } from './download.js';
 import type { Inspector } from './inspector.js';
+import { knownAssets, lastReleaseBefore } from './release-habits.js';
 
 export interface InspectedPackage {
   /** The pin of the bytes that were inspected. An in-tree package has its published path for a URL. */

@@ -1,17 +1,16 @@
-import { sha256 } from '../../util/fs/hash.js';
-import { findReleaseOfVersion } from '../github/releases.js';
-import { findRepository } from '../github/repositories.js';
+import type { Settings } from '../../model/config/settings.js';
 import type { Contents } from '../../model/package/contents.js';
 import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
-import { type Finding, findingsOf, inFile, refusal } from '../../util/findings/finding.js';
 import { lacksChecksums, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import type { Settings } from '../../model/config/settings.js';
-import { unique, withoutUndefined } from '../../util/plain-data.js';
 import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
-import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
 import { withCode } from '../../packages/inspect-code.js';
-import type { Inspector } from './inspector.js';
+import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
+import { type Finding, findingsOf, inFile, refusal } from '../../util/findings/finding.js';
+import { sha256 } from '../../util/fs/hash.js';
+import { unique, withoutUndefined } from '../../util/plain-data.js';
+import { findReleaseOfVersion } from '../github/releases.js';
+import { findRepository } from '../github/repositories.js';
 import {
   assetsToInspect,
   inspectAll,
@@ -20,6 +19,7 @@ import {
   repositoryNotFound,
   withPins,
 } from './inspect-release.js';
+import type { Inspector } from './inspector.js';
 
 export interface InspectedVersion {
   findings: Finding[];

@@ -1,7 +1,7 @@
-import { GitHub } from '../github/api.js';
+import type { InspectOptions } from '../../packages/inspect-code.js';
 import type { Env } from '../../util/env.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import type { InspectOptions } from '../../packages/inspect-code.js';
+import { GitHub } from '../github/api.js';
 
 export interface Inspector extends InspectOptions {
   tree: FileTree;

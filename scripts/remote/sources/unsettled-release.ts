@@ -1,11 +1,11 @@
 /** What speaks against pinning a release for good, although the gate has nothing against it. Pure. */
-import type { RemoteRelease } from '../github/releases.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { findVersion, type Plugin } from '../../model/plugin/plugin.js';
 import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../../model/version/release-tags.js';
-import { quote, quoteAll } from '../../util/text.js';
-import { unique } from '../../util/plain-data.js';
 import { comparePrecedence, isSemver } from '../../model/version/version.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
+import { unique } from '../../util/plain-data.js';
+import { quote, quoteAll } from '../../util/text.js';
+import type { RemoteRelease } from '../github/releases.js';
 import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from './choose-assets.js';
 import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from './release-habits.js';
 

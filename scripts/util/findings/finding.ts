@@ -1,5 +1,5 @@
-import { type Code, type Severity, severityOf } from './codes.js';
 import { compareText } from '../text.js';
+import { type Code, type Severity, severityOf } from './codes.js';
 
 export type JsonPath = readonly (string | number)[];
 

@@ -1,8 +1,8 @@
-import { decodeText } from '../formats/text-encoding.js';
-import { compareFindings, type Finding } from './finding.js';
 import { jsonLocator } from '../formats/json.js';
-import { memoize } from '../plain-data.js';
+import { decodeText } from '../formats/text-encoding.js';
 import type { FileTree } from '../fs/file-tree.js';
+import { memoize } from '../plain-data.js';
+import { compareFindings, type Finding } from './finding.js';
 
 /** Gives each finding its line and column, and puts all in their stable order. Only files with findings are re-read. */
 export function locate(findings: readonly Finding[], tree: FileTree): Finding[] {

@@ -1,9 +1,9 @@
-import type { Ajv2020, ErrorObject } from 'ajv/dist/2020.js';
 import type { FormatsPlugin } from 'ajv-formats';
+import type { Ajv2020, ErrorObject } from 'ajv/dist/2020.js';
 import { type Finding, finding, type JsonPath } from '../findings/finding.js';
 import { lazyLibrary } from '../lazy-library.js';
-import { nearest, quote, quoteAll } from '../text.js';
 import { isRecord, own } from '../plain-data.js';
+import { nearest, quote, quoteAll } from '../text.js';
 
 export interface Validator {
   (value: unknown): boolean;

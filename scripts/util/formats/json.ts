@@ -1,9 +1,9 @@
 import type * as Jsonc from 'jsonc-parser';
-import { decodeLossily, decodeText, positionAt } from './text-encoding.js';
 import { Failure, type Finding, finding, type JsonPath, refusal } from '../findings/finding.js';
-import { explainSyntax } from './json-mistakes.js';
 import { lazyLibrary } from '../lazy-library.js';
 import { quote } from '../text.js';
+import { explainSyntax } from './json-mistakes.js';
+import { decodeLossily, decodeText, positionAt } from './text-encoding.js';
 
 const jsonc = lazyLibrary<typeof Jsonc>('jsonc-parser');
 

@@ -5,8 +5,8 @@
 import type * as ParseXml from '@rgrove/parse-xml';
 import { refusal } from '../findings/finding.js';
 import { lazyLibrary } from '../lazy-library.js';
-import { messageOf, quote } from '../text.js';
 import { groupBy, isRecord } from '../plain-data.js';
+import { messageOf, quote } from '../text.js';
 
 const library = lazyLibrary<typeof ParseXml>('@rgrove/parse-xml');
 

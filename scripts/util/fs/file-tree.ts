@@ -1,7 +1,7 @@
 import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
-import { unlessMissing } from './system-error.js';
 import { refusal } from '../findings/finding.js';
 import { byteSize } from '../text.js';
+import { unlessMissing } from './system-error.js';
 
 export interface Child {
   name: string;

@@ -1,7 +1,7 @@
+import { type CodeReport, NO_GUARANTEE, rowsToShow } from '../../../gate/report/code-report.js';
 import { check, type CheckOptions, type CheckResult } from '../../../jobs/author/check.js';
 import { describeAbility } from '../../../model/package/abilities.js';
 import { byteSize, count } from '../../../util/text.js';
-import { type CodeReport, NO_GUARANTEE, rowsToShow } from '../../../gate/report/code-report.js';
 import type { CommandSpec } from '../../command.js';
 import { FOLDER_AS_PACKAGE, HOST_OPTION, hostFrom, rulesAt } from '../../host-flags.js';
 import { accessFrom, answering, type ClientFlags, clientOptions, connect } from '../../registry-client.js';

@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
+import type { AddOptions } from '../../../jobs/submit/add-options.js';
+import { add } from '../../../jobs/submit/add.js';
+import { askGit } from '../../../registry/git/git.js';
 import { misuse } from '../../../util/findings/finding.js';
 import { shellQuote } from '../../../util/text.js';
-import { add } from '../../../jobs/submit/add.js';
-import type { AddOptions } from '../../../jobs/submit/add-options.js';
-import { askGit } from '../../../registry/git/git.js';
 import type { CommandSpec } from '../../command.js';
 import { fileLines } from '../../file-lines.js';
 import { askOn } from '../../prompts.js';

@@ -1,5 +1,5 @@
-import { count } from '../../../util/text.js';
 import { format } from '../../../jobs/submit/format.js';
+import { count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ check?: boolean }> = {

@@ -1,5 +1,5 @@
-import { count } from '../../../util/text.js';
 import { pin } from '../../../jobs/submit/pin.js';
+import { count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { packageLines } from './verify.js';
 

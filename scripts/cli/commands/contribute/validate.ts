@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
+import { validate } from '../../../jobs/check/validate.js';
 import { misuse } from '../../../util/findings/finding.js';
 import { count } from '../../../util/text.js';
-import { validate } from '../../../jobs/check/validate.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ strict?: boolean; staged?: boolean }> = {

@@ -1,6 +1,6 @@
+import { verify } from '../../../jobs/check/verify.js';
 import type { VerifiedVersion } from '../../../remote/sources/inspect-many.js';
 import { byteSize, count } from '../../../util/text.js';
-import { verify } from '../../../jobs/check/verify.js';
 import { type CommandSpec, SHARD_OPTION } from '../../command.js';
 
 const LISTED_AT_MOST = 50;

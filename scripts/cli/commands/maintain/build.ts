@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
-import { count } from '../../../util/text.js';
 import { build, type BuildResult } from '../../../jobs/publish/build.js';
+import { count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 export function buildLine({ ok, out, plugins, versions, signed }: BuildResult, cwd: string): string {

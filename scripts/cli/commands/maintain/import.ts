@@ -1,6 +1,6 @@
 import { importRegistry } from '../../../jobs/import/import.js';
-import { count, grouped } from '../../../util/text.js';
 import { unique } from '../../../util/plain-data.js';
+import { count, grouped } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ repository?: string }> = {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { shellQuote } from '../../../util/text.js';
 import { writeKeyPair } from '../../../jobs/publish/signing.js';
+import { shellQuote } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<{ name?: string }> = {

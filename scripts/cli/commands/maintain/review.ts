@@ -1,8 +1,8 @@
 import { appendFileSync } from 'node:fs';
 import { postComment } from '../../../jobs/ci/post-verdict.js';
+import { review } from '../../../jobs/review/review.js';
 import { writeFileAtomic } from '../../../util/fs/atomic.js';
 import { toJsonFile } from '../../../util/plain-data.js';
-import { review } from '../../../jobs/review/review.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 
 interface Flags {

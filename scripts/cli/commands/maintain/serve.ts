@@ -1,5 +1,5 @@
-import { misuse } from '../../../util/findings/finding.js';
 import { serve } from '../../../jobs/publish/serve/serve.js';
+import { misuse } from '../../../util/findings/finding.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 import { buildLine } from './build.js';
 

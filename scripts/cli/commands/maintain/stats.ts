@@ -1,5 +1,5 @@
-import { count } from '../../../util/text.js';
 import { stats } from '../../../jobs/publish/stats/stats.js';
+import { count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec = {

@@ -1,5 +1,5 @@
-import { count } from '../../../util/text.js';
 import { sync, type SyncOptions } from '../../../jobs/sync/sync.js';
+import { count } from '../../../util/text.js';
 import { type CommandSpec, SHARD_OPTION } from '../../command.js';
 
 export const command: CommandSpec<SyncOptions> = {

@@ -1,5 +1,5 @@
+import type { PublishedVersion } from '../../../model/published/v1.js';
 import { describeHostBounds, fitsHost } from '../../../model/version/host-bounds.js';
-import type { PublishedVersion } from '../../../model/published/v1-format.js';
 import { isVersion } from '../../../model/version/version.js';
 import type { CommandSpec } from '../../command.js';
 import { type ClientFlags, clientOptions, suggesting, withClient } from '../../registry-client.js';

@@ -1,7 +1,7 @@
 import { type RegistryClient, RegistryError } from '../../../client/index.js';
 import { type ConsentRequest, install, type Receipt } from '../../../client/install/index.js';
-import { type Finding, finding, refusal } from '../../../util/findings/finding.js';
 import { splitTarget } from '../../../registry/read/find-plugins.js';
+import { type Finding, finding, refusal } from '../../../util/findings/finding.js';
 import type { CommandSpec } from '../../command.js';
 import { askForConsent, changeLines, progressOf } from '../../install-lines.js';
 import { FOLDER_OPTIONS, type FolderFlags, inFolder, type PluginFolder } from '../../plugin-folder.js';

@@ -2,9 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { updateTrackingIssue } from '../../../jobs/ci/verify-issue.js';
-import { unlessMissing } from '../../../util/fs/system-error.js';
+import { openRegistry } from '../../../registry/read/open.js';
 import type { Finding } from '../../../util/findings/finding.js';
-import { openRegistry } from '../../../registry/read/open-registry.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 import {
   checkLive,

@@ -4,9 +4,9 @@ import { confirmDeployment, isSuperseded, planDeployment } from '../../../jobs/c
 import { commitAndPush } from '../../../jobs/ci/push.js';
 import { replaceBranch } from '../../../jobs/ci/side-branch.js';
 import { guardSignature } from '../../../jobs/ci/signature-guard.js';
+import { openRegistry, resultOf } from '../../../registry/read/open.js';
 import { SITE_BRANCH } from '../../../remote/deployed/deploy-target.js';
 import { hasErrors } from '../../../util/findings/finding.js';
-import { openRegistry, resultOf } from '../../../registry/read/open-registry.js';
 import { type CommandSpec, type Option, wholeNumber } from '../../command.js';
 import { DONE, setOutputs } from './step-files.js';
 

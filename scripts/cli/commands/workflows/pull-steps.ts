@@ -2,9 +2,9 @@ import { mergeIfPassed } from '../../../jobs/ci/auto-merge.js';
 import type { Judged } from '../../../jobs/ci/gate-status.js';
 import { findPullToJudge, postVerdict } from '../../../jobs/ci/post-verdict.js';
 import { sweep } from '../../../jobs/ci/sweep.js';
+import { openRegistry } from '../../../registry/read/open.js';
 import { hasErrors } from '../../../util/findings/finding.js';
 import { count } from '../../../util/text.js';
-import { openRegistry } from '../../../registry/read/open-registry.js';
 import { type CommandSpec, type Option, wholeNumber } from '../../command.js';
 import { DONE, readSaved, setOutputs } from './step-files.js';
 

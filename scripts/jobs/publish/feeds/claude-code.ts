@@ -1,6 +1,6 @@
-import { finding } from '../../../util/findings/finding.js';
 import { registrySlug } from '../../../model/plugin/folder-names.js';
 import { repositoryName, tidyRepositoryUrl } from '../../../model/plugin/repository.js';
+import { finding } from '../../../util/findings/finding.js';
 import { type Downloadable, downloadable, type FeedWriter } from './feed.js';
 
 const isReachable = (url: string): boolean =>

@@ -1,12 +1,12 @@
 /** The build's side of the feeds that a profile declares. */
 import { createHash } from 'node:crypto';
 import { declaredFeeds } from '../../../feeds/declared-feed.js';
-import { registryView, type FeedInputs, versionViews, withdrawalViews } from '../../../feeds/feed-inputs.js';
-import { asWarning, type Finding, findingsOf } from '../../../util/findings/finding.js';
-import { latestOf, type Plugin } from '../../../model/plugin/plugin.js';
-import type { PublishedPlugin } from '../../../model/published/v1-format.js';
+import { type FeedInputs, registryView, versionViews, withdrawalViews } from '../../../feeds/feed-inputs.js';
 import type { Settings } from '../../../model/config/settings.js';
+import { latestOf, type Plugin } from '../../../model/plugin/plugin.js';
 import { listedAs } from '../../../model/plugin/standing.js';
+import type { PublishedPlugin } from '../../../model/published/v1.js';
+import { asWarning, type Finding, findingsOf } from '../../../util/findings/finding.js';
 import { groupBy } from '../../../util/plain-data.js';
 import type { DeclaredPart, Listing } from '../listing.js';
 import { addressMissing } from './feed.js';

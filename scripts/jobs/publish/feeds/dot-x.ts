@@ -1,7 +1,7 @@
-import { cargoToRange, rangeToCargo } from '../../../model/version/cargo-range.js';
 import type { Entry } from '../../../model/plugin/entry.js';
-import { describeHostBounds } from '../../../model/version/host-bounds.js';
 import { tidyRepositoryUrl } from '../../../model/plugin/repository.js';
+import { cargoToRange, rangeToCargo } from '../../../model/version/cargo-range.js';
+import { describeHostBounds } from '../../../model/version/host-bounds.js';
 import { downloadable, type FeedWriter } from './feed.js';
 
 /** As the author wrote it, while that still means what the entry says. */

@@ -1,8 +1,8 @@
-import type { Contents } from '../../../model/package/contents.js';
-import { type Finding, finding } from '../../../util/findings/finding.js';
-import type { Version } from '../../../model/plugin/plugin.js';
-import type { PluginSummary } from '../../../model/published/v1-format.js';
 import type { Settings } from '../../../model/config/settings.js';
+import type { Contents } from '../../../model/package/contents.js';
+import type { Version } from '../../../model/plugin/plugin.js';
+import type { PluginSummary } from '../../../model/published/v1.js';
+import { type Finding, finding } from '../../../util/findings/finding.js';
 import type { Listing, OfferedVersion } from '../listing.js';
 
 export type Offered = Listing & { summary: PluginSummary; latest: OfferedVersion };

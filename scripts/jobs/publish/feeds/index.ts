@@ -1,5 +1,5 @@
-import type { Finding } from '../../../util/findings/finding.js';
 import type { HostProfile, Settings } from '../../../model/config/settings.js';
+import type { Finding } from '../../../util/findings/finding.js';
 import { toJsonFile, unique } from '../../../util/plain-data.js';
 import type { Listing } from '../listing.js';
 import { claudeCodeFeed } from './claude-code.js';

@@ -1,6 +1,6 @@
+import type { Settings } from '../../../model/config/settings.js';
 import { withoutUnknownKeys, writtenPin } from '../../../model/plugin/entry.js';
 import { authorFolderOf } from '../../../model/plugin/folder-names.js';
-import type { Settings } from '../../../model/config/settings.js';
 import type { FeedWriter, Offered } from './feed.js';
 
 function record(

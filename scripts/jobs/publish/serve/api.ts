@@ -1,6 +1,6 @@
-import { isPluginId, type PluginSummary, type PublishedIndex } from '../../../model/published/v1-format.js';
 import { PluginSearch } from '../../../model/published/search.js';
-import { type HttpAnswer, fileAnswer } from './static-files.js';
+import { isPluginId, type PluginSummary, type PublishedIndex } from '../../../model/published/v1.js';
+import { fileAnswer, type HttpAnswer } from './static-files.js';
 
 export const API_PREFIX = '/api/plugins/';
 

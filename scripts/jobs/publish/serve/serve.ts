@@ -4,12 +4,12 @@ import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import glob from 'fast-glob';
+import { feedPaths } from '../../../model/config/settings.js';
+import { type JobOptions, openRegistry } from '../../../registry/read/open.js';
+import { findingsOf, misuse } from '../../../util/findings/finding.js';
 import { sha256 } from '../../../util/fs/hash.js';
 import { errorCode, isSystemError, systemFailure } from '../../../util/fs/system-error.js';
-import { findingsOf, misuse } from '../../../util/findings/finding.js';
-import { feedPaths } from '../../../model/config/settings.js';
 import { build, type BuildResult, TRACKED_FEED } from '../index.js';
-import { type JobOptions, openRegistry } from '../../../registry/read/open-registry.js';
 import { API_PREFIX, apiFor } from './api.js';
 import { type HttpAnswer, staticAnswer } from './static-files.js';
 

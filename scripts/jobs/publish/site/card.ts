@@ -1,5 +1,5 @@
 /** Shared by the build and the browser, so a card looks the same before and after the script runs. */
-import type { PluginSummary } from '../../../model/published/v1-format.js';
+import type { PluginSummary } from '../../../model/published/v1.js';
 import { compareText, count } from '../../../util/text.js';
 import { html, type Markup } from './html.js';
 

@@ -1,6 +1,6 @@
-import { registrySlug } from '../../../model/plugin/folder-names.js';
-import type { PublishedPlugin } from '../../../model/published/v1-format.js';
 import type { Settings } from '../../../model/config/settings.js';
+import { registrySlug } from '../../../model/plugin/folder-names.js';
+import type { PublishedPlugin } from '../../../model/published/v1.js';
 import { html, type Markup } from './html.js';
 
 const DEFAULT_INSTALL = {

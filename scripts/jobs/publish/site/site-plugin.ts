@@ -1,5 +1,5 @@
 /** What the pages that cover the whole registry know of one plugin. */
-import type { PublishedPlugin } from '../../../model/published/v1-format.js';
+import type { PublishedPlugin } from '../../../model/published/v1.js';
 import type { DatedPlugin } from './syndication.js';
 
 export interface PageFacts {

@@ -1,9 +1,9 @@
-import type { PublishedIndex } from '../../../model/published/v1-format.js';
 import type { Settings } from '../../../model/config/settings.js';
-import { authorPages } from './pages/author-page.js';
-import { listPages } from './pages/home-page.js';
+import type { PublishedIndex } from '../../../model/published/v1.js';
 import { html } from './html.js';
 import { ASSETS, assetText, logoPath, renderPage, styleOf } from './layout.js';
+import { authorPages } from './pages/author-page.js';
+import { listPages } from './pages/home-page.js';
 import { type Overview, overviewPage } from './pages/overview-page.js';
 import { atomFeed, sitemaps } from './syndication.js';
 

@@ -1,4 +1,4 @@
-import type { PluginSummary } from '../../../model/published/v1-format.js';
+import type { PluginSummary } from '../../../model/published/v1.js';
 import { compareText } from '../../../util/text.js';
 import { html as xml } from './html.js';
 

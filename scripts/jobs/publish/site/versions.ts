@@ -1,6 +1,6 @@
-import { describeHostBounds } from '../../../model/version/host-bounds.js';
 import { diffPermissions } from '../../../model/plugin/permissions.js';
-import type { PublishedPackage, PublishedVersion } from '../../../model/published/v1-format.js';
+import type { PublishedPackage, PublishedVersion } from '../../../model/published/v1.js';
+import { describeHostBounds } from '../../../model/version/host-bounds.js';
 import { byteSize } from '../../../util/text.js';
 import { type Content, html, type Markup } from './html.js';
 

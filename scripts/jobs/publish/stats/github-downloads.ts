@@ -1,15 +1,15 @@
-import type { GitHub } from '../../../remote/github/api.js';
-import { findReleaseByTag, listReleases, type RemoteRelease, tagMayName } from '../../../remote/github/releases.js';
-import { type SurveyAnswer, survey } from '../../../remote/github/survey.js';
-import { assetsToInspect } from '../../../remote/sources/inspect-release.js';
+import type { Settings } from '../../../model/config/settings.js';
 import { pinsOf } from '../../../model/plugin/entry.js';
-import { type Finding, finding, findingsOf } from '../../../util/findings/finding.js';
 import { isPinned, newestOf, type Plugin } from '../../../model/plugin/plugin.js';
 import { parseAssetUrl, repositoryName, type RepositoryName } from '../../../model/plugin/repository.js';
-import type { Settings } from '../../../model/config/settings.js';
 import { isTakenOver, repositoryOf } from '../../../model/plugin/standing.js';
 import { isInShard } from '../../../registry/scan/shards.js';
+import type { GitHub } from '../../../remote/github/api.js';
+import { findReleaseByTag, listReleases, type RemoteRelease, tagMayName } from '../../../remote/github/releases.js';
+import { survey, type SurveyAnswer } from '../../../remote/github/survey.js';
+import { assetsToInspect } from '../../../remote/sources/inspect-release.js';
 import { habitsOf } from '../../../remote/sources/release-habits.js';
+import { type Finding, finding, findingsOf } from '../../../util/findings/finding.js';
 
 /** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
 const RELEASES_IN_A_RUN = 25_000;

@@ -1,12 +1,12 @@
+import { lastSegment } from '../../../model/plugin/folder-names.js';
+import { listedAs } from '../../../model/plugin/standing.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open.js';
+import { listPluginPaths } from '../../../registry/read/read-plugin.js';
+import { readStats, writeStats } from '../../../registry/read/stats-file.js';
+import { loadPlugins } from '../../../registry/scan/load-plugins.js';
 import { GitHub } from '../../../remote/github/api.js';
 import { noTokenWarning } from '../../../remote/github/survey.js';
 import { type Finding, findingsOf } from '../../../util/findings/finding.js';
-import { lastSegment } from '../../../model/plugin/folder-names.js';
-import { listedAs } from '../../../model/plugin/standing.js';
-import { loadPlugins } from '../../../registry/scan/load-plugins.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open-registry.js';
-import { listPluginPaths } from '../../../registry/read/read-plugin.js';
-import { readStats, writeStats } from '../../../registry/read/stats-file.js';
 import { dueNow, githubDownloads } from './github-downloads.js';
 import { readRollup, supabaseFrom } from './supabase.js';
 

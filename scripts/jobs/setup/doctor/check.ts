@@ -1,9 +1,9 @@
 /** What every check of `doctor` is given, and how it answers. */
+import type { RepositoryName } from '../../../model/plugin/repository.js';
+import type { Registry } from '../../../registry/read/open.js';
 import { GitHub } from '../../../remote/github/api.js';
 import type { OwnRepository } from '../../../remote/github/own-repository.js';
 import { type Finding, finding, type Place } from '../../../util/findings/finding.js';
-import type { RepositoryName } from '../../../model/plugin/repository.js';
-import type { Registry } from '../../../registry/read/open-registry.js';
 
 export interface Patient extends Registry {
   now: number;

@@ -1,11 +1,11 @@
-import { editedFinding, isWorkflow, outdatedFinding, surveyStarterFiles } from '../index.js';
+import { originOf } from '../../../registry/git/git.js';
+import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open.js';
 import { GitHub } from '../../../remote/github/api.js';
 import { readOwnRepository } from '../../../remote/github/own-repository.js';
 import { ownRepository } from '../../../remote/github/pulls.js';
 import { buildTime } from '../../../util/clock.js';
 import { type Finding, findingsOf, hasErrors } from '../../../util/findings/finding.js';
-import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open-registry.js';
-import { originOf } from '../../../registry/git/git.js';
+import { editedFinding, isWorkflow, outdatedFinding, surveyStarterFiles } from '../index.js';
 import { type Check, type Patient, unknown } from './check.js';
 import {
   checkCodeOwners,

@@ -1,4 +1,6 @@
 import ignore from 'ignore';
+import { CONFIG_FILE } from '../../../registry/read/load-settings.js';
+import { branchUrl, deployTarget } from '../../../remote/deployed/deploy-target.js';
 import { findPagesSite } from '../../../remote/github/own-repository.js';
 import {
   codeOwnerErrors,
@@ -8,11 +10,9 @@ import {
   workflowStates,
 } from '../../../remote/github/settings.js';
 import { STATUS_CONTEXT } from '../../../remote/github/statuses.js';
-import { branchUrl, deployTarget } from '../../../remote/deployed/deploy-target.js';
-import { decodeLossily } from '../../../util/formats/text-encoding.js';
 import { finding } from '../../../util/findings/finding.js';
+import { decodeLossily } from '../../../util/formats/text-encoding.js';
 import { quote, quoteAll } from '../../../util/text.js';
-import { CONFIG_FILE } from '../../../registry/read/load-settings.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const RULESET = 'Import .github/ruleset.json in Settings > Rules > Rulesets, or edit the ruleset there.';

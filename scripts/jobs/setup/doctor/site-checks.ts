@@ -1,10 +1,10 @@
 import { verifiedPayload } from '../../../client/signature.js';
+import { askGit } from '../../../registry/git/git.js';
+import { CONFIG_FILE } from '../../../registry/read/load-settings.js';
 import { readLive, rootFacts } from '../../../remote/deployed/read-deployed.js';
 import { type Finding, finding } from '../../../util/findings/finding.js';
 import { count } from '../../../util/text.js';
 import { publicKeysIn } from '../../publish/index.js';
-import { CONFIG_FILE } from '../../../registry/read/load-settings.js';
-import { askGit } from '../../../registry/git/git.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const DAY_MS = 86_400_000;

@@ -1,12 +1,12 @@
 /** What the built-in APIs of Node, Deno, Bun, Electron and browsers can do, and a few libraries that apps provide. */
 import {
   type Api,
+  apiNodeAt,
   type ApiTable,
   apiTree,
   byMode,
   type CallRule,
   pathsIn,
-  apiNodeAt,
   QUIET,
   UNKNOWN,
 } from '../api-tree.js';

@@ -1,8 +1,8 @@
 /** The scripts of a page, a component or an SVG, and what it loads. */
 import { type DefaultTreeAdapterTypes as Html, parse } from 'parse5';
-import { readJavaScript } from './read-javascript.js';
-import type { JavaScriptApi } from './api.js';
 import type { Sightings } from '../sightings.js';
+import type { JavaScriptApi } from './api.js';
+import { readJavaScript } from './read-javascript.js';
 
 const RUNS = /^(module|text\/(babel|jsx|typescript|jscript|livescript)|\w+\/(x-)?(java|ecma)script.*)?$/i;
 const ADDRESSES = ['src', 'href', 'action', 'formaction', 'data', 'poster'];

@@ -1,12 +1,12 @@
 /** Finds the abilities of one JavaScript or TypeScript source. */
 import type { CallExpression, Node, Program } from 'estree';
 import { type ApiNode, UNKNOWN } from '../api-tree.js';
+import type { Sightings } from '../sightings.js';
 import type { JavaScriptApi } from './api.js';
 import { Loaders } from './loaders.js';
 import { Scopes } from './scopes.js';
 import { allNodes, type Located, parseJavaScript } from './syntax.js';
 import { ValueTracer } from './value-tracer.js';
-import type { Sightings } from '../sightings.js';
 
 /** What becomes of a value: it is only looked at, it is followed further by Values, it is called, or it is handed on. */
 type Use = 'tested' | 'followed' | 'escapes' | Located<CallExpression>;

@@ -1,7 +1,7 @@
 /** Which places of an API an expression may refer to. */
 import type { Variable } from 'eslint-scope';
 import type { CallExpression, MemberExpression, Node } from 'estree';
-import { below, joined, NOWHERE, type ApiNode } from '../api-tree.js';
+import { type ApiNode, below, joined, NOWHERE } from '../api-tree.js';
 import type { JavaScriptApi } from './api.js';
 import type { Loaders } from './loaders.js';
 import type { Scopes } from './scopes.js';

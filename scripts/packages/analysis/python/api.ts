@@ -1,5 +1,5 @@
 /** What Python's own modules can do, with Qt and the libraries that apps commonly ship. */
-import { type Api, apiTree, type ApiTable, byMode, type CallRule, UNKNOWN } from '../api-tree.js';
+import { type Api, type ApiTable, apiTree, byMode, type CallRule, UNKNOWN } from '../api-tree.js';
 
 const importsByName: CallRule = ([name = '']) => (name.includes(UNKNOWN) ? 'eval' : undefined);
 

@@ -1,7 +1,7 @@
 /** Finds the abilities of one Python source, by its imports and calls. */
 import type { SyntaxNode } from '@lezer/common';
 import { parser } from '@lezer/python';
-import { type Api, below, joined, NOWHERE, type ApiNode, UNKNOWN } from '../api-tree.js';
+import { type Api, type ApiNode, below, joined, NOWHERE, UNKNOWN } from '../api-tree.js';
 import type { Sightings } from '../sightings.js';
 
 const LONGEST_TEXT = 600;

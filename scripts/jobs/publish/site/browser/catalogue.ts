@@ -1,4 +1,4 @@
-import type { PluginSummary, PublishedIndex } from '../../../../model/published/v1-format.js';
+import type { PluginSummary, PublishedIndex } from '../../../../model/published/v1.js';
 import { PluginSearch } from '../../../../model/published/search.js';
 import { own } from '../../../../util/plain-data.js';
 import { ORDERS } from '../card.js';

@@ -1,7 +1,7 @@
-import { authorFolderOf } from '../../../../model/plugin/folder-names.js';
 import type { Settings } from '../../../../model/config/settings.js';
-import { count } from '../../../../util/text.js';
+import { authorFolderOf } from '../../../../model/plugin/folder-names.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
+import { count } from '../../../../util/text.js';
 import { card, ORDERS } from '../card.js';
 import { html } from '../html.js';
 import { renderPage } from '../layout.js';

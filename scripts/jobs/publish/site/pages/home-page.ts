@@ -1,7 +1,7 @@
-import type { PluginSummary, PublishedIndex } from '../../../../model/published/v1-format.js';
 import { categoryIds, type Settings } from '../../../../model/config/settings.js';
-import { count, grouped } from '../../../../util/text.js';
+import type { PluginSummary, PublishedIndex } from '../../../../model/published/v1.js';
 import { unique } from '../../../../util/plain-data.js';
+import { count, grouped } from '../../../../util/text.js';
 import { card, ORDERS, PAGE_SIZE } from '../card.js';
 import { html, type Markup } from '../html.js';
 import { baseOf, renderPage } from '../layout.js';

@@ -1,9 +1,9 @@
 /** For maintainers and teams: what waits, what is gone, and who may do the most. It is made from the tree alone. */
-import { describePermission } from '../../../../model/plugin/permissions.js';
-import type { PluginSummary } from '../../../../model/published/v1-format.js';
 import type { Settings } from '../../../../model/config/settings.js';
-import { compareText, count, grouped, shorten } from '../../../../util/text.js';
+import { describePermission } from '../../../../model/plugin/permissions.js';
+import type { PluginSummary } from '../../../../model/published/v1.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
+import { compareText, count, grouped, shorten } from '../../../../util/text.js';
 import { ORDERS } from '../card.js';
 import { type Content, html, type Markup } from '../html.js';
 import { renderPage } from '../layout.js';

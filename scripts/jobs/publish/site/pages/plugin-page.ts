@@ -1,18 +1,18 @@
-import type { CopiedFrom } from '../../../../model/plugin/entry.js';
-import { describeHostBounds } from '../../../../model/version/host-bounds.js';
-import { describePermission } from '../../../../model/plugin/permissions.js';
-import { encodePath, type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1-format.js';
-import { parseAssetUrl, repositoryName } from '../../../../model/plugin/repository.js';
 import type { Settings } from '../../../../model/config/settings.js';
+import type { CopiedFrom } from '../../../../model/plugin/entry.js';
+import { describePermission } from '../../../../model/plugin/permissions.js';
+import { parseAssetUrl, repositoryName } from '../../../../model/plugin/repository.js';
+import { encodePath, type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1.js';
+import { describeHostBounds } from '../../../../model/version/host-bounds.js';
 import { grouped } from '../../../../util/text.js';
-import { authorPath } from './author-page.js';
 import { mark, verifiedBadge } from '../card.js';
-import { categoryName } from './home-page.js';
 import { type Content, html, type Markup } from '../html.js';
 import { installPanel } from '../install-panel.js';
 import { renderPage } from '../layout.js';
 import type { LinkBase } from '../readme.js';
 import { dateOf, versionList, withNotes } from '../versions.js';
+import { authorPath } from './author-page.js';
+import { categoryName } from './home-page.js';
 
 export interface PluginView {
   plugin: PublishedPlugin;

@@ -1,6 +1,4 @@
 /** Control: only those whom the registry has approved change a plugin, and who they are changes only in plain sight. */
-import type { Repository } from '../../remote/github/repositories.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { findVersion } from '../../model/plugin/plugin.js';
 import { repositoryName, sameOwner, sameRepository } from '../../model/plugin/repository.js';
 import {
@@ -10,8 +8,10 @@ import {
   statedMaintainers,
   statedRepository,
 } from '../../model/plugin/standing.js';
-import { quoteAll, sameIgnoringCase } from '../../util/text.js';
+import type { Repository } from '../../remote/github/repositories.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 import { differs } from '../../util/plain-data.js';
+import { quoteAll, sameIgnoringCase } from '../../util/text.js';
 import {
   type Case,
   confirmedRepository,

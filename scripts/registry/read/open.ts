@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
+import type { Settings } from '../../model/config/settings.js';
 import type { Env } from '../../util/env.js';
 import { Failure, type Finding, finding, hasErrors, misuse } from '../../util/findings/finding.js';
-import type { Settings } from '../../model/config/settings.js';
-import type { OnProgress } from '../../util/http/parallel.js';
 import { locate } from '../../util/findings/locate.js';
 import { diskTree, type FileTree } from '../../util/fs/file-tree.js';
+import type { OnProgress } from '../../util/http/parallel.js';
 import { CONFIG_FILE, loadSettings } from './load-settings.js';
 
 /** What every job takes. */

@@ -1,7 +1,7 @@
 /** The v1 files. Fields may be added; none may be removed or change its meaning. See docs/published-files.md. */
-import type { PermissionInfo } from '../plugin/permissions.js';
 import { whyNotPortable } from '../package/file-names.js';
 import type { Unpacking } from '../package/wrapper-folder.js';
+import type { PermissionInfo } from '../plugin/permissions.js';
 
 export const V1_FORMAT = 1;
 

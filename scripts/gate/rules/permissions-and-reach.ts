@@ -1,9 +1,9 @@
 /** Reach: no install gets more than the version before it had, on any platform, unless a person has seen it. */
-import { type Finding, finding } from '../../util/findings/finding.js';
 import { uncovered } from '../../model/plugin/permissions.js';
 import { isPinned } from '../../model/plugin/plugin.js';
-import { quote, quoteAll } from '../../util/text.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 import { groupBy, own, unique } from '../../util/plain-data.js';
+import { quote, quoteAll } from '../../util/text.js';
 import { eachVersion, isUnknown, keyOf, openedPackages, type PluginFacts, type VersionCase } from '../case.js';
 import { dependencySteps, type Step, stepsUpTo } from '../install-steps.js';
 import { needsInspection } from '../plugin-change.js';

@@ -1,14 +1,9 @@
-import { sha256 } from '../../util/fs/hash.js';
-import { describePermission } from '../../model/plugin/permissions.js';
-import {
-  type PublishedIndex,
-  type PublishedRoot,
-  type PublishedShard,
-  V1_FORMAT,
-} from '../../model/published/v1-format.js';
 import type { Settings } from '../../model/config/settings.js';
-import { compareText } from '../../util/text.js';
+import { describePermission } from '../../model/plugin/permissions.js';
+import { type PublishedIndex, type PublishedRoot, type PublishedShard, V1_FORMAT } from '../../model/published/v1.js';
+import { sha256 } from '../../util/fs/hash.js';
 import { groupBy, unique } from '../../util/plain-data.js';
+import { compareText } from '../../util/text.js';
 import type { Listing } from './listing.js';
 
 const DAY_MS = 86_400_000;
