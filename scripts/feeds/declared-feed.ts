@@ -1,6 +1,6 @@
 /** A feed that a profile declares. */
 import type { HostProfile } from '../model/generated/host.js';
-import { Failure, finding, type JsonPath, refusal } from '../util/findings/finding.js';
+import { Failure, type JsonPath, refusal, wrongSetUp } from '../util/findings/finding.js';
 import { checkSchema, compileSchema, nameOf } from '../util/formats/json-schema.js';
 import { toXml } from '../util/formats/xml.js';
 import { toJsonFile } from '../util/plain-data.js';
@@ -95,7 +95,7 @@ export class DeclaredFeed {
       return this.#isXml ? toXml(document) : toJsonFile(document);
     } catch (error) {
       const message = `The document of the feed ${this.path} cannot be made: ${messageOf(error)}.`;
-      throw new Failure([finding('config-invalid', message, 'Correct its "document" in the host profile.')], 2);
+      throw wrongSetUp('config-invalid', message, 'Correct its "document" in the host profile.');
     }
   }
 }

@@ -23,7 +23,7 @@ import type { PublishedPlugin } from '../../model/published/v1.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
 import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { type Finding, finding } from '../../util/findings/finding.js';
+import { type Finding, finding, unplaced } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { messageOf } from '../../util/text.js';
 import type { JudgedPackage } from './judge-package.js';
@@ -148,7 +148,7 @@ export async function compareWithListed(
     'It comes as a pull request, which `plugdex add` writes.',
   );
   return {
-    findings: [...(listed ? [] : [first]), ...found.map((each) => ({ ...each, file: null, at: undefined }))],
+    findings: [...(listed ? [] : [first]), ...unplaced(found)],
     previous,
     previousPackages: isUnknown(opened) ? undefined : opened,
   };

@@ -16,7 +16,7 @@ import { withPackageFacts } from '../../registry/write/carry-over.js';
 import { fitListing, unusedListing } from '../../registry/write/listing.js';
 import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
-import { asWarning, type Finding, finding, findingsOf, hasErrors } from '../../util/findings/finding.js';
+import { asWarning, type Finding, finding, findingsOf, hasErrors, unplaced } from '../../util/findings/finding.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
@@ -83,7 +83,7 @@ async function entryFindings(entry: Entry, pin: Pin, settings: Settings): Promis
   checkEntry(entry, '', settings, found);
   const isOurs = ({ at = [] }: Finding): boolean =>
     DECIDED_BY_PACKAGE.test(String(at[0])) || (at[0] === 'extra' && settings.host.manifest?.extra !== undefined);
-  const findings = found.filter(isOurs).map((each) => ({ ...each, file: null, at: undefined }));
+  const findings = unplaced(found.filter(isOurs));
   if (hasErrors(findings)) return findings;
   const version = newVersion('', { ...entry, packages: [{ ...pin, size: pin.size ?? 0 }] });
   return [...findings, ...(await checkRecordsOf({ id: entry.id, path: '' }, version, settings))];

@@ -1,7 +1,7 @@
 import type { HostProfile } from '../../model/generated/host.js';
 import { isNeverPacked, whyNotInTree } from '../../model/package/file-names.js';
 import { type ManifestProfile, syntaxOf } from '../../packages/manifest/manifest-syntax.js';
-import { Failure, finding } from '../../util/findings/finding.js';
+import { wrongSetUp } from '../../util/findings/finding.js';
 import { fillPlaceholders } from '../../util/formats/placeholders.js';
 import { toXml } from '../../util/formats/xml.js';
 import { isRecord, isStringList, own, toJsonFile } from '../../util/plain-data.js';
@@ -70,15 +70,10 @@ export async function starterOf({ starter, manifest }: HostProfile, given: Start
     ([path]) => isNeverPacked(path.toLowerCase()) || path.split('/').some((name) => name === '' || whyNotInTree(name)),
   );
   if (unsafe)
-    throw new Failure(
-      [
-        finding(
-          'config-invalid',
-          `The profile would write ${quote(unsafe[0])}.`,
-          'Its "starter" may name only files that belong in a package.',
-        ),
-      ],
-      2,
+    throw wrongSetUp(
+      'config-invalid',
+      `The profile would write ${quote(unsafe[0])}.`,
+      'Its "starter" may name only files that belong in a package.',
     );
   return files;
 }

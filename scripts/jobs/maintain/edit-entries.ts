@@ -5,7 +5,7 @@ import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import { checkEntry } from '../../registry/checks/entry.js';
 import { requirePlugin } from '../../registry/read/find-plugins.js';
 import type { JobResult, Registry } from '../../registry/read/open.js';
-import { Failure, type Finding, isError } from '../../util/findings/finding.js';
+import { Failure, type Finding, isError, unplaced } from '../../util/findings/finding.js';
 import { replaceFiles } from '../../util/fs/atomic.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 
@@ -37,11 +37,7 @@ export function assertFields(fields: Partial<Entry>, settings: Settings): void {
   const findings: Finding[] = [];
   checkEntry(withoutUndefined(fields), '', settings, findings);
   const wrong = findings.filter((each) => isError(each) && String(each.at?.[0]) in fields);
-  if (wrong.length > 0)
-    throw new Failure(
-      wrong.map((each) => ({ ...each, file: null })),
-      2,
-    );
+  if (wrong.length > 0) throw new Failure(unplaced(wrong), 2);
 }
 
 /** Writes the entries that differ, and returns them. */

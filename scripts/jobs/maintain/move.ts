@@ -12,7 +12,7 @@ import { choosePath } from '../../registry/write/choose-path.js';
 import { GitHub } from '../../remote/github/api.js';
 import { findRepository, type Repository } from '../../remote/github/repositories.js';
 import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
-import { Failure, misuse, refusal } from '../../util/findings/finding.js';
+import { Failure, misuse, refusal, unplaced } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { moveFolder } from '../../util/fs/atomic.js';
 import { quote } from '../../util/text.js';
@@ -52,11 +52,7 @@ function destinationOf(moved: Plugin, entry: Entry, { tree }: Registry): string 
     ? pluginPath(folder, moved.id)
     : choosePath(entry, listPluginPaths(tree));
   const unfit = checkName(authorFolderOf(path), path, new Map());
-  if (unfit.length > 0)
-    throw new Failure(
-      unfit.map((each) => ({ ...each, file: null })),
-      2,
-    );
+  if (unfit.length > 0) throw new Failure(unplaced(unfit), 2);
   if (path !== moved.path && tree.list(path).length > 0)
     throw refusal('already-exists', `${path} exists, and is left alone.`, 'Remove it, or choose another name.');
   return path;

@@ -1,6 +1,4 @@
 /** What other jobs may use. */
 export { build, type BuildResult } from './build.js';
 export { TRACKED_FEED } from './feeds/index.js';
-
-export { checkSigning } from './signing.js';
-export { publicKeysIn } from './signing.js';
+export { checkSigning, publicKeysIn } from './signing.js';

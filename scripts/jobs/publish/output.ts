@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { isLitter } from '../../model/package/file-names.js';
-import { Failure, finding } from '../../util/findings/finding.js';
+import { Failure, wrongSetUp } from '../../util/findings/finding.js';
 import { recoverFolder, writeInside } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { quoteAll } from '../../util/text.js';
@@ -25,15 +25,10 @@ const isWithin = (inner: string, outer: string): boolean =>
   `${inner}${sep}`.startsWith(outer.endsWith(sep) ? outer : outer + sep);
 
 function notOurs(message: string): Failure {
-  return new Failure(
-    [
-      finding(
-        'output-not-ours',
-        message,
-        'Building replaces the whole output folder. Move your files out of it, or choose another with --out.',
-      ),
-    ],
-    2,
+  return wrongSetUp(
+    'output-not-ours',
+    message,
+    'Building replaces the whole output folder. Move your files out of it, or choose another with --out.',
   );
 }
 

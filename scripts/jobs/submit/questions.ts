@@ -1,4 +1,4 @@
-import { Failure, finding } from '../../util/findings/finding.js';
+import { Failure, finding, misuse } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
 
 export interface Question {
@@ -37,16 +37,7 @@ export class Interview {
     if (given !== undefined) {
       const complaint = question.check?.(given);
       if (complaint)
-        throw new Failure(
-          [
-            finding(
-              'usage',
-              `--${question.flag} is ${quote(given)}. ${complaint}`,
-              'Correct it and run the command again.',
-            ),
-          ],
-          2,
-        );
+        throw misuse(`--${question.flag} is ${quote(given)}. ${complaint}`, 'Correct it and run the command again.');
       return given;
     }
     const offered = question.suggestion === '' ? undefined : question.suggestion;

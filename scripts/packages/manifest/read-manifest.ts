@@ -3,7 +3,7 @@ import { versionAdvice } from '../../model/plugin/allowed-ids.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { cargoToRange } from '../../model/version/cargo-range.js';
 import { isRange, isVersionIn } from '../../model/version/version.js';
-import { Failure, type Finding, finding, findingsOf, refusal } from '../../util/findings/finding.js';
+import { Failure, type Finding, finding, findingsOf, refusal, unlessRefused } from '../../util/findings/finding.js';
 import { checkSchema, compileSchema } from '../../util/formats/json-schema.js';
 import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
 import { groupBy, isRecord, isStringList, own, unique, withoutUndefined } from '../../util/plain-data.js';
@@ -180,15 +180,12 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
 export function looksLikeManifest(file: string, bytes: Buffer, profile: ManifestProfile, limits: Limits): boolean {
   const { id, version, name } = profile.fields;
   const places = id ?? version ?? name ?? [];
-  try {
-    return valuesAt(parseManifest(file, bytes, profile, limits), places, syntaxOf(file, profile) === 'ini').length > 0;
-  } catch (error) {
-    findingsOf(error);
-    // A damaged one has to be found too, so that its author hears what is wrong with it.
-    return places.some((place) =>
-      decodeLossily(bytes).includes(place.slice(place.lastIndexOf('.') + 1).replace('@', '')),
-    );
-  }
+  const data = unlessRefused(() => parseManifest(file, bytes, profile, limits));
+  if (data !== undefined) return valuesAt(data, places, syntaxOf(file, profile) === 'ini').length > 0;
+  // A damaged one has to be found too, so that its author hears what is wrong with it.
+  return places.some((place) =>
+    decodeLossily(bytes).includes(place.slice(place.lastIndexOf('.') + 1).replace('@', '')),
+  );
 }
 
 /** Reads a package's manifest as its host would. Throws a Failure with everything that is wrong with it. */

@@ -1,6 +1,6 @@
 import { entryFile } from '../../model/plugin/plugin.js';
 import { satisfies } from '../../model/version/version.js';
-import { asWarning, type Finding, finding } from '../../util/findings/finding.js';
+import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
 import { quote, quoteAll } from '../../util/text.js';
 import type { PluginDigest } from './plugin-digest.js';
 
@@ -51,6 +51,15 @@ function inCycles(edgesFrom: ReadonlyMap<string, Edge[]>): [Edge, Finding][] {
   });
 }
 
+function unmet(need: string, target: PluginDigest | undefined, isYanked: boolean, place: Place): Finding {
+  const hint = 'Apps cannot install it. Release a version with another range, or yank this one.';
+  if (isYanked) return finding('dependency-yanked', `${need}, and every version that fits is yanked.`, hint, place);
+  const [cause, fix] = target
+    ? ['and no listed version fits', `Listed: ${quoteAll(target.versions.toReversed())}.`]
+    : ['which is not in this registry', 'Correct the id, or add that plugin first.'];
+  return finding('dependency-unresolved', `${need}, ${cause}.`, fix, place);
+}
+
 /**
  * What only a yank causes is a warning: withdrawing one plugin must never stop the registry from publishing that
  * withdrawal.
@@ -78,33 +87,7 @@ export function checkDependencies(digests: readonly PluginDigest[]): Finding[] {
             place,
             isFallback: id !== digest.id && best !== fitting.at(-1),
           });
-        else if (fitting.length > 0)
-          findings.push(
-            finding(
-              'dependency-yanked',
-              `${need}, and every version that fits is yanked.`,
-              'Apps cannot install it. Release a version with another range, or yank this one.',
-              place,
-            ),
-          );
-        else if (target)
-          findings.push(
-            finding(
-              'dependency-unresolved',
-              `${need}, and no listed version fits.`,
-              `Listed: ${quoteAll(target.versions.toReversed())}.`,
-              place,
-            ),
-          );
-        else
-          findings.push(
-            finding(
-              'dependency-unresolved',
-              `${need}, which is not in this registry.`,
-              'Correct the id, or add that plugin first.',
-              place,
-            ),
-          );
+        else findings.push(unmet(need, target, fitting.length > 0, place));
       }
     }
   }

@@ -106,82 +106,53 @@ function expressionProblems({ feeds = [], imports = [] }: HostProfile): Problem[
   ];
 }
 
-function feedProblems(host: HostProfile): Problem[] {
+function* feedProblems(host: HostProfile): Generator<Problem> {
   const paths = feedPaths(host).map((path) => path.toLowerCase());
-  return (host.feeds ?? []).flatMap((feed, index): Problem[] => {
-    if (typeof feed === 'string') return [];
+  for (const [index, feed] of (host.feeds ?? []).entries()) {
+    if (typeof feed === 'string') continue;
     const { path, format, document } = feed;
-    const own = path.toLowerCase();
+    const [own, at] = [path.toLowerCase(), ['feeds', index]];
     const clashes = paths.some(
       (other, place) => place !== index && (`${other}/`.startsWith(`${own}/`) || own.startsWith(`${other}/`)),
     );
-    if (TAKEN.test(path) || clashes || path.split('/').some((name) => whyNotPortable(name)))
-      return [
-        [
-          ['feeds', index, 'path'],
-          `A feed cannot be written to ${quote(path)}: the build uses that name, or it is not a usable one.`,
-          'Choose another path.',
-        ],
-      ];
-    if (format === undefined && /\.(?!(json|xml|ya?ml)$)\w+$/.test(path))
-      return [
-        [
-          ['feeds', index, 'path'],
-          `The ending of ${quote(path)} does not say how to write it.`,
-          'Set "format" to json or xml. For a hash beside a feed, set its "checksum_file".',
-        ],
-      ];
-    if ((format ?? (path.endsWith('.xml') && 'xml')) === 'xml' && document === undefined)
-      return [
-        [
-          ['feeds', index],
-          'An XML feed needs a root element.',
-          'Add a "document" such as { "plugins": { "plugin": "records" } }.',
-        ],
-      ];
     const unpinned = CHECKSUMS.find(
       (kind) => JSON.stringify(feed.record).includes(`package.${kind}`) && !host.checksums?.includes(kind),
     );
-    return unpinned
-      ? [
-          [
-            ['feeds', index, 'record'],
-            `The record uses package.${unpinned}, which is not pinned.`,
-            `Add "checksums": ["${unpinned}"] to the profile.`,
-          ],
-        ]
-      : [];
-  });
+    if (TAKEN.test(path) || clashes || path.split('/').some((name) => whyNotPortable(name))) {
+      const message = `A feed cannot be written to ${quote(path)}: the build uses that name, or it is not a usable one.`;
+      yield [[...at, 'path'], message, 'Choose another path.'];
+    } else if (format === undefined && /\.(?!(json|xml|ya?ml)$)\w+$/.test(path)) {
+      const hint = 'Set "format" to json or xml. For a hash beside a feed, set its "checksum_file".';
+      yield [[...at, 'path'], `The ending of ${quote(path)} does not say how to write it.`, hint];
+    } else if ((format ?? (path.endsWith('.xml') && 'xml')) === 'xml' && document === undefined) {
+      yield [
+        at,
+        'An XML feed needs a root element.',
+        'Add a "document" such as { "plugins": { "plugin": "records" } }.',
+      ];
+    } else if (unpinned) {
+      const hint = `Add "checksums": ["${unpinned}"] to the profile.`;
+      yield [[...at, 'record'], `The record uses package.${unpinned}, which is not pinned.`, hint];
+    }
+  }
 }
 
-function placeProblems({ manifest }: HostProfile): Problem[] {
-  return Object.entries(manifest?.fields ?? {}).flatMap(([field, places]) =>
-    places.flatMap((place, index): Problem[] =>
-      /\[.*\]|\$\w+\(/.test(place)
-        ? [
-            [
-              ['manifest', 'fields', field, index],
-              `${quote(place)} is an expression, where a dotted path is wanted.`,
-              'Write "a.b" for the first item of the list a that has b, or "a.0.b" for its first item.',
-            ],
-          ]
-        : [],
-    ),
-  );
-}
-
-function manifestProblems({ manifest }: HostProfile): Problem[] {
-  return (manifest?.files ?? []).flatMap((file, index): Problem[] =>
-    manifest && syntaxOf(file, manifest) === undefined
-      ? [
-          [
-            ['manifest', 'files', index],
-            `The ending of ${quote(file)} does not say how to read it.`,
-            'Set "syntax" to json, toml, ini, xml or yaml.',
-          ],
-        ]
-      : [],
-  );
+function* manifestProblems({ manifest }: HostProfile): Generator<Problem> {
+  if (!manifest) return;
+  for (const [index, file] of manifest.files.entries()) {
+    const message = `The ending of ${quote(file)} does not say how to read it.`;
+    if (syntaxOf(file, manifest) === undefined)
+      yield [['manifest', 'files', index], message, 'Set "syntax" to json, toml, ini, xml or yaml.'];
+  }
+  const hint = 'Write "a.b" for the first item of the list a that has b, or "a.0.b" for its first item.';
+  for (const [field, places] of Object.entries(manifest.fields))
+    for (const [index, place] of places.entries())
+      if (/\[.*\]|\$\w+\(/.test(place))
+        yield [
+          ['manifest', 'fields', field, index],
+          `${quote(place)} is an expression, where a dotted path is wanted.`,
+          hint,
+        ];
 }
 
 export function checkProfile(host: HostProfile, file: string): Finding[] {
@@ -194,7 +165,6 @@ export function checkProfile(host: HostProfile, file: string): Finding[] {
     ),
     ...schemaProblems(host),
     ...manifestProblems(host),
-    ...placeProblems(host),
     ...feedProblems(host),
     ...expressionProblems(host),
   ].map(([at, message, hint]) => finding('config-invalid', message, hint, { file, at }));

@@ -4,6 +4,7 @@ import { authorFolders, isAuthorFolder, pluginPath } from '../../model/plugin/fo
 import type { Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
 import { comparePrecedence } from '../../model/version/version.js';
+import type { Code } from '../../util/findings/codes.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { quote, quoteAll, shellQuote } from '../../util/text.js';
 
@@ -23,55 +24,30 @@ export function checkPlacement(path: string, entries: readonly Placed[], host: H
   let acceptedAuthor: string | undefined;
 
   for (const { file, folderName, fields, inTree } of entries) {
-    if (fields.id !== undefined && fields.id !== id) {
-      findings.push(
-        finding(
-          'id-mismatch',
-          `"id" is ${quote(fields.id)}, but its folder is ${quote(id)}.`,
-          'Make the two the same.',
-          { file, at: ['id'] },
-        ),
+    const report = (code: Code, key: string | undefined, message: string, hint: string): void =>
+      void findings.push(finding(code, message, hint, { file, at: key === undefined ? undefined : [key] }));
+    if (fields.id !== undefined && fields.id !== id)
+      report(
+        'id-mismatch',
+        'id',
+        `"id" is ${quote(fields.id)}, but its folder is ${quote(id)}.`,
+        'Make the two the same.',
       );
-    }
     const key = versionKeyOf(fields as Entry);
     if (fields[key] !== undefined && fields[key] !== folderName) {
-      findings.push(
-        finding(
-          'version-mismatch',
-          `"${key}" is ${quote(fields[key])}, but its folder is ${quote(folderName)}.`,
-          'Make the two the same. Each version has a folder of its own.',
-          { file, at: [key] },
-        ),
-      );
+      const message = `"${key}" is ${quote(fields[key])}, but its folder is ${quote(folderName)}.`;
+      report('version-mismatch', key, message, 'Make the two the same. Each version has a folder of its own.');
     }
     if (inTree && (fields.packages ?? fields.distribution)) {
-      findings.push(
-        finding(
-          'pin-conflict',
-          'The version has both a package/ folder and a pinned download.',
-          'Keep one of the two.',
-          { file, at: [fields.packages ? 'packages' : 'distribution'] },
-        ),
-      );
+      const message = 'The version has both a package/ folder and a pinned download.';
+      report('pin-conflict', fields.packages ? 'packages' : 'distribution', message, 'Keep one of the two.');
     }
-    if (!inTree && fields.copied_from)
-      findings.push(
-        finding(
-          'package-file-missing',
-          'The version says that it is a copy, but has no package/ folder.',
-          'Commit that folder too, or remove "copied_from".',
-          { file, at: ['copied_from'] },
-        ),
-      );
-    else if (!inTree && host.assets.length === 0) {
-      findings.push(
-        finding(
-          'package-file-missing',
-          `${host.title} loads plugin code from the registry itself, but this version has no package/ folder.`,
-          'Create the version with `plugdex add --from DIR`.',
-          { file },
-        ),
-      );
+    if (!inTree && fields.copied_from) {
+      const message = 'The version says that it is a copy, but has no package/ folder.';
+      report('package-file-missing', 'copied_from', message, 'Commit that folder too, or remove "copied_from".');
+    } else if (!inTree && host.assets.length === 0) {
+      const message = `${host.title} loads plugin code from the registry itself, but this version has no package/ folder.`;
+      report('package-file-missing', undefined, message, 'Create the version with `plugdex add --from DIR`.');
     }
     const { author } = fields;
     if (author === undefined || author === acceptedAuthor) continue;

@@ -1,5 +1,5 @@
 import type { Limits } from '../../model/config/settings.js';
-import { findingsOf } from '../../util/findings/finding.js';
+import { findingsOf, unlessRefused } from '../../util/findings/finding.js';
 import { parseDamagedJson, parseJson } from '../../util/formats/json.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { isRecord } from '../../util/plain-data.js';
@@ -14,24 +14,14 @@ export function readEntryJson(tree: Pick<FileTree, 'read'>, file: string, limits
     return parse(limits.entry_bytes);
   } catch (error) {
     if (findingsOf(error)[0]?.code !== 'file-too-large') throw error;
-    try {
-      const value = parse(limits.entry_bytes + ROOM_TO_WITHDRAW);
-      if (isRecord(value) && (value.yanked ?? value.deprecated)) return value;
-    } catch (second) {
-      findingsOf(second);
-    }
+    const value = unlessRefused(() => parse(limits.entry_bytes + ROOM_TO_WITHDRAW));
+    if (isRecord(value) && (value.yanked ?? value.deprecated)) return value;
     throw error;
   }
 }
 
 /** Whatever can be made out of a file that may be broken in any way. Nothing in it is checked. */
 export function skimJsonObject(bytes: Uint8Array | undefined, limits: Limits): Record<string, unknown> {
-  let value: unknown;
-  try {
-    value = bytes && parseJson(bytes, '', limits.json_depth);
-  } catch (error) {
-    findingsOf(error);
-    value = bytes && parseDamagedJson(bytes);
-  }
+  const value = bytes && (unlessRefused(() => parseJson(bytes, '', limits.json_depth)) ?? parseDamagedJson(bytes));
   return isRecord(value) ? value : {};
 }

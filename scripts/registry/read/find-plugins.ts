@@ -1,13 +1,13 @@
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { isRange } from '../../model/version/version.js';
-import { Failure, type Finding, finding, isError } from '../../util/findings/finding.js';
+import { Failure, type Finding, finding, isError, wrongSetUp } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { nearest, quote, quoteAll } from '../../util/text.js';
 import type { Registry } from './open.js';
 import { listPluginPaths, readPlugin } from './read-plugin.js';
 
-const notListed = (message: string, hint: string): Failure => new Failure([finding('not-listed', message, hint)], 2);
+const notListed = (message: string, hint: string): Failure => wrongSetUp('not-listed', message, hint);
 
 /** One plugin, without reading the others. Undefined if the id is free; throws a Failure if the plugin has errors. */
 export function findPlugin(

@@ -1,7 +1,7 @@
 import { collisionKey, isLitter, whyNotInTree } from '../../model/package/file-names.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { isScratch } from '../../util/fs/atomic.js';
-import { type Child, type FileTree, listBelow } from '../../util/fs/file-tree.js';
+import { byName, type Child, type FileTree, listBelow } from '../../util/fs/file-tree.js';
 import { quote } from '../../util/text.js';
 import { misplacedEntry } from './misplaced-entry.js';
 
@@ -28,22 +28,10 @@ const linkFinding = (file: string): Finding =>
 export function checkName(name: string, file: string, seen: Map<string, string>): Finding[] {
   const [cause, twin] = [whyNotInTree(name), seen.get(collisionKey(name))];
   seen.set(collisionKey(name), name);
-  if (cause)
-    return [
-      finding('name-not-portable', `${quote(name)} cannot be checked out everywhere: ${cause}.`, 'Rename it.', {
-        file,
-      }),
-    ];
-  return twin
-    ? [
-        finding(
-          'name-collision',
-          `${quote(name)} and ${quote(twin)} are one name on Windows and macOS.`,
-          'Keep one, in lower case.',
-          { file },
-        ),
-      ]
-    : [];
+  const message = `${quote(name)} cannot be checked out everywhere: ${cause ?? ''}.`;
+  if (cause) return [finding('name-not-portable', message, 'Rename it.', { file })];
+  const clash = `${quote(name)} and ${quote(twin)} are one name on Windows and macOS.`;
+  return twin ? [finding('name-collision', clash, 'Keep one, in lower case.', { file })] : [];
 }
 
 /** The children of a folder that can be used. Those that cannot are reported. */
@@ -51,15 +39,13 @@ function usableChildren(tree: FileTree, folder: string, findings: Finding[]): Ch
   const children = tree.list(folder);
   if (children.length === 1 && children[0]?.name === 'plugin.json' && children[0].kind === 'file') return children;
   const seen = new Map<string, string>();
-  return children
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .filter(({ name, kind }) => {
-      if (isScratch(name) || (kind === 'file' && isLitter(name))) return false;
-      const file = `${folder}/${name}`;
-      findings.push(...checkName(name, file, seen));
-      if (kind === 'link') findings.push(linkFinding(file));
-      return kind !== 'link';
-    });
+  return children.sort(byName).filter(({ name, kind }) => {
+    if (isScratch(name) || (kind === 'file' && isLitter(name))) return false;
+    const file = `${folder}/${name}`;
+    findings.push(...checkName(name, file, seen));
+    if (kind === 'link') findings.push(linkFinding(file));
+    return kind !== 'link';
+  });
 }
 
 function strayFile(tree: FileTree, file: string, name: string): Finding[] {

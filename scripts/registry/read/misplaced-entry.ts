@@ -2,21 +2,15 @@ import { DEFAULT_LIMITS } from '../../model/config/settings.js';
 import { authorFolders, pluginPath } from '../../model/plugin/folder-names.js';
 import { entryFile } from '../../model/plugin/plugin.js';
 import { parseRepository } from '../../model/plugin/repository.js';
-import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
-import { parseJson } from '../../util/formats/json.js';
+import { type Finding, finding, unlessRefused } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { isRecord } from '../../util/plain-data.js';
+import { readEntryJson } from './entry-file.js';
 
 /** Where a file belongs by its own content, if it says enough. */
 function rightPath(tree: FileTree, file: string): string | undefined {
-  let value: unknown;
-  try {
-    const bytes = tree.read(file, DEFAULT_LIMITS.entry_bytes);
-    value = bytes && parseJson(bytes, file, DEFAULT_LIMITS.json_depth);
-  } catch (error) {
-    // Its place is the first thing to mend. Its content is reported once it is there.
-    findingsOf(error);
-  }
+  // Its place is the first thing to mend. Its content is reported once it is there.
+  const value = unlessRefused(() => readEntryJson(tree, file, DEFAULT_LIMITS));
   if (!isRecord(value)) return undefined;
   const { id, author, repository } = value;
   const version = value.latest_version ?? value.version;

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import type { Env } from '../../util/env.js';
-import { Failure, type Finding, finding, hasErrors, misuse } from '../../util/findings/finding.js';
+import { type Finding, hasErrors, misuse, wrongSetUp } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { diskTree, type FileTree } from '../../util/fs/file-tree.js';
 import type { OnProgress } from '../../util/http/parallel.js';
@@ -36,16 +36,11 @@ export function openRegistry({ root: given = '.', env = process.env }: JobOption
   const names = tree.list('').map(({ name }) => name);
   const misnamed = names.find((name) => name !== CONFIG_FILE && /^registry[._-]config\.json(\.txt|c|5)?$/i.test(name));
   if (misnamed && !names.includes(CONFIG_FILE)) {
-    throw new Failure(
-      [
-        finding(
-          'config-invalid',
-          'This looks like the config, but is not read under this name.',
-          `Rename it to ${CONFIG_FILE}.`,
-          { file: misnamed, line: 1, column: 1 },
-        ),
-      ],
-      2,
+    throw wrongSetUp(
+      'config-invalid',
+      'This looks like the config, but is not read under this name.',
+      `Rename it to ${CONFIG_FILE}.`,
+      { file: misnamed, line: 1, column: 1 },
     );
   }
   // Otherwise a wrong folder would build as an empty registry and blank the store.

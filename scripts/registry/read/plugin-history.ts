@@ -3,7 +3,7 @@ import type { Entry } from '../../model/plugin/entry.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { NO_PAST, type Past } from '../../model/plugin/standing.js';
-import { findingsOf } from '../../util/findings/finding.js';
+import { unlessRefused } from '../../util/findings/finding.js';
 import { memoize, unique } from '../../util/plain-data.js';
 import { checkEntry } from '../checks/entry.js';
 import { askGit, prefixOf } from '../git/git.js';
@@ -27,19 +27,11 @@ export class PluginHistory {
   ) {}
 
   #entry(blob: Blob): Entry[] {
-    try {
-      const value = readEntryJson(
-        { read: (file, most) => this.store.read(blob, file, most) },
-        '',
-        this.settings.limits,
-      );
-      const { fields, isWhole } = checkEntry(value, '', this.settings, []);
-      return isWhole ? [fields as Entry] : [];
-    } catch (error) {
-      // What could not be read then was never published.
-      findingsOf(error);
-      return [];
-    }
+    const tree = { read: (file: string, most: number) => this.store.read(blob, file, most) };
+    // What could not be read then was never published.
+    const value = unlessRefused(() => readEntryJson(tree, '', this.settings.limits));
+    const { fields, isWhole } = checkEntry(value, '', this.settings, []);
+    return isWhole ? [fields as Entry] : [];
   }
 
   /** The versions that a commit removed, as they were just before. A moved one is not among them. */

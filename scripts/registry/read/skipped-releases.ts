@@ -5,7 +5,7 @@ import type { HostProfile } from '../../model/generated/host.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
-import { findingsOf } from '../../util/findings/finding.js';
+import { unlessRefused } from '../../util/findings/finding.js';
 import { parseJson } from '../../util/formats/json.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
@@ -81,14 +81,8 @@ const isBookmark = (value: unknown): value is Bookmark =>
 
 /** One of sync's own files. A damaged one costs some requests, and is then written anew. */
 export function readSyncFile(tree: FileTree, file: string): Record<string, unknown> {
-  try {
-    const bytes = tree.read(file, 8 * 1024 * 1024);
-    const value = bytes && parseJson(bytes, file, 8);
-    return isRecord(value) ? value : {};
-  } catch (error) {
-    findingsOf(error);
-    return {};
-  }
+  const value = unlessRefused(() => parseJson(tree.read(file, 8 * 1024 * 1024) ?? Buffer.from('{}'), file, 8));
+  return isRecord(value) ? value : {};
 }
 
 /** Undefined removes the file. */

@@ -1,6 +1,6 @@
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { type Plugin, type Version, withVersion } from '../../model/plugin/plugin.js';
-import type { Finding } from '../../util/findings/finding.js';
+import { type Finding, unplaced } from '../../util/findings/finding.js';
 import { groupBy } from '../../util/plain-data.js';
 import { checkAcrossPlugins, checkNewClaims } from '../checks/across-plugins.js';
 import { digestOf } from '../checks/plugin-digest.js';
@@ -54,5 +54,5 @@ export function checkAmongOthers(
   const findings = checkAcrossPlugins(digests).filter(
     ({ file, code }) => file === version.file && (claims.length === 0 || code !== 'extra-not-unique'),
   );
-  return [...findings, ...claims].map(({ at, ...rest }) => ({ ...rest, file: null }));
+  return unplaced([...findings, ...claims]);
 }

@@ -33,6 +33,10 @@ export function inFile(findings: readonly Finding[], file: string, at?: JsonPath
   return findings.map((each) => (each.file === null ? { ...each, file, ...(at && !each.at && { at }) } : each));
 }
 
+/** The same findings, where there is no file to point into. */
+export const unplaced = (findings: readonly Finding[]): Finding[] =>
+  findings.map(({ at, ...rest }) => ({ ...rest, file: null, line: null, column: null }));
+
 export const isError = (each: Finding): boolean => each.severity === 'error';
 export const hasErrors = (findings: readonly Finding[]): boolean => findings.some(isError);
 export const asWarning = (each: Finding): Finding => ({ ...each, severity: 'warning' });
@@ -65,7 +69,10 @@ export class Failure extends Error {
 
 export const refusal = (code: Code, message: string, hint: string, place?: Place): Failure =>
   new Failure([finding(code, message, hint, place)]);
-export const misuse = (message: string, hint: string): Failure => new Failure([finding('usage', message, hint)], 2);
+/** The command line or the config is at fault, and not a plugin. */
+export const wrongSetUp = (code: Code, message: string, hint: string, place?: Place): Failure =>
+  new Failure([finding(code, message, hint, place)], 2);
+export const misuse = (message: string, hint: string): Failure => wrongSetUp('usage', message, hint);
 export const outage = (
   message: string,
   hint = 'Nothing is known to be wrong with the input. Try again later.',
@@ -75,4 +82,13 @@ export const outage = (
 export function findingsOf(error: unknown): Finding[] {
   if (error instanceof Failure) return error.diagnostics;
   throw error;
+}
+
+/** For work where a Failure only means that there is no answer. */
+export function unlessRefused<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    return void findingsOf(error);
+  }
 }

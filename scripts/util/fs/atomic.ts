@@ -159,7 +159,8 @@ export function swapFolder(staged: string, target: string): void {
     const aside = scratchPath(target, 'old');
     try {
       unlessMissing(() => rename(target, aside));
-      return rename(staged, target);
+      rename(staged, target);
+      return;
     } catch (error) {
       if (existsSync(aside) && !existsSync(target)) rename(aside, target);
       // Another run swapped at the same moment.

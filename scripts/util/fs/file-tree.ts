@@ -1,6 +1,6 @@
 import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { refusal } from '../findings/finding.js';
-import { byteSize } from '../text.js';
+import { byteSize, compareText } from '../text.js';
 import { unlessMissing } from './system-error.js';
 
 export interface Child {
@@ -53,6 +53,8 @@ export function diskTree(root: string): FileTree {
   };
 }
 
+export const byName = (a: Child, b: Child): number => compareText(a.name, b.name);
+
 /** Every file and link below a folder, as paths relative to it, in a fixed order. */
 export function listBelow(tree: FileTree, folder: string): Child[] {
   const found: Child[] = [];
@@ -63,5 +65,5 @@ export function listBelow(tree: FileTree, folder: string): Child[] {
       else found.push({ name: prefix + name, kind });
     }
   }
-  return found.sort((a, b) => (a.name < b.name ? -1 : 1));
+  return found.sort(byName);
 }

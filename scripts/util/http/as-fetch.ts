@@ -20,11 +20,9 @@ export function fetchFor(env: Env, idleSeconds?: number): typeof fetch {
       ...Object.fromEntries(new Headers(given)),
     };
     const wanted = { method, headers, body: body as string | undefined, signal: signal ?? undefined, idleSeconds };
-    const answer = await request(
-      new URL(address as string),
-      { ...wanted, redirects: redirect === 'manual' ? 0 : 20 },
-      env,
-    ).catch(fail);
+    const answer = await request(new URL(address), { ...wanted, redirects: redirect === 'manual' ? 0 : 20 }, env).catch(
+      fail,
+    );
     async function* decoded(): AsyncIterable<Buffer> {
       const isPacked = answer.headers['content-encoding'] === 'gzip';
       try {

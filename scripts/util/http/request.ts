@@ -54,8 +54,8 @@ async function send(url: URL, wanted: HttpRequest, env: Env): Promise<HttpRespon
 }
 
 /** An empty body is read to its end, so that the connection can be used again. */
-export const dropBody = ({ headers, body }: HttpResponse): void =>
-  void (headers['content-length'] === '0' ? body.resume() : body.destroy());
+export const dropBody = ({ headers, body }: HttpResponse): unknown =>
+  headers['content-length'] === '0' ? body.resume() : body.destroy();
 
 export const isRedirect = ({ status, headers }: HttpResponse): boolean =>
   status >= 300 && status < 400 && typeof headers.location === 'string';

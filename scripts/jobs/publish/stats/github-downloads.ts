@@ -9,7 +9,7 @@ import { findReleaseByTag, listReleases, type RemoteRelease, tagMayName } from '
 import { survey, type SurveyAnswer } from '../../../remote/github/survey.js';
 import { assetsToInspect } from '../../../remote/sources/inspect-release.js';
 import { habitsOf } from '../../../remote/sources/release-habits.js';
-import { type Finding, finding, findingsOf } from '../../../util/findings/finding.js';
+import { type Finding, finding, unlessRefused } from '../../../util/findings/finding.js';
 
 /** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
 const RELEASES_IN_A_RUN = 25_000;
@@ -49,14 +49,9 @@ function tally(
   return { downloads, isWhole };
 }
 
+/** A release with no package has no downloads of one. */
 function packagesOf(release: RemoteRelease, plugin: Plugin, settings: Settings): { name: string }[] {
-  try {
-    return assetsToInspect(release, repositoryOf(plugin).url, settings, plugin);
-  } catch (error) {
-    // A release with no package has no downloads of one.
-    findingsOf(error);
-    return [];
-  }
+  return unlessRefused(() => assetsToInspect(release, repositoryOf(plugin).url, settings, plugin)) ?? [];
 }
 
 const MOST_PAGES = 10;
