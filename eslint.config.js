@@ -1,87 +1,8 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { layers } from './tools/layers.mjs';
 import { noImportCircle } from './tools/no-import-circle.mjs';
-
-const BASE = ['model', 'files', 'net'];
-const SERVICES = [...BASE, 'code', 'rules', 'feeds', 'tree', 'packages', 'github'];
-const READERS = [...SERVICES, 'registry', 'inspect'];
-const SHARED = [...READERS, 'gate', 'evidence', 'report', 'draft'];
-const JOBS = [
-  'validate',
-  'verify',
-  'review',
-  'diff',
-  'sync',
-  'publish',
-  'site',
-  'submit',
-  'maintain',
-  'adopt',
-  'stats',
-  'serve',
-  'ci',
-  'doctor',
-  'author',
-];
-
-/** The folders of scripts/ that each folder may import from. docs/architecture.md explains them. */
-const MAY_IMPORT = {
-  model: [],
-  files: ['model'],
-  net: ['model'],
-  rules: ['model'],
-  feeds: ['model', 'rules'],
-  tree: ['model', 'files'],
-  github: BASE,
-  code: ['model', 'files', 'packages'],
-  packages: [...BASE, 'rules', 'tree'],
-  registry: SERVICES,
-  inspect: SERVICES,
-  gate: ['model', 'rules', 'github', 'tree'],
-  evidence: [...READERS, 'gate', 'client'],
-  report: [...READERS, 'gate'],
-  draft: READERS,
-  live: [...SERVICES, 'client'],
-  ...Object.fromEntries(JOBS.map((job) => [job, SHARED])),
-  site: ['model', 'files'],
-  adopt: [...SHARED, 'submit'],
-  author: [...SHARED, 'submit', 'client'],
-  publish: [...SHARED, 'site'],
-  serve: [...SHARED, 'publish'],
-  ci: [...SHARED, 'publish', 'live'],
-  doctor: [...SHARED, 'adopt', 'publish', 'live', 'client'],
-  client: ['model'],
-  'client/node': ['client', 'model', 'files', 'packages'],
-};
-const FOLDERS = [...Object.keys(MAY_IMPORT), 'cli'];
-
-/** Written out because no-restricted-imports does not see import(), which this code uses to start quickly. */
-function importRules(folder, allowed, builtIns) {
-  const forbidden = FOLDERS.filter((each) => each !== folder && !allowed.includes(each) && !each.includes('/'));
-  const source =
-    ':matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration) > Literal.source';
-  return [
-    {
-      selector: `${source}[value=/^(\\.\\.\\x2f)+(${forbidden.join('|')})\\x2f/]`,
-      message: `${folder}/ may import only from: ${allowed.join(', ') || 'itself'}.`,
-    },
-    {
-      selector: `${source}[value=/^(\\.\\.\\x2f)+(${JOBS.filter((job) => allowed.includes(job)).join('|')})\\x2f(?!index\\.js$)/]`,
-      message: 'A job uses another only through its index.ts.',
-    },
-    ...(builtIns
-      ? [{ selector: `${source}[value=${builtIns}]`, message: `${folder}/ does no input or output of its own.` }]
-      : []),
-  ];
-}
-const FORBIDDEN_BUILT_INS = {
-  model: '/^node:(?!module$)/',
-  rules: '/^node:/',
-  feeds: '/^node:/',
-  gate: '/^node:/',
-  client: '/^node:/',
-};
 
 const NODE_GLOBALS = [
   'process',
@@ -148,11 +69,7 @@ export default defineConfig(
   },
   {
     files: ['scripts/**/*.ts'],
-    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
-    rules: { 'local/no-import-circle': 'error' },
+    plugins: { local: { rules: { layers, 'no-import-circle': noImportCircle } } },
+    rules: { 'local/layers': 'error', 'local/no-import-circle': 'error' },
   },
-  Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
-    files: [`scripts/${folder}/**/*.ts`],
-    rules: { 'no-restricted-syntax': ['error', ...importRules(folder, allowed, FORBIDDEN_BUILT_INS[folder])] },
-  })),
 );
