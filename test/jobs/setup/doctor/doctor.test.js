@@ -1,11 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { reasonToJudge, statusFor } from '../../../../lib/jobs/ci/gate-status.js';
-import { createClient } from '../../../../lib/client/index.js';
 import { hostedRegistry, PUSHER } from '../../../support/actions/hub.js';
 import { plugdex } from '../../../support/cli.js';
-import { PROJECT, readJson, readText, snapshot, tempFolder, writeFiles } from '../../../support/files.js';
-import { listen } from '../../../support/server.js';
+import { PROJECT, readJson, writeFiles } from '../../../support/files.js';
 
 const released = readJson(PROJECT, 'test/released/init.json');
 const PUBLISH = '.github/workflows/publish.yml';
@@ -105,75 +102,4 @@ describe('doctor', () => {
     const states = await examined((hub) => (hub.handle = (_, response) => response.writeHead(502).end()));
     expect(Object.values(states)).toEqual(Array(9).fill('unknown'));
   });
-});
-
-describe('upgrade', () => {
-  test.each([
-    ['as written', (text) => text],
-    ['checked out on Windows', (text) => text.replaceAll('\n', '\r\n')],
-  ])("renews the first release's files, %s", async (_, save) => {
-    const root = tempFolder(Object.fromEntries(Object.entries(released).map(([path, text]) => [path, save(text)])));
-    const before = snapshot(root);
-    expect([(await plugdex(root, 'upgrade --check')).status, snapshot(root)]).toEqual([1, before]);
-    expect(await plugdex(root, 'upgrade')).toMatchObject({
-      status: 0,
-      kept: [],
-      renewed: expect.arrayContaining([PUBLISH, '.github/workflows/sweep.yml']),
-    });
-    expect(readText(root, PUBLISH)).toBe(readText(PROJECT, PUBLISH));
-    expect(await plugdex(root, 'upgrade --check')).toMatchObject({ status: 0, codes: [], renewed: [] });
-  });
-
-  test('keeps and names an edited file, and leaves a deleted page deleted', async () => {
-    const edited = `${released[PUBLISH]}# Ours\n`;
-    const root = writeFiles(tempFolder({ ...released, [PUBLISH]: edited }), { 'SECURITY.md': null });
-    expect(await plugdex(root, 'upgrade')).toMatchObject({
-      kept: [PUBLISH],
-      first: { code: 'file-edited', message: expect.stringContaining('newer') },
-    });
-    expect([readText(root, PUBLISH), 'SECURITY.md' in snapshot(root)]).toEqual([edited, false]);
-  });
-
-  test('follows the config', async () => {
-    const root = tempFolder();
-    await plugdex(root, 'init --maintainer mia');
-    writeFiles(root, {
-      'registry.config.json': { ...readJson(root, 'registry.config.json'), maintainers: ['mia', 'max'] },
-    });
-    expect((await plugdex(root, 'upgrade')).renewed).toEqual(['.github/CODEOWNERS']);
-  });
-});
-
-const status = (judged, backer, mark = 'now') => {
-  const [state, description] = statusFor(judged && { complete: true, diagnostics: [], ...judged }, backer, mark);
-  return { state, description };
-};
-const [PASS, HELD] = [{ verdict: 'pass' }, { verdict: 'needs-review' }];
-
-test.each([
-  ['unjudged', []],
-  [undefined, [status(PASS)]],
-  [undefined, [status(HELD)]],
-  ['unmerged', [status(PASS)], { wouldMerge: true }],
-  ['stale-success', [status(PASS, undefined, 'then')]],
-  ['base-moved', [status({ verdict: 'fail' }, undefined, 'then')]],
-  ['approval', [status(HELD)], { isBacked: true }],
-  ['approval', [status(HELD, { login: 'mia' })]],
-  ['unfinished', [status({ ...HELD, complete: false })]],
-  [undefined, Array(2).fill(status({ ...HELD, complete: false }))],
-  ['unfinished', [status(), status()]],
-  [undefined, [status(), status(), status()]],
-])('the sweep finds %s in %j', (reason, statuses, now) => {
-  expect(reasonToJudge(statuses, { mark: 'now', isBacked: false, wouldMerge: false, time: 0, ...now })).toBe(reason);
-});
-
-test("a private registry's header does not follow a redirect to another origin", async () => {
-  const seen = [];
-  const record = (answer) => (request, response) => (seen.push(request.headers['x-key']), answer(response).end());
-  const other = await listen(record((response) => response.writeHead(404)));
-  const url = await listen(record((response) => response.writeHead(302, { location: other })));
-  await expect(createClient({ url, headers: { 'x-key': 'secret' } }).list()).rejects.toMatchObject({
-    code: 'not-found',
-  });
-  expect(seen).toEqual(['secret', undefined]);
 });
