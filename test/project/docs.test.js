@@ -65,3 +65,9 @@ test('no link in the docs is dead', () => {
   expect(links.length).toBeGreaterThan(20);
   expect(links.filter((path) => !existsSync(path))).toEqual([]);
 });
+
+test('every path in the architecture page exists', () => {
+  const paths = readText(PROJECT, 'docs/architecture.md').match(/(?<=`)[\w-]+(\/[\w.-]+)+\.ts(?=`)/g);
+  expect(paths.length).toBeGreaterThan(20);
+  expect(paths.filter((path) => !existsSync(join(PROJECT, 'scripts', path)))).toEqual([]);
+});
