@@ -87,8 +87,8 @@ describe('programs keep working', () => {
   });
 
   test.each(Object.entries(surface.exports))('%s has its exports', async (path, names) => {
-    expect(Object.keys(await import(pathToFileURL(join(PROJECT, 'lib', path)).href))).toEqual(
-      expect.arrayContaining(names),
-    );
+    const { exports } = readJson(PROJECT, 'package.json');
+    const file = exports[`./${path}`.replace('/index.js', '')].default;
+    expect(Object.keys(await import(pathToFileURL(join(PROJECT, file)).href))).toEqual(expect.arrayContaining(names));
   });
 });

@@ -1,7 +1,7 @@
 import { element } from './element.js';
 
 function enableCopying(snippet: HTMLElement, button: HTMLButtonElement): void {
-  snippet.textContent = snippet.textContent.replaceAll('REGISTRY_URL/', new URL('../../../..', location.href).href);
+  snippet.textContent = snippet.textContent.replaceAll('REGISTRY_URL/', new URL('../../', location.href).href);
   button.hidden = false;
 
   async function copy(): Promise<void> {
