@@ -8,7 +8,7 @@ export const LAYERS = ['util', 'model', 'feeds', 'packages', 'client', 'remote',
 const PURE = [
   /^util\/(?!fs\/|http\/)/,
   /^(model|feeds)\//,
-  /^packages\/(manifest\/|inspect-contents)/,
+  /^packages\/(manifest\/|inspect-contents|package-extra)/,
   /^client\/(?!install\/)/,
   /^registry\/checks\//,
   /^gate\/(?!facts\/|report\/)/,

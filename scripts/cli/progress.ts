@@ -3,19 +3,25 @@ import type { Stream } from './command.js';
 
 const CLEAR_LINE = '\r\u001b[2K';
 const BAR_WIDTH = 20;
+const LOG_EVERY_MS = 10_000;
 
-/** One line that redraws itself. Logs and pipes get nothing. */
+/** One line that redraws itself. A log or a pipe gets a line now and then, and none from a quick job. */
 export function progressOn(stream: Stream): {
   update: (done: number, total: number, label: string) => void;
   clear: () => void;
 } {
-  let isShown = false;
+  let [isShown, loggedAt] = [false, Date.now()];
   const clear = (): void => {
     if (isShown) stream.write(CLEAR_LINE);
     isShown = false;
   };
   const update = (done: number, total: number, label: string): void => {
-    if (!stream.isTTY) return;
+    if (!stream.isTTY) {
+      if (done >= total || Date.now() - loggedAt < LOG_EVERY_MS) return;
+      stream.write(`${label}: ${grouped(done)} of ${grouped(total)}\n`);
+      loggedAt = Date.now();
+      return;
+    }
     if (done >= total) {
       clear();
       return;

@@ -1,3 +1,4 @@
+import { packageFor } from '../model/package/package-for.js';
 import type { PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
 import { describeHostBounds, fitsHost } from '../model/version/host-bounds.js';
 import { comparePrecedence, isPrerelease, satisfies } from '../model/version/version.js';
@@ -55,16 +56,13 @@ interface Need {
 /** A registry could be built to make the search endless. */
 export const MAX_STEPS = 10_000;
 
-const packageFor = ({ packages }: PublishedVersion, platform?: string): PublishedPackage | undefined =>
-  packages.find((each) => each.platform === platform) ?? packages.find((each) => each.platform === undefined);
-
 /** Undefined if it has no package for the platform. */
 export function releaseOf(
   { id, deprecated, unpack }: PublishedPlugin,
   candidate: PublishedVersion,
   platform?: string,
 ): Release | undefined {
-  const [{ version, permissions, dependencies = {} }, file] = [candidate, packageFor(candidate, platform)];
+  const [{ version, permissions, dependencies = {} }, file] = [candidate, packageFor(candidate.packages, platform)];
   return (
     file && {
       id,
@@ -109,7 +107,7 @@ export function obstacleTo(
       message: `it needs app version ${describeHostBounds(candidate) ?? ''}, and this is ${hostVersion}`,
     };
   if (packages.length === 0) return { reason: 'unpinned', message: 'its package has no hash yet' };
-  if (!packageFor(candidate, platform))
+  if (!packageFor(candidate.packages, platform))
     return { reason: 'platform', message: `it has no package for ${platform ?? 'all platforms'}` };
   const present = plugin.id === request.id ? undefined : installed.find((each) => each.id === plugin.id)?.version;
   const isDowngrade =

@@ -1,21 +1,36 @@
 /** A feed that a profile declares. */
+import type { FeedProfile } from '../model/config/settings.js';
 import type { HostProfile } from '../model/generated/host.js';
-import { Failure, type JsonPath, refusal, wrongSetUp } from '../util/findings/finding.js';
+import { Failure, type Finding, finding, type JsonPath, refusal, wrongSetUp } from '../util/findings/finding.js';
 import { checkSchema, compileSchema, nameOf } from '../util/formats/json-schema.js';
 import { toXml } from '../util/formats/xml.js';
-import { toJsonFile } from '../util/plain-data.js';
+import { isRecord } from '../util/plain-data.js';
 import { messageOf } from '../util/text.js';
+import { type Choose, compileChoice } from './choice.js';
+import { formatOf, serialise } from './feed-formats.js';
 import type { VersionView } from './feed-inputs.js';
-import { compileTemplate, type Evaluate, ExpressionError, isTrue } from './template.js';
+import { isPerPlugin } from './feed-paths.js';
+import { asList, compileTemplate, type Evaluate, ExpressionError, isTrue } from './template.js';
 
-export type FeedProfile = Exclude<NonNullable<HostProfile['feeds']>[number], string>;
+/** One record's input. With `each` as `file`, it also has `file`, and with `plugin`, `versions`. */
+export type RecordInput = VersionView & { file?: string };
+
+export const textsIn = (template: unknown): string[] =>
+  typeof template === 'object' && template !== null ? Object.values(template).flatMap(textsIn) : [String(template)];
 
 export class DeclaredFeed {
-  readonly path: string;
+  /** As messages name it. */
+  readonly name: string;
   readonly wantsNotes: boolean;
+  /** It needs the files of in-tree packages, or their archives. */
+  readonly wantsHosted: boolean;
+  /** It gives out addresses, and the registry's own packages have none until the config has a `url`. */
+  readonly wantsAddress: boolean;
   readonly #keeps: Evaluate;
   readonly #kind?: Evaluate;
+  readonly #choose?: Choose;
   readonly #record: Evaluate;
+  readonly #advice: Evaluate;
   readonly #document: Evaluate;
   /** Those that the document declares around its records, each with its expression. */
   readonly #namespaces: Map<string, unknown>;
@@ -25,66 +40,83 @@ export class DeclaredFeed {
     readonly profile: FeedProfile,
     at: JsonPath,
   ) {
-    const { path, where = true, newest_per: kind, record, document = 'records' } = profile;
-    this.path = path;
+    const { path, git, each = 'plugin', where = true, newest_per: kind, choice, record, warn } = profile;
+    const isOneRecord =
+      isPerPlugin(profile) && (each === 'plugin' || (each === 'version' && path.includes('{version}')));
+    const { document = isOneRecord ? 'records[0]' : 'records' } = profile;
+    const names = textsIn([where, kind, record])
+      .map((text) => text.replace(/'[^']*'/g, ''))
+      .join(' ');
+    this.name = git ?? path;
     this.wantsNotes = /\bnotes\b/.test(JSON.stringify(profile));
+    this.wantsHosted = record === undefined || /(?<![.\w])files\b/.test(names);
+    this.wantsAddress = profile.needs_url === true || /\bpackages?\b|(^| )(\$|versions)( |$)/.test(names);
     this.#keeps = compileTemplate(where, [...at, 'where']);
     this.#kind = kind && compileTemplate(Object.fromEntries(kind.entries()), [...at, 'newest_per']);
+    this.#choose = choice && compileChoice(choice, [...at, 'choice']);
     this.#record = compileTemplate(record, [...at, 'record']);
+    this.#advice = compileTemplate(warn, [...at, 'warn']);
     this.#document = compileTemplate(document, [...at, 'document']);
     const declared = JSON.stringify(document).matchAll(/"@xmlns:([\w.-]+)":("[^"]*")/g);
     this.#namespaces = new Map([...declared].map(([, prefix = '', uri]) => [prefix, uri]));
   }
 
-  get #isXml(): boolean {
-    return (this.profile.format ?? (this.path.endsWith('.xml') ? 'xml' : 'json')) === 'xml';
-  }
-
-  #subjects(versions: VersionView[]): object[] {
-    const { each = 'plugin' } = this.profile;
+  #candidates(versions: VersionView[]): RecordInput[] {
+    const { each = 'plugin', folder } = this.profile;
     if (each === 'plugin') return versions.filter(({ latest }) => latest).map((latest) => ({ ...latest, versions }));
     // A prerelease comes after the releases, for an app that takes the first record that fits.
-    const ordered = [
-      ...versions.filter(({ prerelease }) => !prerelease),
-      ...versions.filter(({ prerelease }) => prerelease),
-    ];
-    return each === 'version'
-      ? ordered
-      : ordered.flatMap((version) => version.packages.map((one) => ({ ...version, package: one })));
+    const ordered = versions.toSorted((a, b) => Number(a.prerelease) - Number(b.prerelease));
+    if (each === 'version') return ordered;
+    if (each === 'package') return ordered.flatMap((view) => view.packages.map((one) => ({ ...view, package: one })));
+    const prefix = folder === undefined ? '' : `${folder}/`;
+    return ordered.flatMap((view) =>
+      ((view.files ?? []) as string[]).flatMap((name) =>
+        name.startsWith(prefix) ? { ...view, file: name.slice(prefix.length) } : [],
+      ),
+    );
   }
 
-  #check(record: unknown): void {
-    const { schema } = this.profile;
-    const [wrong] = schema ? checkSchema(compileSchema(schema), record, null) : [];
-    if (wrong) throw refusal('feed-record-invalid', wrong.message, wrong.hint);
-    // Found out now, it costs one plugin and not the whole file.
-    if (this.#isXml) toXml({ records: { record } }, this.#namespaces);
-  }
-
-  /** One plugin's records. Throws a Failure if any of them cannot be made. */
-  async recordsOf(versions: VersionView[]): Promise<unknown[]> {
-    const [records, kinds]: [unknown[], Set<string>] = [[], new Set()];
-    for (const subject of this.#subjects(versions)) {
-      try {
-        if (!isTrue(await this.#keeps(subject))) continue;
-        const kind = this.#kind && JSON.stringify(await this.#kind(subject));
-        if (kind !== undefined && kinds.size === kinds.add(kind).size) continue;
-        const record = await this.#record(subject);
-        this.#check(record);
-        records.push(record);
-      } catch (error) {
-        const { version } = subject as { version: string };
-        const place = error instanceof ExpressionError ? `The profile's ${nameOf(error.at)} fails: ` : '';
-        const [
-          { message, hint } = {
-            message: `${place}${messageOf(error)}.`,
-            hint: 'Correct the entry, or the expression.',
-          },
-        ] = error instanceof Failure ? error.diagnostics : [];
-        throw refusal('feed-record-invalid', `${version} has no valid record in ${this.path}. ${message}`, hint);
-      }
+  /** Whatever goes wrong for one version is told as that version's fault. */
+  async #about<T>({ version }: Pick<RecordInput, 'version'>, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      const place = error instanceof ExpressionError ? `The profile's ${nameOf(error.at)} fails: ` : '';
+      const [{ message = `${place}${messageOf(error)}.`, hint = 'Correct the entry, or the expression.' } = {}] =
+        error instanceof Failure ? error.diagnostics : [];
+      throw refusal('feed-record-invalid', `${version} has no valid record in ${this.name}. ${message}`, hint);
     }
-    return records;
+  }
+
+  /** What a plugin's records are made from, in their order. Throws a Failure if an expression fails. */
+  async subjectsOf(versions: VersionView[]): Promise<RecordInput[]> {
+    const [subjects, kinds]: [RecordInput[], Set<string>] = [[], new Set()];
+    for (const subject of this.#candidates(versions))
+      await this.#about(subject, async () => {
+        if (!isTrue(await this.#keeps(subject))) return;
+        const kind = this.#kind && JSON.stringify(await this.#kind(subject));
+        if (kind === undefined || kinds.size < kinds.add(kind).size) subjects.push(subject);
+      });
+    const [choose, first] = [this.#choose, subjects[0]];
+    return choose && first ? this.#about(first, () => choose(subjects)) : subjects;
+  }
+
+  /** Throws a Failure if the record cannot be made, or the app would refuse it. */
+  recordOf(subject: RecordInput): Promise<unknown> {
+    return this.#about(subject, async () => {
+      const [{ schema }, record] = [this.profile, await this.#record(subject)];
+      const [wrong] = schema ? checkSchema(compileSchema(schema), record, null) : [];
+      if (wrong) throw refusal('feed-record-invalid', wrong.message, wrong.hint);
+      // Found out now, it costs one plugin and not the whole file.
+      if (formatOf(this.profile) === 'xml') toXml({ records: { record } }, this.#namespaces);
+      return record;
+    });
+  }
+
+  /** What the profile wants an author to hear of a version that arrives. */
+  async adviceOn(subject: RecordInput): Promise<Finding[]> {
+    const warnings = await this.#about(subject, async () => asList(await this.#advice(subject)));
+    return warnings.filter(isRecord).map(({ message, fix }) => finding('feed-advice', String(message), String(fix)));
   }
 
   /** Throws a Failure if the profile's document is at fault. */
@@ -92,9 +124,9 @@ export class DeclaredFeed {
     try {
       const document = await this.#document(input);
       if (document === undefined) throw new TypeError('it has no value');
-      return this.#isXml ? toXml(document) : toJsonFile(document);
+      return serialise(this.profile, document, input);
     } catch (error) {
-      const message = `The document of the feed ${this.path} cannot be made: ${messageOf(error)}.`;
+      const message = `The document of the feed ${this.name} cannot be made: ${messageOf(error)}.`;
       throw wrongSetUp('config-invalid', message, 'Correct its "document" in the host profile.');
     }
   }

@@ -1,19 +1,29 @@
 /** What a feed's expressions can see. The names are a promise to profiles: add, never rename. */
 import type { Settings } from '../model/config/settings.js';
+import type { Contents } from '../model/package/contents.js';
 import type { Pin } from '../model/plugin/entry.js';
 import { registrySlug } from '../model/plugin/folder-names.js';
-import { isPinned, notYanked, type Plugin, type Version } from '../model/plugin/plugin.js';
+import type { Plugin, Version } from '../model/plugin/plugin.js';
 import { repositoryName, tidyRepositoryUrl } from '../model/plugin/repository.js';
 import { listedAs } from '../model/plugin/standing.js';
 import type { Counts } from '../model/published/plugin-record.js';
 import type { PublishedPlugin } from '../model/published/v1.js';
+import { describeHostBounds, type HostBounds } from '../model/version/host-bounds.js';
 import { isPrerelease, preferStable } from '../model/version/version.js';
+import { own } from '../util/plain-data.js';
+
+/** Of an in-tree version: the files of its package/ folder, and the archive that they make. */
+export interface Hosted {
+  files: Contents['files'];
+  archive: Uint8Array;
+}
 
 /** What the tree alone does not say of a plugin. */
 export interface FeedInputs {
   counts: Counts;
   pinsFor: (version: Version) => Pin[];
   notesFor: (version: Version) => string | undefined;
+  hostedFor?: (version: Version) => Hosted | undefined;
 }
 
 export const registryView = (settings: Settings): Record<string, string | undefined> => ({
@@ -26,7 +36,15 @@ export const registryView = (settings: Settings): Record<string, string | undefi
 
 const registryViews = new WeakMap<Settings, object>();
 
-export const DOCUMENT_NAMES = ['records', 'registry', 'updated_at', 'withdrawn', 'withdrawn_versions'];
+export const DOCUMENT_NAMES = [
+  'records',
+  'registry',
+  'categories',
+  'updated_at',
+  'changed_at',
+  'withdrawn',
+  'withdrawn_versions',
+];
 export const VERSION_NAMES = [
   'id',
   'version',
@@ -47,6 +65,7 @@ export const VERSION_NAMES = [
   'max_core_version',
   'below_core_version',
   'host_version',
+  'host_range',
   'api_version',
   'permissions',
   'dependencies',
@@ -55,6 +74,8 @@ export const VERSION_NAMES = [
   'notes',
   'packages',
   'package',
+  'in_tree',
+  'files',
   'verified',
   'deprecated',
   'downloads',
@@ -63,24 +84,33 @@ export const VERSION_NAMES = [
   'registry',
 ] as const;
 
-export type VersionView = Record<(typeof VERSION_NAMES)[number], unknown> & { latest: boolean; packages: object[] };
+export type VersionView = Record<(typeof VERSION_NAMES)[number], unknown> &
+  HostBounds & { id: string; version: string; latest: boolean; prerelease: boolean; packages: Pin[]; package?: Pin };
 
-/** The versions on offer that have a pin, newest first. A package that the registry hosts needs its address. */
+/** An in-tree package has no pin to carry its own values, so its entry does. */
+function hostedPin(pin: Pin, { entry }: Version, { url = '', host }: Settings): Pin {
+  const keys = Object.keys(host.package_extra ?? {});
+  const extra = keys.length > 0 && { extra: Object.fromEntries(keys.map((key) => [key, own(entry.extra, key)])) };
+  return { ...pin, url: url + pin.url, ...extra };
+}
+
+/** @param offered Ascending. The views come newest first. */
 export function versionViews(
   plugin: Plugin,
-  { counts, pinsFor, notesFor }: FeedInputs,
+  offered: readonly Version[],
+  { counts, pinsFor, notesFor, hostedFor }: FeedInputs,
   settings: Settings,
 ): VersionView[] {
   const { verified, deprecated } = listedAs(plugin);
   const { url: base, categories } = settings;
   const registry = registryViews.get(settings) ?? registryView(settings);
   registryViews.set(settings, registry);
-  const offered = notYanked(plugin.versions).filter((each) => isPinned(each) && (base !== undefined || !each.inTree));
   const latest = preferStable(offered);
-  return offered.reverse().map((each) => {
+  return offered.toReversed().map((each) => {
     const { entry, version } = each;
     const category = entry.category ?? 'other';
-    const packages = pinsFor(each).map((pin) => ({ ...pin, url: each.inTree ? `${base ?? ''}${pin.url}` : pin.url }));
+    const packages = each.inTree ? pinsFor(each).map((pin) => hostedPin(pin, each, settings)) : pinsFor(each);
+    const hosted = hostedFor?.(each);
     return {
       id: plugin.id,
       version,
@@ -101,6 +131,7 @@ export function versionViews(
       max_core_version: entry.max_core_version,
       below_core_version: entry.below_core_version,
       host_version: entry.host_version,
+      host_range: describeHostBounds(entry),
       api_version: entry.api_version,
       permissions: entry.permissions ?? [],
       dependencies: entry.dependencies,
@@ -109,6 +140,8 @@ export function versionViews(
       notes: notesFor(each),
       packages,
       package: packages.find(({ platform }) => platform === undefined),
+      in_tree: each.inTree,
+      files: hosted && [...hosted.files.keys()],
       verified,
       deprecated: deprecated?.reason,
       downloads: counts.downloads,

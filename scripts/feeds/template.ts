@@ -1,5 +1,7 @@
 /** A template is JSON in which every string is a JSONata expression. See docs/host-profiles.md. */
 import type Jsonata from 'jsonata';
+import { cargoToRange, rangeToCargo } from '../model/version/cargo-range.js';
+import { toComparators } from '../model/version/version.js';
 import type { JsonPath } from '../util/findings/finding.js';
 import { lazyLibrary } from '../util/lazy-library.js';
 import { isRecord, own, withoutUndefined } from '../util/plain-data.js';
@@ -25,6 +27,9 @@ const FORBIDDEN = /\$(eval|now|millis|random|shuffle)\b/;
 const PLAIN_PATH = /^(?!(true|false|null|and|or|in)$)[a-z_]\w*(\.[a-z_]\w*)*$/i;
 const PLAIN_TEXT = /^'([^'\\]*)'$/;
 
+/** What expressions can call besides JSONata's own. Each gives nothing for what is no text. */
+const FUNCTIONS = { toCargo: rangeToCargo, fromCargo: cargoToRange, toComparators };
+
 const reasonOf = (error: unknown): string =>
   isRecord(error) && typeof error.message === 'string' ? error.message : String(error);
 
@@ -32,6 +37,8 @@ function compileInFull(text: string, at: JsonPath): Evaluate {
   let expression: Jsonata.Expression;
   try {
     expression = jsonata()(text);
+    for (const [name, call] of Object.entries(FUNCTIONS))
+      expression.registerFunction(name, (value: unknown) => (typeof value === 'string' ? call(value) : undefined));
   } catch (error) {
     throw new ExpressionError(
       `${reasonOf(error)}, at character ${String((error as Jsonata.JsonataError).position)}`,
@@ -102,11 +109,24 @@ function compileLoop(
   };
 }
 
+/** `{ "$merge": [templates], "$without": [keys] }`. A key keeps its first place, and takes its last value. */
+function compileMerge({ $merge: parts, $without: without }: Record<string, unknown>, at: JsonPath): Evaluate {
+  const objects = compileTemplate(asList(parts), [...at, '$merge']);
+  return async (input, bindings) => {
+    const pairs = asList(await objects(input, bindings))
+      .flat()
+      .filter(isRecord)
+      .flatMap((each) => Object.entries(each));
+    return Object.fromEntries(pairs.filter(([key]) => !asList(without).includes(key)));
+  };
+}
+
 /** Throws an ExpressionError for one that cannot be parsed. A key whose value is undefined is left out. */
 export function compileTemplate(template: unknown, at: JsonPath): Evaluate {
   if (typeof template === 'string') return compileExpression(template, at);
   if (typeof template !== 'object' || template === null) return () => template;
   if ('$each' in template) return compileLoop(template, at);
+  if ('$merge' in template) return compileMerge(template, at);
   const isList = Array.isArray(template);
   const keys = Object.keys(template);
   const parts = Object.entries(template).map(([key, inner]) =>

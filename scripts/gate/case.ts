@@ -40,6 +40,8 @@ export interface PackageFacts {
   /** Absent means any. */
   platform?: string;
   nativeFiles: string[];
+  /** What it makes the app fetch or install besides. */
+  bringsIn: string[];
   /** Absent where code is not read. */
   code?: CodeReading;
   /** Of the archive, and of its files. */

@@ -52,6 +52,8 @@ export function needsInspection(change: PluginChange, { version, entry, inTree }
     each.distribution?.url,
     each.permissions?.toSorted() ?? [],
     each.dependencies ?? {},
+    // Until a version is pinned, its `extra` may still come to name something that the app fetches.
+    isPinned(prior) || each.extra,
   ];
   return inTree !== prior.inTree || differs(claims(entry), claims(prior.entry));
 }

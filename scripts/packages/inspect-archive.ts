@@ -3,7 +3,7 @@ import type { Archive } from './archive/archive-file.js';
 import { contentsOfArchive, type KeepBytes } from './archive/contents.js';
 import { type InspectOptions, keepCode, withCode } from './inspect-code.js';
 import { inspectContents, type Inspection } from './inspect-contents.js';
-import { mayBeManifest } from './manifest/find-manifest.js';
+import { mayBeLookedInto, mayBeManifest } from './manifest/find-manifest.js';
 
 /** Opens an archive as its host would. Throws a Failure for one that the host would refuse. */
 export async function inspectArchive(
@@ -13,7 +13,7 @@ export async function inspectArchive(
 ): Promise<Inspection> {
   const { settings, keep } = inspector;
   const { host, limits } = settings;
-  let [manifests, readmes] = [0, 0];
+  let [manifests, readmes, others] = [0, 0, 0];
   // Any top folder could be a wrapper, so without a count a package could make us keep thousands of "manifests".
   const isManifest: KeepBytes = (path, size) =>
     size <= limits.manifest_bytes &&
@@ -23,6 +23,7 @@ export async function inspectArchive(
   const contents = await contentsOfArchive(archive, limits, (path, size) => {
     const isWanted =
       isManifest(path, size) ||
+      (size <= limits.manifest_bytes && mayBeLookedInto(path, host) && others++ < 100) ||
       (mayBeReadme(path, size) && (!path.includes('/') || readmes++ < 4)) ||
       (keep?.(path, size) ?? false);
     if (!isWanted) onlyForCode.add(path);

@@ -2,15 +2,18 @@ import type { HostProfile, Settings } from '../model/config/settings.js';
 import type { CodeReading } from '../model/package/abilities.js';
 import type { Contents } from '../model/package/contents.js';
 import { isLitter, isReceiptPath } from '../model/package/file-names.js';
-import { findWrapper, rootMarkers } from '../model/package/wrapper-folder.js';
+import { findWrapper, rootMarkers, wrapperFor } from '../model/package/wrapper-folder.js';
 import { sameId } from '../model/plugin/allowed-ids.js';
 import { type Entry, versionKeyOf, versionOf } from '../model/plugin/entry.js';
 import { uncovered } from '../model/plugin/permissions.js';
 import { Failure, type Finding, finding, refusal } from '../util/findings/finding.js';
 import { differs, own, unique } from '../util/plain-data.js';
 import { matchesPattern, quote, quoteAll } from '../util/text.js';
+import { broughtInByPackage } from './manifest/brings-in.js';
 import { findManifest } from './manifest/find-manifest.js';
+import { loadFaults, missingFile } from './manifest/load-checks.js';
 import type { Manifest } from './manifest/read-manifest.js';
+import { checkPackageExtra } from './package-extra.js';
 
 /** A package as its host sees it. */
 export interface Inspection {
@@ -26,6 +29,10 @@ export interface Inspection {
   /** Those of the manifest, and those that the host grants for a kind of file. */
   permissions: string[];
   nativeFiles: string[];
+  /** What would keep the app from loading it. `compareWithEntry` reports these. */
+  faults: Finding[];
+  /** What it makes the app fetch or install besides. */
+  bringsIn: string[];
   /** Only where the caller asked for it. */
   code?: CodeReading;
 }
@@ -53,8 +60,8 @@ export function inspectContents(contents: Contents, settings: Settings, platform
   if (host.wrapper_folder === 'id' && !wrapper)
     throw refusal(
       'archive-wrapped',
-      `${host.title} wants everything inside one folder, whose name is the plugin's id.`,
-      'Zip the folder itself, with nothing beside it. `plugdex pack` does that.',
+      `${host.title} wants everything inside one folder, whose name is ${host.wrapper_name ?? "the plugin's id"}.`,
+      'Pack the folder itself, with nothing beside it. `plugdex pack` does that.',
     );
   if (wrapper && !host.wrapper_folder) {
     const hint = "Pack the folder's contents, not the folder: `npx plugdex pack FOLDER --out plugin.zip` does that.";
@@ -76,7 +83,7 @@ export function inspectContents(contents: Contents, settings: Settings, platform
       'Leave it out of the package.',
     );
   const manifest = findManifest(files, settings);
-  const id = host.wrapper_folder === 'id' ? wrapper.slice(0, -1) : manifest?.id;
+  const id = host.wrapper_folder === 'id' && !host.wrapper_name ? wrapper.slice(0, -1) : manifest?.id;
 
   const library = host.native_library ? own(LIBRARY_PATTERNS, platform?.split('-')[0] ?? '') : undefined;
   const missing = [
@@ -119,24 +126,30 @@ export function inspectContents(contents: Contents, settings: Settings, platform
     manifest,
     warnings: [...(contents.warnings ?? []), ...(manifest?.warnings ?? [])],
     permissions: unique([...(manifest?.permissions ?? []), ...implied.map(([name]) => name)]),
+    faults: loadFaults(paths, manifest, host),
+    bringsIn: broughtInByPackage(files, manifest, settings),
     nativeFiles: nativeFiles.map(([path]) => path),
   };
 }
 
-const missingFile = (name: string): Finding =>
-  finding(
-    'package-file-missing',
-    `The package has no ${quote(name)}, which the app needs.`,
-    'Build the plugin before packing it, and check the name and its case.',
-  );
-
 /** A package must be the plugin and version that its entry says, and ask for no more. */
 export function compareWithEntry(
-  { id: packedId, manifest, permissions, files }: Inspection,
+  inspection: Inspection,
   entry: Entry,
   host: HostProfile,
+  platform?: string,
 ): Finding[] {
-  const findings: Finding[] = [];
+  const { id: packedId, manifest, permissions, files, wrapper, faults } = inspection;
+  const findings = [...faults, ...checkPackageExtra(inspection, entry, platform, host)];
+  const wanted = wrapperFor(entry.id, versionOf(entry), host);
+  if (host.wrapper_folder === 'id' && host.wrapper_name && wrapper !== wanted)
+    findings.push(
+      finding(
+        'archive-wrapped',
+        `The package's folder is ${quote(wrapper)}, but ${host.title} wants ${quote(wanted)}.`,
+        'Rename it. `plugdex pack` does that.',
+      ),
+    );
   const mismatch = (key: string, what: string, listed: unknown, packed: unknown): void => {
     const message = `The entry's ${what} is ${quote(listed)}, but the package's ${manifest?.file ?? ''} says ${quote(packed)}.`;
     findings.push(

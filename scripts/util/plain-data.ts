@@ -21,6 +21,11 @@ export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<
   return groups;
 }
 
+export const mapValues = <From, To>(
+  record: Readonly<Record<string, From>>,
+  map: (value: From, key: string) => To,
+): Record<string, To> => Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
+
 export function withoutUndefined<T extends object>(value: T): T {
   // Copying key by key would turn a key named __proto__ into a prototype.
   const copy = { ...value };

@@ -33,11 +33,20 @@ jobs:
             exit 1
           fi
           npm install --prefix "$RUNNER_TEMP/plugdex" --no-audit --no-fund "$PLUGDEX"
+{{^built}}
       # If the plugin has to be compiled, do that here.
+{{/built}}
+{{#built}}
+      - name: Compile
+        run: |
+{{#build}}
+          {{command}}
+{{/build}}
+{{/built}}
       - name: Pack and check
         run: |
           PATH="$RUNNER_TEMP/plugdex/node_modules/.bin:$PATH"
-          plugdex pack . --out "$ASSET"{{idFlag}} --format github
+          plugdex pack {{folder}} --out "$ASSET"{{idFlag}} --format github
           plugdex check "$ASSET" --tag "$TAG"{{idFlag}} --format github
       - name: Attach
         env:
@@ -45,7 +54,10 @@ jobs:
         # An asset that is already there is not replaced: a registry may have pinned it.
         run: |
           if gh release view "$TAG" >/dev/null 2>&1; then
-            gh release upload "$TAG" "$ASSET"
+            gh release upload "$TAG" "$ASSET" || {
+              echo "::error::$TAG already has a release, and $ASSET could not be attached. A published release that is immutable takes nothing more. Raise the version, push its tag, and let this workflow publish it."
+              exit 1
+            }
           else
             case "$TAG" in *-*) kind=--prerelease ;; *) kind= ;; esac
             gh release create "$TAG" "$ASSET" --verify-tag --generate-notes $kind

@@ -105,7 +105,7 @@ test('Blender, with a build for each platform and an older line', async () => {
   ).toEqual([
     ['2.0.0', ['linux-x64'], { files: 'To save notes' }],
     ['2.0.0', ['windows-x64'], { files: 'To save notes' }],
-    ['1.0.0', ['linux-x64', 'macos-arm64'], undefined],
+    ['1.0.0', ['macos-arm64'], undefined],
   ]);
 });
 

@@ -12,9 +12,13 @@ export interface PackageOpener {
   open(plugin: Plugin, version: Version): Promise<InspectedPackage[] | Unknown>;
 }
 
-const toFacts = ({ pin, inspection: { nativeFiles, files, manifest, code } }: InspectedPackage): PackageFacts => ({
+const toFacts = ({
+  pin,
+  inspection: { nativeFiles, bringsIn, files, manifest, code },
+}: InspectedPackage): PackageFacts => ({
   platform: pin.platform,
   nativeFiles,
+  bringsIn,
   code,
   hashes: [pin.sha256, hashOfFiles(files)],
   namesVersion: manifest?.version !== undefined,
@@ -38,9 +42,12 @@ export async function packagesOf(
   }
   const fresh = touchedVersions(change).filter((each) => getsPackages(change, each));
   for (const version of fresh) for (const each of withdrawnToOpen(change, await open(version))) await open(each);
-  for (const { from, to } of settings.host.native_library ? [] : stepsToOpen(change, plugins)) {
+  for (const { from, to } of settings.host.native_library && !settings.host.brings_in
+    ? []
+    : stepsToOpen(change, plugins)) {
     const opened = isPinned(to) || fresh.includes(to) ? await open(to) : [];
-    if (from && isPinned(from) && opened.some(({ nativeFiles }) => nativeFiles.length > 0)) await open(from);
+    if (from && isPinned(from) && opened.some(({ nativeFiles, bringsIn }) => nativeFiles.length + bringsIn.length > 0))
+      await open(from);
   }
   for (const to of settings.codeCheck === 'hold' ? fresh : []) {
     const hasCode = openedPackages({ packages }, to).some(

@@ -1,6 +1,8 @@
 /** Reach: no install gets more than the version before it had, on any platform, unless a person has seen it. */
+import { packageFor } from '../../model/package/package-for.js';
 import { uncovered } from '../../model/plugin/permissions.js';
 import { isPinned } from '../../model/plugin/plugin.js';
+import { broughtInByEntry } from '../../packages/manifest/brings-in.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { groupBy, own, unique } from '../../util/plain-data.js';
 import { quote, quoteAll } from '../../util/text.js';
@@ -14,12 +16,10 @@ interface Gain {
   detail?: string;
 }
 
-/** The packages that people on a platform had. For a package that is for any, that is all of them. */
+/** The package that people on a platform had, if any. */
 export function servedOn<T extends { platform?: string }>(platform: string | undefined, packages: readonly T[]): T[] {
-  const forAny = packages.filter((each) => each.platform === undefined);
-  if (platform === undefined) return forAny;
-  const exact = packages.filter((each) => each.platform === platform);
-  return exact.length > 0 ? exact : forAny;
+  const served = packageFor(packages, platform);
+  return served ? [served] : [];
 }
 
 function nativeGains({ from, to }: Step, facts: PluginFacts): Gain[] {
@@ -38,6 +38,21 @@ function nativeGains({ from, to }: Step, facts: PluginFacts): Gain[] {
     }));
 }
 
+/** What the app would fetch or install by itself, from outside the pin. */
+function broughtInGains({ from, to }: Step, facts: PluginFacts): Gain[] {
+  if (from && isPinned(from) && keyOf(from) === keyOf(to)) return [];
+  const { host } = facts.settings;
+  const earlier = from && isPinned(from) ? openedPackages(facts, from) : [];
+  const approved = from ? broughtInByEntry(from.entry, host) : [];
+  const byPackage = openedPackages(facts, to).flatMap(({ platform, bringsIn }) =>
+    bringsIn.filter((each) => !servedOn(platform, earlier).some((had) => had.bringsIn.includes(each))),
+  );
+  const byEntry = broughtInByEntry(to.entry, host).filter(
+    (each) => !approved.includes(each) && !earlier.some((had) => had.bringsIn.includes(each)),
+  );
+  return unique([...byEntry, ...byPackage]).map((each) => ({ code: 'dependency-added', what: quote(each) }));
+}
+
 const permissionGains = ({ from, to }: Step): Gain[] =>
   uncovered(to.entry.permissions, from?.entry.permissions).map((each) => ({
     code: 'permissions-widened',
@@ -52,7 +67,9 @@ function dependencyGains(step: Step, facts: PluginFacts): Gain[] {
     const id = quote(inner.to.entry.id);
     if (!inner.from) return [id];
     const isUnread = isUnknown(facts.packages.get(keyOf(inner.to))) && !inner.to.entry.yanked;
-    const gained = [...permissionGains(inner), ...nativeGains(inner, facts)].map(({ what }) => what);
+    const gained = [...permissionGains(inner), ...nativeGains(inner, facts), ...broughtInGains(inner, facts)].map(
+      ({ what }) => what,
+    );
     return [...gained, ...(isUnread ? ['a package that could not be read'] : [])].map((what) => `${id} with ${what}`);
   });
   return unique([...named.map(quote), ...indirect]).map((what) => ({ code: 'dependency-added', what }));
@@ -61,6 +78,7 @@ function dependencyGains(step: Step, facts: PluginFacts): Gain[] {
 const gainsOf = (step: Step, facts: PluginFacts): Gain[] => [
   ...permissionGains(step),
   ...dependencyGains(step, facts),
+  ...broughtInGains(step, facts),
   ...nativeGains(step, facts),
 ];
 

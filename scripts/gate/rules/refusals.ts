@@ -1,4 +1,5 @@
 /** Refusals: published bytes never change, and what was withdrawn, deleted or declined does not come back unseen. */
+import { fixedExtraKeys } from '../../model/config/settings.js';
 import { type Entry, INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
 import { entryFile, findVersion, isPinned, isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
 import { parseAssetUrl } from '../../model/plugin/repository.js';
@@ -20,7 +21,7 @@ import { getsPackages, type PluginChange } from '../plugin-change.js';
 
 const sortedPins = (entry: Entry): string[] =>
   pinsOf(entry)
-    .map(({ url, sha256, platform }) => JSON.stringify([url, sha256, platform]))
+    .map(({ url, sha256, platform, extra }) => JSON.stringify([url, sha256, platform, extra]))
     .sort();
 
 const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
@@ -42,7 +43,8 @@ export const publishedBytes = eachVersion(({ version, prior, change, facts }) =>
     ...(differs(entry.permissions?.toSorted() ?? [], prior.entry.permissions?.toSorted() ?? [])
       ? [changed('permissions', 'permissions')]
       : []),
-    ...(facts.settings.host.pinned_extra ?? [])
+    ...(differs(entry.executable, prior.entry.executable) ? [changed('modes', 'executable')] : []),
+    ...fixedExtraKeys(facts.settings.host)
       .filter((key) => differs(own(entry.extra, key), own(prior.entry.extra, key)))
       .map((key) => changed(`"extra.${key}"`, 'extra')),
     ...(differs(copyOf(entry), copyOf(prior.entry)) ? [changed('origin', 'copied_from')] : []),

@@ -1,15 +1,15 @@
 /** An author's folder as the archive that would be released. */
-import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, posix, relative, sep } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
+import { archiveKindOf } from '../../model/package/archive-kind.js';
 import type { Contents } from '../../model/package/contents.js';
-import { pack } from '../../packages/archive/pack-zip.js';
+import { lastSegment } from '../../model/plugin/folder-names.js';
+import { pack } from '../../packages/archive/pack.js';
 import { folderAsPackage } from '../../packages/in-tree.js';
-import { findManifest } from '../../packages/manifest/find-manifest.js';
+import type { Manifest } from '../../packages/manifest/read-manifest.js';
 import { ignoredWarning, readLocalFolder } from '../../registry/write/local-folder.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
 import { matchesPattern, quoteAll } from '../../util/text.js';
 import { assetNameFor, rememberedId } from './choose-host.js';
 
@@ -20,20 +20,22 @@ export interface FolderOptions {
   include?: string[];
 }
 
-function formatFor(name: string, { archives = ['zip', 'tar.gz'] }: HostProfile): Contents['format'] {
+function formatFor(name: string, host: HostProfile): Contents['format'] {
   if (/\.(tar\.gz|tgz)$/i.test(name)) return 'tar.gz';
-  return /\.tar$/i.test(name)
-    ? 'tar'
-    : /\.zip$/i.test(name) || archives.includes('zip')
-      ? 'zip'
-      : (archives[0] ?? 'zip');
+  return /\.tar$/i.test(name) ? 'tar' : /\.zip$/i.test(name) ? 'zip' : archiveKindOf(host);
 }
 
-/** Packages from earlier runs, which would otherwise end up inside the next. */
-const earlierPackages = (folder: string, { assets }: HostProfile): string[] =>
-  (unlessMissing(() => readdirSync(folder)) ?? []).filter((name) =>
-    assets.some(({ patterns }) => patterns.some((pattern) => matchesPattern(name.toLowerCase(), pattern))),
+/** A package from an earlier run: an archive at the top, beside the new one, or named for the plugin and a version. */
+function isEarlierPackage(name: string, id: string, outName: string, { assets }: HostProfile): boolean {
+  const base = lastSegment(name).toLowerCase();
+  const isNamedForIt = base.startsWith(id.toLowerCase()) && /^[-_.]v?\d/.test(base.slice(id.length));
+  const isBesideIt = posix.dirname(name) === posix.dirname(outName);
+  return (
+    (isBesideIt && /\.(zip|tar|tgz|tar\.gz)$/.test(base) && posix.extname(name) === posix.extname(outName)) ||
+    ((isNamedForIt || isBesideIt || !name.includes('/')) &&
+      assets.some(({ patterns }) => patterns.some((pattern) => matchesPattern(base, pattern))))
   );
+}
 
 /** @param out Where the archive will go. Its ending decides the format. */
 export async function archiveOfFolder(
@@ -43,23 +45,18 @@ export async function archiveOfFolder(
   out = '',
 ): Promise<{ archive: Buffer; warnings: Finding[] }> {
   const id = given ?? rememberedId(folder);
-  const earlier = earlierPackages(folder, settings.host).filter((name) => !include.includes(name));
-  const except = [out, ...earlier.map((name) => join(folder, name))];
-  const read = readLocalFolder(folder, settings, { include, except });
+  const outName = out && relative(folder, out).split(sep).join('/');
+  const passedOver: string[] = [];
+  const isExcepted = (name: string, manifest?: Manifest): boolean => {
+    const own = id ?? manifest?.id ?? basename(folder);
+    const isEarlier =
+      name === outName || (!include.includes(name) && isEarlierPackage(name, own, outName, settings.host));
+    if (isEarlier && name !== outName && name !== assetNameFor(settings.host, own)) passedOver.push(name);
+    return isEarlier;
+  };
+  const read = readLocalFolder(folder, settings, { include, isExcepted });
   const contents = folderAsPackage(read.contents, basename(folder), settings, id);
-  const format = formatFor(out, settings.host);
-  const archive =
-    format === 'zip'
-      ? await pack(contents)
-      : (await import('../../packages/archive/pack-tar.js')).packTar(contents, format === 'tar.gz');
-  const expected = [
-    out,
-    join(
-      folder,
-      assetNameFor(settings.host, id ?? findManifest(read.contents.files, settings)?.id ?? basename(folder)) ?? '',
-    ),
-  ];
-  const passedOver = earlier.filter((name) => !expected.includes(join(folder, name)));
+  const archive = await pack({ ...contents, format: formatFor(out, settings.host) });
   const message = `${quoteAll(passedOver, 5)} looks like a package itself, and is left out.`;
   return {
     archive,

@@ -4,13 +4,13 @@ import { checkRecordsOf } from '../../feeds/check-records.js';
 import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import type { Pin } from '../../model/plugin/entry.js';
 import { newVersion } from '../../model/plugin/plugin.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
 import { compareWithEntry, type Inspection } from '../../packages/inspect-contents.js';
+import { missingPackageExtra, withPackageExtra } from '../../packages/package-extra.js';
 import { checkEntry } from '../../registry/checks/entry.js';
 import { withPackageFacts } from '../../registry/write/carry-over.js';
 import { fitListing, unusedListing } from '../../registry/write/listing.js';
@@ -78,15 +78,29 @@ function tagFindings(tag: string | undefined, { manifest }: Inspection, { versio
   ];
 }
 
-async function entryFindings(entry: Entry, pin: Pin, settings: Settings): Promise<Finding[]> {
+async function entryFindings(
+  entry: Entry,
+  { pin, inspection }: InspectedPackage,
+  settings: Settings,
+): Promise<Finding[]> {
   const found: Finding[] = [];
   checkEntry(entry, '', settings, found);
   const isOurs = ({ at = [] }: Finding): boolean =>
     DECIDED_BY_PACKAGE.test(String(at[0])) || (at[0] === 'extra' && settings.host.manifest?.extra !== undefined);
   const findings = unplaced(found.filter(isOurs));
   if (hasErrors(findings)) return findings;
-  const version = newVersion('', { ...entry, packages: [{ ...pin, size: pin.size ?? 0 }] });
-  return [...findings, ...(await checkRecordsOf({ id: entry.id, path: '' }, version, settings))];
+  const pinned = withPackageExtra({ ...entry, packages: [pin] }, [{ pin, inspection }], undefined, settings.host);
+  const open = missingPackageExtra(pinned, settings.host).map(({ key, description }) =>
+    finding(
+      'feed-advice',
+      `The package does not show which file is "${key}". ${description}`,
+      '`plugdex add` will ask for it.',
+    ),
+  );
+  return [
+    ...findings,
+    ...(open.length > 0 ? open : await checkRecordsOf({ id: entry.id, path: '' }, newVersion('', pinned), settings)),
+  ];
 }
 
 /** Throws a Failure for a package that the app could not open. */
@@ -111,7 +125,7 @@ export async function judgePackage(archive: Buffer, settings: Settings, naming: 
     ...unusedListing(inspection, settings),
     ...tagFindings(naming.tag, inspection, host),
   ];
-  if (!id || !version) return { pin, inspection, findings };
+  if (!id || !version) return { pin, inspection, findings: [...findings, ...inspection.faults] };
 
   const { listing } = fitListing(inspection.manifest ?? {}, settings);
   const standIn = {
@@ -121,6 +135,9 @@ export async function judgePackage(archive: Buffer, settings: Settings, naming: 
     repository: 'https://github.com/owner/plugin',
   };
   const entry = withPackageFacts({ ...standIn, ...listing, id, latest_version: version }, inspection, host);
-  findings.push(...compareWithEntry(inspection, entry, host), ...(await entryFindings(entry, pin, settings)));
+  findings.push(
+    ...compareWithEntry(inspection, entry, host),
+    ...(await entryFindings(entry, { pin, inspection }, settings)),
+  );
   return { pin, inspection, entry, findings };
 }

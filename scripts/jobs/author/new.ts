@@ -21,7 +21,7 @@ import { type Ask, checkerFor, Interview } from '../submit/index.js';
 import { assetNameFor, type HostChoice, REMEMBERED_RULES, settingsFor } from './choose-host.js';
 import { starterOf, type StarterValues } from './starter.js';
 
-export interface NewOptions extends HostChoice, Partial<Omit<StarterValues, 'version'>> {
+export interface NewOptions extends HostChoice, Partial<Omit<StarterValues, 'version' | 'email'>> {
   folder: string;
   /** A registry's rules, in place of `host`. */
   settings?: Settings;
@@ -74,7 +74,9 @@ async function settleValues(options: NewOptions, settings: Settings): Promise<St
   interview.finish();
   const why = whyNotPortable(id);
   if (why) throw misuse(`${quote(id)} cannot be a plugin's id: ${why}.`, 'Choose another with --id.');
-  return { id, name, author, description, version: FIRST_VERSION };
+  const email =
+    /^[\w.+-]+@[\w.-]+$/.exec(askGit(options.root ?? '.', 'config', 'user.email') ?? '')?.[0] ?? 'you@example.com';
+  return { id, name, author, email, description, version: FIRST_VERSION };
 }
 
 function specifierOf({ plugdex, folder }: NewOptions): string {
@@ -85,7 +87,16 @@ function specifierOf({ plugdex, folder }: NewOptions): string {
   return plugdex ?? (/^(git\+|github:|https:)[^'\s{}]+$/.test(specifier) ? specifier : '');
 }
 
-function repositoryFiles(values: Record<string, string>, host: HostProfile): [string, string][] {
+/** For a plugin that has to be compiled: how, and where its files then are. */
+function buildValues(
+  { starter_build: build }: HostProfile,
+  values: StarterValues,
+): { build: { command: string }[]; built: string; folder: string } {
+  const commands = build?.commands.map((each) => ({ command: fillPlaceholders(each, values) })) ?? [];
+  return { build: commands, built: build?.folder ?? '', folder: build?.folder ?? '.' };
+}
+
+function repositoryFiles(values: Record<string, unknown>, host: HostProfile): [string, string][] {
   const template = (name: string): string =>
     fillPlaceholders(readFileSync(bundled('templates', 'plugin', name), 'utf8'), values);
   const workflow: [string, string][] = values.asset ? [['.github/workflows/release.yml', template('release.yml')]] : [];
@@ -121,6 +132,7 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
         plugdex,
         asset: asset ?? '',
         host: host.title,
+        ...buildValues(host, values),
         idFlag: host.manifest?.fields.id ? '' : ` --id ${values.id}`,
       },
       host,
@@ -136,11 +148,13 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
   const naming = host.manifest ? '' : ` --id ${values.id} --version ${values.version}`;
   const next = [
     host.package_help,
-    '`plugdex check .` in the folder says whether a registry would take it.',
+    host.starter_build && 'README.md says how to compile it.',
+    `\`plugdex check ${host.starter_build?.folder ?? '.'}\` in the folder says whether a registry would take it.`,
     asset &&
       plugdex === '' &&
       "On GitHub, set the repository's variable PLUGDEX to where `npm install` gets Plugdex, such as a git URL.",
-    asset && `Push the tag v${values.version}, and the workflow makes the release.`,
+    asset &&
+      `Push the tag v${values.version}, and the workflow makes the release. Do not publish one in the browser first.`,
     `Then list it, in a clone of the registry: \`plugdex add ${asset ? 'OWNER/REPO' : `--from FOLDER${naming}`}\`.`,
   ].filter((step) => typeof step === 'string');
   const kept = paths.filter((path) => !created.includes(path));

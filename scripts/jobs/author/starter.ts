@@ -8,7 +8,7 @@ import { isRecord, isStringList, own, toJsonFile } from '../../util/plain-data.j
 import { quote } from '../../util/text.js';
 
 /** A new plugin's own files, from its host's profile. */
-export type StarterValues = Record<'id' | 'name' | 'author' | 'description' | 'version', string>;
+export type StarterValues = Record<'id' | 'name' | 'author' | 'email' | 'description' | 'version', string>;
 
 function filledJson(template: unknown, values: Record<string, string>): unknown {
   if (typeof template === 'string') return fillPlaceholders(template, values);
@@ -21,7 +21,7 @@ function filledJson(template: unknown, values: Record<string, string>): unknown 
 function nested(fields: ManifestProfile['fields'], values: StarterValues): Record<string, unknown> {
   const data: Record<string, unknown> = {};
   for (const [field, value] of Object.entries(values)) {
-    const keys = fields[field as keyof StarterValues]?.[0]?.split('.') ?? [];
+    const keys = fields[field as keyof typeof fields]?.[0]?.split('.') ?? [];
     const last = keys.pop();
     if (last === undefined || keys.includes('__proto__')) continue;
     const table = keys.reduce((outer, key) => (outer[key] = own(outer, key) ?? {}) as Record<string, unknown>, data);
@@ -49,10 +49,10 @@ async function plainManifest(profile: ManifestProfile, values: StarterValues): P
 }
 
 export async function starterOf({ starter, manifest }: HostProfile, given: StarterValues): Promise<[string, string][]> {
-  // A JSON string is also one in JavaScript, Python and TOML.
-  const quoted = Object.entries(given).map(([key, value]): [string, string] => [
-    `${key}_quoted`,
-    JSON.stringify(value),
+  // A JSON string is also one in JavaScript, Python, C#, Lua, Lisp, TOML and YAML.
+  const quoted = Object.entries(given).flatMap(([key, value]): [string, string][] => [
+    [`${key}_quoted`, JSON.stringify(value)],
+    [`${key}_ini`, value.replaceAll('%', '%%').replace(/\s+/g, ' ')],
   ]);
   const values = { ...given, ...Object.fromEntries(quoted) };
   const files = starter

@@ -1,22 +1,25 @@
 /** An import that a profile declares. */
+import { textsIn } from '../../feeds/declared-feed.js';
 import { asList, compileTemplate, ExpressionError, isTrue } from '../../feeds/template.js';
 import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { CHECKSUMS, checksumsIn, type Pin, writtenPin } from '../../model/plugin/entry.js';
-import { parseRepository, repositoryUrl } from '../../model/plugin/repository.js';
+import { parseRepository, repositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { encodePath } from '../../model/published/v1.js';
 import { fitListing, LISTING_KEYS } from '../../registry/write/listing.js';
-import { findingsOf, refusal } from '../../util/findings/finding.js';
+import { findingsOf, misuse, refusal } from '../../util/findings/finding.js';
 import { nameOf } from '../../util/formats/json-schema.js';
 import { isRecord, memoize, unique, withoutUndefined } from '../../util/plain-data.js';
-import { quote } from '../../util/text.js';
+import { quote, quoteAll } from '../../util/text.js';
 import type { ImportFile } from './import-file.js';
-import type { Imported, Item } from './importer.js';
+import type { Imported, Item, Remark } from './imported.js';
+import { timeIn, versionIn, wholeNumberIn } from './real-values.js';
 
 export type ImportProfile = NonNullable<HostProfile['imports']>[number];
 
 const SHORTEST_DESCRIPTION = 10;
+const BOUNDS = ['min_core_version', 'max_core_version', 'below_core_version', 'api_version'];
 
 async function evaluate(
   template: unknown,
@@ -44,37 +47,107 @@ const compiled = memoize((text) => {
 export const recognises = async ({ when }: ImportProfile, { data }: ImportFile): Promise<boolean> =>
   isTrue(await evaluate(when, 'when', data).catch((error: unknown) => void findingsOf(error)));
 
+export const furtherFilesOf = async (
+  { further_files: further }: ImportProfile,
+  { data }: ImportFile,
+): Promise<unknown[]> => asList(await evaluate(further, 'further_files', data));
+
+export const KEEP_IN_EXTRA =
+  'If the app needs it, copy the profile, and have its import and its feed carry it in "extra".';
+
 /** The keys that have a value, and that no expression names. */
-export function unreadKeys(value: unknown, profile: ImportProfile): string[] {
-  const textsOf = (template: unknown): string[] =>
-    typeof template === 'object' && template !== null ? Object.values(template).flatMap(textsOf) : [String(template)];
+function unreadKeys(value: unknown, profile: ImportProfile): string[] {
   const words = new Set(
-    textsOf({ ...profile, name: '' })
+    textsIn({ ...profile, name: '' })
       .flatMap((text) => [text, ...(text.match(/`[^`]+`|[\w@]+/g) ?? [])])
       .map((word) => word.replaceAll('`', '')),
   );
   const hasValue = (inner: unknown): boolean => inner === 0 || inner === false || isTrue(inner);
-  return isRecord(value) ? Object.keys(value).filter((key) => hasValue(value[key]) && !words.has(key)) : [];
+  const isRead = (key: string): boolean => words.has(key) || profile.ignore?.includes('*') === true;
+  return isRecord(value) ? Object.keys(value).filter((key) => hasValue(value[key]) && !isRead(key)) : [];
+}
+
+/** In a map by id no expression names a key, so one counts as read if it gives a record all by itself. */
+export async function unreadKeysOfFile({ data }: ImportFile, profile: ImportProfile): Promise<string[]> {
+  const recordsIn = (file: unknown): Promise<unknown[]> =>
+    evaluate(profile.records, 'records', file).then(asList, (error: unknown) => (findingsOf(error), []));
+  // A file that is itself the record has its keys named with that.
+  if (profile.records === '$' || !isRecord(data)) return [];
+  const unread: string[] = [];
+  for (const key of unreadKeys(data, profile))
+    if (key !== 'categories' && (await recordsIn({ [key]: data[key] })).filter(isRecord).length === 0) unread.push(key);
+  return unread;
 }
 
 const withoutEmpty = (value: unknown): Record<string, unknown> =>
   Object.fromEntries(
     Object.entries(isRecord(value) ? value : {}).filter(([, inner]) => inner !== null && inner !== ''),
   );
-
 const textIn = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
-const countIn = (value: unknown): number =>
-  Number.isSafeInteger(Number(value)) && Number(value) > 0 ? Number(value) : 0;
 
-/** Without a SHA-256 and a size it is only an address, which `pin` completes and checks against the other hashes. */
-function pinFields(given: Record<string, unknown>): Partial<Entry> {
-  const { url, sha256, size, platform } = given as Partial<Pin>;
-  if (url === undefined) return {};
-  const checksums = checksumsIn(Object.fromEntries(CHECKSUMS.map((kind) => [kind, textIn(given[kind])])));
-  if (sha256 !== undefined && size !== undefined)
-    return { packages: [writtenPin({ url, sha256, size: Number(given.size), platform, ...checksums })] };
-  const known = withoutUndefined({ sha256, ...checksums });
-  return { distribution: withoutUndefined({ url, checksums: isTrue(known) ? known : undefined }) };
+/** Reads a value that may be written in many ways. One that cannot be read costs itself, and not its record. */
+function lenient<T>(
+  value: unknown,
+  read: (value: unknown) => T | undefined,
+  what: string,
+  remarks: Remark[],
+): T | undefined {
+  const result = isTrue(value) ? read(value) : undefined;
+  if (isTrue(value) && result === undefined)
+    remarks.push({
+      message: `${quote(value)} cannot be read as ${what} without guessing, and is left out.`,
+      hint: 'Write it plainly in the file, as in 1234 or 2024-05-15, and import that again.',
+    });
+  return result;
+}
+
+/** A record's packages. One with no SHA-256 is only an address, which `pin` completes and checks against the other hashes. */
+function pinFields(
+  given: readonly Record<string, unknown>[],
+  { base }: Destination,
+  remarks: Remark[],
+): Partial<Entry> {
+  const pins = given
+    .filter(({ url }) => url !== undefined)
+    .flatMap((each) => {
+      if (typeof each.url !== 'string' || !URL.canParse(each.url, base))
+        throw refusal(
+          'field-invalid',
+          `Its package's address is ${quote(each.url)}, which is not a full one.`,
+          'Pass --base-url with the address that the file was served from.',
+        );
+      const extra = withoutEmpty(each.extra);
+      const pin = {
+        url: URL.canParse(each.url) ? each.url : new URL(each.url, base).href,
+        sha256: textIn(each.sha256)
+          ?.trim()
+          .replace(/^sha256[:-]/i, ''),
+        size: lenient(
+          each.size,
+          (size) => (/[km]$/i.test(String(size)) ? undefined : wholeNumberIn(size) || undefined),
+          'a size',
+          remarks,
+        ),
+        ...checksumsIn(Object.fromEntries(CHECKSUMS.map((kind) => [kind, textIn(each[kind])]))),
+        extra: isTrue(extra) ? extra : undefined,
+      };
+      return isTrue(each.platform)
+        ? asList(each.platform).map((platform) => ({ ...pin, platform }))
+        : [{ ...pin, platform: undefined }];
+    });
+  const [first, ...more] = pins;
+  if (!first) return {};
+  const { url, sha256, size, platform, extra, ...checksums } = first;
+  if (more.length === 0 && platform === undefined && !extra && (sha256 === undefined || size === undefined)) {
+    const known = withoutUndefined({ sha256, ...checksums });
+    return { distribution: withoutUndefined({ url, checksums: isTrue(known) ? known : undefined }) };
+  }
+  if (pins.every((each) => each.sha256 !== undefined)) return { packages: (pins as Pin[]).map(writtenPin) };
+  remarks.push({
+    message: `It has no SHA-256 for each platform, so ${quoteAll(unique(pins.map((each) => each.url)), 3)} is not carried over.`,
+    hint: "`plugdex pin` takes the packages from the version's release on GitHub.",
+  });
+  return {};
 }
 
 /** The first that is on GitHub. */
@@ -93,20 +166,23 @@ export interface Destination {
   settings: Settings;
   /** For records that name no repository on GitHub. */
   fallback?: string;
+  /** What relative addresses start from. */
+  base?: string;
 }
 
 async function convert(
   profile: ImportProfile,
   input: unknown,
   bindings: Record<string, unknown>,
-  { settings, fallback }: Destination,
+  destination: Destination,
 ): Promise<Omit<Imported, 'dropped'>> {
+  const { settings, fallback } = destination;
   const value = (key: keyof ImportProfile): Promise<unknown> => evaluate(profile[key], key, input, bindings);
   const refused = textIn(await value('refuse'));
   if (refused) throw refusal('field-invalid', refused, 'Submit it with `plugdex add`, or do without it.');
-  const [fields, pin, copy] = [
+  const [fields, pins, copy] = [
     withoutEmpty(await value('entry')),
-    withoutEmpty(await value('package')),
+    asList(await value('package')).map(withoutEmpty),
     withoutEmpty(await value('copy')),
   ];
   const [folder, name, description] = [textIn(await value('folder')), textIn(fields.name), textIn(fields.description)];
@@ -117,7 +193,7 @@ async function convert(
       `Its code is at ${quote(copy.repository)}, which is not on GitHub.`,
       'Clone it, and use `plugdex add --from`.',
     );
-  const own = copied ?? repositoryAmong([...asList(fields.repository), pin.url]);
+  const own = copied ?? repositoryAmong([...asList(fields.repository), pins[0]?.url]);
   const repository = own ?? fallback;
   if (!repository)
     throw refusal(
@@ -126,22 +202,45 @@ async function convert(
       'Pass --repository OWNER/REPO.',
     );
 
+  const isAdded = copied !== undefined || (folder !== undefined && !profile.as_written);
   const isShort = name !== undefined && (description?.trim().length ?? 0) < SHORTEST_DESCRIPTION && !folder && !copied;
+  const tags = typeof fields.tags === 'string' ? fields.tags.split(',').map((tag) => tag.trim()) : fields.tags;
   const { listing, unfit } = fitListing(
-    { ...fields, description: isShort ? `${name}: ${description ?? 'no description'}` : description },
+    {
+      ...fields,
+      tags: tags as string[],
+      description: isShort ? `${name}: ${description ?? 'no description'}` : description,
+    },
     settings,
   );
-  const extra = withoutEmpty(fields.extra);
+  const remarks = unfit.map((message) => ({
+    message,
+    hint: 'The entry does without that. If it matters, edit the entry.',
+  }));
+  if (!own && !folder)
+    remarks.push({
+      message: `It names no repository on GitHub, so it is listed under ${repository}, and no release of it is followed.`,
+      hint: 'If it has one, put that into "repository". Otherwise its next versions come by pull request.',
+    });
+  const [extra, defaultAuthor] = [
+    isRecord(fields.extra) && profile.as_written ? fields.extra : withoutEmpty(fields.extra),
+    textIn(await value('default_author')),
+  ];
   const entry = withoutUndefined({
     ...fields,
     ...Object.fromEntries(LISTING_KEYS.map((key) => [key, listing[key]])),
+    ...Object.fromEntries(BOUNDS.map((key) => [key, versionIn(fields[key])])),
+    author: fields.author ?? (isAdded ? undefined : (defaultAuthor ?? repositoryName(repository).owner)),
     version: undefined,
-    latest_version: fields.latest_version ?? fields.version,
+    latest_version: versionIn(fields.latest_version ?? fields.version),
+    published_at: lenient(fields.published_at, timeIn, 'a time', remarks),
     repository,
-    ...pinFields(pin),
+    ...pinFields(pins, destination, remarks),
     extra: isTrue(extra) ? extra : undefined,
   }) as Entry;
-  const [likes, downloads] = [countIn(await value('likes')), countIn(await value('downloads'))];
+  const countOf = async (key: 'likes' | 'downloads'): Promise<number> =>
+    lenient(await value(key), wholeNumberIn, 'a count', remarks) ?? 0;
+  const [likes, downloads] = [await countOf('likes'), await countOf('downloads')];
   const tree =
     copied &&
     [
@@ -156,25 +255,26 @@ async function convert(
   return {
     entry,
     folder,
+    fromRelease: profile.latest_release,
     adding: tree
-      ? { repository: tree, commit: textIn(copy.commit) }
-      : folder === undefined
-        ? undefined
-        : { repository, defaultFiles: withoutEmpty(await value('default_files')) },
+      ? { repository: tree, commit: textIn(copy.commit), defaultAuthor }
+      : isAdded
+        ? { repository, defaultFiles: withoutEmpty(await value('default_files')), defaultAuthor }
+        : undefined,
     notes: textIn(await value('notes')),
     counts: likes + downloads > 0 ? { likes, downloads } : undefined,
-    remarks: [
-      ...unfit,
-      ...(own || folder
-        ? []
-        : [`It names no repository on GitHub, so it is listed under ${repository}, and no release of it is followed.`]),
-    ],
+    remarks,
   };
 }
 
 /** One item for each record, or for each version of a record that lists several. */
 export async function itemsOf(profile: ImportProfile, file: ImportFile, destination: Destination): Promise<Item[]> {
   const items: Item[] = [];
+  if (profile.as_written && profile.entry?.repository === undefined && !destination.fallback)
+    throw misuse(
+      `${profile.name} names no repository, and each entry needs one.`,
+      'Pass --repository OWNER/REPO, or set GITHUB_REPOSITORY.',
+    );
   for (const [index, record] of asList(await evaluate(profile.records, 'records', file.data)).entries()) {
     const bindings = { record, file: file.data };
     const versions =
@@ -186,11 +286,12 @@ export async function itemsOf(profile: ImportProfile, file: ImportFile, destinat
             ),
           );
     for (const input of versions.length > 0 ? versions : [undefined]) {
-      const id = await evaluate(profile.entry.id, 'entry', input ?? record, bindings).catch(
+      const id = await evaluate(profile.entry?.id, 'entry', input ?? record, bindings).catch(
         (error: unknown) => void findingsOf(error),
       );
       items.push({
         label: typeof id === 'string' ? quote(id) : `Record ${index + 1}`,
+        file,
         place: file.placeOf(input ?? record),
         async convert() {
           if (!isRecord(input))

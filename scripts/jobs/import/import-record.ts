@@ -1,11 +1,12 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
 import { checkRecordsOf } from '../../feeds/check-records.js';
-import { formatEntry, versionOf } from '../../model/plugin/entry.js';
+import { formatEntry, pinsOf, versionOf } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
-import { findVersion, isPinned, newVersion } from '../../model/plugin/plugin.js';
+import { findEqualVersion, findVersion, isPinned, newVersion } from '../../model/plugin/plugin.js';
 import { sameRepository } from '../../model/plugin/repository.js';
-import { asPackage } from '../../packages/in-tree.js';
+import { isVersion } from '../../model/version/version.js';
+import { asPackage, executablesOf } from '../../packages/in-tree.js';
 import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
 import { checkEntry } from '../../registry/checks/entry.js';
 import { findPlugin } from '../../registry/read/find-plugins.js';
@@ -17,12 +18,14 @@ import { packageFolderFiles, readLocalFolder } from '../../registry/write/local-
 import { createVersion } from '../../registry/write/write-entry.js';
 import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
+import { withoutUndefined } from '../../util/plain-data.js';
 import { quote, sameIgnoringCase } from '../../util/text.js';
 import { add } from '../submit/index.js';
-import type { Imported } from './importer.js';
+import type { Imported, Remark } from './imported.js';
 
-function folderBeside(file: string, folder: string): string {
-  // An index in a folder such as .claude-plugin/ speaks of the folder around that.
+/** @returns the folder, and the old registry's top, which is as far as its links may lead. */
+function folderBeside(file: string, folder: string): { from: string; within: string } {
+  // An index in a folder whose name starts with a dot speaks of the folder around that.
   const base = realpathSync(basename(dirname(file)).startsWith('.') ? dirname(dirname(file)) : dirname(file));
   const path = unlessMissing(() => realpathSync(resolve(base, folder)));
   if (!path)
@@ -38,7 +41,7 @@ function folderBeside(file: string, folder: string): string {
       `Its folder ${quote(folder)} is outside the old registry.`,
       'Correct the path.',
     );
-  return path;
+  return { from: path, within: base };
 }
 
 function assertSound(findings: readonly Finding[]): void {
@@ -51,7 +54,7 @@ export async function importOne(
   file: string,
   { entry, folder, fromRelease, adding, notes }: Imported,
   paths: string[],
-  warn: (message: string) => void,
+  warn: (remark: Remark) => void,
 ): Promise<string | undefined> {
   const { root, env, settings } = registry;
   const findings: Finding[] = [];
@@ -72,16 +75,22 @@ export async function importOne(
     );
   }
   if (adding) {
+    const wanted = entry.latest_version;
+    if (listed && wanted !== undefined && isVersion(wanted) && !findEqualVersion(listed, wanted))
+      warn({
+        message: `It is listed, so the record's version ${wanted} is not imported.`,
+        hint: 'Unless its manifest has another version than the record, list that with `plugdex add`.',
+      });
     if (listed) return undefined;
     const added = await add({
       root,
       env,
       ...adding,
       id: entry.id,
-      from: folder && folderBeside(file, folder),
+      ...(folder && folderBeside(file, folder)),
       defaults: entry,
     });
-    for (const { message } of added.diagnostics) warn(message);
+    added.diagnostics.forEach(warn);
     paths.push(dirname(added.folder));
     return added.version;
   }
@@ -105,24 +114,39 @@ export async function importOne(
 
   const same = findVersion(listed, versionOf(entry));
   if (same) {
+    const [theirs, ours] = [entry, same.entry].map((each) =>
+      [...pinsOf(each).map(({ url }) => url), each.distribution?.url ?? []].flat(),
+    );
     // One that has been pinned since is still the record's.
-    if (formatEntry(same.entry) !== formatEntry(entry) && !(entry.distribution && isPinned(same)))
-      warn(`${same.file} differs from the record, and is left as it is.`);
+    const isPinnedSince =
+      isPinned(same) && !entry.packages?.every(({ size }) => size) && theirs?.every((url) => ours?.includes(url));
+    if (
+      formatEntry({ ...same.entry, executable: undefined }) !== formatEntry(entry) &&
+      !(isPinnedSince && !same.inTree)
+    )
+      warn({
+        message: `${same.file} differs from the record, and is left as it is.`,
+        hint: 'A listed version never changes. If it is not published yet, delete its folder and import again.',
+      });
     return undefined;
   }
-  const contents =
-    folder === undefined
-      ? undefined
-      : readLocalFolder(folderBeside(file, folder), settings, { include: ['*'] }).contents;
+  const beside = folder === undefined ? undefined : folderBeside(file, folder);
+  const contents = beside && readLocalFolder(beside.from, settings, { include: ['*'], within: beside.within }).contents;
   const path = listed?.path ?? choosePath(entry, paths);
-  const version = newVersion(path, entry, contents !== undefined);
-  assertSound([
+  const version = newVersion(
+    path,
+    withoutUndefined({ ...entry, executable: contents && executablesOf(contents) }),
+    contents !== undefined,
+  );
+  const problems = [
     ...checkProposal(path, version, listed?.versions ?? [], settings),
     ...(contents
-      ? compareWithEntry(inspectContents(asPackage(contents, entry.id, settings.host), settings), entry, settings.host)
+      ? compareWithEntry(inspectContents(asPackage(contents, entry, settings.host), settings), entry, settings.host)
       : []),
     ...(await checkRecordsOf({ id: entry.id, path }, version, settings)),
-  ]);
+  ];
+  assertSound(problems);
+  problems.filter(({ code }) => code === 'feed-advice').forEach(warn);
   const documents = documentsFor(registry, listed, version, { readme: contents && readmeIn(contents), notes });
   if (!createVersion(root, version, [...(contents ? packageFolderFiles(contents) : []), ...documents]))
     return undefined;

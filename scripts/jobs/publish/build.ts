@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Stats } from '../../model/generated/stats.js';
+import { collisionKey } from '../../model/package/file-names.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
-import type { PublishedPlugin } from '../../model/published/v1.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { PUBLISHED_RULES, rulesOf } from '../../registry/read/rules-file.js';
@@ -14,9 +14,9 @@ import { discard, stageFolder, swapFolder, writeInside } from '../../util/fs/ato
 import { bundled } from '../../util/fs/bundled.js';
 import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
-import { writeDeclaredFeeds } from './feeds/declared.js';
-import { type FeedFile, TRACKED_FEED, writeFeeds } from './feeds/index.js';
-import { withdrawalsOf } from './left-out.js';
+import { appFeedFiles, countFeeds, type FeedCount } from './feeds/app-feeds.js';
+import { TRACKED_FEED, trackedFeed } from './feeds/tracked-feed.js';
+import { type LeftOutRecord, withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
 import { checkLoss } from './mass-loss.js';
 import { assertOurs, markAsOurs, readOutput, resolveOutput } from './output.js';
@@ -44,6 +44,8 @@ export interface BuildResult extends JobResult {
   /** The ids that `keepGoing` left out. */
   left_out: string[];
   signed: boolean;
+  /** What each of the app's own feeds offers. */
+  feeds: FeedCount[];
 }
 
 interface Gathered {
@@ -51,7 +53,25 @@ interface Gathered {
   listings: Listing[];
   leftOut: string[];
   /** The records of those left out that have withdrawn something. */
-  withdrawals: PublishedPlugin[];
+  withdrawals: LeftOutRecord[];
+  /** What was written for plugins before they turned out to be broken. */
+  strays: string[];
+}
+
+/** Where a profile's paths let two plugins want one file, neither can be trusted to have it. */
+function contestedPaths(listings: Iterable<Listing>): Finding[] {
+  const claims = [...listings].flatMap(({ path, written }) => written.map((name) => ({ path, name })));
+  return [...groupBy(claims, ({ name }) => collisionKey(name)).values()]
+    .filter((rivals) => rivals.some(({ path }) => path !== rivals[0]?.path))
+    .flat()
+    .map(({ path: file, name }) =>
+      finding(
+        'name-collision',
+        `Another plugin's feed file is ${quote(name)} too.`,
+        "Change the feeds' paths in the profile.",
+        { file },
+      ),
+    );
 }
 
 async function gather(
@@ -64,6 +84,7 @@ async function gather(
     module: 'jobs/publish/plugin-files.js',
     input,
   });
+  findings.push(...contestedPaths(results.values()));
   const broken = new Set(findings.filter(isError).map(({ file }) => pluginPathOf(file)));
   const sound = digests.filter(({ path }) => !broken.has(path));
   const listings = sound.flatMap(({ path }) => results.get(path) ?? []);
@@ -75,7 +96,13 @@ async function gather(
   // With nothing left to say, going on would only blank the store.
   const isBlank = broken.size > 0 && listings.length + withdrawals.length === 0 && !allowShrink;
   if (!keepGoing || isBlank)
-    return { findings: [...findings, ...summariseUnpinned(digests)], listings, leftOut: [], withdrawals: [] };
+    return {
+      findings: [...findings, ...summariseUnpinned(digests)],
+      listings,
+      leftOut: [],
+      withdrawals: [],
+      strays: [],
+    };
 
   const named = paths.map((file) =>
     finding(
@@ -90,6 +117,7 @@ async function gather(
     listings,
     leftOut: unique(paths.map(lastSegment)).sort(),
     withdrawals,
+    strays: paths.flatMap((path) => results.get(path)?.written ?? []),
   };
 }
 
@@ -103,8 +131,8 @@ interface Plan {
 
 async function writeSharedFiles(
   folder: string,
-  { listings, leftOut, withdrawals }: Gathered,
-  feeds: Pick<FeedFile, 'name' | 'text'>[],
+  { listings, leftOut, withdrawals, strays }: Gathered,
+  feeds: [path: string, content: string | Uint8Array][],
   { registry, out, now, site, key }: Plan,
 ): Promise<void> {
   const { settings, env } = registry;
@@ -112,10 +140,13 @@ async function writeSharedFiles(
     writeInside(folder, path, content);
   };
   const kept = new Set(listings.map(({ id }) => id));
-  for (const path of leftOut.filter((id) => !kept.has(id)).flatMap(pathsOfPlugin))
+  for (const path of [...strays, ...leftOut.filter((id) => !kept.has(id)).flatMap(pathsOfPlugin)])
     rmSync(join(folder, path), { recursive: true, force: true });
-  const records = [...listings, ...withdrawals.map((each) => ({ id: each.id, sha256: writeRecord(each, write) }))];
-  for (const { name, text } of feeds) write(name, text);
+  const records = [
+    ...listings,
+    ...withdrawals.map(({ record }) => ({ id: record.id, sha256: writeRecord(record, write) })),
+  ];
+  for (const [path, content] of feeds) write(path, content);
   for (const name of readdirSync(bundled('schemas'))) write(`schemas/${name}`, readFileSync(bundled('schemas', name)));
 
   // With a fixed time, the last build must have no say. With a key, every build renews the expiry.
@@ -167,22 +198,26 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
     const dist = join(root, 'dist');
     if (!check && !hasErrors(findings)) {
       const hasPluginsFolder = tree.list('').some(({ name }) => name === 'plugins');
-      const trackedFeed = readOutput(dist, TRACKED_FEED) ?? readOutput(plan.out, TRACKED_FEED);
+      const lastFeed = readOutput(dist, TRACKED_FEED) ?? readOutput(plan.out, TRACKED_FEED);
       if (!options.allowShrink)
-        findings.push(...checkLoss({ hasPluginsFolder, trackedFeed, kept: listings.map(({ id }) => id), leftOut }));
+        findings.push(
+          ...checkLoss({ hasPluginsFolder, trackedFeed: lastFeed, kept: listings.map(({ id }) => id), leftOut }),
+        );
       findings.push(...checkSigning(tree, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));
     }
     if (!hasErrors(findings)) {
       const readPrevious = (name: string): string | undefined =>
         readOutput(plan.out, name) ?? (check ? undefined : readOutput(dist, name));
-      const { feeds, findings: warnings } = writeFeeds(listings, settings, plan.now, readPrevious);
-      const declared = await writeDeclaredFeeds(listings, gathered.withdrawals, settings);
-      findings.push(...warnings, ...declared.findings);
+      const now = plan.now.toISOString();
+      const tracked = await trackedFeed(listings, settings, readPrevious(TRACKED_FEED), now);
+      const timing = { now, tracked: tracked.time, readPrevious };
+      const feeds = await appFeedFiles(listings, gathered.withdrawals, settings, timing);
+      findings.push(...listings.flatMap((each) => each.feeds?.findings ?? []));
       if (staged) {
-        await writeSharedFiles(staged, gathered, [...feeds, ...declared.feeds], plan);
+        await writeSharedFiles(staged, gathered, [[TRACKED_FEED, tracked.text], ...feeds], plan);
         assertOurs(plan.out);
         swapFolder(staged, plan.out);
-      } else if (!feeds[0]?.isUnchanged) {
+      } else if (!tracked.isUnchanged) {
         findings.push(
           finding(
             'feed-outdated',
@@ -202,6 +237,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
       versions,
       left_out: leftOut,
       signed: plan.key !== undefined,
+      feeds: countFeeds(listings, settings),
     };
   } finally {
     if (staged) discard(staged);

@@ -35,6 +35,12 @@ function skimVersions(
   });
 }
 
+export interface LeftOutRecord {
+  record: PublishedPlugin;
+  /** It has no version that is only left out. */
+  isWhollyYanked: boolean;
+}
+
 /**
  * The v1 record of a plugin that is left out: what it has withdrawn, and nothing that could be installed. Undefined if
  * it has withdrawn nothing.
@@ -44,7 +50,7 @@ export function withdrawalsOf(
   id: string,
   paths: readonly string[],
   { tree, settings }: Registry,
-): PublishedPlugin | undefined {
+): LeftOutRecord | undefined {
   const skimmed = paths.flatMap((path) => skimVersions(tree, path, settings.limits)).sort(byVersion);
   const withdrawn = skimmed.filter(({ entry }) => entry.yanked);
   const versions = [...groupBy(withdrawn, ({ version }) => version)].map(([version, twins]): PublishedVersion => {
@@ -59,7 +65,7 @@ export function withdrawalsOf(
   });
   const deprecated = deprecationAmong(skimmed);
   if (!isPluginId(id) || (versions.length === 0 && !deprecated)) return undefined;
-  return {
+  const record: PublishedPlugin = {
     id,
     name: id,
     author: authorFolderOf(paths[0] ?? ''),
@@ -72,4 +78,5 @@ export function withdrawalsOf(
     latest: null,
     versions,
   };
+  return { record, isWhollyYanked: withdrawn.length === skimmed.length };
 }

@@ -1,4 +1,5 @@
 import type { Withdrawal } from '../../feeds/feed-inputs.js';
+import type { PluginShare } from '../../feeds/plugin-share.js';
 import type { Entry, Pin } from '../../model/plugin/entry.js';
 import type { PluginSummary } from '../../model/published/v1.js';
 import type { Finding } from '../../util/findings/finding.js';
@@ -11,9 +12,9 @@ export interface OfferedVersion {
 }
 
 /** A plugin's share of the feeds that the profile declares. */
-export interface DeclaredPart {
+export interface FeedPart {
   /** For each declared feed, in order. */
-  records: unknown[][];
+  shares: Omit<PluginShare, 'findings'>[];
   withdrawals: Withdrawal[];
   findings: Finding[];
 }
@@ -27,12 +28,12 @@ export interface Listing {
   /** The rest is undefined or empty when every version is yanked. */
   summary?: PluginSummary;
   latest?: OfferedVersion;
-  /** The latest among the pinned versions, for feeds that need a hash. */
-  latestPinned?: OfferedVersion;
   versions: string[];
   /** Of every version on offer. */
   permissions: string[];
-  declared?: DeclaredPart;
+  feeds?: FeedPart;
+  /** The files that the app's feeds have for it alone. */
+  written: string[];
   /** It has counts in stats.json. */
   isCounted: boolean;
   /** Only if the catalogue is built. */

@@ -5,7 +5,7 @@ import { Failure, wrongSetUp } from '../../util/findings/finding.js';
 import { recoverFolder, writeInside } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { quoteAll } from '../../util/text.js';
-import { TRACKED_FEED } from './feeds/index.js';
+import { TRACKED_FEED } from './feeds/tracked-feed.js';
 
 /** Lists what a build put at the top of its output, and so proves that the folder is ours to replace. */
 const MARKER = '.plugdex-output';

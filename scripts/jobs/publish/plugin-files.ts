@@ -1,22 +1,24 @@
 import { declaredFeeds } from '../../feeds/declared-feed.js';
+import type { Hosted } from '../../feeds/feed-inputs.js';
 import type { Settings } from '../../model/config/settings.js';
 import type { Stats } from '../../model/generated/stats.js';
+import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import { unpackingOf } from '../../model/package/wrapper-folder.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
-import { findVersion, isPinned, latestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { findVersion, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { documentedBy, listedAs } from '../../model/plugin/standing.js';
 import { type Counts, publishedPlugin, summaryOf } from '../../model/published/plugin-record.js';
 import { encodePath, type PublishedPlugin } from '../../model/published/v1.js';
-import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
+import { pack } from '../../packages/archive/pack.js';
+import { asPackage, inTreeFolder } from '../../packages/in-tree.js';
 import { readReadme, readReleaseNotes } from '../../registry/read/read-plugin.js';
 import type { Visitor } from '../../registry/scan/scanner.js';
 import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { checksumsOf, sha256 } from '../../util/fs/hash.js';
 import { own, unique } from '../../util/plain-data.js';
-import { declaredPartOf } from './feeds/declared.js';
-import { writersOf } from './feeds/index.js';
-import type { Listing, OfferedVersion } from './listing.js';
+import { feedPartOf } from './feeds/app-feeds.js';
+import type { Listing } from './listing.js';
 
 export interface PluginFilesInput {
   /** Where to write. Without it, nothing is written. */
@@ -44,6 +46,11 @@ function lastReleased(versions: readonly Version[]): Listing['dated'] {
   return dated.sort((a, b) => b.time - a.time).slice(0, 5);
 }
 
+interface Packed {
+  pins: Pin[];
+  hosted?: Hosted;
+}
+
 /** Runs on the scanning threads, and writes each plugin's own files while its entries are in memory. */
 export async function createVisitor(
   { folder, stats, site, key }: PluginFilesInput,
@@ -60,28 +67,27 @@ export async function createVisitor(
     if (folder) writeInside(folder, path, content);
   };
 
-  async function packInTree(plugin: Plugin, version: Version): Promise<Pin[]> {
-    const contents = inTreeContents(tree, version, settings);
-    const zip = await (await import('../../packages/archive/pack-zip.js')).pack(contents);
-    const path = inTreePackagePath(plugin.id, version.version);
+  const wantsHosted = declared.some((feed) => feed.wantsHosted);
+
+  async function packInTree(plugin: Plugin, version: Version): Promise<Packed> {
+    const folder = inTreeFolder(tree, version, settings);
+    const archive = await pack(asPackage(folder, version.entry, settings.host));
+    const path = inTreePackagePath(plugin.id, version.version, settings.host);
     // A version withdrawn for security keeps its hash on record, but is no longer handed out.
-    if (!version.entry.yanked?.security) write(path, zip);
-    for (const { looseFiles } of version.entry.yanked ? [] : writersOf(settings.host)) {
-      for (const [name, content] of looseFiles?.(version, contents.files, version === latestOf(plugin.versions)) ?? [])
-        write(name, content);
-    }
-    return [
-      { url: encodePath(path), sha256: sha256(zip), size: zip.length, ...checksumsOf(zip, settings.host.checksums) },
-    ];
+    if (!version.entry.yanked?.security) write(path, archive);
+    const pin = {
+      url: encodePath(path),
+      sha256: sha256(archive),
+      size: archive.length,
+      ...checksumsOf(archive, settings.host.checksums),
+    };
+    return { pins: [pin], hosted: wantsHosted ? { files: folder.files, archive } : undefined };
   }
 
   return async (plugin) => {
-    const packed = new Map<Version, Pin[]>();
+    const packed = new Map<Version, Packed>();
     for (const version of plugin.versions) if (version.inTree) packed.set(version, await packInTree(plugin, version));
-    const pinsFor = (version: Version): Pin[] => packed.get(version) ?? pinsOf(version.entry);
-    const offer = (version: Version | undefined): OfferedVersion | undefined =>
-      version && { version: version.version, entry: version.entry, pins: pinsFor(version) };
-
+    const pinsFor = (version: Version): Pin[] => packed.get(version)?.pins ?? pinsOf(version.entry);
     const published = { ...publishedPlugin(plugin, pinsFor), unpack };
     const hash = writeRecord(published, write);
 
@@ -108,20 +114,22 @@ export async function createVisitor(
     }
 
     const offered = notYanked(plugin.versions);
-    const [latestOffer, latestPinned] = [offer(latest), latestOf(offered.filter(isPinned))];
+    const written: string[] = [];
+    const inputs = { counts, pinsFor, notesFor, hostedFor: (version: Version) => packed.get(version)?.hosted };
+    const writeForFeed = (path: string, content: string | Uint8Array): void => {
+      written.push(path);
+      write(path, content);
+    };
     return {
       id: plugin.id,
       path: plugin.path,
       sha256: hash,
       summary: summaryOf(published, counts),
-      latest: latestOffer,
-      latestPinned: latestPinned === latest ? latestOffer : offer(latestPinned),
+      latest: latest && { version: latest.version, entry: latest.entry, pins: pinsFor(latest) },
       versions: offered.map(({ version }) => version),
       permissions: unique(offered.flatMap(({ entry }) => entry.permissions ?? [])),
-      declared:
-        declared.length > 0
-          ? await declaredPartOf(plugin, published, { counts, pinsFor, notesFor }, settings)
-          : undefined,
+      feeds: declared.length > 0 ? await feedPartOf(plugin, published, inputs, settings, writeForFeed) : undefined,
+      written,
       facts: pages?.factsOf(published),
       isCounted: counted !== undefined,
       dated: site && settings.url ? lastReleased(offered) : [],

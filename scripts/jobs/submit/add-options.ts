@@ -19,6 +19,10 @@ export interface AddOptions extends JobOptions, Answers {
   commit?: string;
   /** What another registry's record says, for what the package does not. */
   defaults?: Partial<Entry>;
+  /** For a package that names no author, and where `defaults` has none. */
+  defaultAuthor?: string;
+  /** With `from`: how far a link may lead. */
+  within?: string;
   /** Files to put into a local folder's package, by path, where it has none of that name. */
   defaultFiles?: Record<string, unknown>;
   /** Say that a listed plugin has really moved to another repository. */

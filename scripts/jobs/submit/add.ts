@@ -4,7 +4,8 @@ import type { Entry } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { newVersion, type Plugin } from '../../model/plugin/plugin.js';
 import { parseRepository } from '../../model/plugin/repository.js';
-import { compareWithEntry } from '../../packages/inspect-contents.js';
+import { asPackage, executablesOf } from '../../packages/in-tree.js';
+import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
 import { type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { checkProposal, listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
 import { checkAmongOthers } from '../../registry/scan/dependency-closure.js';
@@ -15,6 +16,7 @@ import { unusedListing, withNewListing } from '../../registry/write/listing.js';
 import { packageFolderFiles } from '../../registry/write/local-folder.js';
 import { createVersion } from '../../registry/write/write-entry.js';
 import { withPins } from '../../remote/sources/inspect-release.js';
+import { compareAll } from '../../remote/sources/inspect-version.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
 import { warningsOnRelease } from '../../remote/sources/unsettled-release.js';
@@ -22,6 +24,7 @@ import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { quote, sameIgnoringCase } from '../../util/text.js';
 import type { AddOptions } from './add-options.js';
+import { settlePackageExtra } from './ask-package-extra.js';
 import { firstDraft, settleEntry } from './draft-entry.js';
 import { withFirstOwner } from './first-owner.js';
 import { fromFolder, fromTree } from './from-folder.js';
@@ -42,7 +45,7 @@ export interface AddResult extends JobResult {
   dco: boolean;
 }
 
-async function findOrigin(
+async function findSubmission(
   registry: Registry,
   options: AddOptions,
   interview: Interview,
@@ -86,7 +89,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
   const { root, env, tree, settings } = registry;
   const interview = new Interview(options.ask);
   const paths = listPluginPaths(tree);
-  const submission = await findOrigin(registry, options, interview, paths);
+  const submission = await findSubmission(registry, options, interview, paths);
   const { inspection, repository, release, contents, copiedFrom } = submission;
   const identity = await identify(registry, submission, options, interview, paths);
   const { id, version, listed, standing } = identity;
@@ -100,7 +103,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
           listed,
           inspectorFor(registry),
         )
-      : firstDraft(identity, submission, options.defaults ?? {}, settings);
+      : firstDraft(identity, submission, options, settings);
   const owned =
     listed || options.defaults
       ? { entry: base, warnings: [] }
@@ -112,19 +115,24 @@ export async function add(options: AddOptions): Promise<AddResult> {
     interview,
     settings,
   );
-  const entry: Entry =
+  const located: Entry =
     repository && release
       ? withPins(described, release.packages, repository, release.release)
       : withoutUndefined({
           ...described,
+          executable: contents && executablesOf(contents),
           ...(repository && copiedFrom ? copyFields(repository, copiedFrom, env) : { published_at: publishedNow(env) }),
         });
 
+  const packages = release?.packages ?? [{ inspection }];
+  const entry = await settlePackageExtra(located, packages, listed, options.extra ?? [], interview, settings.host);
   const plugin = listed ?? { id, path: choosePath(entry, paths), versions: [] };
   const created = newVersion(plugin.path, entry, contents !== undefined);
   const findings = [
     ...checkProposal(plugin.path, created, plugin.versions, settings),
-    ...compareWithEntry(inspection, entry, settings.host),
+    ...(contents
+      ? compareWithEntry(inspectContents(asPackage(contents, entry, settings.host), settings), entry, settings.host)
+      : compareAll(release?.packages ?? [], entry, settings)),
   ];
   if (!hasErrors(findings))
     findings.push(

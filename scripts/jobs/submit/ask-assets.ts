@@ -19,7 +19,7 @@ function parseAssetFlags(
 ): AssetChoice[] {
   const names = release.assets.map(({ name }) => name);
   return flags.flatMap((flag): AssetChoice[] => {
-    const [, name = flag, platform] = /^(.+)=([a-z]+-[a-z0-9]+|any)$/.exec(flag) ?? [];
+    const [, name = flag, platform] = /^(.+)=([a-z]+-[a-z0-9]+|linux|macos|windows|any)$/.exec(flag) ?? [];
     if (!names.includes(name))
       throw misuse(`The release has no asset ${quote(name)}.`, `It has ${quoteAll(names, 30) || 'none'}.`);
     if (platform !== undefined) return [{ name, platform: platform === 'any' ? undefined : platform }];
@@ -30,7 +30,7 @@ function parseAssetFlags(
     throw refusal(
       'asset-ambiguous',
       `${quote(name)} looks like a build for one platform.`,
-      `Say which, as in \`--asset ${shellQuote(`${name}=${likely}`)}\`, or write \`=any\` if it runs everywhere.`,
+      `Say which, as in \`--asset ${shellQuote(`${name}=${likely}`)}\`, leave the processor out if any will do, or write \`=any\` if it runs everywhere.`,
     );
   });
 }

@@ -16,7 +16,7 @@ import type { Submission } from './submission.js';
 export function firstDraft(
   { id, version, repository }: Identity,
   submission: Submission,
-  defaults: Partial<Entry>,
+  { defaults, defaultAuthor }: AddOptions,
   settings: Settings,
 ): Entry {
   const { manifest, files } = submission.inspection;
@@ -37,7 +37,7 @@ export function firstDraft(
     license: submission.repository?.license,
     ...fitListing(manifest ?? {}, settings).listing,
     // Manifests often carry "Name <address> (site)", of which only the name is meant for a listing.
-    author: manifest?.author?.replace(/\s*<[^>]*@[^>]*>.*$/, '') ?? repositoryName(repository).owner,
+    author: manifest?.author?.replace(/\s*<[^>]*@[^>]*>.*$/, '') ?? defaultAuthor ?? repositoryName(repository).owner,
     ...defaults,
     id,
     repository,

@@ -50,10 +50,10 @@ function droppedDefaults(path: string, value: unknown, { files }: Contents): Fin
 export function fromFolder(
   registry: Registry,
   folder: string,
-  { id, include, defaultFiles = {} }: AddOptions,
+  { id, include, within, defaultFiles = {} }: AddOptions,
 ): Submission {
   const { root, env, settings } = registry;
-  const { contents, ignored } = readLocalFolder(folder, settings, { include });
+  const { contents, ignored } = readLocalFolder(folder, settings, { include, within });
   const dropped = Object.entries(defaultFiles).flatMap(([path, value]) => droppedDefaults(path, value, contents));
   const added = Object.entries(defaultFiles).filter(([path]) => !contents.files.has(path));
   const texts = new Map(
@@ -68,15 +68,15 @@ export function fromFolder(
     );
     contents.files = new Map([...contents.files, ...files]);
   }
-  const origin = fromContents(registry, contents, basename(folder), id);
+  const found = fromContents(registry, contents, basename(folder), id);
   const name =
-    parseRepository(origin.inspection.manifest?.repository ?? '') ??
+    parseRepository(found.inspection.manifest?.repository ?? '') ??
     originOf(folder) ??
     parseRepository(settings.repository ?? env.GITHUB_REPOSITORY ?? '') ??
     originOf(root);
   return {
-    ...origin,
-    suggested: { ...origin.suggested, repository: name && repositoryUrl(name) },
+    ...found,
+    suggested: { ...found.suggested, repository: name && repositoryUrl(name) },
     warnings: [...ignoredWarning(ignored), ...dropped],
   };
 }
@@ -125,7 +125,7 @@ export async function fromTree(
   const located = await locateTree(github, repository, parts);
   const copiedFrom = { ...located, commit: commit ?? located.commit };
   const contents = await copyFiles(inspector, repository.url, await filesToCopy(github, repository.url, copiedFrom));
-  const origin = fromContents(registry, contents, lastSegment(copiedFrom.folder ?? repository.url), id);
+  const found = fromContents(registry, contents, lastSegment(copiedFrom.folder ?? repository.url), id);
   const version = copiedFrom.tag && versionNamedBy(copiedFrom.tag, settings.host.versions);
-  return { ...origin, repository, copiedFrom, suggested: { ...origin.suggested, version, repository: repository.url } };
+  return { ...found, repository, copiedFrom, suggested: { ...found.suggested, version, repository: repository.url } };
 }

@@ -2,7 +2,7 @@ import { categoryIds, type Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { checkEntry } from '../../registry/checks/entry.js';
 import { misuse } from '../../util/findings/finding.js';
-import { isRecord, withoutUndefined } from '../../util/plain-data.js';
+import { isRecord, own, withoutUndefined } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
 import type { Interview, Question } from './questions.js';
 
@@ -18,6 +18,7 @@ export interface Answers {
   tags?: string;
   license?: string;
   fundingUrl?: string;
+  minCoreVersion?: string;
   /** Separated by commas. Only for hosts whose packages do not state them. */
   permissions?: string;
   /** `KEY=VALUE` */
@@ -50,7 +51,7 @@ export function checkerFor(
   };
 }
 
-function parseExtra(pairs: readonly string[]): Record<string, string> {
+export function parseExtra(pairs: readonly string[]): Record<string, string> {
   return Object.fromEntries(
     pairs.map((pair) => {
       const split = pair.indexOf('=');
@@ -71,6 +72,7 @@ async function settleExtra(
   const schemaOf = (key: string): Record<string, unknown> =>
     isRecord(properties) && isRecord(properties[key]) ? properties[key] : {};
   for (const [key, text] of Object.entries(parseExtra(answers.extra ?? []))) {
+    if (own(settings.host.package_extra, key.split('@')[0] ?? '')) continue;
     const { type = 'string' } = schemaOf(key);
     extra[key] =
       type === 'boolean' && /^(true|false)$/.test(text)
@@ -106,7 +108,7 @@ export async function describe(
   settings: Settings,
 ): Promise<Entry> {
   const settle = (
-    key: Exclude<keyof Answers, 'extra' | 'fundingUrl'>,
+    key: Exclude<keyof Answers, 'extra' | 'fundingUrl' | 'minCoreVersion'>,
     label: string,
     suggestion: string | undefined,
     more: Partial<Question> = {},
@@ -154,6 +156,7 @@ export async function describe(
     tags: keptTags,
     license: license || undefined,
     funding_url: answers.fundingUrl ?? draft.funding_url,
+    min_core_version: answers.minCoreVersion ?? draft.min_core_version,
     permissions,
     extra,
   });

@@ -1,4 +1,4 @@
-import { isPinned, lacksChecksums } from '../../model/plugin/plugin.js';
+import { isPinned, lacksChecksums, lacksSize } from '../../model/plugin/plugin.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
 import { checkProposal } from '../../registry/read/read-plugin.js';
 import { selectVersions } from '../../registry/scan/load-plugins.js';
@@ -18,7 +18,7 @@ export async function pin(options: JobOptions & { targets?: readonly string[] } 
   const { selected, errors } = await selectVersions(registry, options.targets ?? [], parseShard());
   const unpinned = selected.filter(
     ({ version, isNamed }) =>
-      (!isPinned(version) || lacksChecksums(version, registry.settings.host.checksums)) &&
+      (!isPinned(version) || lacksSize(version) || lacksChecksums(version, registry.settings.host.checksums)) &&
       (isNamed || !version.entry.yanked),
   );
   const { findings, sound } = await inspectEach(

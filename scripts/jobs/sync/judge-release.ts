@@ -20,6 +20,7 @@ import {
 import { hashesOf, isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
+import { withPackageExtra } from '../../packages/package-extra.js';
 import type { PluginDigest } from '../../registry/checks/plugin-digest.js';
 import type { Registry } from '../../registry/read/open.js';
 import { checkProposal, readPlugins } from '../../registry/read/read-plugin.js';
@@ -128,7 +129,10 @@ function proposeVersion(
         // The badge vouched for the old owner.
         ...(standing.verified && isTransferred(standing.repository, repository) && { verified: false }),
       };
-  return newVersion(plugin.path, withPins(base, packages, repository, release));
+  return newVersion(
+    plugin.path,
+    withPackageExtra(withPins(base, packages, repository, release), packages, plugin, settings.host),
+  );
 }
 
 const SYNC: Actor = { login: 'sync', isRegistryMaintainer: false, isSync: true };

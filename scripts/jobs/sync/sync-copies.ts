@@ -23,8 +23,9 @@ import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-
 import { comparePrecedence } from '../../model/version/version.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
-import { asPackage } from '../../packages/in-tree.js';
+import { asPackage, executablesOf, folderAsPackage } from '../../packages/in-tree.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
+import { withPackageExtra } from '../../packages/package-extra.js';
 import { approvedState, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { carriedOver, copyFields, withPackageFacts } from '../../registry/write/carry-over.js';
 import { documentsFor, readmeIn } from '../../registry/write/documents.js';
@@ -97,8 +98,7 @@ async function assessCopy(
 ): Promise<Judgement | string> {
   const { registry, inspector } = run;
   const { settings } = registry;
-  const packed = asPackage(contents, plugin.id, settings.host);
-  const inspection = inspectContents(packed, settings);
+  const inspection = inspectContents(folderAsPackage(contents, plugin.id, settings, plugin.id), settings);
   const number = inspection.manifest?.version ?? (from.tag && versionNamedBy(from.tag, settings.host.versions));
   if (!number) return UNVERSIONED;
   if (findEqualVersion(plugin, number)) {
@@ -113,10 +113,16 @@ async function assessCopy(
   if (!repository) throw repositoryNotFound(url);
 
   const standing = standingOf(plugin, run.pastOf(plugin) ?? NO_PAST);
-  const drafted = withPackageFacts(carriedOver(plugin, standing, number), inspection, settings.host);
+  const drafted = withPackageExtra(
+    withPackageFacts(carriedOver(plugin, standing, number), inspection, settings.host),
+    [{ inspection }],
+    plugin,
+    settings.host,
+  );
   const entry = withoutUndefined({
     ...(await withNewListing(drafted, inspection, standing.shown, plugin, inspector)),
     ...copyFields(repository, from, registry.env),
+    executable: executablesOf(contents),
     ...(standing.verified && isTransferred(standing.repository, repository) && { verified: false }),
   });
   const version = { ...newVersion(plugin.path, entry, true), filesHash: hashOfFiles(contents.files) };
@@ -138,7 +144,7 @@ async function assessCopy(
   ];
   const judged = await judgeDraft(run, plugin, {
     version,
-    packages: [await inspectPacked(packed, version, inspector)],
+    packages: [await inspectPacked(asPackage(contents, entry, settings.host), version, inspector)],
     known: { repository },
     doubts,
   });

@@ -1,8 +1,10 @@
+import { unique } from '../../util/plain-data.js';
 import type { ConfigFile } from '../generated/config.js';
 import type { HostProfile } from '../generated/host.js';
 import { tidyRepositoryUrl } from '../plugin/repository.js';
 
 export type { HostProfile };
+export type FeedProfile = Exclude<NonNullable<HostProfile['feeds']>[number], string>;
 
 /** With the one rule of the host's that reading an archive needs. */
 export type Limits = Required<NonNullable<ConfigFile['limits']>> & { backslashes?: boolean };
@@ -93,5 +95,21 @@ export const categoryIds = ({ categories }: Settings): string[] => [
 export const sameAccount = (a: Account, b: Account): boolean =>
   a.id !== undefined && b.id !== undefined ? a.id === b.id : a.login.toLowerCase() === b.login.toLowerCase();
 
-export const feedPaths = ({ feeds = [] }: HostProfile): string[] =>
-  feeds.map((each) => (typeof each === 'string' ? each : each.path));
+/** Once a profile is loaded, the names of built-in feeds have been replaced by what they stand for. */
+export const feedsOf = ({ feeds = [] }: HostProfile): FeedProfile[] => feeds.filter((each) => typeof each !== 'string');
+
+/** The addresses that an app is given, without the files of single plugins. */
+export const feedPaths = (host: HostProfile): string[] =>
+  unique(feedsOf(host).flatMap(({ git, path }) => git ?? (path.includes('{id}') ? [] : path)));
+
+/** The keys of `extra` that decide what the app runs or fetches, and so cannot change once a version is published. */
+export const fixedExtraKeys = ({
+  pinned_extra: pinned = [],
+  package_extra: own = {},
+  brings_in: rules = [],
+}: HostProfile): string[] =>
+  unique([
+    ...pinned,
+    ...Object.keys(own),
+    ...rules.flatMap(({ extra = [] }) => extra.map((place) => place.split('.')[0] ?? '')),
+  ]);

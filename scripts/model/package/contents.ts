@@ -5,6 +5,8 @@ export interface PackageFile {
   sha256: string;
   /** It starts like a program or library for a processor. */
   machineCode: boolean;
+  /** Its folder or its entry says that it is a program, whatever it starts with. */
+  executable?: boolean;
   /** Its first bytes, as Latin-1. */
   head?: string;
   /** Present for the files that the reader was asked to keep. */
@@ -32,3 +34,6 @@ export function diffFiles(before: Contents['files'], after: Contents['files']): 
     changed: paths.filter((path) => before.has(path) && before.get(path)?.sha256 !== after.get(path)?.sha256),
   };
 }
+
+export const startsLikeProgram = ({ machineCode, head = '' }: PackageFile): boolean =>
+  machineCode || head.startsWith('#!');

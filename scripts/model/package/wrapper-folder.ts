@@ -45,3 +45,7 @@ export function unpackingOf(host: HostProfile): Unpacking | undefined {
   const wrapper = markers === 'any' ? [] : markers.length > 0 ? markers : undefined;
   return { wrapper: strips ? wrapper : undefined, backslashes: host.backslashes };
 }
+
+/** The folder that an app with `wrapper_folder` as "id" wants around a version, with its slash. */
+export const wrapperFor = (id: string, version: string, { wrapper_name: name = '{id}' }: HostProfile): string =>
+  `${name.replace('{id}', () => id).replace('{version}', () => version)}/`;

@@ -18,6 +18,9 @@ export const idPattern = memoize((pattern) => new RegExp(`^(?:${pattern})$`, 'u'
 export const hasOwnNames = ({ ids, versions, app_versions: bounds }: HostProfile): boolean =>
   ids !== undefined || versions === 'numbers' || bounds === 'numbers';
 
+export const isAllowedId = (id: string, { ids = DEFAULT_IDS }: HostProfile): boolean =>
+  isPluginId(id) && idPattern(ids.pattern).test(id);
+
 export const appNumbering = (host: HostProfile): Numbering | undefined => host.app_versions ?? host.versions;
 
 export const sameId = ({ ids }: HostProfile, a: string, b: string): boolean =>
@@ -67,5 +70,7 @@ export const packagesNameTheirId = ({ manifest, wrapper_folder: wrapper }: HostP
   wrapper === 'id' || (manifest?.fields.id !== undefined && !manifest.optional);
 
 /** A folder's name as it is, where the app allows that as an id. */
-export const idFromName = (name: string, { ids }: HostProfile): string =>
-  ids && isPluginId(name) && idPattern(ids.pattern).test(name) ? name : slugOf(name);
+export function idFromName(whole: string, { ids }: HostProfile): string {
+  const name = ids?.drop_prefix && whole.startsWith(ids.drop_prefix) ? whole.slice(ids.drop_prefix.length) : whole;
+  return ids && isPluginId(name) && idPattern(ids.pattern).test(name) ? name : slugOf(name);
+}

@@ -8,12 +8,13 @@ export type CopiedFrom = NonNullable<Entry['copied_from']>;
 export interface Pin {
   url: string;
   sha256: string;
-  /** Only a pin in the older `distribution` spelling has no size. */
+  /** An imported pin may have none, until `pin` adds it. */
   size?: number;
   platform?: string;
   sha512?: string;
   sha1?: string;
   md5?: string;
+  extra?: Record<string, unknown>;
 }
 
 /** Further hashes that an app's feed may want. Plugdex itself relies on SHA-256 alone. */
@@ -48,6 +49,7 @@ export const ENTRY_KEYS = [
   'packages',
   'distribution',
   'copied_from',
+  'executable',
   'repository_id',
   'repository_owner_id',
   'published_at',
@@ -58,7 +60,7 @@ export const ENTRY_KEYS = [
 ] as const satisfies readonly (keyof Entry)[];
 
 export const INNER_KEYS = {
-  packages: ['url', 'sha256', 'size', 'platform', 'checksums'],
+  packages: ['url', 'sha256', 'size', 'platform', 'checksums', 'extra'],
   copied_from: ['commit', 'folder', 'branch', 'tag'],
   maintainers: ['login', 'id'],
   yanked: ['reason', 'security'],
@@ -75,26 +77,28 @@ export const checksumsIn = (value: Partial<Record<Checksum, string>>): Partial<R
   withoutUndefined(Object.fromEntries(CHECKSUMS.map((kind) => [kind, value[kind]?.toLowerCase()])));
 
 /** A pin as an entry writes it. */
-export function writtenPin(pin: Pin & { size: number }): NonNullable<Entry['packages']>[number] {
-  const [{ url, sha256, size, platform }, checksums] = [pin, checksumsIn(pin)];
+export function writtenPin(pin: Pin): NonNullable<Entry['packages']>[number] {
+  const [{ url, sha256, size, platform, extra }, checksums] = [pin, checksumsIn(pin)];
   return withoutUndefined({
     url,
     sha256,
     size,
     platform,
     checksums: Object.keys(checksums).length > 0 ? checksums : undefined,
+    extra,
   });
 }
 
 /** An entry's pins, in either spelling. */
 export function pinsOf({ packages, distribution }: Entry): Pin[] {
   if (packages)
-    return packages.map(({ url, sha256, size, platform, checksums }) => ({
+    return packages.map(({ url, sha256, size, platform, checksums, extra }) => ({
       url,
       sha256: sha256.toLowerCase(),
       size,
       platform,
       ...(checksums && checksumsIn(checksums)),
+      ...(extra && { extra }),
     }));
   const { sha256, sha512 } = distribution?.checksums ?? {};
   if (!distribution?.url || !sha256) return [];

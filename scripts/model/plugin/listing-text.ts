@@ -1,12 +1,12 @@
 import { differs, own } from '../../util/plain-data.js';
-import type { HostProfile } from '../config/settings.js';
+import { fixedExtraKeys, type HostProfile } from '../config/settings.js';
 import type { Version } from './plugin.js';
 import { LINK_KEYS } from './standing.js';
 
 /** What users read or follow, by key. Those of `extra` that a package states, or that decide what runs, are not words. */
 function listingTextOf({ entry }: Version, host: HostProfile): [key: string, value: string][] {
   const extra = Object.entries(entry.extra ?? {}).filter(
-    ([key]) => !own(host.manifest?.extra, key) && !host.pinned_extra?.includes(key),
+    ([key]) => !own(host.manifest?.extra, key) && !fixedExtraKeys(host).includes(key),
   );
   return [
     ...(['name', 'author', 'description', 'tags', ...LINK_KEYS] as const).map((key) => [key, entry[key]] as const),

@@ -132,3 +132,11 @@ export function versionOfTag(tag: string, numbering?: Numbering): string | undef
   const version = tag.replace(/^v\.?/i, '');
   return isVersionIn(numbering, version) ? version : undefined;
 }
+
+/** A semver range as plain comparators, for an app that reads no `^`, `~` or `x`. */
+export const toComparators = (range: string): string =>
+  new Range(range).set
+    .map((all) =>
+      all.map(({ operator, value }) => (value === '' ? '>=0.0.0' : operator ? value : `=${value}`)).join(' '),
+    )
+    .join(' || ');

@@ -24,7 +24,7 @@ export function isMachineCode(head: Buffer): boolean {
 export async function contentsOfArchive(archive: Archive, limits: Limits, keep: KeepBytes): Promise<Contents> {
   const files = new Map<string, PackageFile>();
   const garbled: string[] = [];
-  const format = await readArchive(archive, limits, async ({ path, size, isNameGuessed, body }) => {
+  const format = await readArchive(archive, limits, async ({ path, size, isNameGuessed, executable, body }) => {
     if (isNameGuessed) garbled.push(path);
     const hash = createHash('sha256');
     const kept: Buffer[] | undefined = keep(path, size) ? [] : undefined;
@@ -38,6 +38,7 @@ export async function contentsOfArchive(archive: Archive, limits: Limits, keep: 
       size,
       sha256: hash.digest('hex'),
       machineCode: isMachineCode(head),
+      ...(executable && { executable }),
       head: head.toString('latin1', 0, HEAD_BYTES),
       bytes: kept && Buffer.concat(kept),
     });

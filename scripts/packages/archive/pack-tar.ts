@@ -1,11 +1,9 @@
-import { gzipSync } from 'node:zlib';
 import { Header, Pax } from 'tar';
 import type { Contents } from '../../model/package/contents.js';
 import { inPackingOrder } from './pack-zip.js';
+import { asGzip } from './uncompressed.js';
 
 const BLOCK = 512;
-/** Where gzip notes the system that wrote it. */
-const SYSTEM_BYTE = 9;
 
 /** The same bytes each time, for the same reasons as a zip's. */
 export function packTar(contents: Contents, isGzipped: boolean): Buffer {
@@ -24,5 +22,5 @@ export function packTar(contents: Contents, isGzipped: boolean): Buffer {
     return [...longName, block, bytes, Buffer.alloc(-bytes.length & (BLOCK - 1))];
   });
   const tar = Buffer.concat([...blocks, Buffer.alloc(2 * BLOCK)]);
-  return isGzipped ? gzipSync(tar, { level: 0 }).fill(0xff, SYSTEM_BYTE, SYSTEM_BYTE + 1) : tar;
+  return isGzipped ? asGzip(tar) : tar;
 }

@@ -4,7 +4,7 @@ import { isLitter, whyNotInTree } from '../../model/package/file-names.js';
 import { Failure, refusal } from '../../util/findings/finding.js';
 import { type Child, type FileTree, listBelow } from '../../util/fs/file-tree.js';
 import { sha256 } from '../../util/fs/hash.js';
-import { byteSize, quote } from '../../util/text.js';
+import { byteSize, quote, quoteAll } from '../../util/text.js';
 import { HEAD_BYTES, isMachineCode } from './contents.js';
 import { linkRefusal, SafePaths } from './safe-paths.js';
 
@@ -24,12 +24,12 @@ export function contentsOfFolder(
   tree: FileTree,
   folder: string,
   limits: Limits,
-  children: Child[] = listBelow(tree, folder),
+  children: readonly (Child & { executable?: boolean })[] = listBelow(tree, folder),
 ): Contents {
   const paths = new SafePaths({ ...limits, backslashes: false });
   const files = new Map<string, PackageFile>();
   let packedSize = ZIP_END_BYTES;
-  for (const { name, kind } of children) {
+  for (const { name, kind, executable } of children) {
     if (kind === 'link') throw linkRefusal(name);
     if (isLitter(name)) continue;
     const cause = name.split('/').map(whyNotInTree).find(Boolean);
@@ -48,6 +48,7 @@ export function contentsOfFolder(
       size: bytes.length,
       sha256: sha256(bytes),
       machineCode: isMachineCode(bytes),
+      ...(executable && { executable }),
       head: bytes.toString('latin1', 0, HEAD_BYTES),
       bytes,
     });
@@ -55,4 +56,20 @@ export function contentsOfFolder(
   if (files.size === 0)
     throw refusal('package-file-missing', 'The package folder is empty.', "Put the plugin's files in it.");
   return { format: 'zip', files };
+}
+
+/** For a folder that is about to be copied or packed. Git LFS keeps only a pointer in the repository. */
+export function withoutPointers(contents: Contents): Contents {
+  const pointers = [...contents.files].filter(
+    ([, { head, size }]) => size < 1024 && head?.startsWith('version https://git-lfs.'),
+  );
+  if (pointers.length === 0) return contents;
+  throw refusal(
+    'package-file-missing',
+    `${quoteAll(
+      pointers.map(([path]) => path),
+      5,
+    )} is only a Git LFS pointer, and not the file itself.`,
+    'In a clone, run `git lfs pull`, and pack or add from there. Or commit the file without LFS.',
+  );
 }

@@ -17,7 +17,7 @@ export const linkRefusal = (name: string): Error =>
   refusal(
     'archive-link',
     `${quote(name)} in the package is a link or a device, which could point anywhere.`,
-    'Pack the real file in its place.',
+    'Put the real file in its place. A folder may link only to what its own repository holds and git does not ignore.',
   );
 
 function segmentsOf(name: string): string[] {

@@ -6,14 +6,22 @@ import { refusal } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
 import { byteSize, matchesPattern, quote, quoteAll, sameIgnoringCase } from '../../util/text.js';
 import type { ManifestProfile } from './manifest-syntax.js';
-import { looksLikeManifest, type Manifest, mergeDependencies, readManifest } from './read-manifest.js';
+import { findTexts } from './places.js';
+import { extractFields, looksLikeManifest, type Manifest, mergeDependencies, readManifest } from './read-manifest.js';
 
 const isPattern = (name: string): boolean => /\*|\{id\}/.test(name);
 
+const isNamedIn = (path: string, names: readonly string[]): boolean =>
+  names.some((name) => matchesName(path, name) || matchesName(path.slice(path.indexOf('/') + 1), name));
+
 /** Whether a reader must keep this file's bytes, because it may turn out to be the manifest. */
-export const mayBeManifest = (path: string, host: HostProfile): boolean =>
-  (host.manifest?.files ?? []).some(
-    (name) => matchesName(path, name) || matchesName(path.slice(path.indexOf('/') + 1), name),
+export const mayBeManifest = (path: string, host: HostProfile): boolean => isNamedIn(path, host.manifest?.files ?? []);
+
+/** The same for the other files that the profile looks into. */
+export const mayBeLookedInto = (path: string, { manifest, brings_in: rules = [] }: HostProfile): boolean =>
+  isNamedIn(
+    path,
+    [...Object.values(manifest?.in_text ?? {}), ...rules].flatMap(({ file }) => file ?? []),
   );
 
 function bytesOfManifest(name: string, files: Contents['files'], limits: Limits): Buffer {
@@ -39,14 +47,10 @@ function idInName(path: string, name: string): string | undefined {
 }
 
 /** The manifests that one of the profile's names finds. */
-function readNamed(
-  name: string,
-  files: Contents['files'],
-  { host, limits }: Settings,
-  profile: ManifestProfile,
-): Manifest[] {
+function readNamed(name: string, files: Contents['files'], settings: Settings, profile: ManifestProfile): Manifest[] {
+  const { limits } = settings;
   const read = (path: string): Manifest =>
-    readManifest(path, bytesOfManifest(path, files, limits), host, profile, limits);
+    readManifest(path, bytesOfManifest(path, files, limits), findTexts(files, path, profile).texts, settings, profile);
   if (!isPattern(name)) return files.has(name) ? [read(name)] : [];
   // The app reads the one with the id in its name, so a large file of data under another name can hide nothing.
   const isPassedOver = (path: string): boolean => name.includes('{id}') && !files.get(path)?.bytes;
@@ -84,7 +88,10 @@ export function findManifest(files: Contents['files'], settings: Settings): Mani
       profile.files.some((name) => sameIgnoringCase(`/${path}`.slice(-name.length - 1), `/${name}`)),
     );
     // On Windows and macOS, the app would read one that differs only in case.
-    if (profile.optional && !profile.files.some((name) => sameIgnoringCase(near ?? '', name))) return undefined;
+    if (profile.optional && !profile.files.some((name) => sameIgnoringCase(near ?? '', name))) {
+      const { texts, file } = findTexts(files, undefined, profile);
+      return file === undefined ? undefined : extractFields({ data: {}, texts }, file, settings.host, profile, false);
+    }
     const hint = near
       ? `It has ${quote(near)}: move it to the root, in exactly that case.`
       : `Add one.${profile.files[0]?.startsWith('.') ? ' Some zip tools leave out names that start with a dot.' : ''}`;

@@ -1,5 +1,4 @@
 import type * as Toml from 'smol-toml';
-import type * as Yaml from 'yaml';
 import type { Limits } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { refusal } from '../../util/findings/finding.js';
@@ -7,13 +6,13 @@ import { parseIni } from '../../util/formats/ini.js';
 import { parseJson } from '../../util/formats/json.js';
 import { decodeText } from '../../util/formats/text-encoding.js';
 import { parseXml } from '../../util/formats/xml.js';
+import { parseYaml } from '../../util/formats/yaml.js';
 import { lazyLibrary } from '../../util/lazy-library.js';
 import { own } from '../../util/plain-data.js';
 import { messageOf } from '../../util/text.js';
 
 export type ManifestProfile = NonNullable<HostProfile['manifest']>;
 
-const yaml = lazyLibrary<typeof Yaml>('yaml');
 const toml = lazyLibrary<typeof Toml>('smol-toml');
 
 function parseToml(bytes: Buffer, file: string): unknown {
@@ -36,27 +35,6 @@ function parseToml(bytes: Buffer, file: string): unknown {
   }
 }
 
-function parseYaml(bytes: Buffer, file: string): unknown {
-  const text = decodeText(bytes, file);
-  try {
-    const document = yaml().parseDocument(text);
-    if (document.errors[0]) throw document.errors[0];
-    // `version: 1.10` would otherwise become 1.1.
-    yaml().visit(document, {
-      Scalar(_, node) {
-        if (typeof node.value === 'number' && node.source?.includes('.')) node.value = node.source;
-      },
-    });
-    return JSON.parse(JSON.stringify(document.toJS()));
-  } catch (error) {
-    const [start] = (error as Partial<Yaml.YAMLError>).linePos ?? [];
-    throw refusal('manifest-invalid', `${messageOf(error).replace(/( at line |\n)[^]*/, '')}.`, 'Correct the YAML.', {
-      line: start?.line,
-      column: start?.col,
-    });
-  }
-}
-
 const BY_ENDING: Record<string, ManifestProfile['syntax']> = {
   json: 'json',
   toml: 'toml',
@@ -68,17 +46,24 @@ const BY_ENDING: Record<string, ManifestProfile['syntax']> = {
 };
 
 /** Undefined if neither the profile nor the file's ending says. */
-export const syntaxOf = (file: string, { syntax }: ManifestProfile): ManifestProfile['syntax'] =>
+export const syntaxOf = (file: string, { syntax }: Pick<ManifestProfile, 'syntax'>): ManifestProfile['syntax'] =>
   syntax ?? own(BY_ENDING, file.slice(file.lastIndexOf('.') + 1));
 
-export function parseManifest(file: string, bytes: Buffer, profile: ManifestProfile, limits: Limits): unknown {
+export function parseManifest(
+  file: string,
+  bytes: Buffer,
+  profile: Pick<ManifestProfile, 'syntax'>,
+  limits: Limits,
+): unknown {
   switch (syntaxOf(file, profile)) {
     case 'toml':
       return parseToml(bytes, file);
     case 'yaml':
-      return parseYaml(bytes, file);
+      return parseYaml(decodeText(bytes, file), file, limits.json_depth).data;
     case 'ini':
       return parseIni(decodeText(bytes, file));
+    case 'text':
+      return {};
     case 'xml':
       return parseXml(decodeText(bytes, file), file);
     default:

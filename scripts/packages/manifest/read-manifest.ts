@@ -1,14 +1,16 @@
-import type { HostProfile, Limits } from '../../model/config/settings.js';
+import type { HostProfile, Limits, Settings } from '../../model/config/settings.js';
 import { versionAdvice } from '../../model/plugin/allowed-ids.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { cargoToRange } from '../../model/version/cargo-range.js';
 import { isRange, isVersionIn } from '../../model/version/version.js';
 import { Failure, type Finding, finding, findingsOf, refusal, unlessRefused } from '../../util/findings/finding.js';
+import { interpolate, type Sections } from '../../util/formats/ini.js';
 import { checkSchema, compileSchema } from '../../util/formats/json-schema.js';
 import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
 import { groupBy, isRecord, isStringList, own, unique, withoutUndefined } from '../../util/plain-data.js';
-import { editDistance, quote, sameIgnoringCase } from '../../util/text.js';
+import { editDistance, quote } from '../../util/text.js';
 import { type ManifestProfile, parseManifest, syntaxOf } from './manifest-syntax.js';
+import { type ManifestData, valuesAt } from './places.js';
 
 const TEXT_FIELDS = [
   'id',
@@ -32,22 +34,14 @@ const TEXT_FIELDS = [
 
 /** What a package says of itself, in the entry's terms. */
 export type Manifest = Partial<Record<(typeof TEXT_FIELDS)[number], string>> &
-  Pick<Entry, 'dependencies' | 'extra' | 'tags'> & { file: string; permissions: string[]; warnings: Finding[] };
-
-/** The values at those of the dotted paths that have one. In INI, case does not count and an empty value is none. */
-function valuesAt(data: unknown, places: readonly string[], isIni: boolean): unknown[] {
-  const step = (value: unknown, key: string): unknown[] => {
-    if (Array.isArray(value))
-      return /^\d+$/.test(key) ? [value[Number(key)]] : value.flatMap((each) => step(each, key));
-    if (!isRecord(value)) return [];
-    return [isIni ? Object.entries(value).find(([each]) => sameIgnoringCase(each, key))?.[1] : own(value, key)];
+  Pick<Entry, 'dependencies' | 'extra' | 'tags'> & {
+    file: string;
+    permissions: string[];
+    warnings: Finding[];
+    /** What would keep the app from loading it, although it can be read. */
+    faults: Finding[];
+    raw: ManifestData;
   };
-  return places
-    .flatMap((place) =>
-      place.split('.').reduce<unknown[]>((values, key) => values.flatMap((each) => step(each, key)), [data]),
-    )
-    .filter((value) => value !== undefined && value !== null && !(isIni && value === ''));
-}
 
 /** The keys of `{ "network": "why" }`, apart from those that are switched off. */
 const grantedKeys = (value: unknown): unknown =>
@@ -59,7 +53,7 @@ function misspeltKeys(data: unknown, file: string, { fields }: ManifestProfile):
     .flat()
     .map((place) => place.split('.'));
   return [...groupBy(places, (parts) => parts.slice(0, -1).join('.'))].flatMap(([parent, siblings]) => {
-    const [table] = parent === '' ? [data] : valuesAt(data, [parent], false);
+    const [table] = parent === '' ? [data] : valuesAt({ data }, [parent]);
     const [keys, known] = [
       isRecord(table) ? Object.keys(table).slice(0, 200) : [],
       siblings.map((parts) => parts.at(-1) ?? ''),
@@ -85,7 +79,7 @@ function misspeltKeys(data: unknown, file: string, { fields }: ManifestProfile):
 }
 
 /** Reads `{ id: range }`, or a list of `{ plugin_id, version }`. Undefined for any other shape. */
-function toDependencies(value: unknown): Entry['dependencies'] {
+function toDependencies(value: unknown, { range_syntax: syntax }: ManifestProfile): Entry['dependencies'] {
   const pairs = Array.isArray(value)
     ? value.map((each: unknown) => (isRecord(each) ? [each.plugin_id ?? each.id, each.version ?? '*'] : []))
     : isRecord(value)
@@ -94,6 +88,7 @@ function toDependencies(value: unknown): Entry['dependencies'] {
   const isValid = (pair: unknown[]): pair is [string, string] =>
     typeof pair[0] === 'string' && typeof pair[1] === 'string';
   if (!pairs.every(isValid)) return undefined;
+  if (syntax === 'minimum') return Object.fromEntries(pairs.map(([id, version]) => [id, `>=${version}`]));
   return Object.fromEntries(pairs.map(([id, range]) => [id, isRange(range) ? range : (cargoToRange(range) ?? range)]));
 }
 
@@ -104,15 +99,27 @@ export function mergeDependencies(lists: readonly Entry['dependencies'][]): Entr
   return lists.includes(undefined) || pairs.some(([id, range]) => merged[id] !== range) ? undefined : merged;
 }
 
-function extractFields(data: unknown, file: string, host: HostProfile, profile: ManifestProfile): Manifest {
+/** @param isWhole False where the package has no manifest's file, and only its source text says something. */
+export function extractFields(
+  raw: ManifestData,
+  file: string,
+  host: HostProfile,
+  profile: ManifestProfile,
+  isWhole = true,
+): Manifest {
   const problems: Finding[] = [];
   const invalid = (message: string, hint: string): void =>
     void problems.push(finding('manifest-invalid', message, hint));
   const nameOf = (field: keyof ManifestProfile['fields']): string => quote(profile.fields[field]?.[0]);
-  const isIni = syntaxOf(file, profile) === 'ini';
-  const lookUpAll = (places: readonly string[] = []): unknown[] => valuesAt(data, places, isIni);
+  const lookUpAll = (places?: readonly string[]): unknown[] => valuesAt({ ...raw, version: manifest.version }, places);
   const lookUp = (places?: readonly string[]): unknown => lookUpAll(places)[0];
-  const manifest: Manifest = { file, permissions: [], warnings: isIni ? [] : misspeltKeys(data, file, profile) };
+  const manifest: Manifest = {
+    file,
+    permissions: [],
+    warnings: raw.isIni ? [] : misspeltKeys(raw.data, file, profile),
+    faults: [],
+    raw,
+  };
 
   for (const field of TEXT_FIELDS) {
     const all = lookUpAll(profile.fields[field]);
@@ -120,7 +127,7 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
     if (typeof value === 'string') manifest[field] = value;
     else if (value !== undefined && /version|^id$|^main$/.test(field))
       invalid(`${nameOf(field)} must be a string, but is ${quote(value)}.`, 'Put the value in quotes.');
-    else if (profile.fields[field] && (field === 'id' || (field === 'version' && !profile.version_optional)))
+    else if (isWhole && profile.fields[field] && (field === 'id' || (field === 'version' && !profile.version_optional)))
       invalid(`${nameOf(field)} is missing.`, 'Add it.');
   }
   manifest.license &&= manifest.license.replace(/^SPDX:/, '');
@@ -159,7 +166,15 @@ function extractFields(data: unknown, file: string, host: HostProfile, profile: 
       'Write it like ["read", "net"].',
     );
 
-  const dependencies = mergeDependencies(lookUpAll(profile.fields.dependencies).map(toDependencies));
+  const dependencies = mergeDependencies(
+    lookUpAll(profile.fields.dependencies).map((each) => toDependencies(each, profile)),
+  );
+  const bound = profile.app_dependency && own(dependencies, profile.app_dependency);
+  if (dependencies && bound) {
+    Reflect.deleteProperty(dependencies, profile.app_dependency ?? '');
+    if (profile.range_syntax === 'minimum') manifest.min_core_version = bound.slice('>='.length);
+    else manifest.host_version = bound;
+  }
   if (!dependencies)
     invalid(
       `${nameOf('dependencies')} cannot be read as plugin ids with version ranges.`,
@@ -181,7 +196,11 @@ export function looksLikeManifest(file: string, bytes: Buffer, profile: Manifest
   const { id, version, name } = profile.fields;
   const places = id ?? version ?? name ?? [];
   const data = unlessRefused(() => parseManifest(file, bytes, profile, limits));
-  if (data !== undefined) return valuesAt(data, places, syntaxOf(file, profile) === 'ini').length > 0;
+  if (data !== undefined)
+    return (
+      syntaxOf(file, profile) === 'text' ||
+      valuesAt({ data, isIni: syntaxOf(file, profile) === 'ini' }, places).length > 0
+    );
   // A damaged one has to be found too, so that its author hears what is wrong with it.
   return places.some((place) =>
     decodeLossily(bytes).includes(place.slice(place.lastIndexOf('.') + 1).replace('@', '')),
@@ -192,9 +211,9 @@ export function looksLikeManifest(file: string, bytes: Buffer, profile: Manifest
 export function readManifest(
   file: string,
   bytes: Buffer,
-  host: HostProfile,
+  texts: ManifestData['texts'],
+  { host, limits }: Settings,
   profile: ManifestProfile,
-  limits: Limits,
 ): Manifest {
   try {
     if (profile.refuse_byte_order_mark && !isPlainUtf8(bytes)) {
@@ -204,10 +223,21 @@ export function readManifest(
         'Save it as UTF-8 without a BOM.',
       );
     }
-    const data = parseManifest(file, bytes, profile, limits);
+    const [parsed, isIni] = [parseManifest(file, bytes, profile, limits), syntaxOf(file, profile) === 'ini'];
+    const { data, unreadable } =
+      isIni && profile.interpolation ? interpolate(parsed as Sections) : { data: parsed, unreadable: [] };
     const broken = profile.schema ? checkSchema(compileSchema(profile.schema), data, null) : [];
     if (broken.length > 0) throw new Failure(broken);
-    return extractFields(data, file, host, profile);
+    const faults = unreadable
+      .slice(0, 20)
+      .map((key) =>
+        finding(
+          'manifest-invalid',
+          `In the package's ${file}: ${quote(key)} has a bare %, so ${host.title} cannot read it.`,
+          'Write %% for one %.',
+        ),
+      );
+    return { ...extractFields({ data, isIni, texts }, file, host, profile), faults };
   } catch (error) {
     throw new Failure(
       findingsOf(error).map(({ line, column, message, hint }) =>

@@ -260,7 +260,8 @@ export function checkEntry(
     ? [...checkSchema(validateOpenEntry, value, file), ...checkNames(value, file, settings.host)]
     : checkSchema(validateEntry, value, file);
   for (const key in value)
-    if (key === 'extra' || !KNOWN_KEYS.has(key)) broken.push(...inexactNumbers(value[key], [key], file));
+    if (key === 'extra' || !KNOWN_KEYS.has(key) || (key === 'packages' && settings.host.package_extra))
+      broken.push(...inexactNumbers(value[key], [key], file));
   const fields: Partial<Entry> =
     broken.length === 0
       ? value

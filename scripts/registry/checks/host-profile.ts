@@ -1,20 +1,19 @@
 /** What a profile's schema cannot see. Each finding stands on the value at fault. */
 import { DeclaredFeed } from '../../feeds/declared-feed.js';
+import { formatOf } from '../../feeds/feed-formats.js';
 import { DOCUMENT_NAMES, VERSION_NAMES } from '../../feeds/feed-inputs.js';
+import { fillPath, fullPathOf, isPathTaken, isPerPlugin } from '../../feeds/feed-paths.js';
 import { compileTemplate, ExpressionError } from '../../feeds/template.js';
-import { feedPaths } from '../../model/config/settings.js';
+import { type FeedProfile, feedsOf } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import { whyNotPortable } from '../../model/package/file-names.js';
+import { whyNotInTree } from '../../model/package/file-names.js';
 import { idPattern } from '../../model/plugin/allowed-ids.js';
 import { CHECKSUMS, ENTRY_KEYS } from '../../model/plugin/entry.js';
 import { syntaxOf } from '../../packages/manifest/manifest-syntax.js';
+import { textPattern } from '../../packages/manifest/places.js';
 import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
 import { compileSchema, nameOf, nearestKeyHint } from '../../util/formats/json-schema.js';
 import { messageOf, nearest, quote } from '../../util/text.js';
-
-/** What a build writes itself. */
-const TAKEN =
-  /^(v1|plugins|packages|assets|schemas|browse|submit|authors|overview)(\/|$)|^(registry\.json|index\.html|404\.html|feed\.xml|sitemap[\w-]*\.xml|\.nojekyll|\.plugdex-output|\.git(hub)?(\/.*)?)$/i;
 
 type Problem = [at: JsonPath, message: string, hint: string];
 
@@ -28,11 +27,20 @@ function attempt(at: JsonPath, complaint: string, hint: string, work: () => unkn
   }
 }
 
-function schemaProblems({ manifest, entry_schema: entry, extra_schema: extra, feeds = [] }: HostProfile): Problem[] {
+function schemaProblems({
+  manifest,
+  entry_schema: entry,
+  extra_schema: extra,
+  feeds = [],
+  checks = [],
+}: HostProfile): Problem[] {
   const schemas: [JsonPath, object | undefined][] = [
     [['manifest', 'schema'], manifest?.schema],
     [['entry_schema'], entry],
     [['extra_schema'], extra],
+    ...checks.flatMap((check, index) =>
+      (['when', 'schema'] as const).map((key): [JsonPath, object | undefined] => [['checks', index, key], check[key]]),
+    ),
     ...feeds.map((feed, index): [JsonPath, object | undefined] => [
       ['feeds', index, 'schema'],
       typeof feed === 'string' ? undefined : feed.schema,
@@ -46,6 +54,7 @@ function schemaProblems({ manifest, entry_schema: entry, extra_schema: extra, fe
 /** A bare word is a name to look up, so `"type": "add-on"` or a typo would give nothing, in silence. */
 function unknownNames(template: unknown, at: JsonPath, known: readonly string[]): Problem[] {
   if (typeof template === 'object' && template !== null) {
+    if ('$merge' in template) return unknownNames(template.$merge, [...at, '$merge'], known);
     if (!('$each' in template))
       return Object.entries(template).flatMap(([key, inner]) =>
         unknownNames(inner, [...at, Array.isArray(template) ? Number(key) : key], known),
@@ -80,18 +89,26 @@ function expressionProblems({ feeds = [], imports = [] }: HostProfile): Problem[
     ...feeds.flatMap((feed, index) => {
       if (typeof feed === 'string') return [];
       const at = ['feeds', index];
-      const names = [...VERSION_NAMES, ...((feed.each ?? 'plugin') === 'plugin' ? ['versions'] : [])];
+      const further = { plugin: ['versions'], file: ['file'], version: [], package: [] }[feed.each ?? 'plugin'];
+      const names = [...VERSION_NAMES, ...further, ...(feed.choice ? ['limits'] : [])];
       return [
         ...parse(at, () => new DeclaredFeed(feed, at)),
         ...(['where', 'newest_per', 'record'] as const).flatMap((key) => unknownNames(feed[key], [...at, key], names)),
-        ...unknownNames(feed.document, [...at, 'document'], DOCUMENT_NAMES),
+        ...unknownNames(
+          feed.document,
+          [...at, 'document'],
+          isPerPlugin(feed) ? ['records', 'id', 'version', 'registry'] : DOCUMENT_NAMES,
+        ),
       ];
     }),
     ...imports.flatMap((templates, index) => [
       ...parse(['imports', index], () =>
         compileTemplate({ ...templates, name: null, ignore: null }, ['imports', index]),
       ),
-      ...Object.keys(templates.entry).flatMap((key): Problem[] =>
+      ...(templates.further_files !== undefined || (templates.records !== undefined && templates.entry)
+        ? []
+        : [[['imports', index], 'The import needs "records" and "entry".', 'Add them.'] as Problem]),
+      ...Object.keys(templates.entry ?? {}).flatMap((key): Problem[] =>
         (ENTRY_KEYS as readonly string[]).includes(key)
           ? []
           : [
@@ -106,34 +123,70 @@ function expressionProblems({ feeds = [], imports = [] }: HostProfile): Problem[
   ];
 }
 
+/** The first thing that is wrong with how a feed's keys go together. */
+function feedProblem(
+  feed: FeedProfile,
+  host: HostProfile,
+): [key: string | undefined, message: string, hint: string] | undefined {
+  const { path, git, format, document, each = 'plugin', record, text, choice } = feed;
+  const [feeds, isBytes] = [feedsOf(host), record === undefined];
+  const sample = fillPath(path, { id: 'id', version: '1', file: 'file' });
+  if (
+    isPathTaken(sample, feed, feeds) ||
+    feeds.some((other) => other !== feed && fullPathOf(other) === fullPathOf(feed))
+  ) {
+    const message = `A feed cannot be written to ${quote(fullPathOf(feed))}: the build uses that name, or it is not a usable one.`;
+    return ['path', message, 'Choose another path.'];
+  }
+  if (git?.split('/').some((name) => whyNotInTree(name)))
+    return ['git', `${quote(git)} is not a usable name.`, 'Choose another path.'];
+  if (/\{(version|file)\}/.test(path.split('{id}')[0] ?? ''))
+    return ['path', 'Two plugins could get the same path.', 'Put {id} before {version} and {file}.'];
+  if (path.includes('{file}') !== (each === 'file'))
+    return ['path', '{file} goes with "each" as "file".', 'Use both, or neither.'];
+  if (isBytes && !(['file', 'package'].includes(each) && isPerPlugin(feed)))
+    return [
+      undefined,
+      'The feed has no "record".',
+      'Add one. Only a feed that publishes each "package" or "file" under its {id} has none.',
+    ];
+  if (isBytes) return undefined;
+  if ((formatOf(feed) === 'text') !== (text !== undefined))
+    return [undefined, '"text" goes with the format "text".', 'Give the file\'s lines as "text".'];
+  if (feed.quoting !== 'line' && text?.some((line) => /'\{\{[\w.]+\}\}'/.test(line)))
+    return ['text', 'A value between single quotes would not be escaped.', 'Use double quotes.'];
+  if (format === undefined && !text && /\.(?!(json|xml|ya?ml)$)\w+$/.test(path)) {
+    const hint = 'Set "format" to json, xml, yaml or text. For a hash beside a feed, set its "checksum_file".';
+    return ['path', `The ending of ${quote(path)} does not say how to write it.`, hint];
+  }
+  if (formatOf(feed) === 'xml' && document === undefined && !isPerPlugin(feed))
+    return [
+      undefined,
+      'An XML feed needs a root element.',
+      'Add a "document" such as { "plugins": { "plugin": "records" } }.',
+    ];
+  if (choice && each !== 'version' && each !== 'package')
+    return [
+      'choice',
+      'With one record for each plugin, the app has nothing to choose from.',
+      'Set "each" to version or package.',
+    ];
+  const unpinned = CHECKSUMS.find(
+    (kind) => JSON.stringify(record).includes(`package.${kind}`) && !host.checksums?.includes(kind),
+  );
+  return (
+    unpinned && [
+      'record',
+      `The record uses package.${unpinned}, which is not pinned.`,
+      `Add "checksums": ["${unpinned}"] to the profile.`,
+    ]
+  );
+}
+
 function* feedProblems(host: HostProfile): Generator<Problem> {
-  const paths = feedPaths(host).map((path) => path.toLowerCase());
   for (const [index, feed] of (host.feeds ?? []).entries()) {
-    if (typeof feed === 'string') continue;
-    const { path, format, document } = feed;
-    const [own, at] = [path.toLowerCase(), ['feeds', index]];
-    const clashes = paths.some(
-      (other, place) => place !== index && (`${other}/`.startsWith(`${own}/`) || own.startsWith(`${other}/`)),
-    );
-    const unpinned = CHECKSUMS.find(
-      (kind) => JSON.stringify(feed.record).includes(`package.${kind}`) && !host.checksums?.includes(kind),
-    );
-    if (TAKEN.test(path) || clashes || path.split('/').some((name) => whyNotPortable(name))) {
-      const message = `A feed cannot be written to ${quote(path)}: the build uses that name, or it is not a usable one.`;
-      yield [[...at, 'path'], message, 'Choose another path.'];
-    } else if (format === undefined && /\.(?!(json|xml|ya?ml)$)\w+$/.test(path)) {
-      const hint = 'Set "format" to json or xml. For a hash beside a feed, set its "checksum_file".';
-      yield [[...at, 'path'], `The ending of ${quote(path)} does not say how to write it.`, hint];
-    } else if ((format ?? (path.endsWith('.xml') && 'xml')) === 'xml' && document === undefined) {
-      yield [
-        at,
-        'An XML feed needs a root element.',
-        'Add a "document" such as { "plugins": { "plugin": "records" } }.',
-      ];
-    } else if (unpinned) {
-      const hint = `Add "checksums": ["${unpinned}"] to the profile.`;
-      yield [[...at, 'record'], `The record uses package.${unpinned}, which is not pinned.`, hint];
-    }
+    const [key, message, hint = ''] = (typeof feed === 'string' ? undefined : feedProblem(feed, host)) ?? [];
+    if (message) yield [['feeds', index, ...(key ? [key] : [])], message, hint];
   }
 }
 
@@ -142,8 +195,15 @@ function* manifestProblems({ manifest }: HostProfile): Generator<Problem> {
   for (const [index, file] of manifest.files.entries()) {
     const message = `The ending of ${quote(file)} does not say how to read it.`;
     if (syntaxOf(file, manifest) === undefined)
-      yield [['manifest', 'files', index], message, 'Set "syntax" to json, toml, ini, xml or yaml.'];
+      yield [['manifest', 'files', index], message, 'Set "syntax" to json, toml, ini, xml, yaml or text.'];
   }
+  for (const [name, { pattern }] of Object.entries(manifest.in_text ?? {}))
+    yield* attempt(
+      ['manifest', 'in_text', name, 'pattern'],
+      'is not a regular expression',
+      'Write it as JavaScript does with the u flag.',
+      () => textPattern(pattern),
+    );
   const hint = 'Write "a.b" for the first item of the list a that has b, or "a.0.b" for its first item.';
   for (const [field, places] of Object.entries(manifest.fields))
     for (const [index, place] of places.entries())

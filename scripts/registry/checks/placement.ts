@@ -72,8 +72,9 @@ function wrongAuthorFolder(file: string, author: string, accepted: string[], pat
 /** `1.0.0+a` and `1.0.0+b` have no order, so an app could not tell which is newer. */
 export function checkVersionOrder(ascending: readonly Version[], findings: Finding[]): void {
   ascending.forEach(({ version, file, entry }, index) => {
-    if (version.endsWith('.zip') && ascending.some((each) => each.inTree && `${each.version}.zip` === version)) {
-      const message = `${version} is the name under which the package of ${version.slice(0, -'.zip'.length)} is published.`;
+    const packed = version.replace(/\.(zip|tar|tar\.gz)$/, '');
+    if (packed !== version && ascending.some((each) => each.inTree && each.version === packed)) {
+      const message = `${version} is the name under which the package of ${packed} is published.`;
       findings.push(finding('name-collision', message, 'Choose another version.', { file, at: [versionKeyOf(entry)] }));
     }
     const previous = ascending[index - 1]?.version;

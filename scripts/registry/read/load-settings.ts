@@ -1,6 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, posix } from 'node:path';
-import { DEFAULT_LIMITS, type HostProfile, resolveSettings, type Settings } from '../../model/config/settings.js';
+import {
+  DEFAULT_LIMITS,
+  feedPaths,
+  feedsOf,
+  type HostProfile,
+  resolveSettings,
+  type Settings,
+} from '../../model/config/settings.js';
 import validateConfig from '../../model/generated/config-validator.js';
 import type { ConfigFile } from '../../model/generated/config.js';
 import validateHost from '../../model/generated/host-validator.js';
@@ -17,8 +24,11 @@ import { checkProfile } from '../checks/host-profile.js';
 
 export const CONFIG_FILE = 'registry.config.json';
 
-export const builtInHosts = (): string[] =>
-  readdirSync(bundled('hosts')).flatMap((name) => /^(.+)\.json$/.exec(name)?.[1] ?? []);
+const profilesIn = (folder: string): string[] =>
+  readdirSync(bundled(folder)).flatMap((name) => /^(.+)\.json$/.exec(name)?.[1] ?? []);
+
+export const builtInHosts = (): string[] => profilesIn('hosts');
+export const exampleHosts = (): string[] => profilesIn('hosts/examples');
 
 export const builtInHost = (name: string): HostProfile =>
   JSON.parse(readFileSync(bundled('hosts', `${name}.json`), 'utf8')) as HostProfile;
@@ -31,7 +41,7 @@ export function customProfile(host: string): Buffer {
   if (!bytes)
     throw misuse(
       `There is no host profile ${quote(host)}.`,
-      `Use one of ${quoteAll(builtInHosts())}, or the path of a profile.`,
+      `Use one of ${quoteAll([...builtInHosts(), ...exampleHosts()], 40)}, or the path of a profile.`,
     );
   return bytes;
 }
@@ -49,6 +59,17 @@ export function readChecked(tree: FileTree, file: string, validate: Validator, m
 const invalid = (message: string, hint: string, file: string, at: (string | number)[]): Finding =>
   finding('config-invalid', message, hint, { file, at });
 
+/** A feed that a profile only names is that of a built-in host, with its further files and its imports. */
+function withNamedFeeds(host: HostProfile): HostProfile {
+  const names = host.feeds?.filter((each) => typeof each === 'string') ?? [];
+  const lenders = (names.length > 0 ? builtInHosts() : [])
+    .map(builtInHost)
+    .filter((each) => names.some((name) => name === feedPaths(each)[0]));
+  if (lenders.length === 0) return host;
+  const imports = [host, ...lenders].flatMap((each) => each.imports ?? []);
+  return { ...host, feeds: [...(host.feeds ?? []), ...lenders.flatMap(feedsOf)], imports };
+}
+
 function loadHost(tree: FileTree, name: string): HostProfile {
   if (builtInHosts().includes(name)) return builtInHost(name);
   const file = posix.normalize(name.replaceAll('\\', '/'));
@@ -56,12 +77,13 @@ function loadHost(tree: FileTree, name: string): HostProfile {
   const isAllowed = file.endsWith('.json') && !/^(\/|\.\.\/|[a-z]:|plugins\/)/i.test(file);
   const host = isAllowed ? (readChecked(tree, file, validateHost) as HostProfile | undefined) : undefined;
   if (!host) {
-    const hint = `Use one of ${quoteAll(builtInHosts())}, or the relative path of a .json file in this repository, outside plugins/.`;
+    const hint = `Use one of ${quoteAll(builtInHosts(), 40)}, or the relative path of a .json file in this repository, outside plugins/.`;
     throw new Failure([invalid(`There is no host profile ${quote(name)}.`, hint, CONFIG_FILE, ['host'])]);
   }
-  const findings = checkProfile(host, file);
+  const whole = withNamedFeeds(host);
+  const findings = checkProfile(whole, file);
   if (findings.length > 0) throw new Failure(findings);
-  return host;
+  return whole;
 }
 
 function checkUrls({ url, download_origins: origins = [] }: ConfigFile): Finding[] {

@@ -20,12 +20,13 @@ const knownKeys = (schema: string, value: Record<string, unknown>, part?: string
   return Object.fromEntries(Object.entries(value).filter(([key]) => own(properties, key)));
 };
 
-/** Expressions are programs, so a profile travels without them. */
+/** Expressions and commands are programs, so a profile travels without them. */
 const withoutExpressions = (host: object): object => ({
   ...host,
   $schema: undefined,
   feeds: undefined,
   imports: undefined,
+  starter_build: undefined,
 });
 
 /** A built-in host's name, or else the profile. */

@@ -127,6 +127,7 @@ function judgingPartOf(host: HostProfile): object {
     imports: undefined,
     add_registry: undefined,
     starter: undefined,
+    starter_build: undefined,
     code_api: undefined,
     manifest: manifest && { ...manifest, fields },
   };

@@ -1,21 +1,23 @@
 /** An author's working folder as a package. */
-import { existsSync, statSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
-import glob from 'fast-glob';
+import { realpathSync, statSync } from 'node:fs';
+import { basename, join, posix } from 'node:path';
 import ignore from 'ignore';
 import type { Settings } from '../../model/config/settings.js';
+import type { HostProfile } from '../../model/generated/host.js';
 import type { Contents } from '../../model/package/contents.js';
-import { isNeverPacked, NEVER_PACKED } from '../../model/package/file-names.js';
 import { matchesName } from '../../model/package/wrapper-folder.js';
-import { lastSegment } from '../../model/plugin/folder-names.js';
-import { contentsOfFolder } from '../../packages/archive/read-folder.js';
-import { findManifest } from '../../packages/manifest/find-manifest.js';
+import { contentsOfFolder, withoutPointers } from '../../packages/archive/read-folder.js';
+import { findManifest, mayBeLookedInto } from '../../packages/manifest/find-manifest.js';
+import { namedFiles } from '../../packages/manifest/load-checks.js';
+import { valuesAt } from '../../packages/manifest/places.js';
+import type { Manifest } from '../../packages/manifest/read-manifest.js';
 import { type Finding, finding, misuse } from '../../util/findings/finding.js';
-import { decodeLossily } from '../../util/formats/text-encoding.js';
-import { type Child, diskTree, readLimited } from '../../util/fs/file-tree.js';
+import { diskTree } from '../../util/fs/file-tree.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { groupBy } from '../../util/plain-data.js';
-import { compareText, matchesPattern, quoteAll } from '../../util/text.js';
+import { matchesPattern, quoteAll } from '../../util/text.js';
+import { gitIgnores, patternsIn, repositoryTop } from './git-ignores.js';
+import { listFolderFiles, withModes } from './list-folder.js';
 
 export interface LocalFolder {
   contents: Contents;
@@ -23,121 +25,99 @@ export interface LocalFolder {
   ignored: string[];
 }
 
-function listFiles(folder: string): { files: Child[]; ruleFiles: string[] } {
-  const ignored = NEVER_PACKED.filter((name) => name !== '.gitignore').flatMap((name) => [
-    `**/${name}`,
-    `**/${name}/**`,
-  ]);
-  // With links not followed, fast-glob lists them only if it also lists folders.
-  const all = glob
-    .sync('**', {
-      cwd: folder,
-      dot: true,
-      onlyFiles: false,
-      followSymbolicLinks: false,
-      objectMode: true,
-      ignore: ignored,
-    })
-    .filter(({ dirent }) => !dirent.isDirectory())
-    .map(({ path, dirent }): Child => ({ name: path, kind: dirent.isFile() ? 'file' : 'link' }))
-    .sort((a, b) => compareText(a.name, b.name));
-  return {
-    files: all.filter(({ name }) => !isNeverPacked(name)),
-    ruleFiles: all
-      .filter(({ name, kind }) => kind === 'file' && lastSegment(name) === '.gitignore')
-      .map(({ name }) => join(folder, name)),
-  };
-}
-
-/** The .gitignore files above a folder, up to the top of its repository. None if it is in no repository. */
-function ruleFilesAbove(folder: string): string[] {
-  const found: string[] = [];
-  for (let each = folder; !existsSync(join(each, '.git')); found.unshift(join((each = dirname(each)), '.gitignore')))
-    if (dirname(each) === each) return [];
-  return found;
-}
-
-/** Whether git ignores a path. A rule that ignores the whole folder does not count, since the author has named that. */
-function gitIgnores(folder: string, ruleFiles: readonly string[]): (path: string) => boolean {
-  const rules = [...ruleFilesAbove(folder), ...ruleFiles.toSorted((a, b) => a.length - b.length)].map((file) => {
-    const matcher = ignore().add(decodeLossily(readLimited(file, 1024 * 1024) ?? new Uint8Array()));
-    return (path: string): boolean | undefined => {
-      const below = relative(dirname(file), join(folder, path)).split(sep).join('/');
-      const { ignored, unignored } = ignore.isPathValid(below)
-        ? matcher.test(path === '' || path.endsWith('/') ? `${below}/` : below)
-        : { ignored: false, unignored: false };
-      return ignored || (unignored ? false : undefined);
-    };
-  });
-  const counted = rules.filter((test) => !test(''));
-  return (path) => counted.reduce((answer, test) => test(path) ?? answer, false);
-}
-
-/** The ignored files that the app needs: a manifest, a required file, and the entry file with the folder that it was built into. */
+/** What the app needs whatever is ignored: a manifest, a required or named file, and the entry file with the folder that it was built into. */
 function neededAmong(
-  ignored: readonly string[],
+  others: readonly string[],
   kept: readonly string[],
-  read: (names: string[]) => Contents,
-  settings: Settings,
+  manifest: Manifest | undefined,
+  host: HostProfile,
   isIgnored: (path: string) => boolean,
 ): string[] {
-  const { host } = settings;
   const fitting = (names: readonly string[], pattern: string): string[] =>
     names.filter((name) => matchesPattern(name, pattern.replaceAll('{id}', '*')));
-  const isManifest = (name: string): boolean =>
-    host.manifest?.files.some((pattern) => matchesName(name, pattern)) ?? false;
-  const manifests = kept.some(isManifest) ? kept.filter(isManifest) : ignored.filter(isManifest);
-  const main =
-    manifests.length > 0 ? findManifest(read(manifests).files, settings)?.main?.replace(/^\.\//, '') : undefined;
-  const builtInto =
-    main?.includes('/') && isIgnored(main.slice(0, main.lastIndexOf('/') + 1))
-      ? main.slice(0, main.lastIndexOf('/') + 1)
-      : undefined;
+  const main = manifest?.main?.replace(/^\.\//, '');
+  const folder = main?.slice(0, main.lastIndexOf('/') + 1);
+  const builtInto = folder && isIgnored(folder) ? folder : undefined;
   const required = [
     ...(host.required_files ?? []),
     ...(host.native_library ? ['*.so', '*.dylib', '*.dll'] : []),
   ].filter((pattern) => fitting(kept, pattern).length === 0);
-  return ignored.filter(
+  const named = new Set([manifest?.file, main, ...namedFiles(manifest, host)]);
+  return others.filter(
     (name) =>
-      manifests.includes(name) ||
-      name === main ||
+      named.has(name) ||
       (builtInto !== undefined && name.startsWith(builtInto)) ||
       required.some((pattern) => fitting([name], pattern).length > 0),
   );
 }
 
-/**
- * What git ignores is often a secret, so it goes in only if the package needs it or the author says so.
- * @param include Patterns, as in .gitignore, of ignored files to take.
- * @param except Paths that never belong, such as the archive that is being written.
- */
+/** Whether the app's own packer would leave a file out. */
+function excludedBy(folder: string, manifest: Manifest | undefined, host: HostProfile): (name: string) => boolean {
+  const listed = (places?: string[]): string[] =>
+    (manifest ? valuesAt(manifest.raw, places).flat() : []).filter((each) => typeof each === 'string');
+  const excluded = ignore({ ignorecase: false })
+    .add(host.ignore_file === undefined ? '' : patternsIn(join(folder, basename(host.ignore_file))))
+    .add(listed(host.manifest?.pack_exclude));
+  const only = listed(host.manifest?.pack_only).map((path) => `${posix.normalize(path).replace(/\/$/, '')}/`);
+  const needed = new Set([manifest?.file, ...namedFiles(manifest, host)]);
+  return (name) =>
+    !needed.has(name) &&
+    ((ignore.isPathValid(name) && excluded.ignores(name)) ||
+      (only.length > 0 && !only.some((path) => `${name}/`.startsWith(path))));
+}
+
+export interface FolderChoice {
+  /** Patterns, as in .gitignore, of ignored files to take. */
+  include?: readonly string[];
+  /** Whether a file never belongs, such as the archive that is being written. */
+  isExcepted?: (name: string, manifest: Manifest | undefined) => boolean;
+  /** How far links may lead. The default is the folder's git repository, or with none, the folder. */
+  within?: string;
+}
+
+/** What git ignores is often a secret, so it goes in only if the package needs it or the author says so. */
 export function readLocalFolder(
-  folder: string,
+  given: string,
   settings: Settings,
-  { include = [], except = [] }: { include?: readonly string[]; except?: readonly string[] } = {},
+  { include = [], isExcepted, within }: FolderChoice = {},
 ): LocalFolder {
-  if (!unlessMissing(() => statSync(folder))?.isDirectory())
-    throw misuse(`${folder} is not a folder.`, "Give the folder that holds the plugin's built files.");
-  const listed = listFiles(folder);
-  const files = listed.files.filter(({ name }) => !except.includes(join(folder, name)));
+  if (!unlessMissing(() => statSync(given))?.isDirectory())
+    throw misuse(`${given} is not a folder.`, "Give the folder that holds the plugin's built files.");
+  const { host, limits } = settings;
+  const folder = realpathSync(given);
+  const [top, isIgnored] = [within ?? repositoryTop(folder) ?? folder, gitIgnores(folder)];
+  const files = withModes(listFolderFiles(folder, top, isIgnored, limits.files), top);
   const read = (names: readonly string[]): Contents => {
     const wanted = new Set(names);
     return contentsOfFolder(
       diskTree(folder),
       '.',
-      settings.limits,
+      limits,
       files.filter(({ name }) => wanted.has(name)),
     );
   };
-  const isIgnored = gitIgnores(folder, listed.ruleFiles);
   const asked = ignore().add(include.map((pattern) => pattern.replace(/^\.\//, '/')));
-  const byFate = groupBy(
-    files.map(({ name }) => name),
-    (name) => (isIgnored(name) && !asked.ignores(name) ? 'ignored' : 'kept'),
-  );
-  const [kept = [], ignored = []] = [byFate.get('kept'), byFate.get('ignored')];
-  const needed = new Set(ignored.length > 0 ? neededAmong(ignored, kept, read, settings, isIgnored) : []);
-  return { contents: read([...kept, ...needed]), ignored: ignored.filter((name) => !needed.has(name)) };
+  const byFate = groupBy(files, ({ name, real }) => (isIgnored(real) && !asked.ignores(name) ? 'ignored' : 'kept'));
+  const [kept = [], ignored = []] = ['kept', 'ignored'].map((fate) => byFate.get(fate)?.map(({ name }) => name));
+
+  const isManifest = (name: string): boolean =>
+    host.manifest?.files.some((pattern) => matchesName(name, pattern)) ?? false;
+  const manifests = kept.some(isManifest) ? kept.filter(isManifest) : ignored.filter(isManifest);
+  const manifest =
+    manifests.length > 0
+      ? findManifest(read([...manifests, ...kept.filter((name) => mayBeLookedInto(name, host))]).files, settings)
+      : undefined;
+  const isExcluded = excludedBy(folder, manifest, host);
+  const belongs = (name: string): boolean => !isExcluded(name) && !isExcepted?.(name, manifest);
+  const [taken, others] = [kept.filter(belongs), ignored.filter(belongs)];
+  const needed = new Set([
+    ...manifests.filter((name) => others.includes(name)),
+    ...neededAmong(others, taken, manifest, host, (path) => isIgnored(`${folder}/${path}`)),
+  ]);
+  return {
+    contents: withoutPointers(read([...taken, ...needed])),
+    ignored: others.filter((name) => !needed.has(name)),
+  };
 }
 
 export const ignoredWarning = (ignored: readonly string[]): Finding[] =>

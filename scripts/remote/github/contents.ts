@@ -82,6 +82,9 @@ export interface RemoteFile {
   size: number;
   /** A symbolic link or a submodule. */
   isLink: boolean;
+  /** Left out where they are false, so that what `sync` remembers of a folder stays valid. */
+  isSubmodule?: true;
+  executable?: true;
 }
 
 /** Every file below a folder of a commit. Undefined if either is not there. */
@@ -115,6 +118,8 @@ export async function listFolder(
       blob: each.at('sha').text(),
       size: each.at('size').orNone()?.number() ?? 0,
       isLink: !each.at('mode').text().startsWith('100'),
+      ...(each.at('type').text() === 'commit' && { isSubmodule: true }),
+      ...(each.at('mode').text() === '100755' && { executable: true }),
     }));
 }
 

@@ -3,15 +3,15 @@ import type { Contents } from '../../model/package/contents.js';
 import { isNeverPacked } from '../../model/package/file-names.js';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import { contentsOfFolder } from '../../packages/archive/read-folder.js';
+import { contentsOfFolder, withoutPointers } from '../../packages/archive/read-folder.js';
 import { linkRefusal } from '../../packages/archive/safe-paths.js';
 import { refusal } from '../../util/findings/finding.js';
-import type { Child } from '../../util/fs/file-tree.js';
 import { inParallel } from '../../util/http/parallel.js';
 import { unique } from '../../util/plain-data.js';
 import { byteSize, compareText, grouped, quote } from '../../util/text.js';
 import { GitHub } from '../github/api.js';
 import { blobHashOf, listFolder, readBlob, type RemoteFile } from '../github/contents.js';
+import { followLinks } from './follow-links.js';
 import type { Inspector } from './inspector.js';
 
 /** Each costs a request. */
@@ -19,8 +19,13 @@ const MOST_FILES = 1000;
 
 /** The files of a commit's folder that a copy holds. Throws a Failure if the folder is not there. */
 export async function filesToCopy(github: GitHub, repository: string, from: CopiedFrom): Promise<RemoteFile[]> {
-  const files = await listFolder(github, repositoryName(repository), from);
-  if (files) return files.filter(({ path }) => !isNeverPacked(path)).sort((a, b) => compareText(a.path, b.path));
+  const name = repositoryName(repository);
+  const own = (await listFolder(github, name, from))?.filter(({ path }) => !isNeverPacked(path));
+  const all = own?.some(({ isLink }) => isLink) ? await listFolder(github, name, { commit: from.commit }) : undefined;
+  const files = all
+    ? await followLinks(from.folder ?? '', all, (blob) => readBlob(github, name, blob), MOST_FILES)
+    : own;
+  if (files) return files.sort((a, b) => compareText(a.path, b.path));
   const what = from.folder === undefined ? 'commit' : `folder ${quote(from.folder)} at`;
   throw refusal(
     'package-file-missing',
@@ -50,8 +55,8 @@ export async function copyFiles(
   const wanted = unique(files.map(({ blob }) => blob)).filter((blob) => !blobs.has(blob));
   await inParallel(wanted, async (blob) => blobs.set(blob, await readBlob(github, repositoryName(repository), blob)));
   const byPath = new Map(files.map(({ path, blob }) => [`./${path}`, blobs.get(blob)]));
-  const children = files.map(({ path }): Child => ({ name: path, kind: 'file' }));
-  return contentsOfFolder({ list: () => [], read: (path) => byPath.get(path) }, '.', limits, children);
+  const children = files.map(({ path, executable }) => ({ name: path, kind: 'file' as const, executable }));
+  return withoutPointers(contentsOfFolder({ list: () => [], read: (path) => byPath.get(path) }, '.', limits, children));
 }
 
 export interface CopyDifference {

@@ -55,6 +55,7 @@ function inspectDownload(inspector: Inspector, expected: Expected, says: string)
       sha256: download.sha256,
       size: download.size,
       platform: expected.platform,
+      extra: expected.extra,
       ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
     });
     return { pin, inspection };

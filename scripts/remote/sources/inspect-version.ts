@@ -1,11 +1,14 @@
 import type { Settings } from '../../model/config/settings.js';
+import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import type { Contents } from '../../model/package/contents.js';
 import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
-import { lacksChecksums, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { lacksChecksums, lacksSize, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import { inTreeContents, inTreePackagePath } from '../../packages/in-tree.js';
+import { pack } from '../../packages/archive/pack.js';
+import { inTreeContents } from '../../packages/in-tree.js';
 import { withCode } from '../../packages/inspect-code.js';
 import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
+import { withPackageExtra } from '../../packages/package-extra.js';
 import { type Finding, findingsOf, inFile, refusal } from '../../util/findings/finding.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { unique, withoutUndefined } from '../../util/plain-data.js';
@@ -56,7 +59,10 @@ async function inspectUnpinned(
       [{ url: entry.distribution.url, ...checksumsIn(entry.distribution.checksums ?? {}) }],
       'the entry pins',
     );
-    return { packages, completed: withPins(entry, packages, repository) };
+    return {
+      packages,
+      completed: withPackageExtra(withPins(entry, packages, repository), packages, plugin, settings.host),
+    };
   }
   const release = await findReleaseOfVersion(github, repositoryName(repository.url), version, plugin.id);
   if (!release) {
@@ -72,7 +78,10 @@ async function inspectUnpinned(
     release,
     assetsToInspect(release, entry.repository, settings, plugin),
   );
-  return { packages, completed: withPins(entry, packages, repository, release) };
+  return {
+    packages,
+    completed: withPackageExtra(withPins(entry, packages, repository, release), packages, plugin, settings.host),
+  };
 }
 
 /** The package that `build` will make of a version's files. */
@@ -81,16 +90,22 @@ export async function inspectPacked(
   version: Version,
   inspector: Inspector,
 ): Promise<InspectedPackage> {
-  const zip = await (await import('../../packages/archive/pack-zip.js')).pack(contents);
+  const archive = await pack(contents);
   return {
-    pin: { url: inTreePackagePath(version.entry.id, version.version), sha256: sha256(zip), size: zip.length },
+    pin: {
+      url: inTreePackagePath(version.entry.id, version.version, inspector.settings.host),
+      sha256: sha256(archive),
+      size: archive.length,
+    },
     inspection: await withCode(inspectContents(contents, inspector.settings), contents, inspector, version.entry.extra),
   };
 }
 
 /** What the packages and the entry disagree on. Platforms agree with each other, so each finding is made once. */
 export function compareAll(packages: readonly InspectedPackage[], entry: Entry, settings: Settings): Finding[] {
-  const findings = packages.flatMap(({ inspection }) => compareWithEntry(inspection, entry, settings.host));
+  const findings = packages.flatMap(({ pin, inspection }) =>
+    compareWithEntry(inspection, entry, settings.host, pin.platform),
+  );
   return unique(findings.map(({ message }) => message)).flatMap(
     (message) => findings.find((each) => each.message === message) ?? [],
   );
@@ -116,9 +131,10 @@ export async function inspectVersion(
         ? { packages: await inspectAll(inspector, pins, 'the entry pins'), completed: undefined }
         : await inspectUnpinned(inspector, plugin, version);
     const findings = inFile(compareAll(packages, entry, inspector.settings), file);
-    const withChecksums = lacksChecksums(version, inspector.settings.host.checksums)
-      ? withoutUndefined({ ...entry, distribution: undefined, packages: packages.map(({ pin }) => writtenPin(pin)) })
-      : undefined;
+    const withChecksums =
+      lacksSize(version) || lacksChecksums(version, inspector.settings.host.checksums)
+        ? withoutUndefined({ ...entry, distribution: undefined, packages: packages.map(({ pin }) => writtenPin(pin)) })
+        : undefined;
     return { findings, packages, completed: findings.length === 0 ? (completed ?? withChecksums) : undefined };
   } catch (error) {
     return {

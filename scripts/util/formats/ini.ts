@@ -1,8 +1,9 @@
 /** INI as Python's configparser reads it: values run on over indented lines, and `;` or `#` start only whole lines. */
 import { Failure, refusal } from '../findings/finding.js';
+import { mapValues } from '../plain-data.js';
 import { quote } from '../text.js';
 
-type Sections = Record<string, Record<string, string>>;
+export type Sections = Record<string, Record<string, string>>;
 
 /** Throws a Failure with the line of whatever Python would refuse. */
 export function parseIni(text: string): Sections {
@@ -45,4 +46,32 @@ export function parseIni(text: string): Sections {
       ]),
     );
   return Object.fromEntries([...sections].map(([name, own]) => [name, valuesOf(own)]));
+}
+
+const MOST_LEVELS = 10;
+const LONGEST_VALUE = 1024 * 1024;
+
+/** Python's interpolation: `%%` is one `%`, and `%(key)s` another value. `unreadable` has the keys for which it fails. */
+export function interpolate(sections: Sections): { data: Sections; unreadable: string[] } {
+  const unreadable: string[] = [];
+  let budget = LONGEST_VALUE;
+  const expand = (text: string, values: ReadonlyMap<string, string>, level: number): string =>
+    text.replace(/%(?:%|\(([^)%]+)\)s)?/g, (mark, key: string | undefined) => {
+      if (mark === '%%') return '%';
+      const value = key === undefined || level === MOST_LEVELS ? undefined : values.get(key.toLowerCase());
+      if (value === undefined || (budget -= value.length + 1) < 0) throw new RangeError(mark);
+      return expand(value, values, level + 1);
+    });
+  const read = (section: Sections[string]): Sections[string] => {
+    const values = new Map(Object.entries(section).map(([key, text]) => [key.toLowerCase(), text]));
+    return mapValues(section, (text, key) => {
+      try {
+        return expand(text, values, 0);
+      } catch {
+        unreadable.push(key);
+        return text;
+      }
+    });
+  };
+  return { data: mapValues(sections, read), unreadable };
 }

@@ -36,6 +36,10 @@ export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
     { flags: '--funding-url <url>', help: 'where users can support it' },
     { flags: '--id <id>', help: 'which plugin of the repository is meant, or its id where packages have no manifest' },
     { flags: '--version <version>', help: 'its version, where packages have no manifest' },
+    {
+      flags: '--min-core-version <version>',
+      help: 'the oldest version of the app that it runs on, where its package does not say',
+    },
     { flags: '--permissions <a,b>', help: 'its permissions, where packages have no manifest' },
     { flags: '--extra <key=value>', help: 'a host-specific value (repeatable)', repeatable: true },
     { flags: '--moved', help: 'a listed plugin now lives in another repository' },

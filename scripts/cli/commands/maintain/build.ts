@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { build, type BuildResult } from '../../../jobs/publish/build.js';
-import { count } from '../../../util/text.js';
+import { count, grouped } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
 export function buildLine({ ok, out, plugins, versions, signed }: BuildResult, cwd: string): string {
@@ -8,6 +8,20 @@ export function buildLine({ ok, out, plugins, versions, signed }: BuildResult, c
   return ok
     ? `Built ${shown}: ${count(plugins, 'plugin')}, ${count(versions, 'version')}${signed ? ', signed' : ''}.`
     : `Nothing was built. ${shown} is as it was.`;
+}
+
+const ABSENCES: Record<string, string> = {
+  unpinned: 'not pinned, which `plugdex pin` mends',
+  'no-address': 'with no address that the app can fetch',
+  invalid: 'with a record that the app would refuse',
+  filtered: "left out by the feed's own conditions",
+};
+
+function feedLines({ feeds, plugins: total }: BuildResult): string[] {
+  return feeds.map(({ path, plugins, missing }) => {
+    const causes = Object.entries(missing).map(([cause, number]) => `${grouped(number)} ${ABSENCES[cause] ?? cause}`);
+    return `${path} offers ${grouped(plugins)} of ${count(total, 'plugin')}${causes.length > 0 ? `. Missing: ${causes.join('; ')}` : ''}.`;
+  });
 }
 
 export const command: CommandSpec<{
@@ -28,6 +42,6 @@ export const command: CommandSpec<{
   async run({ job, path, terminal }, _, { out, ...flags }) {
     const result = await build({ ...job, ...flags, out: out && path(out) });
     if (flags.check) return { result, lines: result.ok ? ['The tracked feed is current.'] : [] };
-    return { result, lines: [buildLine(result, terminal.cwd)] };
+    return { result, lines: [buildLine(result, terminal.cwd), ...(result.ok ? feedLines(result) : [])] };
   },
 };

@@ -3,14 +3,15 @@ import { unique } from '../../../util/plain-data.js';
 import { count, grouped } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
-export const command: CommandSpec<{ repository?: string }> = {
+export const command: CommandSpec<{ repository?: string; baseUrl?: string }> = {
   usage: '<file>',
-  summary: "bring in another registry's plugins",
+  summary: "bring in another registry's plugins, from a file or a folder of them",
   options: [
     { flags: '--repository <owner/repo>', help: 'for records that name no repository (default: GITHUB_REPOSITORY)' },
+    { flags: '--base-url <url>', help: 'where the file was served, for packages with relative addresses' },
   ],
-  async run({ job, path }, [file = ''], { repository }) {
-    const result = await importRegistry({ ...job, file: path(file), repository });
+  async run({ job, path }, [file = ''], flags) {
+    const result = await importRegistry({ ...job, ...flags, file: path(file) });
     const { imported, unchanged, unpinned } = result;
     const plugins = count(unique(imported.map(({ id }) => id)).length, 'plugin');
     const lines = [

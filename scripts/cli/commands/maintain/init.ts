@@ -1,4 +1,5 @@
 import { init, type InitOptions } from '../../../jobs/setup/init.js';
+import { builtInHosts, exampleHosts } from '../../../registry/read/load-settings.js';
 import type { CommandSpec } from '../../command.js';
 
 export const command: CommandSpec<InitOptions> = {
@@ -7,7 +8,7 @@ export const command: CommandSpec<InitOptions> = {
   options: [
     {
       flags: '--host <name>',
-      help: 'generic, blender, qgis, jellyfin, dalamud, claude-code, time-tracker, dot-x, char, verifywise, the example r-dos, or the path of a profile',
+      help: `${builtInHosts().join(', ')}; the examples ${exampleHosts().join(' and ')}; or the path of a profile`,
     },
     { flags: '--name <name>', help: "the registry's name (default: the folder's)" },
     { flags: '--repository <owner/repo>', help: "the registry's own repository (default: the git remote)" },

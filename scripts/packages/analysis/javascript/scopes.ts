@@ -105,7 +105,7 @@ export class Scopes {
         });
       }
       case 'NewExpression':
-        // new URL('../worker.js', import.meta.url)
+        // new URL('./worker.js', import.meta.url)
         return node.callee.type === 'Identifier' && node.callee.name === 'URL' && node.arguments[0]
           ? this.textOf(node.arguments[0])
           : UNKNOWN;

@@ -53,7 +53,7 @@ const MEMBERS: ApiTable = {
     clipboard: 'clipboard clipboard_get clipboard_append QClipboard',
   },
   calls: [
-    // Blender's collections have an unlink too, which takes an argument.
+    // Some apps' collections have an unlink too, which takes an argument.
     ['unlink', (texts) => (texts.length === 0 ? 'write' : undefined)],
     ['open', ([mode = '']) => (/^[rwax][bt+]{0,2}$/.test(mode) ? byMode(0)([mode]) : undefined)],
   ],

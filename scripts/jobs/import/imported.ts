@@ -1,6 +1,13 @@
 import type { Stats } from '../../model/generated/stats.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import type { AddOptions } from '../submit/index.js';
+import type { ImportFile } from './import-file.js';
+
+/** Something of a record that did not come over, and what to do about it. */
+export interface Remark {
+  message: string;
+  hint: string;
+}
 
 /** What one record of another registry becomes. Its values are as the file had them, and are checked afterwards. */
 export interface Imported {
@@ -11,10 +18,10 @@ export interface Imported {
   /** The file does not say which version, so the latest release is asked for. */
   fromRelease?: boolean;
   /** Its package decides what the entry says, as with `add`, and the record fills in the rest. */
-  adding?: Pick<AddOptions, 'repository' | 'commit' | 'defaultFiles'>;
+  adding?: Pick<AddOptions, 'repository' | 'commit' | 'defaultFiles' | 'defaultAuthor'>;
   notes?: string;
   /** What else its maintainer should hear. */
-  remarks?: string[];
+  remarks: Remark[];
   /** Keys that have no place in an entry. */
   dropped: string[];
 }
@@ -22,18 +29,8 @@ export interface Imported {
 /** One record of the file, not yet read. */
 export interface Item {
   label: string;
+  file: ImportFile;
   place: { line: number; column: number };
   /** Throws a Failure for a record that cannot be read. */
-  convert(): Imported | Promise<Imported>;
-}
-
-/** A format whose feed is written in code, and so is read in code. */
-export interface Importer {
-  name: string;
-  /** The feed that gives the same records back, and the built-in host that writes it. */
-  feed: string;
-  host: string;
-  recognises(record: Record<string, unknown>): boolean;
-  needsRepository?: boolean;
-  convert(record: Record<string, unknown>, repository: string): Imported;
+  convert(): Promise<Imported>;
 }

@@ -1,7 +1,14 @@
 import type { Settings } from '../../../model/config/settings.js';
 import { withoutUnknownKeys, writtenPin } from '../../../model/plugin/entry.js';
 import { authorFolderOf } from '../../../model/plugin/folder-names.js';
-import type { FeedWriter, Offered } from './feed.js';
+import type { PluginSummary } from '../../../model/published/v1.js';
+import { toJsonFile } from '../../../util/plain-data.js';
+import type { Listing, OfferedVersion } from '../listing.js';
+import { stamp, type Stamped } from './stamp.js';
+
+export const TRACKED_FEED = 'registry.json';
+
+type Offered = Listing & { summary: PluginSummary; latest: OfferedVersion };
 
 function record(
   { latest: { entry, version, pins }, summary, versions, path, isCounted }: Offered,
@@ -10,7 +17,7 @@ function record(
   const hosted = pins
     .filter((pin) => !pin.url.startsWith('http'))
     .map((pin) => writtenPin({ ...pin, size: pin.size ?? 0, url: url ? url + pin.url : pin.url }));
-  // Time Tracker refuses the whole feed if one plugin lacks `verified` or `downloads`, so defaults are written out.
+  // Some readers refuse the whole feed if one plugin lacks `verified` or `downloads`, so defaults are written out.
   const fields = withoutUnknownKeys({
     ...entry,
     $schema: undefined,
@@ -27,9 +34,14 @@ function record(
   return Object.assign(fields, { likes: isCounted ? summary.likes : undefined, versions, path });
 }
 
-export const registryFeed: FeedWriter = {
-  timestampKey: 'last_updated',
-  write: (plugins, settings) => ({
+export async function trackedFeed(
+  listings: readonly Listing[],
+  settings: Settings,
+  previous: string | undefined,
+  now: string,
+): Promise<Stamped> {
+  const plugins = listings.filter((each): each is Offered => each.summary !== undefined && each.latest !== undefined);
+  const text = toJsonFile({
     version: '1.0.0',
     last_updated: '',
     plugins: plugins.map((plugin) => record(plugin, settings)),
@@ -38,5 +50,6 @@ export const registryFeed: FeedWriter = {
       total_versions: plugins.reduce((sum, { versions }) => sum + versions.length, 0),
       total_authors: new Set(plugins.map(({ path }) => authorFolderOf(path))).size,
     },
-  }),
-};
+  });
+  return stamp((time) => text.replace('"last_updated": ""', `"last_updated": "${time}"`), previous, now);
+}

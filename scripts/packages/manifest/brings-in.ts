@@ -1,0 +1,43 @@
+/** A profile's `brings_in`: what a version makes its app fetch or install besides its own package, as texts to compare. */
+import type { Settings } from '../../model/config/settings.js';
+import type { HostProfile } from '../../model/generated/host.js';
+import type { Contents } from '../../model/package/contents.js';
+import { matchesName } from '../../model/package/wrapper-folder.js';
+import type { Entry } from '../../model/plugin/entry.js';
+import { unlessRefused } from '../../util/findings/finding.js';
+import { isRecord } from '../../util/plain-data.js';
+import { sameIgnoringCase } from '../../util/text.js';
+import { parseManifest } from './manifest-syntax.js';
+import { valuesAt } from './places.js';
+import type { Manifest } from './read-manifest.js';
+
+/** Of a text with commas, a list, or an object such as `{ name: range }`. */
+function itemsOf(value: unknown): string[] {
+  const text = (each: unknown): string => (typeof each === 'string' ? each : JSON.stringify(each));
+  if (Array.isArray(value)) return value.map(text);
+  if (isRecord(value)) return Object.entries(value).map(([key, each]) => `${key} ${text(each)}`);
+  return text(value)
+    .split(',')
+    .flatMap((each) => each.trim() || []);
+}
+
+export const broughtInByEntry = ({ extra }: Entry, { brings_in: rules = [] }: HostProfile): string[] =>
+  rules.flatMap((rule) => valuesAt({ data: extra }, rule.extra).flatMap(itemsOf));
+
+export function broughtInByPackage(
+  files: Contents['files'],
+  manifest: Manifest | undefined,
+  { host, limits }: Settings,
+): string[] {
+  return (host.brings_in ?? []).flatMap(({ file: name, at, with: beside }) => {
+    if (beside && !beside.some((pattern) => [...files.keys()].some((path) => matchesName(path, pattern)))) return [];
+    if (name === undefined) return manifest ? valuesAt(manifest.raw, at).flatMap(itemsOf) : [];
+    // On Windows and macOS, the app would read one that differs only in case.
+    const [, file] = [...files].find(([path]) => sameIgnoringCase(path, name)) ?? [];
+    if (!file) return [];
+    const { bytes, sha256 } = file;
+    const data = bytes && unlessRefused(() => parseManifest(name, bytes, {}, limits));
+    if (data === undefined) return [`whatever its unreadable ${name} (${sha256.slice(0, 12)}) names`];
+    return valuesAt({ data }, at).flatMap(itemsOf);
+  });
+}
