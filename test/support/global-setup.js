@@ -1,17 +1,18 @@
-import { existsSync } from 'node:fs';
+import { missingApps } from '../../tools/apps.mjs';
 import { BROWSER } from './browser.js';
 
 const ADVICE =
   'Install Chromium (on Debian: apt-get install chromium), or set PLUGDEX_BROWSER to the path of Chrome or Chromium.';
 
-export const HAS_QGIS = existsSync('/usr/share/qgis/python/pyplugin_installer');
+const MISSING = missingApps().join(', ');
+const APP_ADVICE = '`npm run test:apps` installs them on Debian or Ubuntu.';
 
 export function setup() {
+  if (MISSING && process.env.PLUGDEX_REQUIRE_APPS) throw new Error(`These apps are missing: ${MISSING}. ${APP_ADVICE}`);
   if (!BROWSER && process.env.PLUGDEX_REQUIRE_BROWSER) throw new Error(`No browser was found. ${ADVICE}`);
 }
 
 export function teardown() {
-  if (!HAS_QGIS)
-    console.warn('The test with the real QGIS was SKIPPED. On Debian: apt-get install python3-qgis qgis-providers');
+  if (MISSING) console.warn(`The tests with these real apps were SKIPPED: ${MISSING}. ${APP_ADVICE}`);
   if (!BROWSER) console.warn(`The browser tests were SKIPPED, because no browser was found.\n${ADVICE}`);
 }
