@@ -135,9 +135,8 @@ export async function judgePackage(archive: Buffer, settings: Settings, naming: 
     repository: 'https://github.com/owner/plugin',
   };
   const entry = withPackageFacts({ ...standIn, ...listing, id, latest_version: version }, inspection, host);
-  findings.push(
-    ...compareWithEntry(inspection, entry, host),
-    ...(await entryFindings(entry, { pin, inspection }, settings)),
-  );
+  findings.push(...compareWithEntry(inspection, entry, host));
+  // What the app cannot load would often make its record invalid too, which is no second fault.
+  if (inspection.faults.length === 0) findings.push(...(await entryFindings(entry, { pin, inspection }, settings)));
   return { pin, inspection, entry, findings };
 }

@@ -29,7 +29,7 @@ export interface UnreadFile {
   file: string;
   sha256: string;
   why: string;
-  /** It is the library that this app's plugins are compiled into, so every release changes it. */
+  /** This app's plugins are written in it or compiled into it, so every release changes it. */
   isExpected?: boolean;
 }
 

@@ -22,6 +22,7 @@ const NOT_READ: Record<string, string> = {
   WebAssembly: 'wasm',
   'an Electron archive': 'asar',
   Lua: 'lua luau',
+  Lisp: 'el elc lisp',
   Ruby: 'rb',
   PHP: 'php',
   Perl: 'pl pm',

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import type { HostProfile } from '../../model/generated/host.js';
 import type { CodeReading, Sighting, UnreadFile } from '../../model/package/abilities.js';
 import type { Contents, PackageFile } from '../../model/package/contents.js';
-import { byteSize, compareText } from '../../util/text.js';
+import { byteSize, compareText, matchesPattern } from '../../util/text.js';
 import type { KeepBytes } from '../archive/contents.js';
 import { type Kind, kindByName, kindOf } from './languages.js';
 import { CODE_LIMITS, type CodeLimits } from './limits.js';
@@ -92,7 +92,10 @@ export class CodeReader {
       if (!file) continue;
       const outcome = await this.#outcome(file, kind, appApi, spent);
       if ('why' in outcome) {
-        const isExpected = compilesPlugins(host) && 'unread' in kind && kind.unread === 'native code';
+        const isExpected =
+          'unread' in kind &&
+          ((compilesPlugins(host) && kind.unread === 'native code') ||
+            host.unread_code?.some((pattern) => matchesPattern(path, pattern)));
         unread.push({ file: path, sha256: file.sha256, why: outcome.why, ...(isExpected && { isExpected }) });
         continue;
       }
