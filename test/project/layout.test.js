@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { ESLint } from 'eslint';
 import glob from 'fast-glob';
 import { expect, test } from 'vitest';
-import { PROJECT } from '../support/files.js';
+import { PROJECT, readText } from '../support/files.js';
 
 const [LAYER, CIRCLE] = ['local/layers', 'local/no-import-circle'];
 
@@ -38,4 +38,12 @@ test('a test lies in the folder of its source, unless it crosses the whole produ
   const folders = glob.sync('**/*.test.js', { cwd: join(PROJECT, 'test') }).map(dirname);
   expect(folders).toContain('gate/rules');
   expect(folders.filter((each) => !crossing.includes(each) && !existsSync(join(PROJECT, 'scripts', each)))).toEqual([]);
+});
+
+test('no source file names an app', () => {
+  const app =
+    /\b(blender|qgis|jellyfin|dalamud|helm|krew|kubectl|micro\b|emacs|claude|verifywise|dot.?x|time.tracker|r-dos)/i;
+  const files = glob.sync('scripts/**/*.ts', { cwd: PROJECT, ignore: ['**/generated/**'] });
+  expect(files.length).toBeGreaterThan(300);
+  expect(files.filter((file) => app.test(readText(PROJECT, file)))).toEqual([]);
 });

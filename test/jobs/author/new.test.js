@@ -17,6 +17,8 @@ describe('new', () => {
     ['claude-code'],
     ['blender'],
     ['qgis'],
+    ['helm'],
+    ['micro'],
     ['jellyfin', 'Notes.dll'],
     ['dalamud', 'my-notes.dll'],
     ['time-tracker', 'notes.so'],

@@ -9,10 +9,16 @@ function storeTree(objects, files) {
   const names = [...new Set(Object.keys(files).map((path) => path.split('/')[0]))].sort();
   const entries = names.map((path) => {
     if (path in files) {
-      const bytes = asBytes(files[path].linkTo ?? files[path]);
+      const bytes = asBytes(files[path].linkTo ?? files[path].program ?? files[path]);
       const sha = sha1(`blob ${bytes.length}\0`, bytes);
       objects.set(sha, { bytes });
-      return { path, sha, type: 'blob', mode: files[path].linkTo ? '120000' : '100644', size: bytes.length };
+      return {
+        path,
+        sha,
+        type: 'blob',
+        mode: files[path].linkTo ? '120000' : files[path].program ? '100755' : '100644',
+        size: bytes.length,
+      };
     }
     const below = Object.entries(files).filter(([file]) => file.startsWith(`${path}/`));
     return {
