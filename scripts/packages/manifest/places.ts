@@ -2,7 +2,7 @@
 import type { Contents } from '../../model/package/contents.js';
 import { matchesName } from '../../model/package/wrapper-folder.js';
 import { decodeLossily } from '../../util/formats/text-encoding.js';
-import { isRecord, mapValues, memoize, own } from '../../util/plain-data.js';
+import { isRecord, mapValues, memoize, own, withoutUndefined } from '../../util/plain-data.js';
 import { sameIgnoringCase } from '../../util/text.js';
 import type { ManifestProfile } from './manifest-syntax.js';
 
@@ -38,12 +38,14 @@ export function valuesAt(
 
 export const textPattern = memoize((pattern) => new RegExp(pattern, 'gmu'));
 
-/** With one group, its first match. With two, every match as a key and its value. */
+/** With one group, its first match. With two, every match as a key and its value, which is `*` where there is none. */
 function matchIn(text: string, pattern: string): unknown {
   const matches = [...text.matchAll(textPattern(pattern))].map(([, ...groups]) =>
-    groups.map((group: string | undefined = '') => group.replace(/\\(["'\\])/g, '$1')),
+    groups.map((group: string | undefined) => (group ?? '').replace(/\\(["'\\])/g, '$1')),
   );
-  return matches[0]?.length === 2 ? Object.fromEntries(matches as [string, string][]) : matches[0]?.[0];
+  return matches[0]?.length === 2
+    ? Object.fromEntries(matches.map(([key = '', value]) => [key, value === '' ? '*' : value]))
+    : matches[0]?.[0];
 }
 
 /** What the profile's `in_text` finds, and the first file in which it finds anything. */
@@ -64,5 +66,5 @@ export function findTexts(
     }
     return undefined;
   });
-  return { texts, file: foundIn };
+  return { texts: withoutUndefined(texts), file: foundIn };
 }

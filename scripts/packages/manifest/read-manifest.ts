@@ -88,7 +88,8 @@ function toDependencies(value: unknown, { range_syntax: syntax }: ManifestProfil
   const isValid = (pair: unknown[]): pair is [string, string] =>
     typeof pair[0] === 'string' && typeof pair[1] === 'string';
   if (!pairs.every(isValid)) return undefined;
-  if (syntax === 'minimum') return Object.fromEntries(pairs.map(([id, version]) => [id, `>=${version}`]));
+  if (syntax === 'minimum')
+    return Object.fromEntries(pairs.map(([id, version]) => [id, version === '*' ? version : `>=${version}`]));
   return Object.fromEntries(pairs.map(([id, range]) => [id, isRange(range) ? range : (cargoToRange(range) ?? range)]));
 }
 
@@ -116,7 +117,7 @@ export function extractFields(
   const manifest: Manifest = {
     file,
     permissions: [],
-    warnings: raw.isIni ? [] : misspeltKeys(raw.data, file, profile),
+    warnings: raw.isIni || raw.data === raw.texts ? [] : misspeltKeys(raw.data, file, profile),
     faults: [],
     raw,
   };
@@ -172,7 +173,7 @@ export function extractFields(
   const bound = profile.app_dependency && own(dependencies, profile.app_dependency);
   if (dependencies && bound) {
     Reflect.deleteProperty(dependencies, profile.app_dependency ?? '');
-    if (profile.range_syntax === 'minimum') manifest.min_core_version = bound.slice('>='.length);
+    if (profile.range_syntax === 'minimum') manifest.min_core_version = bound.split('>=')[1];
     else manifest.host_version = bound;
   }
   if (!dependencies)
@@ -223,7 +224,8 @@ export function readManifest(
         'Save it as UTF-8 without a BOM.',
       );
     }
-    const [parsed, isIni] = [parseManifest(file, bytes, profile, limits), syntaxOf(file, profile) === 'ini'];
+    const [syntax, isIni] = [syntaxOf(file, profile), syntaxOf(file, profile) === 'ini'];
+    const parsed = syntax === 'text' ? texts : parseManifest(file, bytes, profile, limits);
     const { data, unreadable } =
       isIni && profile.interpolation ? interpolate(parsed as Sections) : { data: parsed, unreadable: [] };
     const broken = profile.schema ? checkSchema(compileSchema(profile.schema), data, null) : [];
