@@ -82,8 +82,10 @@ export class DeclaredFeed {
       return await work();
     } catch (error) {
       const place = error instanceof ExpressionError ? `The profile's ${nameOf(error.at)} fails: ` : '';
-      const [{ message = `${place}${messageOf(error)}.`, hint = 'Correct the entry, or the expression.' } = {}] =
-        error instanceof Failure ? error.diagnostics : [];
+      const { message, hint } = (error instanceof Failure ? error.diagnostics[0] : undefined) ?? {
+        message: `${place}${messageOf(error)}.`,
+        hint: 'Correct the entry, or the expression.',
+      };
       throw refusal('feed-record-invalid', `${version} has no valid record in ${this.name}. ${message}`, hint);
     }
   }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { blenderManifest, GUID, jellyfinZip } from '../support/apps.js';
 import { plugdex } from '../support/cli.js';
-import { entry, listed, placed, readJson, tempFolder, writeFiles } from '../support/files.js';
+import { listed, placed, readJson, tempFolder, writeFiles } from '../support/files.js';
 import { zip } from '../support/archives.js';
 import { registryFor } from '../support/registry.js';
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { ELF, tarGz, zip } from '../support/archives.js';
 import { plugdex, start } from '../support/cli.js';
-import { entry, readJson, readText, snapshot, tempFolder, writeFiles } from '../support/files.js';
+import { readJson, readText, snapshot, tempFolder, writeFiles } from '../support/files.js';
 import { registryFor } from '../support/registry.js';
 import { serveFolder } from '../support/server.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { qgisZip } from '../../support/apps.js';
-import { entry, tempFolder, writeFiles } from '../../support/files.js';
+import { tempFolder, writeFiles } from '../../support/files.js';
 import { registryFor } from '../../support/registry.js';
 
 const claude = (version, fields, more) => ({
