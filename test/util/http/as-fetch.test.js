@@ -1,5 +1,5 @@
 import { text } from 'node:stream/consumers';
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { fetchFor } from '../../../lib/util/http/as-fetch.js';
 import { listen } from '../../support/server.js';
@@ -30,4 +30,20 @@ test('an abort in the middle of a body gives its reason', async () => {
   const reading = (await fetchFor({})(origin, { signal: controller.signal })).text();
   controller.abort(reason);
   await expect(reading).rejects.toBe(reason);
+});
+
+test.each([
+  ['GZIP', gzipSync],
+  ['deflate', deflateSync],
+  ['br', brotliCompressSync],
+])('an answer in %s is decoded', async (name, encode) => {
+  const origin = await listen((_, response) =>
+    response.writeHead(200, { 'content-encoding': name }).end(encode('text')),
+  );
+  expect(await (await fetchFor({})(origin)).text()).toBe('text');
+});
+
+test('endless redirects are named', async () => {
+  const origin = await listen((_, response) => response.writeHead(302, { location: '/' }).end());
+  await expect(fetchFor({})(origin)).rejects.toThrow('too many times');
 });
