@@ -23,28 +23,42 @@ function excludeFiles(top: string): string[] {
   return [askGit(top, 'config', '--path', 'core.excludesFile') ?? usual, own].map((file) => resolve(top, file));
 }
 
+/** The files that git tracks, by their full path, each with whether it is executable. */
+export function trackedFiles(top: string): Map<string, boolean> {
+  const staged = askGit(top, '-c', 'core.fsmonitor=false', 'ls-files', '--stage', '-z')?.split('\0') ?? [];
+  return new Map(staged.map((line) => [join(top, line.slice(line.indexOf('\t') + 1)), line.startsWith('100755')]));
+}
+
 /**
  * Whether git ignores a path, which is given in full, with a slash at its end for a folder. A rule that ignores the
  * whole of `folder` does not count, since the author has named that.
  */
-export function gitIgnores(folder: string): (path: string) => boolean {
+export function gitIgnores(folder: string, tracked: ReadonlyMap<string, unknown>): (path: string) => boolean {
   const top = repositoryTop(folder);
   const rulesOf = (base: string, file: string): ((path: string) => boolean | undefined)[] => {
-    const patterns = lstatSync(file, { throwIfNoEntry: false })?.isDirectory() === false ? patternsIn(file) : '';
-    const matcher = ignore().add(patterns);
-    const test = (path: string): boolean | undefined => {
+    const answerOf = (matcher: ignore.Ignore, path: string): boolean | undefined => {
       const below = relative(base, path).split(sep).join('/') + (path.endsWith('/') ? '/' : '');
       const { ignored, unignored } = ignore.isPathValid(below)
         ? matcher.test(below)
         : { ignored: false, unignored: false };
       return ignored || (unignored ? false : undefined);
     };
-    return patterns === '' || test(`${folder}/`) ? [] : [test];
+    const lines =
+      lstatSync(file, { throwIfNoEntry: false })?.isDirectory() === false ? patternsIn(file).split(/\r?\n/) : [];
+    const matcher = ignore().add(lines.filter((line) => !answerOf(ignore().add(line), `${folder}/`)));
+    return lines.length === 0 ? [] : [(path) => answerOf(matcher, path)];
   };
   const excluded = top === undefined ? [] : excludeFiles(top).flatMap((file) => rulesOf(top, file));
+  const isTop = (base: string): boolean => base === (top ?? folder) || dirname(base) === base;
   const rulesIn: (base: string) => typeof excluded = memoize((base) => [
-    ...(base === (top ?? folder) || dirname(base) === base ? excluded : rulesIn(dirname(base))),
+    ...(isTop(base) ? excluded : rulesIn(dirname(base))),
     ...rulesOf(base, join(base, '.gitignore')),
   ]);
-  return (path) => rulesIn(dirname(path)).reduce((answer, test) => test(path) ?? answer, false);
+  // Git does not look into a folder that it ignores, so no rule there can take a file back.
+  const matches: (path: string) => boolean = memoize(
+    (path) =>
+      (!isTop(dirname(path)) && matches(`${dirname(path)}/`)) ||
+      rulesIn(dirname(path)).reduce((answer, test) => test(path) ?? answer, false),
+  );
+  return (path) => !tracked.has(path) && matches(path);
 }

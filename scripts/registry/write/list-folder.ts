@@ -5,7 +5,6 @@ import glob from 'fast-glob';
 import { isNeverPacked, NEVER_PACKED } from '../../model/package/file-names.js';
 import { byName, type Child } from '../../util/fs/file-tree.js';
 import { errorCode, unlessMissing } from '../../util/fs/system-error.js';
-import { askGit } from '../git/git.js';
 
 export interface LocalFile extends Child {
   /** Where it really is, which for a linked one is outside its name. */
@@ -64,11 +63,7 @@ export function listFolderFiles(
 }
 
 /** Git's own mode where it has one, since that is the same on every machine. */
-export function withModes(files: readonly LocalFile[], top: string): LocalFile[] {
-  const staged = askGit(top, '-c', 'core.fsmonitor=false', 'ls-files', '--stage', '-z')?.split('\0') ?? [];
-  const tracked = new Map(
-    staged.map((line) => [join(top, line.slice(line.indexOf('\t') + 1)), line.startsWith('100755')]),
-  );
+export function withModes(files: readonly LocalFile[], tracked: ReadonlyMap<string, boolean>): LocalFile[] {
   const onDisk = files.map(({ kind, real }) => kind === 'file' && (statSync(real).mode & 0o100) !== 0);
   // A disk that keeps no modes shows every file as a program.
   const keepsModes = onDisk.includes(false);

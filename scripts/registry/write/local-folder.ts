@@ -16,7 +16,7 @@ import { diskTree } from '../../util/fs/file-tree.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { groupBy } from '../../util/plain-data.js';
 import { matchesPattern, quoteAll } from '../../util/text.js';
-import { gitIgnores, patternsIn, repositoryTop } from './git-ignores.js';
+import { gitIgnores, patternsIn, repositoryTop, trackedFiles } from './git-ignores.js';
 import { listFolderFiles, withModes } from './list-folder.js';
 
 export interface LocalFolder {
@@ -56,7 +56,11 @@ function excludedBy(folder: string, manifest: Manifest | undefined, host: HostPr
   const listed = (places?: string[]): string[] =>
     (manifest ? valuesAt(manifest.raw, places).flat() : []).filter((each) => typeof each === 'string');
   const excluded = ignore({ ignorecase: false })
-    .add(host.ignore_file === undefined ? '' : patternsIn(join(folder, basename(host.ignore_file))))
+    .add(
+      host.ignore_file === undefined
+        ? ''
+        : patternsIn(join(folder, basename(host.ignore_file))).replace(/^[ \t]+/gm, ''),
+    )
     .add(listed(host.manifest?.pack_exclude));
   const only = listed(host.manifest?.pack_only).map((path) => `${posix.normalize(path).replace(/\/$/, '')}/`);
   const needed = new Set([manifest?.file, ...namedFiles(manifest, host)]);
@@ -85,8 +89,10 @@ export function readLocalFolder(
     throw misuse(`${given} is not a folder.`, "Give the folder that holds the plugin's built files.");
   const { host, limits } = settings;
   const folder = realpathSync(given);
-  const [top, isIgnored] = [within ?? repositoryTop(folder) ?? folder, gitIgnores(folder)];
-  const files = withModes(listFolderFiles(folder, top, isIgnored, limits.files), top);
+  const top = within ?? repositoryTop(folder) ?? folder;
+  const tracked = trackedFiles(top);
+  const isIgnored = gitIgnores(folder, tracked);
+  const files = withModes(listFolderFiles(folder, top, isIgnored, limits.files), tracked);
   const read = (names: readonly string[]): Contents => {
     const wanted = new Set(names);
     return contentsOfFolder(

@@ -45,7 +45,11 @@ test("pack follows the app's own list of what to leave out", async () => {
   const expected = ['__init__.py', 'blender_manifest.toml', 'ui/b.py', 'wheels/a-1-py3-none-any.whl'];
   expect(await packed('paths_exclude_pattern = ["/tests/", "*.blend[1-9]", "*.whl"]')).toEqual(expected);
   expect(await packed('paths = ["__init__.py", "./ui/b.py"]')).toEqual(expected);
-  const chart = tempFolder({ 'Chart.yaml': 'name: notes\nversion: 1.0.0', '.helmignore': 'ci/', 'ci/values.yaml': '' });
+  const chart = tempFolder({
+    'Chart.yaml': 'name: notes\nversion: 1.0.0',
+    '.helmignore': '  ci/',
+    'ci/values.yaml': '',
+  });
   expect((await plugdex(chart, 'pack . --host helm --out notes.tgz')).files).toEqual(['.helmignore', 'Chart.yaml']);
 });
 
@@ -149,4 +153,12 @@ test.skipIf(IS_WINDOWS)('a link to a file that git ignores is refused', async ()
   });
   symlinkSync('../private/key', join(top, 'notes/key'));
   expect((await plugdex(top, 'pack notes --out a.zip')).codes).toEqual(['archive-link']);
+});
+
+test('pack ignores what git does, also inside a folder that git ignores whole', async () => {
+  const top = repository({ ...NOTES, 'kept.log': '' });
+  const rules = { '.gitignore': 'dist/\n*.pem\n*.log\ndata/', 'data/.gitignore': '!secret.txt', 'data/secret.txt': '' };
+  writeFiles(top, { ...rules, ...under('dist', { ...NOTES, 'chunk.js': '', 'prod.pem': '' }) });
+  expect((await plugdex(top, 'pack . --out a.zip')).files).toEqual(['kept.log', ...OWN]);
+  expect((await plugdex(top, 'pack dist --out a.zip')).files).toEqual(['chunk.js', ...OWN]);
 });
