@@ -10,7 +10,7 @@ import { comparePrecedence } from '../../model/version/version.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
 import { compareWithEntry, type Inspection } from '../../packages/inspect-contents.js';
-import { missingPackageExtra, withPackageExtra } from '../../packages/package-extra.js';
+import { findPackageExtra, missingPackageExtra, withPackageExtra } from '../../packages/package-extra.js';
 import { checkEntry } from '../../registry/checks/entry.js';
 import { withPackageFacts } from '../../registry/write/carry-over.js';
 import { fitListing, unusedListing } from '../../registry/write/listing.js';
@@ -78,6 +78,30 @@ function tagFindings(tag: string | undefined, { manifest }: Inspection, { versio
   ];
 }
 
+/** About the files that `add` will have to find in the package. */
+function programAdvice(inspection: Inspection, id: string, platform: string | undefined, host: HostProfile): Finding[] {
+  const found = findPackageExtra(inspection, id, platform, [], host);
+  return Object.entries(host.package_extra ?? {}).flatMap(([key, { find, description }]) => {
+    const name = found[key];
+    if (name === undefined)
+      return find
+        ? finding(
+            'feed-advice',
+            `The package does not show which file is "${key}". ${description}`,
+            'Check that it is there. `plugdex add` will ask for it.',
+          )
+        : [];
+    const runs = inspection.files.get(name)?.executable === true || /\.(exe|bat|cmd)$/i.test(name);
+    return runs
+      ? []
+      : finding(
+          'feed-advice',
+          `${quote(name)} is not executable in the package.`,
+          'Run `chmod +x` on it, and pack it again.',
+        );
+  });
+}
+
 async function entryFindings(
   entry: Entry,
   { pin, inspection }: InspectedPackage,
@@ -90,16 +114,10 @@ async function entryFindings(
   const findings = unplaced(found.filter(isOurs));
   if (hasErrors(findings)) return findings;
   const pinned = withPackageExtra({ ...entry, packages: [pin] }, [{ pin, inspection }], undefined, settings.host);
-  const open = missingPackageExtra(pinned, settings.host).map(({ key, description }) =>
-    finding(
-      'feed-advice',
-      `The package does not show which file is "${key}". ${description}`,
-      '`plugdex add` will ask for it.',
-    ),
-  );
+  const isOpen = missingPackageExtra(pinned, settings.host).length > 0;
   return [
     ...findings,
-    ...(open.length > 0 ? open : await checkRecordsOf({ id: entry.id, path: '' }, newVersion('', pinned), settings)),
+    ...(isOpen ? [] : await checkRecordsOf({ id: entry.id, path: '' }, newVersion('', pinned), settings)),
   ];
 }
 
@@ -122,6 +140,7 @@ export async function judgePackage(archive: Buffer, settings: Settings, naming: 
   const findings = [
     ...asset.findings,
     ...inspection.warnings,
+    ...programAdvice(inspection, id ?? '', asset.platform, host),
     ...unusedListing(inspection, settings),
     ...tagFindings(naming.tag, inspection, host),
   ];
