@@ -4,7 +4,12 @@ import { tempFolder } from '../support/files.js';
 import { AWKWARD, runApp, storeFor } from '../support/real-apps.js';
 
 const EMACS = APPS.emacs.find();
-const needing = (list) => ({ 'notes-pkg.el': [['(emacs "27.1")', list]] });
+const needing = (list) => ({
+  'notes-pkg.el': [
+    ['(emacs "27.1")', list],
+    ['(define-package', ';; (define-package "notes" "9" "" (gone "1"))\n(define-package'],
+  ],
+});
 
 /** Evaluates Lisp with the store as the only archive. `offered` is what the package menu would let a user install. */
 async function emacs(url, home, form) {
@@ -23,7 +28,8 @@ test.skipIf(!EMACS)(
   'Emacs lists, installs, loads, updates and drops what was yanked',
   { timeout: 120_000 },
   async () => {
-    const { url, release, startPlugin, yank } = await storeFor('emacs', 'notes');
+    const { url, startPlugin, yank } = await storeFor('emacs', 'notes');
+    const release = await startPlugin('notes', { 'snippets/λé': '', [`${'long/é'.repeat(30)}.txt`]: '' });
     const home = tempFolder();
     const installed = "(versions (append (alist-get 'notes package-alist) (alist-get 'lib package-alist)))";
 
@@ -34,7 +40,7 @@ test.skipIf(!EMACS)(
     await (
       await startPlugin('lib')
     )('1.5', { 'lib-pkg.el': [] });
-    await release('0.2.0', needing('(emacs "28.1") (lib "1.0")'));
+    await release('0.2.0', needing('(emacs "28.1") ( lib "1.0" ) (seq "2.0")'));
     expect(await emacs(url, tempFolder(), `(progn (package-install 'notes) ${installed})`)).toBe('0.2.0 1.5');
     await release('0.3.0', needing('(emacs "99.1")'));
     expect(await emacs(url, home, '(versions (offered))')).toBe('0.2.0 0.1.0');

@@ -40,9 +40,10 @@ export async function storeFor(host, id, url) {
   };
   await run('init', '--host', host, '--url', address);
 
-  async function startPlugin(name) {
+  async function startPlugin(name, files = {}) {
     const folder = join(tempFolder(), name);
     await run('new', folder, '--host', host, '--id', name, '--author', 'Ann', '--description', AWKWARD);
+    writeFiles(folder, files);
     const starter = new Map();
     /** Lists the starter as this version, after the changes of text that are given by file. */
     return async function release(version, changes = {}) {

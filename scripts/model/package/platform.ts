@@ -108,3 +108,7 @@ export function readPlatform(assetName: string, ownNames: readonly string[] = []
     ),
   };
 }
+
+/** As a pin writes one: a system, with or without a processor. */
+export const isPlatform = (text: string | undefined): boolean =>
+  SYSTEMS.some(([system]) => text === system || ARCHITECTURES.some(([processor]) => text === `${system}-${processor}`));

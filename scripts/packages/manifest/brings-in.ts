@@ -6,9 +6,9 @@ import { matchesName } from '../../model/package/wrapper-folder.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { unlessRefused } from '../../util/findings/finding.js';
 import { isRecord } from '../../util/plain-data.js';
-import { sameIgnoringCase } from '../../util/text.js';
+import { matchesPattern } from '../../util/text.js';
 import { parseManifest } from './manifest-syntax.js';
-import { valuesAt } from './places.js';
+import { type ManifestData, textPattern, valuesAt } from './places.js';
 import type { Manifest } from './read-manifest.js';
 
 /** Of a text with commas, a list, or an object such as `{ name: range }`. */
@@ -29,15 +29,18 @@ export function broughtInByPackage(
   manifest: Manifest | undefined,
   { host, limits }: Settings,
 ): string[] {
-  return (host.brings_in ?? []).flatMap(({ file: name, at, with: beside }) => {
+  return (host.brings_in ?? []).flatMap(({ file: name, at, only, with: beside }) => {
     if (beside && !beside.some((pattern) => [...files.keys()].some((path) => matchesName(path, pattern)))) return [];
-    if (name === undefined) return manifest ? valuesAt(manifest.raw, at).flatMap(itemsOf) : [];
-    // On Windows and macOS, the app would read one that differs only in case.
-    const [, file] = [...files].find(([path]) => sameIgnoringCase(path, name)) ?? [];
-    if (!file) return [];
-    const { bytes, sha256 } = file;
-    const data = bytes && unlessRefused(() => parseManifest(name, bytes, {}, limits));
-    if (data === undefined) return [`whatever its unreadable ${name} (${sha256.slice(0, 12)}) names`];
-    return valuesAt({ data }, at).flatMap(itemsOf);
+    const itemsIn = (source: ManifestData): string[] =>
+      valuesAt(source, at)
+        .flatMap(itemsOf)
+        .filter((item) => only === undefined || item.search(textPattern(only)) >= 0);
+    if (name === undefined) return manifest ? itemsIn(manifest.raw) : [];
+    return [...files].flatMap(([path, { bytes, sha256 }]) => {
+      // On Windows and macOS, the app would read one that differs only in case.
+      if (!matchesPattern(path.toLowerCase(), name.toLowerCase())) return [];
+      const data = bytes && unlessRefused(() => parseManifest(name, bytes, {}, limits));
+      return data === undefined ? `whatever its unreadable ${path} (${sha256.slice(0, 12)}) names` : itemsIn({ data });
+    });
   });
 }

@@ -21,8 +21,9 @@ export const mayBeManifest = (path: string, host: HostProfile): boolean => isNam
 export const mayBeLookedInto = (path: string, { manifest, brings_in: rules = [] }: HostProfile): boolean =>
   isNamedIn(
     path,
-    [...Object.values(manifest?.in_text ?? {}), ...rules].flatMap(({ file }) => file ?? []),
-  );
+    Object.values(manifest?.in_text ?? {}).flatMap(({ file }) => file ?? []),
+  ) ||
+  rules.some(({ file = '' }) => [path, path.slice(path.indexOf('/') + 1)].some((each) => matchesPattern(each, file)));
 
 function bytesOfManifest(name: string, files: Contents['files'], limits: Limits): Buffer {
   const { bytes, size = 0 } = files.get(name) ?? {};

@@ -20,19 +20,24 @@ export const missingFile = (name: string, why = 'which the app needs'): Finding 
 const checksFor = (manifest: Manifest | undefined, { checks = [] }: HostProfile): Check[] =>
   checks.filter(({ when }) => !when || (manifest !== undefined && compileSchema(when)(manifest.raw.data)));
 
-/** The files and folders that a manifest names, as paths in the package. The package's top is an empty one. */
-export function namedFiles(manifest: Manifest | undefined, host: HostProfile): string[] {
-  const values = manifest
-    ? checksFor(manifest, host).flatMap(({ named_by: places }) => valuesAt(manifest.raw, places).flat())
-    : [];
-  const tidy = (path: string): string =>
-    path
-      .split('/')
-      .filter((name) => name !== '' && name !== '.')
-      .join('/')
-      .normalize('NFC');
-  return unique(values.filter((each) => typeof each === 'string').map(tidy));
+const tidy = (path: string): string =>
+  path
+    .split('/')
+    .filter((name) => name !== '' && name !== '.')
+    .join('/')
+    .normalize('NFC');
+
+/** For each file or folder that a manifest names, the paths that it may have. The package's top is an empty one. */
+function namedPaths(manifest: Manifest | undefined, host: HostProfile): string[][] {
+  return checksFor(manifest, host).flatMap(({ named_by: places, named_as: forms = ['{name}'] }) =>
+    unique(manifest ? valuesAt(manifest.raw, places).flat() : [])
+      .filter((each) => typeof each === 'string')
+      .map((name) => forms.map((form) => tidy(form.replace('{name}', () => name)))),
+  );
 }
+
+export const namedFiles = (manifest: Manifest | undefined, host: HostProfile): string[] =>
+  namedPaths(manifest, host).flat();
 
 export function loadFaults(paths: readonly string[], manifest: Manifest | undefined, host: HostProfile): Finding[] {
   const checks = checksFor(manifest, host);
@@ -46,6 +51,9 @@ export function loadFaults(paths: readonly string[], manifest: Manifest | undefi
         .map((_, depth, names) => names.slice(0, depth + 1).join('/')),
     ),
   ]);
+  const has = (pattern: string): boolean =>
+    withFolders.has(pattern) ||
+    (pattern.includes('*') && [...withFolders].some((path) => path !== '' && matchesName(path, pattern)));
   const broken = checks.flatMap(({ schema }) =>
     schema && manifest ? checkSchema(compileSchema(schema), manifest.raw.data, null) : [],
   );
@@ -56,11 +64,11 @@ export function loadFaults(paths: readonly string[], manifest: Manifest | undefi
     ),
     ...checks
       .flatMap(({ files = [] }) => files)
-      .filter((pattern) => ![...withFolders].some((path) => path !== '' && matchesName(path, pattern)))
+      .filter((pattern) => !has(pattern))
       .map((pattern) => missingFile(pattern)),
-    ...namedFiles(manifest, host)
-      .filter((path) => !withFolders.has(path))
+    ...namedPaths(manifest, host)
+      .filter((forms) => !forms.some(has))
       .slice(0, 20)
-      .map((path) => missingFile(path, `which its ${manifest?.file ?? ''} names`)),
+      .map(([path = '']) => missingFile(path, `which its ${manifest?.file ?? ''} names`)),
   ];
 }

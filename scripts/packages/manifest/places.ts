@@ -22,6 +22,10 @@ export function valuesAt(
   places: readonly string[] = [],
 ): unknown[] {
   const step = (value: unknown, key: string): unknown[] => {
+    if (key === '**')
+      return typeof value === 'object' && value !== null
+        ? [...(isRecord(value) ? [value] : []), ...Object.values(value).flatMap((each) => step(each, key))]
+        : [];
     if (Array.isArray(value))
       return /^\d+$/.test(key) ? [value[Number(key)]] : value.flatMap((each) => step(each, key));
     if (!isRecord(value)) return [];
@@ -48,18 +52,25 @@ function matchIn(text: string, pattern: string): unknown {
     : matches[0]?.[0];
 }
 
-/** What the profile's `in_text` finds, and the first file in which it finds anything. */
+/** What the profile's `in_text` finds, and a file in which it finds anything. Where files are run in turn, the last one has its way. */
 export function findTexts(
   files: Contents['files'],
   manifest: string | undefined,
-  { in_text: rules = {} }: ManifestProfile,
+  { in_text: rules = {}, comments }: ManifestProfile,
 ): { texts: Record<string, unknown>; file?: string } {
   let foundIn: string | undefined;
   const texts = mapValues(rules, ({ file, pattern }) => {
     for (const path of [...files.keys()]
       .filter((each) => (file ? matchesName(each, file) : each === manifest))
-      .sort()) {
-      const value = matchIn(decodeLossily(files.get(path)?.bytes ?? new Uint8Array()), pattern);
+      .sort()
+      .reverse()) {
+      const text = decodeLossily(files.get(path)?.bytes ?? new Uint8Array());
+      const value = matchIn(
+        comments === undefined
+          ? text
+          : text.replace(textPattern(comments), (_, kept) => (typeof kept === 'string' ? kept : '')),
+        pattern,
+      );
       if (value === undefined) continue;
       foundIn ??= path;
       return value;

@@ -2,7 +2,7 @@ import type { HostProfile, Limits, Settings } from '../../model/config/settings.
 import { versionAdvice } from '../../model/plugin/allowed-ids.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { cargoToRange } from '../../model/version/cargo-range.js';
-import { isRange, isVersionIn } from '../../model/version/version.js';
+import { comparePrecedence, isRange, isVersion, isVersionIn } from '../../model/version/version.js';
 import { Failure, type Finding, finding, findingsOf, refusal, unlessRefused } from '../../util/findings/finding.js';
 import { interpolate, type Sections } from '../../util/formats/ini.js';
 import { checkSchema, compileSchema } from '../../util/formats/json-schema.js';
@@ -100,6 +100,22 @@ export function mergeDependencies(lists: readonly Entry['dependencies'][]): Entr
   return lists.includes(undefined) || pairs.some(([id, range]) => merged[id] !== range) ? undefined : merged;
 }
 
+/** A manifest may list every version so far, in any order. */
+const highestOf = (values: unknown[]): unknown[] =>
+  values.every(isVersion) ? values.sort(comparePrecedence).slice(-1) : values;
+
+/** What a list of versions says of other versions is not taken, which its author may not expect. */
+function unlistedVersion(raw: ManifestData, { file, version = '' }: Manifest, { fields }: ManifestProfile): Finding[] {
+  const steps = Object.values(fields)
+    .flat()
+    .flatMap((place) => /^(.+)\.[^.]+=\{version\}/.exec(place) ?? []);
+  const [step, list = ''] = steps;
+  if (step === undefined || valuesAt(raw, [list]).length === 0 || valuesAt({ ...raw, version }, [step]).length > 0)
+    return [];
+  const message = `The package's ${file} does not list ${quote(version)}, so what this version requires is not known.`;
+  return [finding('manifest-unused', message, 'Add the version there before you pack it.')];
+}
+
 /** @param isWhole False where the package has no manifest's file, and only its source text says something. */
 export function extractFields(
   raw: ManifestData,
@@ -123,7 +139,10 @@ export function extractFields(
   };
 
   for (const field of TEXT_FIELDS) {
-    const all = lookUpAll(profile.fields[field]);
+    const all =
+      field === 'version'
+        ? (profile.fields.version ?? []).flatMap((place) => highestOf(lookUpAll([place])))
+        : lookUpAll(profile.fields[field]);
     const value = all.find((each) => each !== '') ?? all[0];
     if (typeof value === 'string') manifest[field] = value;
     else if (value !== undefined && /version|^id$|^main$/.test(field))
@@ -132,7 +151,10 @@ export function extractFields(
       invalid(`${nameOf(field)} is missing.`, 'Add it.');
   }
   manifest.license &&= manifest.license.replace(/^SPDX:/, '');
-  const tags = lookUp(profile.fields.tags);
+  const stated = lookUp(profile.fields.tags);
+  const tags = Array.isArray(stated)
+    ? stated.map((each: unknown) => (typeof each === 'number' ? String(each) : each))
+    : stated;
   if (typeof tags === 'string' || isStringList(tags))
     manifest.tags = unique((typeof tags === 'string' ? tags.split(',') : tags).flatMap((tag) => tag.trim() || []));
   if (host.versions === 'numbers') manifest.version &&= manifest.version.replace(/^v\.?(?=\d)/i, '');
@@ -188,6 +210,7 @@ export function extractFields(
   );
   if (Object.keys(extra).length > 0) manifest.extra = extra;
 
+  manifest.warnings.push(...unlistedVersion(raw, manifest, profile));
   if (problems.length > 0) throw new Failure(problems);
   return manifest;
 }

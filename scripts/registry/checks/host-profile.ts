@@ -4,7 +4,6 @@ import { DOCUMENT_NAMES, VERSION_NAMES } from '../../feeds/feed-inputs.js';
 import { isPerPlugin } from '../../feeds/feed-paths.js';
 import { compileTemplate, ExpressionError } from '../../feeds/template.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import { idPattern } from '../../model/plugin/allowed-ids.js';
 import { ENTRY_KEYS } from '../../model/plugin/entry.js';
 import { syntaxOf } from '../../packages/manifest/manifest-syntax.js';
 import { textPattern } from '../../packages/manifest/places.js';
@@ -126,13 +125,6 @@ function* manifestProblems({ manifest }: HostProfile): Generator<Problem> {
     if (syntaxOf(file, manifest) === undefined)
       yield [['manifest', 'files', index], message, 'Set "syntax" to json, toml, ini, xml, yaml or text.'];
   }
-  for (const [name, { pattern }] of Object.entries(manifest.in_text ?? {}))
-    yield* attempt(
-      ['manifest', 'in_text', name, 'pattern'],
-      'is not a regular expression',
-      'Write it as JavaScript does with the u flag.',
-      () => textPattern(pattern),
-    );
   const hint = 'Write "a.b" for the first item of the list a that has b, or "a.0.b" for its first item.';
   const texts = Object.keys(manifest.in_text ?? {});
   for (const [field, places] of Object.entries(manifest.fields))
@@ -151,14 +143,29 @@ function* manifestProblems({ manifest }: HostProfile): Generator<Problem> {
         ];
 }
 
-export function checkProfile(host: HostProfile, file: string): Finding[] {
-  return [
-    ...attempt(
-      ['ids', 'pattern'],
+function patternProblems({ ids, manifest, brings_in: rules = [] }: HostProfile): Problem[] {
+  const patterns: [JsonPath, string | undefined][] = [
+    [['ids', 'pattern'], ids && `(?:${ids.pattern})`],
+    [['manifest', 'comments'], manifest?.comments],
+    ...Object.entries(manifest?.in_text ?? {}).map(([name, { pattern }]): [JsonPath, string] => [
+      ['manifest', 'in_text', name, 'pattern'],
+      pattern,
+    ]),
+    ...rules.map(({ only }, index): [JsonPath, string | undefined] => [['brings_in', index, 'only'], only]),
+  ];
+  return patterns.flatMap(([at, pattern]) =>
+    attempt(
+      at,
       'is not a regular expression',
       'Write it as JavaScript does with the u flag.',
-      () => host.ids && idPattern(host.ids.pattern),
+      () => pattern && textPattern(pattern),
     ),
+  );
+}
+
+export function checkProfile(host: HostProfile, file: string): Finding[] {
+  return [
+    ...patternProblems(host),
     ...schemaProblems(host),
     ...manifestProblems(host),
     ...feedProblems(host),

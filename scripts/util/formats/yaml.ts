@@ -24,7 +24,8 @@ export function parseYaml(text: string, file: string, maxDepth: number): ParsedY
     yaml().visit(document, {
       Scalar(_, node) {
         // `version: 1.10` would otherwise become 1.1, and a hash of digits a rounded number.
-        if (typeof node.value === 'number' && /[.e]|\d{16}/i.test(node.source ?? '')) node.value = node.source;
+        if (typeof node.value === 'number' && (node.source?.includes('.') || node.source !== String(node.value)))
+          node.value = node.source;
       },
       Collection(_, node, above) {
         if (above.length > 2 * maxDepth) refuse(node, `It is nested more than ${maxDepth} levels deep`);

@@ -63,6 +63,17 @@ test.each([
     (version) => chart(version, { dependencies: [{ name: 'db', version, repository: 'https://a.example' }] }),
     (version) => chart(version, { dependencies: [{ name: 'db', version, repository: 'https://b.example' }] }),
   ],
+  [
+    'helm',
+    (version) => ({
+      ...chart(version),
+      'values.schema.json': { $schema: 'https://json-schema.org/draft-07/schema', $ref: `#/${version}` },
+    }),
+    (version) => ({
+      ...chart(version),
+      'charts/db/values.schema.json': { anyOf: [{ $ref: 'https://a.example/s.json' }] },
+    }),
+  ],
 ])('%s: what the app would fetch besides is reach (%#)', async (host, plain, wider) => {
   const { github, run, submit } = await registryFor(host);
   github.commit('ann/notes', { 'README.md': '' });

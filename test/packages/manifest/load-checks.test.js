@@ -36,10 +36,28 @@ test.each([
   ['claude-code', claude({ skills: './', hooks: { hooks: {} } }, { 'SKILL.md': '' }), undefined],
   ['jellyfin', { 'meta.json': { guid: GUID, assemblies: ['Gone.dll'] }, 'Notes.dll': '' }, 'Gone.dll'],
   ['jellyfin', { 'meta.json': { guid: GUID, imagePath: '../../data/jellyfin.db' }, 'Notes.dll': '' }, 'imagePath'],
-  ['helm', { 'Chart.yaml': 'name: notes\nversion: 1.0.0\ndependencies: [{ name: db }]' }, 'charts/*'],
+  [
+    'helm',
+    {
+      'Chart.yaml': 'name: notes\nversion: 1.0.0\ndependencies: [{ name: db }, { name: web }]',
+      'charts/web-1.0.0.tgz': '',
+    },
+    'charts/db',
+  ],
+  ['krew', { 'README.md': '' }, undefined, 'which file is "bin"'],
+  [
+    'micro',
+    {
+      'repo.json': [{ Name: 'notes', Versions: [{ Version: '1.1.0' }] }],
+      'a.lua': 'VERSION = "0.3.0"',
+      'z.lua': 'VERSION = "1.2.0"',
+    },
+    undefined,
+    'does not list "1.2.0"',
+  ],
   ['helm', { 'Chart.yaml': 'name: notes\nversion: 1.0.0\ntype: app' }, '"type"'],
   ['micro', { 'repo.json': [{ Name: 'notes' }], 'src/notes.lua': '' }, '*.lua'],
-])('check, for %s (%#)', async (host, files, named) => {
+])('check, for %s (%#)', async (host, files, named, warned) => {
   const { status, diagnostics } = await plugdex(
     join(
       tempFolder(Object.fromEntries(Object.entries(files).map(([path, content]) => [`notes/${path}`, content]))),
@@ -48,7 +66,7 @@ test.each([
     `check --host ${host}`,
   );
   expect([status, diagnostics.map(({ message }) => message)]).toEqual(
-    named ? [1, [expect.stringContaining(named)]] : [0, []],
+    named ? [1, [expect.stringContaining(named)]] : [0, warned ? [expect.stringContaining(warned)] : []],
   );
 });
 
