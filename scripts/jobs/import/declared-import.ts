@@ -4,17 +4,17 @@ import { asList, compileTemplate, ExpressionError, isTrue } from '../../feeds/te
 import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import { CHECKSUMS, checksumsIn, type Pin, writtenPin } from '../../model/plugin/entry.js';
 import { parseRepository, repositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { encodePath } from '../../model/published/v1.js';
 import { fitListing, LISTING_KEYS } from '../../registry/write/listing.js';
 import { findingsOf, misuse, refusal } from '../../util/findings/finding.js';
 import { nameOf } from '../../util/formats/json-schema.js';
 import { isRecord, memoize, unique, withoutUndefined } from '../../util/plain-data.js';
-import { quote, quoteAll } from '../../util/text.js';
+import { quote } from '../../util/text.js';
 import type { ImportFile } from './import-file.js';
-import type { Imported, Item, Remark } from './imported.js';
-import { timeIn, versionIn, wholeNumberIn } from './real-values.js';
+import type { Imported, Item } from './imported.js';
+import { lenient, textIn, timeIn, versionIn, wholeNumberIn, withoutEmpty } from './real-values.js';
+import { pinFields } from './record-packages.js';
 
 export type ImportProfile = NonNullable<HostProfile['imports']>[number];
 
@@ -77,77 +77,6 @@ export async function unreadKeysOfFile({ data }: ImportFile, profile: ImportProf
   for (const key of unreadKeys(data, profile))
     if (key !== 'categories' && (await recordsIn({ [key]: data[key] })).filter(isRecord).length === 0) unread.push(key);
   return unread;
-}
-
-const withoutEmpty = (value: unknown): Record<string, unknown> =>
-  Object.fromEntries(
-    Object.entries(isRecord(value) ? value : {}).filter(([, inner]) => inner !== null && inner !== ''),
-  );
-const textIn = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
-
-/** Reads a value that may be written in many ways. One that cannot be read costs itself, and not its record. */
-function lenient<T>(
-  value: unknown,
-  read: (value: unknown) => T | undefined,
-  what: string,
-  remarks: Remark[],
-): T | undefined {
-  const result = isTrue(value) ? read(value) : undefined;
-  if (isTrue(value) && result === undefined)
-    remarks.push({
-      message: `${quote(value)} cannot be read as ${what} without guessing, and is left out.`,
-      hint: 'Write it plainly in the file, as in 1234 or 2024-05-15, and import that again.',
-    });
-  return result;
-}
-
-/** A record's packages. One with no SHA-256 is only an address, which `pin` completes and checks against the other hashes. */
-function pinFields(
-  given: readonly Record<string, unknown>[],
-  { base }: Destination,
-  remarks: Remark[],
-): Partial<Entry> {
-  const pins = given
-    .filter(({ url }) => url !== undefined)
-    .flatMap((each) => {
-      if (typeof each.url !== 'string' || !URL.canParse(each.url, base))
-        throw refusal(
-          'field-invalid',
-          `Its package's address is ${quote(each.url)}, which is not a full one.`,
-          'Pass --base-url with the address that the file was served from.',
-        );
-      const extra = withoutEmpty(each.extra);
-      const pin = {
-        url: URL.canParse(each.url) ? each.url : new URL(each.url, base).href,
-        sha256: textIn(each.sha256)
-          ?.trim()
-          .replace(/^sha256[:-]/i, ''),
-        size: lenient(
-          each.size,
-          (size) => (/[km]$/i.test(String(size)) ? undefined : wholeNumberIn(size) || undefined),
-          'a size',
-          remarks,
-        ),
-        ...checksumsIn(Object.fromEntries(CHECKSUMS.map((kind) => [kind, textIn(each[kind])]))),
-        extra: isTrue(extra) ? extra : undefined,
-      };
-      return isTrue(each.platform)
-        ? asList(each.platform).map((platform) => ({ ...pin, platform }))
-        : [{ ...pin, platform: undefined }];
-    });
-  const [first, ...more] = pins;
-  if (!first) return {};
-  const { url, sha256, size, platform, extra, ...checksums } = first;
-  if (more.length === 0 && platform === undefined && !extra && (sha256 === undefined || size === undefined)) {
-    const known = withoutUndefined({ sha256, ...checksums });
-    return { distribution: withoutUndefined({ url, checksums: isTrue(known) ? known : undefined }) };
-  }
-  if (pins.every((each) => each.sha256 !== undefined)) return { packages: (pins as Pin[]).map(writtenPin) };
-  remarks.push({
-    message: `It has no SHA-256 for each platform, so ${quoteAll(unique(pins.map((each) => each.url)), 3)} is not carried over.`,
-    hint: "`plugdex pin` takes the packages from the version's release on GitHub.",
-  });
-  return {};
 }
 
 /** The first that is on GitHub. */
@@ -235,7 +164,7 @@ async function convert(
     latest_version: versionIn(fields.latest_version ?? fields.version),
     published_at: lenient(fields.published_at, timeIn, 'a time', remarks),
     repository,
-    ...pinFields(pins, destination, remarks),
+    ...pinFields(pins, profile.first_fits ?? false, destination.base, remarks),
     extra: isTrue(extra) ? extra : undefined,
   }) as Entry;
   const countOf = async (key: 'likes' | 'downloads'): Promise<number> =>

@@ -66,13 +66,15 @@ export function readImportFile(path: string, { root, settings }: Registry): Impo
   return parseImportFile(bytes, path, name, settings.limits);
 }
 
-/** The files of a folder that may be a registry's. Links are not followed. */
+/** The files of a folder that may be a registry's. Links to them are among these, and links to folders are not followed. */
 export function filesIn(folder: string): string[] {
   const options = {
     cwd: folder,
     dot: true,
     caseSensitiveMatch: false,
     followSymbolicLinks: false,
+    onlyFiles: false,
+    markDirectories: true,
     deep: DEEPEST_FOLDER,
   };
   const names = glob.sync('**/*.{json,xml,yaml,yml}', {
@@ -85,7 +87,7 @@ export function filesIn(folder: string): string[] {
       'Import its subfolders one by one.',
     );
   return names
-    .filter((name) => !isLitter(name))
+    .filter((name) => !isLitter(name) && !name.endsWith('/'))
     .sort()
     .map((name) => join(folder, name));
 }

@@ -1,4 +1,8 @@
 /** Times, numbers and versions as other registries really write them. Each gives undefined for what would be a guess. */
+import { isTrue } from '../../feeds/template.js';
+import { isRecord } from '../../util/plain-data.js';
+import { quote } from '../../util/text.js';
+import type { Remark } from './imported.js';
 
 const DATE = /^(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)[-/.](\d\d?)[-/.](\d{4}))/;
 const CLOCK =
@@ -54,3 +58,26 @@ export const versionIn = (value: unknown): unknown =>
         .trim()
         .replace(/^v(?=\d)/i, '')
     : value;
+
+export const withoutEmpty = (value: unknown): Record<string, unknown> =>
+  Object.fromEntries(
+    Object.entries(isRecord(value) ? value : {}).filter(([, inner]) => inner !== null && inner !== ''),
+  );
+export const textIn = (value: unknown): string | undefined =>
+  typeof value === 'string' && value !== '' ? value : undefined;
+
+/** Reads a value that may be written in many ways. One that cannot be read costs itself, and not its record. */
+export function lenient<T>(
+  value: unknown,
+  read: (value: unknown) => T | undefined,
+  what: string,
+  remarks: Remark[],
+): T | undefined {
+  const result = isTrue(value) ? read(value) : undefined;
+  if (isTrue(value) && result === undefined)
+    remarks.push({
+      message: `${quote(value)} cannot be read as ${what} without guessing, and is left out.`,
+      hint: 'Write it plainly in the file, as in 1234 or 2024-05-15, and import that again.',
+    });
+  return result;
+}

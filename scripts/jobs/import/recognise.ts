@@ -1,6 +1,6 @@
 /** Finds the records of a file or a folder. Nothing is guessed: a file is read only by an import that says it is its own. */
-import { statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { dirname, sep } from 'node:path';
 import type { HostProfile } from '../../model/generated/host.js';
 import { builtInHost, builtInHosts, CONFIG_FILE } from '../../registry/read/load-settings.js';
 import type { Registry } from '../../registry/read/open.js';
@@ -59,6 +59,17 @@ async function unrecognised(files: readonly ImportFile[], name: string, host: Ho
   );
 }
 
+/** The folder is someone else's, and must not get a private file of this machine read. */
+function assertInside(file: string, folder: string): void {
+  const real = existsSync(file) && statSync(file).isFile() ? realpathSync(file) : undefined;
+  if (!real?.startsWith(realpathSync(folder) + sep))
+    throw refusal(
+      'symbolic-link',
+      'This link leads to no file inside the imported folder.',
+      'Import the folder that holds both, or put the real file in its place.',
+    );
+}
+
 export async function recognise(path: string, registry: Registry, destination: Destination): Promise<Recognised> {
   const { host } = registry.settings;
   const found: Recognised = { items: [], files: [], findings: [] };
@@ -91,6 +102,7 @@ export async function recognise(path: string, registry: Registry, destination: D
   const unreadable: Finding[] = [];
   for (const each of paths) {
     try {
+      if (isFolder) assertInside(each, path);
       await take(readImportFile(each, registry), true);
     } catch (error) {
       if (!isFolder || (error instanceof Failure && error.status === 2)) throw error;

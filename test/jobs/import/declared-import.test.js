@@ -1,9 +1,10 @@
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toYaml } from '../../../lib/util/formats/yaml.js';
 import { dalamudZip, GUID } from '../../support/apps.js';
 import { sha256, zip } from '../../support/archives.js';
-import { readJson, snapshot, tempFolder } from '../../support/files.js';
+import { IS_WINDOWS, readJson, snapshot, tempFolder } from '../../support/files.js';
 import { registryFor } from '../../support/registry.js';
 import { listen } from '../../support/server.js';
 
@@ -247,4 +248,34 @@ test('with GitHub down, an import stops asking early, keeps what needs no networ
     first: { message: expect.stringContaining('48 more records') },
   });
   expect(requests).toBe(6);
+});
+
+test('Krew: a package that no user could get is named, and the rest come over', async () => {
+  const platform = (name, selector) => ({ selector, uri: `${RELEASE}/${name}.zip`, sha256: HASH, bin: name });
+  const platforms = [
+    platform('a', { matchExpressions: [{ key: 'os', operator: 'In', values: ['linux', 'freebsd'] }] }),
+    platform('b', { matchLabels: { os: 'linux', arch: 'arm64' } }),
+    platform('c', { matchLabels: { os: 'darwin', arch: 'mips' } }),
+  ];
+  const notes = toYaml({
+    kind: 'Plugin',
+    metadata: { name: 'notes' },
+    spec: { version: 'v1.0.0', shortDescription: 'Keeps some notes', platforms },
+  });
+  const { result, entries } = await importing('krew', { 'notes.yaml': notes });
+  expect(entries[0].packages.map((pin) => pin.platform)).toEqual(['linux']);
+  expect(result.diagnostics.map(({ message }) => /for "(.+?)"/.exec(message)[1])).toEqual([
+    'freebsd',
+    'linux-arm64',
+    'macos-mips',
+  ]);
+});
+
+test.skipIf(IS_WINDOWS)('in a folder, a link is followed only to a file inside it', async () => {
+  const record = (id) => [{ id, version: '1.0.0', url: `${RELEASE}/a.zip` }];
+  const top = tempFolder({ 'old/notes.txt': record('notes'), 'private.json': record('secret') });
+  symlinkSync('notes.txt', join(top, 'old/a.json'));
+  symlinkSync('../private.json', join(top, 'old/b.json'));
+  const { run } = await registryFor(own('$'));
+  expect(await run(`import ${top}/old`)).toMatchObject({ imported: [{ id: 'notes' }], codes: ['symbolic-link'] });
 });
