@@ -10,7 +10,7 @@ import { diffPermissions, uncovered } from '../../lib/model/plugin/permissions.j
 import { DEFAULT_LIMITS } from '../../lib/model/config/settings.js';
 import { byVersion, isVersion, preferStable } from '../../lib/model/version/version.js';
 import { contentsOfArchive } from '../../lib/packages/archive/contents.js';
-import { pack } from '../../lib/packages/archive/pack-zip.js';
+import { pack } from '../../lib/packages/archive/pack.js';
 import { isInShard } from '../../lib/registry/scan/shards.js';
 import { ELF, sha256 } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
@@ -90,11 +90,12 @@ test('what is packed is what is inspected, in whatever order it was found', () =
     fc.dictionary(fc.stringMatching(/^([a-cé]{1,3}\/){0,2}[a-c山 ]{1,4}\.js$/), fc.uint8Array({ maxLength: 300 }), {
       minKeys: 1,
     }),
-    async (files) => {
+    fc.constantFrom('zip', 'tar', 'tar.gz'),
+    async (files, format) => {
       const entries = Object.entries(files).map(([path, bytes]) => [path, { bytes: Buffer.from(bytes) }]);
-      const zip = await pack({ files: new Map(entries) });
-      expect(await pack({ files: new Map(entries.toReversed()) })).toEqual(zip);
-      const read = await contentsOfArchive(zip, DEFAULT_LIMITS, () => false);
+      const archive = await pack({ format, files: new Map(entries) });
+      expect(await pack({ format, files: new Map(entries.toReversed()) })).toEqual(archive);
+      const read = await contentsOfArchive(archive, DEFAULT_LIMITS, () => false);
       expect(new Map([...read.files].map(([path, file]) => [path, file.sha256]))).toEqual(
         new Map(entries.map(([path, { bytes }]) => [path, sha256(bytes)])),
       );
