@@ -76,13 +76,20 @@ export function onlyWithdraws(change: PluginChange): boolean {
   if (!before || isMove(change) || changesOtherFiles || deleted.length > 0 || versions.length < touched.length)
     return false;
   const rest = (entry: Entry): string =>
-    formatEntry({ ...entry, yanked: undefined, deprecated: undefined, verified: undefined });
+    formatEntry({ ...entry, yanked: undefined, deprecated: undefined, verified: undefined, badge_revoked: undefined });
+  const [priors, notice] = [
+    new Map(before.versions.map((each) => [each.version, each.entry])),
+    listedAs(before).deprecated,
+  ];
   return versions.every(({ version, entry }) => {
-    const prior = findVersion(before, version)?.entry;
-    if (!prior || rest(prior) !== rest(entry) || (entry.verified && !prior.verified)) return false;
+    const prior = priors.get(version);
+    if (!prior || rest(prior) !== rest(entry)) return false;
+    if ((entry.verified && !prior.verified) || (prior.badge_revoked && !entry.badge_revoked)) return false;
     const keepsYank = prior.yanked?.security ? !differs(prior.yanked, entry.yanked) : !prior.yanked || entry.yanked;
     return (
-      keepsYank && (!differs(prior.deprecated, entry.deprecated) || (entry.deprecated && !listedAs(before).deprecated))
+      keepsYank &&
+      (!differs(prior.deprecated, entry.deprecated) ||
+        (entry.deprecated && !differs(notice ?? entry.deprecated, entry.deprecated)))
     );
   });
 }

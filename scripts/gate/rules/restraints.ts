@@ -1,6 +1,6 @@
 /** Restraints: what was put in a plugin's way is not lifted, reworded or gone round unseen. */
 import type { Entry } from '../../model/plugin/entry.js';
-import { findVersion } from '../../model/plugin/plugin.js';
+import { findVersion, newestOf } from '../../model/plugin/plugin.js';
 import { hasOtherOwner } from '../../model/plugin/standing.js';
 import { finding } from '../../util/findings/finding.js';
 import { count, quote } from '../../util/text.js';
@@ -32,6 +32,11 @@ export const deprecation: Rule = ({ change, actor, was, will }) => {
     return [
       finding('deprecation-changed', `${notice}, and this ${will.deprecated ? 'rewords' : 'lifts'} that.`, hint, place),
     ];
+  const newest = change.after && newestOf(change.after);
+  if (newest && !newest.entry.deprecated && !findVersion(change.before, newest.version))
+    return [
+      finding('deprecation-changed', `${notice}, and ${newest.version} is listed without that.`, `${hint} The notice stays until \`plugdex deprecate ${change.id} --undo\`.`, place),
+    ];
   const offersCode = touchedVersions(change).some((each) => isNewlyOffered(change, each) || getsPackages(change, each));
   return actor.isRegistryMaintainer && !offersCode
     ? []
@@ -40,15 +45,18 @@ export const deprecation: Rule = ({ change, actor, was, will }) => {
 
 export const protectedFields = eachVersion(({ version: { entry, file }, prior, actor, was, will }) => {
   if (actor.isRegistryMaintainer) return [];
-  const stated = (each?: Pick<Entry, 'verified' | 'downloads'>): { verified: boolean; downloads: number } => ({
+  type Protected = Pick<Entry, 'verified' | 'badge_revoked' | 'downloads'>;
+  const stated = (each?: Protected): Required<Protected> => ({
     verified: each?.verified ?? false,
+    badge_revoked: each?.badge_revoked ?? false,
     downloads: each?.downloads ?? 0,
   });
   // A badge vouches for an owner, so a transfer may drop it. One that has no effect may always go.
   const mayDropBadge = !was?.verified || (will !== undefined && hasOtherOwner(was.repository, will.repository));
-  return (['verified', 'downloads'] as const).flatMap((key) => {
+  return (['verified', 'badge_revoked', 'downloads'] as const).flatMap((key) => {
     const [from, to] = [stated(prior?.entry ?? was)[key], stated(entry)[key]];
-    if (from === to || (to === false && mayDropBadge)) return [];
+    const dropsBadge = key === 'badge_revoked' ? to === true && !was?.verified : to === false && mayDropBadge;
+    if (from === to || dropsBadge) return [];
     return [
       finding(
         'protected-field',

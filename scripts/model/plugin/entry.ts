@@ -33,6 +33,7 @@ export const ENTRY_KEYS = [
   'description',
   'category',
   'verified',
+  'badge_revoked',
   'downloads',
   'tags',
   'icon',

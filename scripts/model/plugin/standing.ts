@@ -60,10 +60,12 @@ function fromHighestOffered<T extends { entry: { yanked?: unknown } }>(versions:
   return versions.slice(Math.max(highest, 0));
 }
 
-/** Also serves entries that are too broken to be read as such. */
-export const deprecationAmong = <T>(
-  versions: readonly { entry: { yanked?: unknown; deprecated?: T } }[],
-): T | undefined => fromHighestOffered(versions).findLast(({ entry }) => entry.deprecated)?.entry.deprecated;
+/**
+ * Any version's notice holds for the plugin, since another may be listed while a deprecation waits to be merged. Also
+ * serves entries that are too broken to be read as such.
+ */
+export const deprecationAmong = <T>(versions: readonly { entry: { deprecated?: T } }[]): T | undefined =>
+  versions.findLast(({ entry }) => entry.deprecated)?.entry.deprecated;
 
 /** With every version withdrawn for security, the first one's words are the least suspect, and no link is trusted. */
 function withoutLinks(version: Version): Version {
@@ -90,8 +92,9 @@ export function listedAs(plugin: Plugin): Listed {
   const counted = latest ?? newestOf(plugin);
   // A badge that a later version took away stays away, also if that version is yanked or is a new owner's backport.
   const revokesBadge = (each: Version): boolean =>
-    each.entry.verified === false &&
-    (preferStable([counted, each].sort(byVersion)) === each || isFromLaterOwner(each.entry, counted.entry));
+    each.entry.badge_revoked === true ||
+    (each.entry.verified === false &&
+      (preferStable([counted, each].sort(byVersion)) === each || isFromLaterOwner(each.entry, counted.entry)));
   return {
     latest,
     shown,

@@ -54,6 +54,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
     executable: undefined,
     published_at: undefined,
     yanked: undefined,
+    badge_revoked: undefined,
     version: undefined,
     latest_version: undefined,
   };

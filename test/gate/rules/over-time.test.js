@@ -256,7 +256,7 @@ describe('restraints', () => {
     const { judge, land, next, first } = await gate();
     const deprecated = { reason: 'Its account was stolen.' };
     land(placed({ ...next(), ...SECURITY, deprecated }));
-    expect(await judge(placed(next(v('1.2.0'))))).toMatchObject(needsReview('deprecation-changed'));
+    expect(await judge(placed(next(v('1.2.0'))))).toMatchObject(needsReview('mark-overruled', 'deprecation-changed'));
     expect(await judge(placed(next(v('1.0.1'))))).toMatchObject(needsReview('plugin-frozen'));
     expect(await judge(placed(next(v('1.3.0', { deprecated }))))).toMatchObject(needsReview('plugin-frozen'));
     expect(await judge(placed({ ...first, funding_url: 'https://eve.example' }))).toMatchObject(

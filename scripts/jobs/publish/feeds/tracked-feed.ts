@@ -20,6 +20,7 @@ function record(
   // Some readers refuse the whole feed if one plugin lacks `verified` or `downloads`, so defaults are written out.
   const fields = withoutUnknownKeys({
     ...entry,
+    badge_revoked: undefined,
     $schema: undefined,
     version: undefined,
     latest_version: version,
