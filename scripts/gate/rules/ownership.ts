@@ -165,6 +165,17 @@ export const keptMaintainers: Rule = ({ change, was, will }) => {
     const isKept = prior !== undefined && !differs(statedMaintainers(prior.entry), stated);
     return isKept || !differs(approved, stated) ? [] : [changed(stated, file)];
   });
+  const touched = touchedVersions(change);
+  const takesEffect = touched.some(({ entry }) => !differs(statedMaintainers(entry), statedMaintainers(will)));
+  if (restated[0] && !takesEffect && touched.every(({ version }) => findVersion(change.before, version)))
+    return [
+      {
+        ...restated[0],
+        severity: 'error',
+        message: `Other versions overrule this edit, so "maintainers" would be ${quoteAll(statedMaintainers(will)) || 'nobody'}.`,
+        hint: 'Write the same "maintainers" in every version.',
+      },
+    ];
   // Unyanking or deleting can let another version speak.
   const gains = statedMaintainers(will).some((each) => !approved.includes(each));
   return restated.length === 0 && gains ? [changed(statedMaintainers(will), mainFileOf(change))] : restated;

@@ -7,6 +7,7 @@ import { byVersion, preferStable } from '../version/version.js';
 import { type Entry, pinsOf, versionOf } from './entry.js';
 import { isWithdrawnForSecurity, latestOf, newestOf, type Plugin, type Version } from './plugin.js';
 import { sameOwner, sameRepository, tidyRepositoryUrl } from './repository.js';
+import { inOrderOfSaying, type Past, retractions } from './sayings.js';
 
 /** What the files alone say. `build` sees no history, so nothing here may need it. */
 export interface Listed {
@@ -19,12 +20,7 @@ export interface Listed {
   deprecated?: Entry['deprecated'];
 }
 
-/** What the default branch's history knows of a plugin. */
-export interface Past {
-  /** The entries that each commit wrote, oldest commit first. */
-  commits: Entry[][];
-  deleted: Version[];
-}
+export type { Past };
 
 export interface RepositoryClaim {
   url: string;
@@ -110,30 +106,6 @@ export const hashesOf = ({ entry, filesHash }: Version): string[] => [
   ...(filesHash ? [filesHash] : []),
 ];
 
-/**
- * The versions in the order in which they said something, the last one last. Approvals do not come in the order of
- * version numbers: a fix on an old line may be the one that drops a maintainer.
- */
-function inOrderOfSaying(
-  { versions }: Plugin,
-  { commits }: Past,
-  saying: (entry: Entry) => unknown,
-): { version: Version; commit: number }[] {
-  const said = new Map<string, { commit: number; value: string }>();
-  commits.forEach((entries, commit) => {
-    for (const entry of entries) {
-      const value = JSON.stringify(saying(entry));
-      if (said.get(versionOf(entry))?.value !== value) said.set(versionOf(entry), { commit, value });
-    }
-  });
-  return versions
-    .map((version) => {
-      const last = said.get(version.version);
-      return { version, commit: last?.value === JSON.stringify(saying(version.entry)) ? last.commit : commits.length };
-    })
-    .sort((a, b) => a.commit - b.commit);
-}
-
 export const statedRepository = (entry: Entry): RepositoryClaim => ({
   url: tidyRepositoryUrl(entry.repository),
   id: entry.repository_id,
@@ -166,7 +138,10 @@ function maintainersOf(plugin: Plugin, past: Past): Pick<Standing, 'maintainers'
   const lists = fromHighestOffered(last).map(({ entry }) => entry.maintainers ?? []);
   const isAgreed = (account: Account): boolean =>
     lists.every((list) => list.some((each) => sameAccount(each, account)));
-  const named = lists.at(-1) ?? [];
+  const retracted = retractions(order).map(({ entry }) => entry.maintainers ?? []);
+  const named = (lists.at(-1) ?? []).filter((account) =>
+    retracted.every((list) => list.some((each) => sameAccount(each, account))),
+  );
   return { maintainers: named.filter(isAgreed), doubtfulMaintainers: named.filter((each) => !isAgreed(each)) };
 }
 

@@ -1,6 +1,7 @@
 import { misuse } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
-import { askGit, git, gitBytes, gitFailure, tryGit } from './git.js';
+import { askGit, git, gitBytes, gitFailure } from './git.js';
+import type { Landing } from './mainline.js';
 import type { Blob } from './snapshot.js';
 
 export function resolveCommit(root: string, ref: string): string {
@@ -62,26 +63,31 @@ function parseRawDiff(output: Buffer): CommitChanges[] {
 export const changedFiles = (root: string, from: string, to: string): ChangedFile[] =>
   parseRawDiff(gitBytes(root, ['diff-tree', ...RAW_DIFF, from, to]))[0]?.changes ?? [];
 
-/**
- * The states that a branch went through, oldest first. A shallow clone, as Actions makes by default, is deepened.
- * Undefined if that fails.
- */
-export function firstParents(root: string, tip: string): string[] | undefined {
-  const isShallow = (): boolean => git(root, 'rev-parse', '--is-shallow-repository') === 'true';
-  if (isShallow()) {
-    tryGit(root, ['fetch', '--quiet', '--no-tags', '--no-write-fetch-head', '--unshallow', 'origin']);
-    if (isShallow()) return undefined;
-  }
-  return git(root, 'rev-list', '--first-parent', '--reverse', tip, '--').split('\n');
+export interface Step {
+  commit: Landing;
+  changes: ChangedFile[];
 }
 
-/** What each of a run of commits did to the files that match a glob, which starts at the top of the repository. */
-export function changesAlong(root: string, commits: readonly string[], glob: string): CommitChanges[] {
-  if (commits.length < 2) return [];
-  const pairs = commits.slice(1).map((commit, index) => `${commit} ${commits[index] ?? ''}\n`);
-  const args = ['--no-literal-pathspecs', 'diff-tree', '--stdin', ...RAW_DIFF, '--', `:(top,glob)${glob}`];
-  return parseRawDiff(gitBytes(root, args, pairs.join('')));
+/** What each of some commits did to the files that match any of the globs, which start at the top of the repository. */
+export function changesAlong(root: string, commits: readonly Landing[], globs: readonly string[]): Step[] {
+  if (commits.length === 0) return [];
+  const byId = new Map(commits.map((each) => [each.id, each]));
+  const pairs = commits.map(({ id, parent }) => (parent ? `${id} ${parent}\n` : `${id}\n`));
+  const paths = globs.map((glob) => `:(top,glob)${glob}`);
+  const args = ['--no-literal-pathspecs', 'diff-tree', '--stdin', '--root', ...RAW_DIFF, '--', ...paths];
+  const last = new Map<string, string>();
+  // A pull shows again what the clone's own commits did.
+  function isNews({ path, after }: ChangedFile): boolean {
+    const state = after ? after.mode + after.id : '';
+    return last.get(path) !== state && Boolean(last.set(path, state));
+  }
+  return parseRawDiff(gitBytes(root, args, pairs.join(''))).flatMap(({ commit: id, changes }) => {
+    const [commit, news] = [byId.get(id), changes.filter(isNews)];
+    return commit && news.length > 0 ? [{ commit, changes: news }] : [];
+  });
 }
+
+export const escapeGlob = (text: string): string => text.replace(/[*?[\\]/g, '\\$&');
 
 export interface Commit {
   id: string;
