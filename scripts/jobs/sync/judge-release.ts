@@ -1,5 +1,5 @@
 import { checkRecordsOf } from '../../feeds/check-records.js';
-import type { Actor } from '../../gate/case.js';
+import { type Actor, isUnknown } from '../../gate/case.js';
 import { gatherFacts, type Inquiry, type Neighbourhood } from '../../gate/facts/gather.js';
 import { Identities } from '../../gate/facts/identities.js';
 import { ListedPackages } from '../../gate/facts/listed-packages.js';
@@ -34,7 +34,7 @@ import type { Repository } from '../../remote/github/repositories.js';
 import { firstInspection, type InspectedPackage, withPins } from '../../remote/sources/inspect-release.js';
 import { compareAll } from '../../remote/sources/inspect-version.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
-import { Failure, type Finding, hasErrors, isError, refusal } from '../../util/findings/finding.js';
+import { Failure, type Finding, hasErrors, isError, outage, refusal } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
 
 export interface Judge {
@@ -186,7 +186,10 @@ export async function judgeDraft(
   const neighbourhood = neighbourhoodOf(judge, judge.pastOf(plugin), listed);
   const facts = await gatherFacts(change, { ...inspector, neighbourhood, identities, actor: SYNC, now, known });
   // These may pass by themselves, so nobody is asked yet.
-  if (identities.faults.length > 0) throw new Failure(identities.faults, 3);
+  const faults = [...identities.faults, ...listed.faults];
+  if (faults.length > 0) throw new Failure(faults, 3);
+  if (isUnknown(facts.past))
+    throw outage(facts.past.unknown, 'The next run tries again. In GitHub Actions, check out with `fetch-depth: 0`.');
   const doubts = [...judgePlugin(change, SYNC, facts), ...further];
   if (hasErrors(doubts))
     throw new UnmetDependencies(

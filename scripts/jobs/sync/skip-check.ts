@@ -1,7 +1,8 @@
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { comparePrecedence, isVersion } from '../../model/version/version.js';
-import { approvedState, fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import { fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
+import { comparePrecedence, isVersion } from '../../model/version/version.js';
+import { approvedState, inheritsSame, withInherited } from './approved-state.js';
 import { HeldPulls } from './held-pulls.js';
 import type { Judge } from './judge-release.js';
 import { RepositoryView } from './repository-view.js';
@@ -33,6 +34,10 @@ export class SkipCheck {
     return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable]);
   }
 
+  upToDate(skip: SkippedRelease): SkippedRelease {
+    return withInherited(skip, this.current(), this.run, this.view.found.repository.ownerId);
+  }
+
   /** The held releases, without those that are known to be gone. */
   held(): SkippedRelease[] {
     const { headings, found } = this.view;
@@ -46,6 +51,7 @@ export class SkipCheck {
     const lacksPull = skip.outcome === 'held' && this.run.heldPulls && skip.pull === undefined;
     if (
       lacksPull ||
+      !inheritsSame(skip, this.upToDate(skip)) ||
       (skip.rival !== undefined && !this.held().some(({ tag }) => tag === skip.rival)) ||
       skip.fingerprint === '' ||
       !(skip.file ?? `${this.current().path}/`).startsWith(`${this.current().path}/`)

@@ -5,20 +5,13 @@ import {
   besideEntry,
   findEqualVersion,
   findVersion,
-  newestOf,
   newVersion,
+  notYanked,
   type Plugin,
   type Version,
 } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import {
-  isTransferred,
-  listedAs,
-  namesSeveralRepositories,
-  NO_PAST,
-  repositoryOf,
-  standingOf,
-} from '../../model/plugin/standing.js';
+import { isTransferred, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
@@ -26,7 +19,7 @@ import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { asPackage, executablesOf, folderAsPackage } from '../../packages/in-tree.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
 import { withPackageExtra } from '../../packages/package-extra.js';
-import { approvedState, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { carriedOver, copyFields, withPackageFacts } from '../../registry/write/carry-over.js';
 import { documentsFor, readmeIn } from '../../registry/write/documents.js';
 import { withNewListing } from '../../registry/write/listing.js';
@@ -42,9 +35,12 @@ import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { count, quote } from '../../util/text.js';
+import { approvedState, inheritsSame, withInherited } from './approved-state.js';
 import { reasonOf } from './classify-release.js';
 import { judgeDraft, type Judgement, UnmetDependencies } from './judge-release.js';
+import { doubtsOnOwner } from './notices.js';
 import { type Subject, type Synced, SyncOutcome, type SyncRun } from './sync-outcome.js';
+import type { Listing } from './sync-repositories.js';
 import { SyncState } from './sync-state.js';
 
 /** The rest wait for the next run, since each costs several requests. */
@@ -60,17 +56,16 @@ interface Copied {
 const copiesOf = ({ versions }: Plugin): Copied[] =>
   versions.flatMap((version) => (version.entry.copied_from ? [{ version, from: version.entry.copied_from }] : []));
 
-/** It goes by the newest version, so that a plugin can change over to releases and back. */
-export const isFollowedCopy = (plugin: Plugin): boolean =>
-  newestOf(plugin).entry.copied_from !== undefined && !listedAs(plugin).deprecated;
+/** It goes by the version that was listed last, so that a plugin can change over to releases and back. */
+export const isFollowedCopy = ({ standing }: Listing): boolean => standing.lastListed.entry.copied_from !== undefined;
 
 /** Where new versions may be, lowest first. Undefined if the repository or the branch is not there. */
 async function placesToLook(
   { inspector: { github } }: SyncRun,
-  { plugin, claim }: Subject,
+  { plugin, standing }: Subject,
   { folder, branch, tag }: CopiedFrom,
 ): Promise<CopiedFrom[] | undefined> {
-  const name = repositoryName(claim.url);
+  const name = repositoryName(standing.repository.url);
   if (tag === undefined) {
     const commit = await findRef(github, name, { branch });
     return commit === undefined ? undefined : [withoutUndefined({ commit, folder, branch })];
@@ -92,7 +87,12 @@ async function placesToLook(
 async function assessCopy(
   run: SyncRun,
   plugin: Plugin,
-  url: string,
+  {
+    standing: {
+      repository: { url },
+    },
+    state,
+  }: Subject,
   from: CopiedFrom,
   contents: Contents,
 ): Promise<Judgement | string> {
@@ -126,9 +126,13 @@ async function assessCopy(
     ...(standing.verified && isTransferred(standing.repository, repository) && { verified: false }),
   });
   const version = { ...newVersion(plugin.path, entry, true), filesHash: hashOfFiles(contents.files) };
-  const isLowered = from.tag === undefined && comparePrecedence(number, newestOf(plugin).version) < 0;
+  const highest = notYanked(plugin.versions).at(-1)?.version ?? number;
+  const isLowered = from.tag === undefined && comparePrecedence(number, highest) < 0;
   const isDraft = from.tag !== undefined && isDraftOf(from.tag, number);
+  const tag = from.tag ?? from.branch ?? '';
+  state.noteStrangers([tag], standing.repository, repository);
   const doubts = [
+    ...doubtsOnOwner(state.strangerOf(tag), standing.repository, repository),
     ...(isLowered
       ? [finding('release-held', `The branch has gone down to ${number}.`, 'Check that this is meant.')]
       : []),
@@ -155,11 +159,12 @@ async function assessCopy(
   return { ...judged, files: [...packageFolderFiles(contents), ...documents] };
 }
 
-async function take(run: SyncRun, outcome: SyncOutcome, { claim, state }: Subject, from: CopiedFrom): Promise<void> {
+async function take(run: SyncRun, outcome: SyncOutcome, subject: Subject, from: CopiedFrom): Promise<void> {
+  const { standing, state } = subject;
   const { registry, inspector, heldPulls, dryRun } = run;
   const { tree, settings } = registry;
   const tag = from.tag ?? from.branch ?? '';
-  const { plugin } = outcome;
+  const [{ plugin }, { url }] = [outcome, standing.repository];
   const skip = state.find(tag);
   const fingerprintOf = (content: unknown, { outcome }: Pick<SkippedRelease, 'outcome'>): string =>
     sha256(
@@ -172,12 +177,14 @@ async function take(run: SyncRun, outcome: SyncOutcome, { claim, state }: Subjec
     ).slice(0, 16);
   const stands = (content: unknown): boolean =>
     skip !== undefined &&
+    inheritsSame(skip, withInherited(skip, plugin, run)) &&
     skip.fingerprint === fingerprintOf(content, skip) &&
     !(skip.outcome === 'held' && heldPulls && skip.pull === undefined);
   if (copiesOf(plugin).some((each) => each.from.commit === from.commit)) {
     state.set(tag, undefined);
     return;
   }
+  if (skip && skip.inherited === undefined) state.set(tag, withInherited(skip, plugin, run));
   if (from.tag !== undefined && stands(from.commit)) return;
 
   let content: unknown = from.commit;
@@ -187,7 +194,7 @@ async function take(run: SyncRun, outcome: SyncOutcome, { claim, state }: Subjec
     ...rest,
   });
   try {
-    const files = await filesToCopy(inspector.github, claim.url, from);
+    const files = await filesToCopy(inspector.github, url, from);
     // A branch moves with every commit to the repository, so there the folder's own files decide.
     if (from.tag === undefined && stands((content = files))) return;
     const last = copiesOf(plugin).findLast(({ version }) => !dryRun || tree.read(version.file, Infinity));
@@ -196,10 +203,10 @@ async function take(run: SyncRun, outcome: SyncOutcome, { claim, state }: Subjec
     const isSame = difference?.altered.length === 0 && difference.lacking === 0;
     const judged = isSame
       ? 'Its files have not changed.'
-      : await assessCopy(run, plugin, claim.url, from, await copyFiles(inspector, claim.url, files, known));
+      : await assessCopy(run, plugin, subject, from, await copyFiles(inspector, url, files, known));
     if (typeof judged === 'string')
       state.set(tag, isSame && from.tag === undefined ? undefined : skipOf({ outcome: 'other', reason: judged }));
-    else await outcome.settle(judged, skipOf);
+    else await outcome.settle(judged, (held) => withInherited(skipOf(held), plugin, run));
   } catch (error) {
     const findings = findingsOf(error);
     if (findings.some(isServiceFault)) throw error;
@@ -209,12 +216,13 @@ async function take(run: SyncRun, outcome: SyncOutcome, { claim, state }: Subjec
 }
 
 async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): Promise<void> {
-  const { plugin, claim, state } = subject;
-  const newest = newestOf(plugin).entry.copied_from;
-  if (!newest || (newest.tag ?? newest.branch) === undefined) return;
-  const places = await placesToLook(run, subject, newest);
+  const { plugin, standing, state } = subject;
+  const source = standing.lastListed.entry.copied_from;
+  if (!source || (source.tag ?? source.branch) === undefined) return;
+  state.keepStrangers((tag) => !findVersion(plugin, state.find(tag)?.version ?? ''));
+  const places = await placesToLook(run, subject, source);
   if (!places) {
-    const message = `${claim.url}${newest.branch ? `, or its branch ${quote(newest.branch)},` : ''} is deleted or private, so "${plugin.id}" is not followed.`;
+    const message = `${standing.repository.url}${source.branch ? `, or its branch ${quote(source.branch)},` : ''} is deleted or private, so "${plugin.id}" is not followed.`;
     outcome.warn(
       'repository-not-found',
       message,
@@ -252,16 +260,15 @@ async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): P
 /** One plugin's trouble stops no other, but a spent quota stops all. Each run starts elsewhere, so that all get a turn. */
 export async function syncCopies(
   run: SyncRun,
-  plugins: readonly Plugin[],
+  plugins: readonly Listing[],
 ): Promise<{ outcomes: Synced[]; left: number }> {
   const { registry, dryRun, now } = run;
   const first = Math.floor(now / 1000) % Math.max(plugins.length, 1);
   const watch = new OutageWatch();
   const quota = { isLimited: false };
-  const outcomes = await inParallel([...plugins.slice(first), ...plugins.slice(0, first)], async (plugin) => {
+  const outcomes = await inParallel([...plugins.slice(first), ...plugins.slice(0, first)], async (listing) => {
     if (quota.isLimited || watch.isDown) return undefined;
-    const claim = repositoryOf(plugin, namesSeveralRepositories(plugin) ? run.pastOf(plugin) : undefined);
-    const subject = { plugin, claim, state: new SyncState(registry, plugin.id, dryRun) };
+    const subject = { ...listing, state: new SyncState(registry, listing.plugin.id, dryRun) };
     const outcome = new SyncOutcome(run, subject);
     await syncCopy(run, outcome, subject).catch((error: unknown) => {
       outcome.fail(error);

@@ -1,6 +1,6 @@
 import { collisionKey } from '../../model/package/file-names.js';
 import { findVersion, newestOf, type Plugin, withVersion } from '../../model/plugin/plugin.js';
-import { hashesOf, type RepositoryClaim } from '../../model/plugin/standing.js';
+import { hashesOf, type Standing } from '../../model/plugin/standing.js';
 import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { withDocuments } from '../../registry/write/documents.js';
 import { createVersion, rewriteEntry } from '../../registry/write/write-entry.js';
@@ -44,7 +44,7 @@ export const nothingSynced = (findings: Finding[] = []): Synced => ({
 
 export interface Subject {
   plugin: Plugin;
-  claim: RepositoryClaim;
+  standing: Standing;
   state: SyncState;
 }
 

@@ -7,7 +7,7 @@ import { habitsOf } from '../../remote/sources/release-habits.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
+import { deletedReleases, deletedTags, doubtsOnOwner, replacedAssets, repositoryNotices } from './notices.js';
 import {
   type Candidate,
   firstListedAt,
@@ -69,7 +69,7 @@ export class PluginSync {
       );
     else {
       const isListed = await this.outcome.settle(fate.judgement, (content) =>
-        skipOf({ ...content, branch: fate.branch }),
+        this.#check.upToDate(skipOf({ ...content, branch: fate.branch })),
       );
       if (isListed && fate.unused.length > 0)
         this.outcome.warn(
@@ -84,7 +84,10 @@ export class PluginSync {
     const { view, run, siblings } = this;
     const { tag } = candidate;
     const skip = this.#state.find(tag);
-    if (skip && this.#check.stands(skip, view.surveyed(tag))) return;
+    if (skip && this.#check.stands(skip, view.surveyed(tag))) {
+      this.#state.set(tag, this.#check.upToDate(skip));
+      return;
+    }
     const seen = view.surveyed(tag) ?? (await view.confirmed(tag));
     const { minReleaseAgeHours: minAge } = run.registry.settings;
     const tooYoung = (each: RemoteRelease): Fate | undefined =>
@@ -101,9 +104,14 @@ export class PluginSync {
       return;
     }
     const held = this.#check.held().filter((each) => each.tag !== tag);
+    const doubts = doubtsOnOwner(this.#state.strangerOf(tag), this.subject.standing.repository, view.found.repository);
     const fate =
       tooYoung(release) ??
-      (await classifyRelease({ judge: run, view, plugin: this.plugin, siblings, held, listedAt }, candidate, release));
+      (await classifyRelease(
+        { judge: run, view, plugin: this.plugin, siblings, held, listedAt, doubts },
+        candidate,
+        release,
+      ));
     // This plugin's own package may yet arrive in a release that so far holds only a sibling's.
     const mayGrow =
       fate.outcome === 'other' && candidate.kind === 'own' && hoursSince(release, run.now) < SETTLING_HOURS;
@@ -136,14 +144,14 @@ export class PluginSync {
     const { repository, hasAllHeadings } = found;
     const bookmark = hasAllHeadings ? undefined : this.#state.bookmarkFor(this.plugin, found, run.now);
     const listedAt = bookmark ? bookmark.listedAt : firstListedAt(this.plugin, view.headings);
-    const isHome = !isTakenOver(subject.claim, repository);
+    const isHome = !isTakenOver(subject.standing.repository, repository);
     const deleted = !isHome
       ? []
       : hasAllHeadings
         ? deletedTags(this.plugin, repository, view.headings)
         : (bookmark?.deleted ?? []);
     this.synced.findings.push(
-      ...repositoryNotices(this.plugin, subject.claim, repository).map(asWarning),
+      ...repositoryNotices(this.plugin, subject.standing.repository, repository).map(asWarning),
       ...(isHome ? replacedAssets(this.plugin, repository, found.releases) : []),
       ...deletedReleases(this.plugin, deleted),
     );
@@ -167,6 +175,11 @@ export class PluginSync {
       if (isOtherProduct && hasAllHeadings && !view.headings.some((each) => each.tag === tag))
         this.#state.set(tag, undefined);
     for (let round = untaken(); round.length > 0; round = untaken()) {
+      this.#state.noteStrangers(
+        round.map(({ tag }) => tag),
+        subject.standing.repository,
+        repository,
+      );
       for (const candidate of round) {
         taken.add(candidate.tag);
         await this.#take(candidate, listedAt);
@@ -175,6 +188,7 @@ export class PluginSync {
 
     const sorting = sort();
     const current = new Set(sorting.candidates.map(({ tag }) => tag));
+    if (hasAllHeadings) this.#state.keepStrangers((tag) => current.has(tag));
     for (const skip of this.#state.skipped) {
       const listed = skip.outcome === 'held' ? findVersion(this.plugin, skip.version ?? '') : undefined;
       if ((listed && isPinned(listed)) || (hasAllHeadings && !current.has(skip.tag)))

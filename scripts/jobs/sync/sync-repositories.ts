@@ -1,17 +1,15 @@
 /** Groups plugins by repository, and works through those. */
-import { newestOf, type Plugin } from '../../model/plugin/plugin.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
-import { listedAs, namesSeveralRepositories, repositoryOf } from '../../model/plugin/standing.js';
 import { readTag } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
-import { isInShard, type Shard } from '../../registry/scan/shards.js';
 import type { SurveyTarget } from '../../remote/github/survey-query.js';
 import { survey, type SurveyAnswer } from '../../remote/github/survey.js';
 import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
-import { groupBy, memoize, unique } from '../../util/plain-data.js';
+import { groupBy, unique } from '../../util/plain-data.js';
 import { unseenRepository } from './notices.js';
 import { RepositoryView } from './repository-view.js';
 import { nothingSynced, type Subject, type Synced, type SyncRun } from './sync-outcome.js';
@@ -30,11 +28,11 @@ interface Target extends SurveyTarget {
   residents: Plugin[];
 }
 
+export type Listing = Omit<Subject, 'state'>;
+
 /** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
-export function isFollowed(plugin: Plugin): boolean {
-  const { shown, deprecated } = listedAs(plugin);
-  return !deprecated && !(shown.inTree && newestOf(plugin).inTree) && !newestOf(plugin).entry.copied_from;
-}
+export const isFollowed = ({ standing: { shown, lastListed } }: Listing): boolean =>
+  !(shown.inTree && lastListed.inTree) && !lastListed.entry.copied_from;
 
 /** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
 function tagsToWatch(skipped: readonly SkippedRelease[]): string[] {
@@ -44,29 +42,28 @@ function tagsToWatch(skipped: readonly SkippedRelease[]): string[] {
   return unique(ranked.map(({ tag }) => tag)).slice(0, MOST_WATCHED_RELEASES);
 }
 
-export function targetsOf(plugins: readonly Plugin[], shard: Shard, run: SyncRun): Target[] {
+/** @param followed Those of `all` that this run follows. */
+export function targetsOf(all: readonly Listing[], followed: ReadonlySet<Listing>, run: SyncRun): Target[] {
   const { registry, dryRun, now } = run;
-  const claims = plugins.map((plugin) => {
-    const needsPast = isInShard(plugin.id, shard) && namesSeveralRepositories(plugin);
-    return { plugin, claim: repositoryOf(plugin, needsPast ? run.pastOf(plugin) : undefined) };
-  });
-  return [...groupBy(claims, ({ claim }) => claim.url.toLowerCase())].flatMap(([key, residents]): Target[] => {
-    const subjects = residents
-      .filter(({ plugin }) => isInShard(plugin.id, shard) && isFollowed(plugin))
-      .map((each) => ({ ...each, state: new SyncState(registry, each.plugin.id, dryRun) }));
-    if (!subjects[0]) return [];
-    return [
-      {
-        key,
-        subjects,
-        residents: residents.map(({ plugin }) => plugin),
-        name: repositoryName(subjects[0].claim.url),
-        releases: RECENT_RELEASES,
-        tags: tagsToWatch(subjects.flatMap(({ state }) => state.skipped)),
-        wantsAllHeadings: (found) => subjects.some(({ plugin, state }) => !state.bookmarkFor(plugin, found, now)),
-      },
-    ];
-  });
+  return [...groupBy(all, ({ standing }) => standing.repository.url.toLowerCase())].flatMap(
+    ([key, residents]): Target[] => {
+      const subjects = residents
+        .filter((each) => followed.has(each))
+        .map((each) => ({ ...each, state: new SyncState(registry, each.plugin.id, dryRun) }));
+      if (!subjects[0]) return [];
+      return [
+        {
+          key,
+          subjects,
+          residents: residents.map(({ plugin }) => plugin),
+          name: repositoryName(subjects[0].standing.repository.url),
+          releases: RECENT_RELEASES,
+          tags: tagsToWatch(subjects.flatMap(({ state }) => state.skipped)),
+          wantsAllHeadings: (found) => subjects.some(({ plugin, state }) => !state.bookmarkFor(plugin, found, now)),
+        },
+      ];
+    },
+  );
 }
 
 /** Follows a repository's plugins in turn, so that each knows what the one before has just pinned. */
@@ -77,7 +74,9 @@ async function syncRepository(
 ): Promise<{ outcomes: Synced[]; isLimited: boolean }> {
   if (answer.kind !== 'found')
     return {
-      outcomes: subjects.map(({ plugin, claim }) => nothingSynced([unseenRepository(plugin, claim, answer)])),
+      outcomes: subjects.map(({ plugin, standing }) =>
+        nothingSynced([unseenRepository(plugin, standing.repository, answer)]),
+      ),
       isLimited: false,
     };
   const view = new RepositoryView(run.inspector, answer);
@@ -85,10 +84,8 @@ async function syncRepository(
   const outcomes: Synced[] = [];
   for (const subject of subjects) {
     const { id } = subject.plugin;
-    // The branch's history does not change during a run, and one plugin may have hundreds of new releases.
-    const pastOf = memoize(() => run.pastOf(subject.plugin));
     const one = new PluginSync(
-      { ...run, pastOf: () => pastOf(id) },
+      run,
       subject,
       view,
       [...current.values()].filter((each) => each.id !== id),

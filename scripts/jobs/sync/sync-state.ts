@@ -1,10 +1,13 @@
 import { isPinned, type Plugin } from '../../model/plugin/plugin.js';
+import { isStrangers, type RepositoryClaim } from '../../model/plugin/standing.js';
+import type { Repository } from '../../remote/github/repositories.js';
 import type { Registry } from '../../registry/read/open.js';
 import {
   type Bookmark,
   readSkippedFile,
   type SkippedFile,
   type SkippedRelease,
+  type Stranger,
   writeSkippedFile,
 } from '../../registry/read/skipped-releases.js';
 import type { Found } from '../../remote/github/survey-query.js';
@@ -68,6 +71,23 @@ export class SyncState {
 
   replaceRetired(skip: SkippedRelease, next: SkippedRelease | undefined): void {
     this.#update({ retired: this.retired.flatMap((each) => (each === skip ? (next ?? []) : [each])) });
+  }
+
+  strangerOf(tag: string): Stranger | undefined {
+    return this.#file.strangers.find((each) => each.tag === tag);
+  }
+
+  /** Remembers the tags of a repository that is in other hands, since it may come back before anyone has decided. */
+  noteStrangers(tags: readonly string[], claim: RepositoryClaim, live: Repository): void {
+    if (!isStrangers(claim, live)) return;
+    const { url, id, ownerId } = live;
+    const news = tags.filter((tag) => !isStrangers(claim, this.strangerOf(tag) ?? { ...claim, id: claim.id ?? id }));
+    const kept = this.#file.strangers.filter(({ tag }) => !news.includes(tag));
+    this.#update({ strangers: [...kept, ...news.map((tag) => ({ tag, url, id, ownerId }))] });
+  }
+
+  keepStrangers(isKept: (tag: string) => boolean): void {
+    this.#update({ strangers: this.#file.strangers.filter(({ tag }) => isKept(tag)) });
   }
 
   /** Undefined unless the list is as it was when it was last read whole. */

@@ -1,4 +1,7 @@
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
+import type { Plugin } from '../../model/plugin/plugin.js';
+import { standingBy } from '../../model/plugin/standing.js';
+import { versionsAboveDeprecation } from '../../registry/checks/overruled-marks.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../../registry/read/skipped-releases.js';
@@ -56,7 +59,14 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     digests: new Map(digests.map((digest) => [digest.id, digest])),
     now: Date.now(),
   };
-  const all = targetsOf(plugins, shard, run);
+  const isOurs = ({ id }: Plugin): boolean => isInShard(id, shard);
+  const listings = plugins.map((plugin) => ({
+    plugin,
+    standing: standingBy(plugin, isOurs(plugin) ? run.pastOf : () => undefined),
+  }));
+  const active = listings.filter((each) => !each.standing.deprecated && (isFollowed(each) || isFollowedCopy(each)));
+  const ours = active.filter(({ plugin }) => isOurs(plugin));
+  const all = targetsOf(listings, new Set(ours.filter(isFollowed)), run);
   if (all.length > 0) proxiesOf(env);
 
   // Always starting at the top, a run that always ends early would never reach the same last plugins.
@@ -72,10 +82,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     if (!dryRun) writeSyncFile(root, resumeFile, next && { next: next.key });
     options.onProgress?.(all.length - rest.length - (next ? 1 : 0), all.length, 'Following releases');
   });
-  const copies = await syncCopies(
-    run,
-    plugins.filter((each) => isFollowedCopy(each) && isInShard(each.id, shard)),
-  );
+  const copies = await syncCopies(run, ours.filter(isFollowedCopy));
   outcomes.push(...copies.outcomes);
   const unfinished = left.size + copies.left;
   if (heldPulls && !dryRun)
@@ -84,12 +91,13 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
       ...(await updateAuthorIssue(
         registry,
         github,
-        plugins.filter((each) => isFollowed(each) || isFollowedCopy(each)),
+        active.map(({ plugin }) => plugin),
       )),
     });
 
   const findings = [
     ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),
+    ...plugins.filter(isOurs).flatMap(versionsAboveDeprecation),
     ...(github.hasToken || all.length === 0 ? [] : [noTokenWarning()]),
     ...github.warnings,
     ...outcomes.flatMap((each) => each.findings),

@@ -3,6 +3,7 @@
  * this is the one place that says which of them speaks for the plugin. See docs/gate.md.
  */
 import { type Account, sameAccount } from '../config/settings.js';
+import { readTag } from '../version/release-tags.js';
 import { byVersion, preferStable } from '../version/version.js';
 import { type Entry, pinsOf, versionOf } from './entry.js';
 import { isWithdrawnForSecurity, latestOf, newestOf, type Plugin, type Version } from './plugin.js';
@@ -125,11 +126,22 @@ export function repositoryOf(plugin: Plugin, past = NO_PAST): RepositoryClaim {
   return { url, id, ownerId: claims.findLast((each) => each.ownerId && isSame(each))?.ownerId };
 }
 
-/** Whether the order of its versions could change which repository a plugin has. */
-export function namesSeveralRepositories({ versions }: Plugin): boolean {
-  const claims = versions.map(({ entry }) => statedRepository(entry));
-  return (['url', 'id', 'ownerId'] as const).some((key) => new Set(claims.flatMap((each) => each[key] ?? [])).size > 1);
+/** Whether the order of its versions could change who controls a plugin, or where its packages come from. */
+export function dependsOnOrder({ versions }: Plugin): boolean {
+  const sayings: ((version: Version) => unknown)[] = [
+    ({ entry }) => statedRepository(entry).url,
+    ({ entry }) => entry.repository_id,
+    ({ entry }) => entry.repository_owner_id,
+    ({ entry }) => statedMaintainers(entry).join(),
+    ({ inTree, entry: { copied_from: from } }) =>
+      [inTree, from?.folder, from?.branch, from?.tag && readTag(from.tag).prefix].join(),
+  ];
+  return sayings.some((saying) => new Set(versions.flatMap((each) => saying(each) ?? [])).size > 1);
 }
+
+/** Reads history only for a plugin whose files leave its control in doubt. So its refusals may be incomplete. */
+export const standingBy = (plugin: Plugin, pastOf: (plugin: Plugin) => Past | undefined): Standing =>
+  standingOf(plugin, (dependsOnOrder(plugin) ? pastOf(plugin) : undefined) ?? NO_PAST);
 
 /** Where one commit listed several versions, nothing says which came last, so those that could have must agree. */
 function maintainersOf(plugin: Plugin, past: Past): Pick<Standing, 'maintainers' | 'doubtfulMaintainers'> {
@@ -174,6 +186,10 @@ export const hasOtherOwner = (claim: RepositoryClaim, other: RepositoryClaim): b
 
 export const isTransferred = (claim: RepositoryClaim, live: RepositoryClaim & { id: number }): boolean =>
   !isTakenOver(claim, live) && hasOtherOwner(claim, live);
+
+/** Whether a repository, as it was seen once, was in other hands than the approved ones. */
+export const isStrangers = (claim: RepositoryClaim, seen: RepositoryClaim & { id: number }): boolean =>
+  isTakenOver(claim, seen) || hasOtherOwner(claim, seen);
 
 export const describeTransfer = (claim: RepositoryClaim, live: RepositoryClaim): string =>
   claim.ownerId === undefined

@@ -1,5 +1,5 @@
 import type { Settings } from '../../model/config/settings.js';
-import { pluginPathOf } from '../../model/plugin/folder-names.js';
+import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { NO_PAST, type Past } from '../../model/plugin/standing.js';
 import { memoize, unique } from '../../util/plain-data.js';
@@ -31,7 +31,7 @@ export class PluginHistory {
   }
 
   /** Undefined in a shallow clone that could not be deepened. */
-  pastOf({ id, path }: Plugin): Past | undefined {
+  pastOf({ id, path }: Pick<Plugin, 'id' | 'path'>): Past | undefined {
     const { store, tip, settings } = this;
     const { found } = (this.#commits ??= { found: deepen(store.root) ? mainline(store.root, tip) : undefined });
     if (!found) return undefined;
@@ -60,5 +60,7 @@ export function pastsAt({ root, settings }: Registry): (plugin: Plugin) => Past 
     const tip = askGit(root, 'rev-parse', '--verify', '--quiet', ref);
     return tip ? new PluginHistory(new ObjectStore(root, prefixOf(root)), tip, settings) : undefined;
   });
-  return (plugin) => (historyOf('HEAD') ? historyOf('HEAD')?.pastOf(plugin) : NO_PAST);
+  // The branch's history does not change during a run, and one plugin may have hundreds of new releases.
+  const pastIn = memoize((path) => historyOf('HEAD')?.pastOf({ id: lastSegment(path), path }));
+  return ({ path }) => (historyOf('HEAD') ? pastIn(path) : NO_PAST);
 }

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import type { Plugin } from '../../model/plugin/plugin.js';
+import type { RepositoryClaim } from '../../model/plugin/standing.js';
 import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
 import { unlessRefused } from '../../util/findings/finding.js';
@@ -24,6 +24,8 @@ export interface SkippedRelease {
   outcome: 'unusable' | 'held' | 'other';
   reason: string;
   version?: string;
+  /** Of what a held version's entry takes over from the plugin. */
+  inherited?: string;
   /** The pull request of a held version. */
   pull?: number;
   /** Its branch, where that is not the one of the version. */
@@ -55,10 +57,17 @@ export interface Bookmark {
   deleted: string[];
 }
 
+/** A tag or a branch, and the repository as it was when that was seen in other hands than the approved ones. */
+export interface Stranger extends RepositoryClaim {
+  tag: string;
+  id: number;
+}
+
 export interface SkippedFile {
   releases: SkippedRelease[];
   /** Held releases that have changed or gone. Each stays until its pull request is closed, or for good if declined. */
   retired: SkippedRelease[];
+  strangers: Stranger[];
   bookmark?: Bookmark;
 }
 
@@ -76,6 +85,9 @@ const isSkippedRelease = (value: unknown): value is SkippedRelease =>
   [value.branch, value.file].every((each) => each === undefined || typeof each === 'string') &&
   [value.needs, value.hashes].every((each) => each === undefined || isStringList(each));
 
+const isStranger = (value: unknown): value is Stranger =>
+  isRecord(value) && typeof value.tag === 'string' && typeof value.id === 'number' && typeof value.url === 'string';
+
 const isBookmark = (value: unknown): value is Bookmark =>
   isRecord(value) && typeof value.mark === 'string' && typeof value.readAt === 'string' && isStringList(value.deleted);
 
@@ -92,11 +104,12 @@ export function writeSyncFile(root: string, file: string, value: object | undefi
 }
 
 export function readSkippedFile(tree: FileTree, id: string): SkippedFile {
-  const { releases, retired, bookmark } = readSyncFile(tree, fileOf(id));
+  const { releases, retired, strangers, bookmark } = readSyncFile(tree, fileOf(id));
   const skippedIn = (list: unknown): SkippedRelease[] => (Array.isArray(list) ? list.filter(isSkippedRelease) : []);
   return {
     releases: skippedIn(releases),
     retired: skippedIn(retired),
+    strangers: Array.isArray(strangers) ? strangers.filter(isStranger) : [],
     bookmark: isBookmark(bookmark) ? bookmark : undefined,
   };
 }
@@ -106,13 +119,22 @@ export function readSkipped(tree: FileTree, id: string): SkippedRelease[] {
   return [...releases, ...retired];
 }
 
-export function writeSkippedFile(root: string, id: string, { releases, retired, bookmark }: SkippedFile): void {
+export function writeSkippedFile(
+  root: string,
+  id: string,
+  { releases, retired, strangers, bookmark }: SkippedFile,
+): void {
   const content = {
     releases: releases.toSorted((a, b) => compareText(a.tag, b.tag)),
     retired: retired.length > 0 ? retired : undefined,
+    strangers: strangers.length > 0 ? strangers : undefined,
     bookmark,
   };
-  writeSyncFile(root, fileOf(id), releases.length + retired.length > 0 || bookmark ? content : undefined);
+  writeSyncFile(
+    root,
+    fileOf(id),
+    releases.length + retired.length + strangers.length > 0 || bookmark ? content : undefined,
+  );
 }
 
 export const branchOf = (id: string, { branch, version = '' }: Pick<SkippedRelease, 'branch' | 'version'>): string =>
@@ -145,15 +167,4 @@ export function fingerprintOf(
   return sha256(
     JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context, ...code]),
   ).slice(0, 16);
-}
-
-/** What the gate compares a release with: its own entry if it has one, and the versions below it. */
-export function approvedState({ versions }: Plugin, isAtOrBelow: (version: string) => boolean): unknown {
-  const newest = versions.at(-1)?.entry;
-  const nearest = versions.filter(({ version, entry }) => isAtOrBelow(version) && !entry.yanked).slice(-2);
-  return [
-    newest?.repository_id,
-    newest?.repository_owner_id,
-    nearest.map(({ version, entry }) => [version, entry.permissions, entry.dependencies, entry.packages?.length]),
-  ];
 }
