@@ -6,7 +6,7 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { compile } from 'json-schema-to-typescript';
 
 const FOLDER = 'scripts/model/generated';
-const TYPE_NAMES = { entry: 'Entry', config: 'ConfigFile', host: 'HostProfile', stats: 'Stats' };
+const TYPE_NAMES = { entry: 'Entry', config: 'ConfigFile', host: 'HostProfile', stats: 'Stats', block: 'Block' };
 
 function validatorSource(schema) {
   const ajv = new Ajv2020({

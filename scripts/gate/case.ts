@@ -1,6 +1,7 @@
 /** What the gate knows. Whatever could not be established says so, and is never filled with a default. */
 import type { Settings } from '../model/config/settings.js';
 import type { CodeReading } from '../model/package/abilities.js';
+import type { Block } from '../model/plugin/block.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
 import type { Past, Refusal, Standing } from '../model/plugin/standing.js';
 import type { Repository } from '../remote/github/repositories.js';
@@ -22,6 +23,8 @@ export interface Actor {
   isRegistryMaintainer: boolean;
   /** It is `sync`, which speaks for whoever owns the repository now. */
   isSync: boolean;
+  /** The block on the actor's own account. It takes away a registry maintainer's role too. */
+  block?: Block;
 }
 
 /** How the actor stands to a plugin. */
@@ -70,6 +73,7 @@ export interface PluginFacts {
   /** Undefined for a registry maintainer and for `sync`, where the plugin is listed. */
   ties?: Ties;
   past: Past | Unknown;
+  blocks: readonly Block[] | Unknown;
   /** What GitHub has now at each repository URL that an inspected version names. */
   repositories: ReadonlyMap<string, Repository | 'missing' | Unknown>;
   /** By `keyOf`, for the versions that were opened. */

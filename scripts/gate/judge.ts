@@ -4,6 +4,7 @@ import { type Finding, hasErrors } from '../util/findings/finding.js';
 import { groupBy } from '../util/plain-data.js';
 import { type Actor, isUnknown, type PluginFacts, type Rule } from './case.js';
 import type { PluginChange } from './plugin-change.js';
+import { blockedAccounts } from './rules/blocks.js';
 import { codeReach } from './rules/code-abilities.js';
 import { authorFolder, firstListing, lookalikeAuthor, lookalikeName, withdrawnText } from './rules/identity.js';
 import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './rules/ownership.js';
@@ -41,6 +42,7 @@ export const RULES = {
   reusedBytes,
   securityWithdrawals,
   deprecation,
+  blockedAccounts,
   protectedFields,
   revokedBadge,
   releaseAge,

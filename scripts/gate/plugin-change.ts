@@ -69,6 +69,9 @@ export const isNewlyOffered = (change: PluginChange, version: Version): boolean 
   !version.entry.yanked &&
   (needsInspection(change, version) || findVersion(change.before, version.version)?.entry.yanked !== undefined);
 
+export const offersCode = (change: PluginChange): boolean =>
+  touchedVersions(change).some((each) => isNewlyOffered(change, each) || getsPackages(change, each));
+
 /** Whether a change only takes away: it yanks, deprecates or drops the badge. Nothing may block that. */
 export function onlyWithdraws(change: PluginChange): boolean {
   const { before, touched, deleted, changesOtherFiles } = change;

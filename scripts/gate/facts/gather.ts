@@ -51,6 +51,7 @@ export interface Inquiry extends Pick<Inspector, 'github' | 'env' | 'settings'> 
   neighbourhood: Neighbourhood;
   identities: Identities;
   actor: Actor;
+  blocks: PluginFacts['blocks'];
   now: number;
   /** What the caller has already asked GitHub. */
   known?: { repository: Repository; release?: RemoteRelease };
@@ -180,6 +181,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
       : [];
   return {
     ties,
+    blocks: inquiry.blocks,
     past: past ?? {
       unknown: `The history of "${id}" is not known, because this clone is shallow and could not be deepened.`,
     },

@@ -1,4 +1,5 @@
 import { type Account, sameAccount } from '../../model/config/settings.js';
+import type { Block } from '../../model/plugin/block.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
 import { NO_PAST, type RepositoryClaim, type Standing, standingOf } from '../../model/plugin/standing.js';
@@ -46,6 +47,14 @@ export class Identities {
       async () => (await findAccount(this.github, this.login)) ?? { unknown: `GitHub has no account ${this.login}.` },
     ));
     return isUnknown(actor) ? actor : accounts.some((each) => sameAccount(each, actor));
+  }
+
+  async blockAmong(blocks: readonly Block[]): Promise<Block | Unknown | undefined> {
+    for (const block of blocks) {
+      const isBlocked = await this.isAmong([block]);
+      if (isBlocked) return isBlocked === true ? block : isBlocked;
+    }
+    return undefined;
   }
 
   /** The repository that the plugin was listed with, wherever it has moved, and never one that took over its name. */

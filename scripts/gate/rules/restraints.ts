@@ -5,7 +5,7 @@ import { hasOtherOwner } from '../../model/plugin/standing.js';
 import { finding } from '../../util/findings/finding.js';
 import { count, quote } from '../../util/text.js';
 import { eachVersion, isUnknown, type Rule } from '../case.js';
-import { getsPackages, isNewlyOffered, mainFileOf, onlyWithdraws, touchedVersions } from '../plugin-change.js';
+import { mainFileOf, offersCode, onlyWithdraws, touchedVersions } from '../plugin-change.js';
 
 export const securityWithdrawals = eachVersion(({ version: { version, entry, file }, prior }) => {
   const withdrawal = prior?.entry.yanked;
@@ -35,10 +35,14 @@ export const deprecation: Rule = ({ change, actor, was, will }) => {
   const newest = change.after && newestOf(change.after);
   if (newest && !newest.entry.deprecated && !findVersion(change.before, newest.version))
     return [
-      finding('deprecation-changed', `${notice}, and ${newest.version} is listed without that.`, `${hint} The notice stays until \`plugdex deprecate ${change.id} --undo\`.`, place),
+      finding(
+        'deprecation-changed',
+        `${notice}, and ${newest.version} is listed without that.`,
+        `${hint} The notice stays until \`plugdex deprecate ${change.id} --undo\`.`,
+        place,
+      ),
     ];
-  const offersCode = touchedVersions(change).some((each) => isNewlyOffered(change, each) || getsPackages(change, each));
-  return actor.isRegistryMaintainer && !offersCode
+  return actor.isRegistryMaintainer && !offersCode(change)
     ? []
     : [finding('plugin-frozen', `${notice}, and this changes it.`, hint, place)];
 };

@@ -137,6 +137,7 @@ export async function compareWithListed(
     foreignBytes: new Map(),
     others: [],
     githubOrigins: [],
+    blocks: [],
   };
   const found = judgePlugin(change, { login: '', isRegistryMaintainer: false, isSync: true }, facts, ABOUT_THE_PACKAGE);
   const previous = baselineOf(change, version.version);

@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { BLOCKS_FOLDER } from '../../model/plugin/block.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { git, gitBytes } from '../../registry/git/git.js';
 import { commitFiles, ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
@@ -81,7 +82,7 @@ export async function validateStaged(options: ValidateOptions): Promise<Validate
   });
   const inTree = changed.filter((file) => /^plugins(\/|$)/.test(file) && !isTemplate(file));
   const isWide =
-    changed.some((file) => read.has(file) || file === settings.logo) ||
+    changed.some((file) => read.has(file) || file === settings.logo || file.startsWith(BLOCKS_FOLDER)) ||
     inTree.some((file) => file.split('/').length < 5 || (deleted.includes(file) && !/\/package\/|\.md$/.test(file)));
   const wanted = unique(inTree.map(pluginPathOf));
   const allPaths = isWide || wanted.length === 0 ? [] : store.pluginPaths(tree).filter((path) => !isTemplate(path));

@@ -4,6 +4,7 @@ import { declaredFeeds } from '../../feeds/declared-feed.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
+import { readBlocks } from '../../registry/read/blocks.js';
 import { readLogo } from '../../registry/read/logo.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
@@ -99,6 +100,7 @@ export function resultFor(
   const findings = [
     ...[...scan.findings, ...[...scan.results.values()].flat()].filter(concerns),
     ...(isWanted(STATS_FILE) ? checkStats(tree) : []),
+    ...readBlocks(tree).errors.filter(concerns),
     ...summariseUnpinned(digests),
   ];
   return {

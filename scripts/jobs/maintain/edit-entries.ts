@@ -40,14 +40,25 @@ export function assertFields(fields: Partial<Entry>, settings: Settings): void {
   if (wrong.length > 0) throw new Failure(unplaced(wrong), 2);
 }
 
-/** Writes the entries that differ, and returns them. */
-export function writeEdits({ root, settings }: Registry, before: Plugin, after: Plugin): Version[] {
-  const changed = after.versions.filter((each) => !before.versions.includes(each));
+const editedIn = (before: Plugin, after: Plugin): Version[] =>
+  after.versions.filter((each) => !before.versions.includes(each));
+
+/** The entries that differ, as files to write. */
+export function editedFiles(
+  { root, settings }: Registry,
+  before: Plugin,
+  after: Plugin,
+): [path: string, content: string][] {
   // Indenting could push an entry that was written on one line far over its limit.
   const textOf = (entry: Entry): string =>
     Buffer.byteLength(formatEntry(entry)) > settings.limits.entry_bytes
       ? `${JSON.stringify(entry)}\n`
       : formatEntry(entry);
-  replaceFiles(changed.map(({ file, entry }) => [join(root, file), textOf(entry)]));
-  return changed;
+  return editedIn(before, after).map(({ file, entry }) => [join(root, file), textOf(entry)]);
+}
+
+/** Writes the entries that differ, and returns them. */
+export function writeEdits(registry: Registry, before: Plugin, after: Plugin): Version[] {
+  replaceFiles(editedFiles(registry, before, after));
+  return editedIn(before, after);
 }

@@ -55,7 +55,7 @@ function versionsNamed(plugin: Plugin, wanted: string, unreadable: Finding[], tr
 }
 
 /** Later versions that `sync` or `add` filled in from one that now turns out to be unsafe. */
-function inheritedWords(plugin: Plugin, withdrawn: readonly Version[], host: HostProfile): Finding[] {
+export function inheritedWords(plugin: Plugin, withdrawn: readonly Version[], host: HostProfile): Finding[] {
   const earlier = plugin.versions.filter(
     (each) => withdrawn.every((other) => byVersion(each, other) < 0) && !isWithdrawnForSecurity(each),
   );
@@ -86,6 +86,21 @@ async function findStranded(
   return { warnings, stranded };
 }
 
+export function withYanks(
+  plugin: Plugin,
+  named: readonly Version[],
+  yankOf: (version: Version) => Entry['yanked'],
+): Plugin {
+  const edited = withFields(plugin, (each) => named.includes(each) && { yanked: yankOf(each) });
+  // Otherwise the version that takes over would bring back a badge that was taken away.
+  return named.some(yankOf) && listedAs(edited).verified && !listedAs(plugin).verified
+    ? withFields(
+        plugin,
+        (each) => named.includes(each) && { yanked: yankOf(each), verified: each.entry.verified ?? false },
+      )
+    : edited;
+}
+
 /** Withdraws versions, or brings them back. Their entries and pins stay. */
 export async function yank({
   target,
@@ -109,13 +124,7 @@ export async function yank({
     // Rewording a security withdrawal needs review, so a range leaves it alone, and nothing lifts it in passing.
     return isExact(plugin, wanted) ? { reason, security: true } : version.entry.yanked;
   };
-  let edited = withFields(plugin, (each) => named.includes(each) && { yanked: yankOf(each) });
-  // Otherwise the version that takes over would bring back a badge that was taken away.
-  if (!undo && listedAs(edited).verified && !listedAs(plugin).verified)
-    edited = withFields(
-      plugin,
-      (each) => named.includes(each) && { yanked: yankOf(each), verified: each.entry.verified ?? false },
-    );
+  const edited = withYanks(plugin, named, yankOf);
   const written = writeEdits(registry, plugin, edited);
 
   const { warnings, stranded } = await findStranded(registry, id, named);

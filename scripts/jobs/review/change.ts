@@ -1,5 +1,8 @@
 import { factUnknown } from '../../gate/case.js';
 import type { PluginChange } from '../../gate/plugin-change.js';
+import type { BlockChange } from '../../gate/rules/blocks.js';
+import { BLOCKS_FOLDER, isBlockFile } from '../../model/plugin/block.js';
+import { type Blocks, readBlocks } from '../../registry/read/blocks.js';
 import type { Settings } from '../../model/config/settings.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { prefixOf } from '../../registry/git/git.js';
@@ -26,6 +29,11 @@ export interface Change {
   base: FileTree;
   merged: FileTree;
   plugins: PluginChange[];
+  /** Those of the base. */
+  blocks: Blocks;
+  blockChanges: BlockChange[];
+  /** The commit that the change was made from. */
+  forkCommit: string;
   outsideFiles: string[];
   fileCount: number;
   /** What the offline rules say of the changed plugins, each by itself. */
@@ -70,7 +78,8 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
   const store = new ObjectStore(root, prefixOf(root));
   const settings = loadSettings(commitFiles(store, baseCommit));
   const up = '../'.repeat(store.prefix.split('/').length - 1);
-  const all = changedFiles(root, mergeBase(root, baseCommit, headCommit), headCommit).map((each) => ({
+  const forkCommit = mergeBase(root, baseCommit, headCommit);
+  const all = changedFiles(root, forkCommit, headCommit).map((each) => ({
     ...each,
     path: each.path.startsWith(store.prefix) ? each.path.slice(store.prefix.length) : up + each.path,
   }));
@@ -78,7 +87,7 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
   // Templates and files above a plugin's folder belong to no plugin's owner, so a person looks at them too.
   const isInPlugin = (path: string): boolean =>
     path.startsWith('plugins/') && !isTemplate(path) && path.split('/').length > 4;
-  const outsideFiles = all.map(({ path }) => path).filter((path) => !isInPlugin(path));
+  const outsideFiles = all.map(({ path }) => path).filter((path) => !isInPlugin(path) && !isBlockFile(path));
   const inPlugins = all.filter(({ path }) => path === 'plugins' || path.startsWith('plugins/'));
   const byPlugin = groupBy(
     all.filter(({ path }) => isInPlugin(path)),
@@ -93,10 +102,21 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
   };
   const mergedSettings = readOwnFiles(ownFiles, outsideFiles, findings);
   const rulesOf = ({ host, categories, limits }: Settings): unknown => [host, categories, limits];
-  const baseFiles = store.filesOf(baseCommit, unique(inPlugins.map(({ path }) => pluginPathOf(path))));
+  const baseFiles = store.filesOf(
+    baseCommit,
+    unique([BLOCKS_FOLDER, ...inPlugins.map(({ path }) => pluginPathOf(path))]),
+  );
   const mergedFiles = applyTo(baseFiles, inPlugins, findings);
   const [base, merged] = [snapshotTree(store, baseFiles), snapshotTree(store, mergedFiles)];
   for (const author of listAuthorFolders(merged, findings)) subfolders(merged, author, findings);
+
+  const [blocks, mergedBlocks] = [readBlocks(base), readBlocks(merged)];
+  const blockChanges = all
+    .filter(({ path }) => isBlockFile(path))
+    .map(({ path: file }) => ({ file, before: blocks.blocks.get(file), after: mergedBlocks.blocks.get(file) }));
+  findings.push(
+    ...mergedBlocks.errors.filter(({ file }) => all.some(({ path }) => `${path}/`.startsWith(`${file ?? ''}/`))),
+  );
 
   const sides = { base, merged, baseFiles, mergedFiles };
   const paths = [...byPlugin.keys()];
@@ -123,6 +143,9 @@ export function readChange(root: string, baseRef: string, headRef: string): Chan
     base,
     merged,
     plugins,
+    blocks,
+    blockChanges,
+    forkCommit,
     outsideFiles,
     fileCount: all.length,
     findings,

@@ -9,6 +9,8 @@ import { needsInspection, onlyWithdraws, type PluginChange, touchedVersions } fr
 import { foldMove, type MoveReport } from '../../gate/report/move-report.js';
 import { renderReport } from '../../gate/report/pull-request.js';
 import { reportOn, type VersionReport } from '../../gate/report/version-report.js';
+import { judgeBlockChange } from '../../gate/rules/blocks.js';
+import { listedMeanwhile } from './listed-meanwhile.js';
 import { judgeOutsideFiles, judgeSignOffs } from '../../gate/rules/whole-change.js';
 import { notYanked } from '../../model/plugin/plugin.js';
 import { commitsBetween } from '../../registry/git/history.js';
@@ -156,10 +158,21 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   const identities = new Identities(inspector.github, login);
   const base = new BaseRegistry(read, inspector);
   const change = { ...read, findings: withConfigImpact(read, base) };
-  const isMaintainer = await identities.isAmong(settings.maintainers);
+  const blocks = [...read.blocks.blocks.values()];
   const bySync = await wasMadeBySync(inspector, identities, options);
-  const actor = { login, isRegistryMaintainer: isMaintainer === true, isSync: bySync === true };
-  const inquiry = { ...inspector, neighbourhood: base, identities, actor, now: Date.now() };
+  const block = bySync === true ? undefined : await identities.blockAmong(blocks);
+  const isListed = await identities.isAmong(settings.maintainers);
+  const isMaintainer = isListed === true && block ? isUnknown(block) && block : isListed;
+  const actor = {
+    login,
+    isRegistryMaintainer: isMaintainer === true,
+    isSync: bySync === true,
+    block: isUnknown(block) ? undefined : block,
+  };
+  const doubt = isUnknown(block)
+    ? block
+    : read.blocks.errors[0] && { unknown: `${read.blocks.errors[0].file ?? ''} is broken.` };
+  const inquiry = { ...inspector, neighbourhood: base, identities, actor, blocks: doubt ?? blocks, now: Date.now() };
   const session: Session = { change, base, inspector, inquiry };
 
   const reviewed = await inParallel(
@@ -172,6 +185,8 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     ...change.findings,
     ...base.check(),
     ...reviewed.flatMap(({ findings }) => findings),
+    ...change.blockChanges.flatMap((each) => judgeBlockChange(each, actor)),
+    ...listedMeanwhile(change, base),
     ...judgeOutsideFiles(change.outsideFiles),
     ...(settings.dco && !actor.isSync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),
   ];

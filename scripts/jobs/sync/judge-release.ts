@@ -8,6 +8,7 @@ import { judgePlugin, verdictOf } from '../../gate/judge.js';
 import { adding } from '../../gate/plugin-change.js';
 import { renderReport } from '../../gate/report/pull-request.js';
 import { reportOn } from '../../gate/report/version-report.js';
+import type { Block } from '../../model/plugin/block.js';
 import { uncovered } from '../../model/plugin/permissions.js';
 import {
   findEqualVersion,
@@ -42,6 +43,7 @@ export interface Judge {
   inspector: Inspector;
   digests: ReadonlyMap<string, PluginDigest>;
   pastOf: Neighbourhood['pastOf'];
+  blocks: readonly Block[];
   now: number;
 }
 
@@ -168,7 +170,7 @@ export async function judgeDraft(
   plugin: Plugin,
   { version, packages, known, doubts: further }: Draft,
 ): Promise<Omit<Judgement, 'files'>> {
-  const { registry, inspector, digests, now } = judge;
+  const { registry, inspector, digests, blocks, now } = judge;
   const { settings } = registry;
   const problems = [
     ...compareAll(packages, version.entry, settings),
@@ -184,7 +186,7 @@ export async function judgeDraft(
   const change = adding(plugin, version);
   const identities = new Identities(inspector.github, SYNC.login);
   const neighbourhood = neighbourhoodOf(judge, judge.pastOf(plugin), listed);
-  const facts = await gatherFacts(change, { ...inspector, neighbourhood, identities, actor: SYNC, now, known });
+  const facts = await gatherFacts(change, { ...inspector, neighbourhood, identities, actor: SYNC, blocks, now, known });
   // These may pass by themselves, so nobody is asked yet.
   const faults = [...identities.faults, ...listed.faults];
   if (faults.length > 0) throw new Failure(faults, 3);

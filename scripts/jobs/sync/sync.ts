@@ -1,4 +1,7 @@
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
+import { missedByBlock } from '../../gate/rules/blocks.js';
+import { blocksOn } from '../../model/plugin/block.js';
+import { requireBlocks } from '../../registry/read/blocks.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { standingBy } from '../../model/plugin/standing.js';
 import { versionsAboveDeprecation } from '../../registry/checks/overruled-marks.js';
@@ -16,7 +19,7 @@ import { updateAuthorIssue } from './author-issue.js';
 import { HeldPulls } from './held-pulls.js';
 import { isFollowedCopy, syncCopies } from './sync-copies.js';
 import { nothingSynced, type Synced, type SyncRun, type Written } from './sync-outcome.js';
-import { isFollowed, syncRepositories, targetsOf } from './sync-repositories.js';
+import { isFollowed, type Listing, syncRepositories, targetsOf } from './sync-repositories.js';
 
 export interface SyncOptions extends JobOptions {
   /** Open a pull request for each version that needs review. */
@@ -50,12 +53,14 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   const { github } = inspector;
   const heldPulls = options.openPrs ? new HeldPulls(github, registry, shard, dryRun) : undefined;
   const { plugins, errors, digests } = await loadPlugins(registry);
+  const blocks = requireBlocks(tree);
   const run: SyncRun = {
     registry,
     inspector,
     heldPulls,
     dryRun,
     pastOf: pastsAt(registry),
+    blocks: [...blocks.values()],
     digests: new Map(digests.map((digest) => [digest.id, digest])),
     now: Date.now(),
   };
@@ -64,7 +69,9 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     plugin,
     standing: standingBy(plugin, isOurs(plugin) ? run.pastOf : () => undefined),
   }));
-  const active = listings.filter((each) => !each.standing.deprecated && (isFollowed(each) || isFollowedCopy(each)));
+  const isFrozen = ({ standing }: Listing): boolean =>
+    standing.deprecated !== undefined || blocksOn(standing, run.blocks).length > 0;
+  const active = listings.filter((each) => !isFrozen(each) && (isFollowed(each) || isFollowedCopy(each)));
   const ours = active.filter(({ plugin }) => isOurs(plugin));
   const all = targetsOf(listings, new Set(ours.filter(isFollowed)), run);
   if (all.length > 0) proxiesOf(env);
@@ -97,7 +104,12 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
 
   const findings = [
     ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),
-    ...plugins.filter(isOurs).flatMap(versionsAboveDeprecation),
+    ...listings
+      .filter(({ plugin }) => isOurs(plugin))
+      .flatMap(({ plugin, standing }) => [
+        ...versionsAboveDeprecation(plugin),
+        ...blocksOn(standing, run.blocks).flatMap((block) => missedByBlock(plugin, block)),
+      ]),
     ...(github.hasToken || all.length === 0 ? [] : [noTokenWarning()]),
     ...github.warnings,
     ...outcomes.flatMap((each) => each.findings),

@@ -81,6 +81,8 @@ export class ObjectStore {
     const files = new Map<string, Blob>();
     if (paths.length === 0) return files;
     const wanted = new Set(paths);
+    const isWanted = (path: string): boolean =>
+      wanted.has(pluginPathOf(path)) || wanted.has(path.split('/', 2).join('/'));
     const asked = (paths.length > MAX_PATHS ? ['plugins'] : paths).map((path) => this.prefix + path);
     // Sizes come along where few files are listed, which saves asking for them.
     const sized = paths.length > MAX_PATHS ? [] : ['--long'];
@@ -91,7 +93,7 @@ export class ObjectStore {
       const [mode = '', , id = '', size = ''] = line.slice(0, tab).split(/ +/);
       if (/^\d+$/.test(size)) this.#sizes.set(id, Number(size));
       const path = line.slice(tab + 1 + this.prefix.length);
-      if (tab > 0 && (paths.length <= MAX_PATHS || wanted.has(pluginPathOf(path)))) files.set(path, { mode, id });
+      if (tab > 0 && (paths.length <= MAX_PATHS || isWanted(path))) files.set(path, { mode, id });
     }
     return files;
   }

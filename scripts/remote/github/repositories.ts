@@ -68,3 +68,9 @@ export async function findAccount(github: GitHub, username: string): Promise<Acc
 export async function isPublicMember(github: GitHub, org: string, username: string): Promise<boolean> {
   return (await github.find('/orgs/{org}/public_members/{username}', { org, username })) !== undefined;
 }
+
+/** Those whose public member an account is. */
+export async function listOrganisations(github: GitHub, username: string): Promise<Account[] | undefined> {
+  const reply = await github.find('/users/{username}/orgs', { username, per_page: 100 });
+  return reply?.items().map(toAccount);
+}
