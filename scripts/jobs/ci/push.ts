@@ -9,6 +9,7 @@ import type { Env } from '../../util/env.js';
 import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
 import { pause } from '../../util/http/retry.js';
 import { shorten } from '../../util/text.js';
+import { leaveOutUnsound } from './sound-tree.js';
 
 const ATTEMPTS = 8;
 export const IDENTITY = [
@@ -102,7 +103,7 @@ export async function commitAndPush(
   const present = paths.filter((path) => existsSync(join(root, path)) || askGit(root, 'ls-files', '--', path));
   // An ignore rule such as dist/ must not keep the tracked feed out.
   if (present.length > 0) git(root, 'add', '--all', '--force', '--', ...present);
-  const dropped: string[] = [];
+  const { dropped, errors } = await leaveOutUnsound(root);
 
   for (let attempt = 1; commitStaged(root, message); attempt++) {
     const { ok, complaints } = await push(root, github, branch);
@@ -110,19 +111,20 @@ export async function commitAndPush(
       return {
         pushed: true,
         dropped,
-        diagnostics: complaints.map((each) => finding('token-refused', each, MEND_TOKEN)),
+        diagnostics: [...errors, ...complaints.map((each) => finding('token-refused', each, MEND_TOKEN))],
       };
     await pause(attempt * Math.random(), env);
     git(root, 'fetch', '--quiet', '--no-tags', 'origin', `refs/heads/${branch}`);
     const tip = git(root, 'rev-parse', 'FETCH_HEAD');
-    if (attempt === ATTEMPTS || tip === git(root, 'rev-parse', 'HEAD~1')) {
+    const decidedOn = git(root, 'rev-parse', 'HEAD~1');
+    if (attempt === ATTEMPTS || tip === decidedOn) {
       throw gitFailure(
         `The push to ${branch} was refused: ${complaints.join(' ')}`,
         'A protected branch needs a GitHub App or a PLUGDEX_TOKEN that may bypass its rules. `plugdex doctor` checks either.',
         3,
       );
     }
-    dropped.push(...replayOnto(root, tip));
+    dropped.push(...replayOnto(root, tip), ...(await leaveOutUnsound(root, decidedOn)).dropped);
   }
-  return { pushed: false, dropped, diagnostics: [] };
+  return { pushed: false, dropped, diagnostics: errors };
 }

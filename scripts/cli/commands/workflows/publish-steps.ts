@@ -7,6 +7,7 @@ import { guardSignature } from '../../../jobs/ci/signature-guard.js';
 import { openRegistry, resultOf } from '../../../registry/read/open.js';
 import { SITE_BRANCH } from '../../../remote/deployed/deploy-target.js';
 import { hasErrors } from '../../../util/findings/finding.js';
+import { diskTree } from '../../../util/fs/file-tree.js';
 import { type CommandSpec, type Option, wholeNumber } from '../../command.js';
 import { DONE, setOutputs } from './step-files.js';
 
@@ -19,11 +20,14 @@ export const commit: CommandSpec<{ message: string; unlessOnlyCounts?: boolean }
   ],
   async run({ job }, paths, { message, unlessOnlyCounts }) {
     const wanted = unlessOnlyCounts && !hasFeedChanged(openRegistry(job)) ? [] : paths;
-    const result = { ...DONE, ...(await commitAndPush(job.root, job.env, wanted, message)) };
+    const { diagnostics, ...outcome } = await commitAndPush(job.root, job.env, wanted, message);
+    const result = { ...resultOf(diagnostics, diskTree(job.root)), ...outcome };
     return {
       result,
       lines: [
-        ...result.dropped.map((file) => `Left ${file} to the next run: it changed meanwhile.`),
+        ...result.dropped.map(
+          (file) => `Left ${file} to the next run: it would not build, or what it rests on has changed.`,
+        ),
         result.pushed ? 'Pushed.' : 'Nothing to push.',
       ],
     };
