@@ -114,7 +114,10 @@ jobs:
           SUPABASE_URL: ${{ secrets.SUPABASE_URL }}
           SUPABASE_SERVICE_ROLE_KEY: ${{ secrets.SUPABASE_SERVICE_ROLE_KEY }}
         run: npx --no -- plugdex stats --format github
+      # After a mass loss this fails, and leaves what apps had, with every withdrawal since. That is deployed too.
       - name: Validate and build
+        id: build
+        continue-on-error: true
         env:
           PLUGDEX_SIGNING_KEY: ${{ secrets.PLUGDEX_SIGNING_KEY }}
           SHRINK: ${{ inputs.shrink && '--allow-shrink' || '' }}
@@ -171,6 +174,9 @@ jobs:
       # The sound plugins are published either way. This turns the run red, so that someone mends the rest.
       - name: Report plugins that were left out
         run: npx --no -- plugdex validate --format github
+      - name: Report a build that was refused
+        if: ${{ !cancelled() && steps.build.outcome == 'failure' }}
+        run: exit 1
 
   deploy:
     needs: build

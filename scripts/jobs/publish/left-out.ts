@@ -13,14 +13,14 @@ import { shorten } from '../../util/text.js';
 const MAX_REASON_LENGTH = 500;
 
 /** The text of a broken entry may be anything, and must not break the file that carries its withdrawal. */
-function reasonOf(notice: unknown): string {
+export function reasonOf(notice: unknown): string {
   const reason = isRecord(notice) ? notice.reason : notice;
   return typeof reason === 'string' && reason.trim() !== ''
     ? shorten(reason, MAX_REASON_LENGTH).replace(/\p{Surrogate}/gu, '\ufffd')
     : 'No reason is given.';
 }
 
-function skimVersions(
+export function skimVersions(
   tree: FileTree,
   path: string,
   limits: Limits,

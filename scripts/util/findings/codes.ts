@@ -125,6 +125,7 @@ export const CODES = {
     'still-on-offer',
     'history-cut',
     'plugin-left-out',
+    'build-held',
     'signature-lost',
     'url-missing',
     'feed-advice',

@@ -3,10 +3,10 @@ import { build, type BuildResult } from '../../../jobs/publish/build.js';
 import { count, grouped } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 
-export function buildLine({ ok, out, plugins, versions, signed }: BuildResult, cwd: string): string {
+export function buildLine({ ok, out, plugins, versions, signed, held_at: heldAt }: BuildResult, cwd: string): string {
   const shown = out.startsWith(cwd) ? relative(cwd, out) : out;
-  return ok
-    ? `Built ${shown}: ${count(plugins, 'plugin')}, ${count(versions, 'version')}${signed ? ', signed' : ''}.`
+  return ok || heldAt
+    ? `Built ${shown}${heldAt ? ` from ${heldAt.slice(0, 7)}, and not from this tree` : ''}: ${count(plugins, 'plugin')}, ${count(versions, 'version')}${signed ? ', signed' : ''}.`
     : `Nothing was built. ${shown} is as it was.`;
 }
 
