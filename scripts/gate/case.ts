@@ -1,5 +1,5 @@
 /** What the gate knows. Whatever could not be established says so, and is never filled with a default. */
-import type { Settings } from '../model/config/settings.js';
+import type { Account, Settings } from '../model/config/settings.js';
 import type { CodeReading } from '../model/package/abilities.js';
 import type { Block } from '../model/plugin/block.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
@@ -76,6 +76,8 @@ export interface PluginFacts {
   blocks: readonly Block[] | Unknown;
   /** What GitHub has now at each repository URL that an inspected version names. */
   repositories: ReadonlyMap<string, Repository | 'missing' | Unknown>;
+  /** The maintainers whom the base knows only by login, with the ids that GitHub has for them. */
+  identified: readonly Account[];
   /** By `keyOf`, for the versions that were opened. */
   packages: ReadonlyMap<string, PackageFacts[] | Unknown>;
   /** For each version that gets packages: the declined ones that it could be. */

@@ -1,4 +1,5 @@
 /** Gathers what the gate needs to know of one plugin's change, and no more. `review` and `sync` both come through here. */
+import { type Account, sameAccount } from '../../model/config/settings.js';
 import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 import { authorFolderOf } from '../../model/plugin/folder-names.js';
 import { findVersion, isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
@@ -129,6 +130,20 @@ function tiesOf(
   return after && identities.tiesTo({ repository: repositoryOf(after), maintainers: [], doubtfulMaintainers: [] });
 }
 
+/** Asked only where a change gives such a maintainer an id. */
+async function identify(
+  was: Standing | undefined,
+  touched: readonly Version[],
+  { identities }: Inquiry,
+): Promise<Account[]> {
+  const named = touched.flatMap(({ entry }) => entry.maintainers ?? []).filter(({ id }) => id !== undefined);
+  const asked = (was?.maintainers ?? []).filter(
+    (each) => each.id === undefined && named.some((other) => sameAccount(each, other)),
+  );
+  const found = await Promise.all(asked.map(({ login }) => identities.account(login)));
+  return found.flatMap((each) => (isUnknown(each) ? [] : each));
+}
+
 export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promise<PluginFacts> {
   const { neighbourhood, identities, settings, env } = inquiry;
   const { id, path, before, after } = change;
@@ -186,6 +201,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
       unknown: `The history of "${id}" is not known, because this clone is shallow and could not be deepened.`,
     },
     repositories,
+    identified: await identify(was, touched, inquiry),
     packages,
     declined,
     ages,

@@ -19,7 +19,6 @@ import { isUnknown, type Ties, type Unknown } from '../case.js';
 export class Identities {
   /** Where a service failed, so that running again may give another verdict. */
   readonly faults: Finding[] = [];
-  #actor?: Promise<Account | Unknown>;
 
   constructor(
     private readonly github: GitHub,
@@ -39,13 +38,17 @@ export class Identities {
     this.orUnknown(async () => (await findRepository(this.github, repositoryName(url))) ?? 'missing'),
   );
 
+  readonly account = memoize((login): Promise<Account | Unknown> =>
+    this.orUnknown(
+      async () => (await findAccount(this.github, login)) ?? { unknown: `GitHub has no account ${login}.` },
+    ),
+  );
+
   /** Whether the actor is one of these accounts. GitHub is asked only where an id has to be matched. */
   async isAmong(accounts: readonly Account[]): Promise<boolean | Unknown> {
     if (accounts.some((each) => each.id === undefined && sameAccount(each, { login: this.login }))) return true;
     if (accounts.every(({ id }) => id === undefined)) return false;
-    const actor = await (this.#actor ??= this.orUnknown(
-      async () => (await findAccount(this.github, this.login)) ?? { unknown: `GitHub has no account ${this.login}.` },
-    ));
+    const actor = await this.account(this.login);
     return isUnknown(actor) ? actor : accounts.some((each) => sameAccount(each, actor));
   }
 

@@ -150,9 +150,13 @@ export const liveRepository = eachVersion((subject) => {
     : [];
 });
 
-export const keptMaintainers: Rule = ({ change, was, will }) => {
+export const keptMaintainers: Rule = ({ change, facts, was, will }) => {
   if (!was || !will) return [];
   const approved = statedMaintainers(was);
+  // Adding the id that a login has today gives nobody anything.
+  const completing = statedMaintainers({ maintainers: [...facts.identified] });
+  const asApproved = (stated: string[]): string[] =>
+    stated.map((each) => (completing.includes(each) ? each.replace(/ .*/, '') : each)).sort();
   const changed = (to: string[], file: string): Finding =>
     finding(
       'maintainers-changed',
@@ -163,7 +167,7 @@ export const keptMaintainers: Rule = ({ change, was, will }) => {
   const restated = touchedVersions(change).flatMap(({ version, entry, file }) => {
     const [prior, stated] = [findVersion(change.before, version), statedMaintainers(entry)];
     const isKept = prior !== undefined && !differs(statedMaintainers(prior.entry), stated);
-    return isKept || !differs(approved, stated) ? [] : [changed(stated, file)];
+    return isKept || !differs(approved, asApproved(stated)) ? [] : [changed(stated, file)];
   });
   const touched = touchedVersions(change);
   const takesEffect = touched.some(({ entry }) => !differs(statedMaintainers(entry), statedMaintainers(will)));
@@ -177,6 +181,6 @@ export const keptMaintainers: Rule = ({ change, was, will }) => {
       },
     ];
   // Unyanking or deleting can let another version speak.
-  const gains = statedMaintainers(will).some((each) => !approved.includes(each));
+  const gains = asApproved(statedMaintainers(will)).some((each) => !approved.includes(each));
   return restated.length === 0 && gains ? [changed(statedMaintainers(will), mainFileOf(change))] : restated;
 };

@@ -138,6 +138,7 @@ export async function compareWithListed(
     others: [],
     githubOrigins: [],
     blocks: [],
+    identified: [],
   };
   const found = judgePlugin(change, { login: '', isRegistryMaintainer: false, isSync: true }, facts, ABOUT_THE_PACKAGE);
   const previous = baselineOf(change, version.version);

@@ -30,6 +30,8 @@ import { withFirstOwner } from './first-owner.js';
 import { fromFolder, fromTree } from './from-folder.js';
 import { fromRelease } from './from-release.js';
 import { alreadyListed, checkRepository, identify } from './identify.js';
+import { withMaintainerIds } from './maintainer-ids.js';
+import { checkMaintainerIds } from '../../registry/checks/maintainer-ids.js';
 import { Interview } from './questions.js';
 import type { Submission } from './submission.js';
 
@@ -109,7 +111,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
       ? { entry: base, warnings: [] }
       : await withFirstOwner(registry, base, options.maintainer, interview);
   const described = await settleEntry(
-    withPackageFacts(owned.entry, inspection, settings.host),
+    withPackageFacts(await withMaintainerIds(owned.entry, env, repository !== undefined), inspection, settings.host),
     identity,
     options,
     interview,
@@ -147,6 +149,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
     ...(listed ? [] : unusedListing(inspection, settings)),
     ...(submission.warnings ?? []),
     ...owned.warnings,
+    ...checkMaintainerIds({ ...plugin, versions: [created] }),
   );
 
   const notes = [release?.release.notes, inspection.manifest?.notes].find(Boolean);

@@ -1,12 +1,9 @@
 /** A plugin with no repository of its own is listed under the registry's, whose owner is not its author. */
-import type { Account } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import { parseRepository, repositoryUrl, sameOwner, sameRepository } from '../../model/plugin/repository.js';
 import { askGit, originOf } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
-import { GitHub } from '../../remote/github/api.js';
-import { findAccount } from '../../remote/github/repositories.js';
-import { type Finding, finding, findingsOf } from '../../util/findings/finding.js';
+import { type Finding, finding } from '../../util/findings/finding.js';
 import { checkerFor } from './listing-questions.js';
 import { Interview } from './questions.js';
 
@@ -19,17 +16,6 @@ function knownLogin(root: string, own: string): string | undefined {
   return submission && !sameOwner(repositoryUrl(submission), own)
     ? submission.owner
     : (askGit(root, 'config', 'github.user') ?? fromAddress);
-}
-
-/** With its id where a token makes asking cheap, since a login alone passes to whoever takes it next. */
-async function accountOf({ env }: Registry, login: string): Promise<Account> {
-  const github = new GitHub(env);
-  try {
-    return (github.hasToken ? await findAccount(github, login) : undefined) ?? { login };
-  } catch (error) {
-    findingsOf(error);
-    return { login };
-  }
 }
 
 /** Names the author in `maintainers`, so that they can update what they submit. */
@@ -51,7 +37,7 @@ export async function withFirstOwner(
     isGuess: true,
     check: checkerFor('maintainers', registry.settings, (answer) => [{ login: answer }]),
   });
-  if (login !== '') return { entry: { ...entry, maintainers: [await accountOf(registry, login)] }, warnings: [] };
+  if (login !== '') return { entry: { ...entry, maintainers: [{ login }] }, warnings: [] };
   const message = `"${entry.id}" has no repository of its own, so each later version will wait for a registry maintainer.`;
   return {
     entry,

@@ -9,6 +9,7 @@ import { parseJson } from '../../util/formats/json.js';
 import { decodeText } from '../../util/formats/text-encoding.js';
 import { type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 import { checkEntry } from '../checks/entry.js';
+import { checkMaintainerIds } from '../checks/maintainer-ids.js';
 import { checkOverruledMarks } from '../checks/overruled-marks.js';
 import { checkPlacement, checkVersionOrder, type Placed } from '../checks/placement.js';
 import { readEntryJson } from './entry-file.js';
@@ -71,7 +72,7 @@ export function readPlugin(tree: FileTree, path: string, settings: Settings): Pl
   checkPlacement(path, placed, settings.host, findings);
   checkVersionOrder(versions.sort(byVersion), findings);
   const plugin = versions.length > 0 ? { id: lastSegment(path), path, versions } : undefined;
-  if (plugin) findings.push(...checkOverruledMarks(plugin));
+  if (plugin) findings.push(...checkOverruledMarks(plugin), ...checkMaintainerIds(plugin));
   return { path, plugin, findings };
 }
 

@@ -146,6 +146,7 @@ export const CODES = {
     'manifest-unused',
     'files-left-out',
     'no-owner',
+    'maintainer-without-id',
     'installed-withdrawn',
     'other-registry',
     'archive-quirk',
