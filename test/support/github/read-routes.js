@@ -85,6 +85,11 @@ export const readRoutes = [
     /^GET \/repositories\/(\d+)(\/.*)?$/,
     (github, call, id, rest) => underRepository(github, call, byId(github, id), rest),
   ],
+  [
+    /^GET \/users\/(.+)\/orgs$/,
+    (github, _, login) =>
+      byLogin(github, login) && [200, github.accounts.filter(({ publicMembers }) => publicMembers.includes(login))],
+  ],
   [/^GET \/users\/(.+)$/, (github, _, login) => byLogin(github, login) && [200, byLogin(github, login)]],
   [/^GET \/user$/, () => [403, { message: 'Resource not accessible by integration' }]],
   [
