@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { examples, pairs, speed } from './code.mjs';
 import { generateTree } from './generate.mjs';
+import { benchHistory } from './history.mjs';
 import { benchPackages } from './packages.mjs';
 import { benchPublished } from './published.mjs';
 import { benchStartUp, benchTree } from './tree.mjs';
@@ -12,6 +13,7 @@ import { benchStartUp, benchTree } from './tree.mjs';
 const PARTS = {
   'start-up': benchStartUp,
   packages: benchPackages,
+  history: benchHistory,
   tree: benchTree,
   published: benchPublished,
   code: speed,

@@ -38,3 +38,28 @@ export function branch(root, name, files, ...flags) {
   commit(root, files, ...flags);
   git(root, 'switch --quiet main');
 }
+
+export const SHAPES = ['squash', 'rebase', 'merge', 'pull'];
+
+/** The environment of a commit made so many seconds after a fixed time. */
+export function madeAt(seconds) {
+  const time = `${1_770_000_000 + seconds} +0000`;
+  return { GIT_AUTHOR_DATE: time, GIT_COMMITTER_DATE: time };
+}
+
+/** Brings a branch onto main. With `pull`, someone whose clone is as old as the branch merges it, pulls and pushes. */
+export function landAs(root, name, shape, env) {
+  const run = (args) => git(root, args, { env });
+  const fork = run(`merge-base main ${name}`);
+  if (shape === 'squash') {
+    run(`merge --quiet --squash ${name}`);
+    run('commit --quiet --allow-empty --message Squashed');
+  } else if (shape === 'merge') run(`merge --quiet --no-ff --no-edit ${name}`);
+  else if (shape === 'rebase') run(`cherry-pick --keep-redundant-commits ${fork}..${name}`);
+  else {
+    run(`switch --quiet --detach ${fork}`);
+    run(`merge --quiet --no-ff --no-edit ${name}`);
+    run(['merge', '--quiet', '--message', "Merge branch 'main' of github.com:acme/registry", 'main']);
+    run('switch --quiet --force-create main');
+  }
+}

@@ -54,6 +54,54 @@ describe.skipIf(IS_WINDOWS)('Publish, on a stand-in for GitHub', { timeout: 180_
     expect((await liveNotes(Object.assign(hub, { site }))).versions[0].yanked.security).toBe(true);
   });
 
+  test('a block that races a scheduled sync ends with the plugin frozen, and its yank deployed', async () => {
+    const hub = await withNotes();
+    const release = (version) => hub.publish({ latest_version: version }, { publishedAt: '2026-03-02T00:00:00Z' });
+    release('1.1.0');
+    await hub.onSchedule('publish.yml');
+    const clone = tempFolder();
+    git(clone, ['clone', '--quiet', hub.checkout, '.']);
+    const { files } = await plugdex(clone, 'block ann --reason Stolen --since 2026-03-01', hub.env);
+    const pull = hub.propose('mia', Object.fromEntries(files.map((file) => [file, readJson(clone, file)])));
+
+    release('1.2.0');
+    await hub.onSchedule('publish.yml');
+    hub.commentOn(pull);
+    await hub.runner.next('review.yml');
+    expect([hub.gateOf(pull), hub.comments.at(-1).body]).toEqual(['success', expect.stringMatching(/has got .*1.2.0/)]);
+    // It is merged while the next run is downloading.
+    release('1.3.0');
+    hub.fail(
+      /download\/v1.3.0/,
+      async (response, _, proceed) => (hub.merge(pull), response.end((await proceed())[1])),
+      { times: 1 },
+    );
+    expect((await hub.onSchedule('publish.yml')).results).toEqual(GREEN);
+    expect((await hub.runner.next('publish.yml')).log).toContain('still offers "1.2.0"');
+    expect((await liveNotes(hub)).versions.map(({ version, yanked: yank }) => [version, yank?.security])).toEqual([
+      ['1.0.0', undefined],
+      ['1.1.0', true],
+      ['1.2.0', undefined],
+    ]);
+  });
+
+  test('a mass loss turns the run red, loses nothing, and holds back no yank', async () => {
+    const tools = [1, 2, 3, 4, 5, 6].map((index) => inTree(entry({ id: `tool-${index}`, category: 'tools' })));
+    const hub = await hostedRegistry({
+      config: () => ({ categories: ['tools'] }),
+      files: (each) => Object.assign(placed((each.first = each.publish())), ...tools),
+    });
+    await hub.onSchedule('publish.yml');
+    hub.push({ 'registry.config.json': { ...readJson(hub.checkout, 'registry.config.json'), categories: ['themes'] } });
+    hub.push(yanked(hub));
+    const { results, log } = await hub.onSchedule('publish.yml');
+    expect([results, log]).toEqual([{ ...GREEN, build: 'failure' }, expect.stringContaining('title=mass-loss')]);
+    expect([
+      (await liveNotes(hub)).versions[0].yanked.security,
+      readJson(hub.site, 'registry.json').plugins.length,
+    ]).toEqual([true, 6]);
+  });
+
   test('a shrink that a dead token could not commit stops no later run', async () => {
     const feed = { last_updated: '', plugins: ['a', 'b', 'c', 'd', 'e', 'f', 'notes'].map((id) => ({ id })) };
     const hub = await hostedRegistry({ files: (each) => ({ ...placed(each.publish()), 'dist/registry.json': feed }) });

@@ -48,11 +48,14 @@ function readCommits(root: string, tip: string): Map<string, Logged> {
   ]).toString();
   const signature = ([name = '', email = '', time]: string[]): Signature => ({ name, email, time: Number(time) });
   return new Map(
-    records.split('\0').map((record) => {
-      const [id = '', parents = '', ...rest] = record.split('\n');
-      const [author, committer] = [signature(rest), signature(rest.slice(3))];
-      return [id, { id, parents: parents ? parents.split(' ') : [], author, committer, subject: rest[6] ?? '' }];
-    }),
+    records
+      .split('\0')
+      .filter(Boolean)
+      .map((record) => {
+        const [id = '', parents = '', ...rest] = record.split('\n');
+        const [author, committer] = [signature(rest), signature(rest.slice(3))];
+        return [id, { id, parents: parents ? parents.split(' ') : [], author, committer, subject: rest[6] ?? '' }];
+      }),
   );
 }
 

@@ -34,6 +34,47 @@ describe('ci commit', () => {
     expect(git(origin, 'log -1 --format=%B main')).toMatch(/\[skip ci\]\n\nSigned-off-by: github-actions\[bot\]/);
   });
 
+  test('what needs a plugin that was left out is left out too', async () => {
+    const [origin, person, bot] = clones(2);
+    commit(person, placed(listed({ yanked: { reason: 'It leaks.', security: true } })));
+    git(person, 'push --quiet');
+    const needing = (id, other) => placed(listed({ id, latest_version: '1.1.0', dependencies: { [other]: '^1.1' } }));
+    const result = await push(bot, {
+      ...next('notes'),
+      ...needing('todo', 'notes'),
+      ...needing('top', 'todo'),
+      ...next('free'),
+    });
+    expect([result.status, result.dropped.length, tracked(origin)]).toEqual([
+      0,
+      3,
+      ['free@1.1.0', 'notes@1.0.0', 'todo@1.0.0'],
+    ]);
+  });
+
+  test.each([
+    [{ 'plugins/_blocked/1.json': { login: 'ann', reason: 'Stolen' } }, false],
+    [{ 'registry.config.json': { min_release_age_hours: 72 } }, false],
+    [{ 'README.md': 'Ours.' }, true],
+  ])('after %j, a new version is pushed: %s', async (files, pushed) => {
+    const [, person, bot] = clones(2);
+    commit(person, files);
+    git(person, 'push --quiet');
+    expect(await push(bot, next('notes'))).toMatchObject({ status: 0, pushed });
+  });
+
+  test('it pushes no new error, also in a plugin that it leaves alone', async () => {
+    const [origin, bot] = clones(1);
+    const needing = placed(listed({ id: 'todo', latest_version: '1.1.0', dependencies: { notes: '^1' } }));
+    expect(await push(bot, { ...needing, 'plugins/a/ann/notes/1.1.0/plugin.json': '{' })).toMatchObject({
+      status: 1,
+      codes: ['json-syntax'],
+    });
+    expect(await push(bot, needing)).toMatchObject({ status: 0, pushed: true });
+    expect(await push(bot, { 'plugins/a/ann/notes': null })).toMatchObject({ status: 1, pushed: false });
+    expect(tracked(origin)).toEqual(['notes@1.0.0', 'todo@1.0.0', 'todo@1.1.0']);
+  });
+
   test('a plugin that a person withdrew meanwhile gets no new version', async () => {
     const [origin, person, bot] = clones(2);
     commit(person, placed(listed({ yanked: { reason: 'Stolen account', security: true } })));

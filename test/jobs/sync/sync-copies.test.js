@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { entry, packageFiles, readJson, readText, snapshot, tempFolder, writeFiles } from '../../support/files.js';
-import { git } from '../../support/git.js';
+import { commit, git } from '../../support/git.js';
 import { registryFor } from '../../support/registry.js';
-import { notes } from '../../support/sync.js';
+import { notes, packageOf } from '../../support/sync.js';
 
 const under = (folder, files) =>
   Object.fromEntries(Object.entries(files).map(([path, content]) => [`${folder}/${path}`, content]));
@@ -181,4 +181,22 @@ test("Claude Code's marketplace: local folders with and without a manifest, and 
   expect(readText(root, 'README.md')).toContain(
     '/plugin marketplace add https://acme.github.io/registry/.claude-plugin/marketplace.json',
   );
+});
+
+test('a mistyped version that is yanked holds back no later one, nor decides which folder is followed', async () => {
+  const { github, root, run, submit, sync } = await copying();
+  await submit();
+  github.commit('ann/tools', filesOf('11.0.0'));
+  await sync();
+  await run('yank notes@11.0.0 --reason Mistyped');
+  for (const version of ['1.1.0', '1.2.0']) {
+    github.commit('ann/tools', filesOf(version));
+    expect(await sync()).toMatchObject({ codes: [], added: notes(version) });
+  }
+  commit(root);
+  github.release('ann/tools', 'v1.3.0', { 'plugin.zip': packageOf('1.3.0') });
+  expect((await run('add ann/tools')).status).toBe(0);
+  commit(root);
+  github.release('ann/tools', 'v1.4.0', { 'plugin.zip': packageOf('1.4.0') });
+  expect((await sync()).added).toEqual(notes('1.4.0'));
 });
