@@ -1,7 +1,7 @@
 import { type Entry, formatEntry, pinsOf } from '../model/plugin/entry.js';
 import { findVersion, isPinned, type Plugin, type Version, withVersion } from '../model/plugin/plugin.js';
 import { listedAs } from '../model/plugin/standing.js';
-import { differs } from '../util/plain-data.js';
+import { differs, memoizeByObject } from '../util/plain-data.js';
 
 /** What a change does to one plugin. */
 export interface PluginChange {
@@ -35,8 +35,10 @@ export const adding = (plugin: Plugin, version: Version): PluginChange => ({
   unreadable: [],
 });
 
-export const touchedVersions = ({ after, touched }: PluginChange): Version[] =>
-  after?.versions.filter(({ version }) => touched.includes(version)) ?? [];
+export function touchedVersions({ after, touched }: PluginChange): Version[] {
+  const names = new Set(touched);
+  return after?.versions.filter(({ version }) => names.has(version)) ?? [];
+}
 
 /** The file that a finding about the whole plugin stands on. */
 export const mainFileOf = (change: PluginChange): string => touchedVersions(change).at(-1)?.file ?? change.path;
@@ -73,19 +75,16 @@ export const offersCode = (change: PluginChange): boolean =>
   touchedVersions(change).some((each) => isNewlyOffered(change, each) || getsPackages(change, each));
 
 /** Whether a change only takes away: it yanks, deprecates or drops the badge. Nothing may block that. */
-export function onlyWithdraws(change: PluginChange): boolean {
+export const onlyWithdraws = memoizeByObject((change: PluginChange): boolean => {
   const { before, touched, deleted, changesOtherFiles } = change;
   const versions = touchedVersions(change);
   if (!before || isMove(change) || changesOtherFiles || deleted.length > 0 || versions.length < touched.length)
     return false;
   const rest = (entry: Entry): string =>
     formatEntry({ ...entry, yanked: undefined, deprecated: undefined, verified: undefined, badge_revoked: undefined });
-  const [priors, notice] = [
-    new Map(before.versions.map((each) => [each.version, each.entry])),
-    listedAs(before).deprecated,
-  ];
+  const notice = listedAs(before).deprecated;
   return versions.every(({ version, entry }) => {
-    const prior = priors.get(version);
+    const prior = findVersion(before, version)?.entry;
     if (!prior || rest(prior) !== rest(entry)) return false;
     if ((entry.verified && !prior.verified) || (prior.badge_revoked && !entry.badge_revoked)) return false;
     const keepsYank = prior.yanked?.security ? !differs(prior.yanked, entry.yanked) : !prior.yanked || entry.yanked;
@@ -95,4 +94,4 @@ export function onlyWithdraws(change: PluginChange): boolean {
         (entry.deprecated && !differs(notice ?? entry.deprecated, entry.deprecated)))
     );
   });
-}
+});

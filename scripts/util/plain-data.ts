@@ -41,6 +41,15 @@ export function memoize<T>(compute: (key: string) => T): (key: string) => T {
   };
 }
 
+/** For objects that are never changed. It keeps none of them alive. */
+export function memoizeByObject<Key extends object, T>(compute: (key: Key) => T): (key: Key) => T {
+  const known = new WeakMap<Key, T>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as T;
+  };
+}
+
 export const toJsonFile = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 export const differs = (a: unknown, b: unknown): boolean => JSON.stringify(a) !== JSON.stringify(b);

@@ -16,15 +16,13 @@ export interface Sides {
   mergedFiles: ReadonlyMap<string, Blob>;
 }
 
-/** The files below a folder, apart from entries. */
-function listing(files: ReadonlyMap<string, Blob>, folder: string): string {
-  return JSON.stringify(
+/** A plugin's files apart from its entries, each as its path in the plugin's folder and its blob. */
+const otherFiles = (files: ReadonlyMap<string, Blob>, path: string): Set<string> =>
+  new Set(
     [...files]
-      .filter(([file]) => file.startsWith(`${folder}/`) && !/^([^/]+\/){5}plugin\.json$/.test(file))
-      .map(([file, { id }]) => `${file.slice(folder.length)} ${id}`)
-      .sort(),
+      .filter(([file]) => file.startsWith(`${path}/`) && !/^([^/]+\/){5}plugin\.json$/.test(file))
+      .map(([file, { id }]) => `${file.slice(path.length + 1)} ${id}`),
   );
-}
 
 /** The folder that a plugin leaves whole, where the same change puts its id into a new one. */
 export function formerPath(path: string, paths: readonly string[], { base, merged }: Sides): string | undefined {
@@ -50,8 +48,9 @@ export function readChangedPlugin(
     .map(({ name }) => name)
     .filter((name) => baseFiles.has(entryFile(from, name)));
   const touched = unique(changed.map((each) => each.split('/')[4] ?? ''));
-  const differsBelow = (folder: string): boolean =>
-    listing(baseFiles, from + folder) !== listing(mergedFiles, path + folder);
+  const [had, has] = [otherFiles(baseFiles, from), otherFiles(mergedFiles, path)];
+  const differing = [...had, ...has].filter((each) => !had.has(each) || !has.has(each));
+  const repacked = new Set(differing.map((each) => /^([^/]+)\/package\//.exec(each)?.[1]));
   const change: PluginChange = {
     id: lastSegment(path),
     path,
@@ -59,8 +58,8 @@ export function readChangedPlugin(
     after: reading.plugin,
     touched,
     deleted: listed.filter((version) => !mergedFiles.has(entryFile(path, version))),
-    repacked: touched.filter((version) => findVersion(before, version) && differsBelow(`/${version}/package`)),
-    changesOtherFiles: differsBelow(''),
+    repacked: touched.filter((version) => findVersion(before, version) && repacked.has(version)),
+    changesOtherFiles: differing.length > 0,
     unreadable: listed.filter((version) => !findVersion(before, version)).map((version) => entryFile(from, version)),
   };
   // What was wrong already must not block a withdrawal, nor a change that leaves that file alone.

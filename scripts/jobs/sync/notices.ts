@@ -88,8 +88,9 @@ const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [entry.pac
 
 /** Holds GitHub's own digest and size against each pin. Where there is no digest, only a change of size shows. */
 export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): Finding[] {
+  const byTag = new Map(releases.map((each) => [each.tag, each]));
   return pinsIn(plugin, repository).flatMap(({ version, pin: { sha256, size }, address }) => {
-    const release = releases.find(({ tag }) => tag === address.tag);
+    const release = byTag.get(address.tag);
     const asset = release?.assets.find(({ name }) => name === address.name);
     const { yanked } = version.entry;
     if (!release || (asset ? (asset.sha256 ?? sha256) === sha256 && asset.size === (size ?? asset.size) : yanked))

@@ -73,13 +73,14 @@ function classifier(
     new Set(some.map(({ tag }) => readTag(tag).prefix));
   const adopted = prefixesOf(skipped.filter(({ outcome }) => outcome !== 'other'));
   const foreign = prefixesOf(skipped.filter(({ isOtherProduct }) => isOtherProduct));
+  const skips = new Map(skipped.map((each) => [each.tag, each]));
   return ({ tag, publishedAt }) => {
     const { prefix, number, suffix } = readTag(tag);
     const floor = habits.floors.get(prefix);
     const isSiblings = siblings.some(({ floors, pinned }) => floors.has(prefix) || pinned.has(tag));
-    const skip = skipped.find((each) => each.tag === tag);
-    const isShared = carriesOwn(tag) || (skip !== undefined && skip.outcome !== 'other');
-    if (habits.pinned.has(tag) || (floor === undefined && isSiblings && !isShared)) return 'settled';
+    const skip = skips.get(tag);
+    const isShared = (): boolean => (skip !== undefined && skip.outcome !== 'other') || carriesOwn(tag);
+    if (habits.pinned.has(tag) || (floor === undefined && isSiblings && !isShared())) return 'settled';
     const isEarly = isBefore(publishedAt, listedAt);
     if (number === undefined || isUnversioned(tag, habits)) return isEarly ? 'settled' : 'unversioned';
 

@@ -1,3 +1,4 @@
+import { memoizeByObject } from '../../util/plain-data.js';
 import { byVersion, comparePrecedence, isVersion, preferStable } from '../version/version.js';
 import { type Checksum, type Entry, pinsOf, versionOf } from './entry.js';
 
@@ -36,8 +37,9 @@ export const isPinned = (version: Version): boolean =>
 export const isWithdrawnForSecurity = ({ entry }: Version): boolean => entry.yanked?.security === true;
 export const notYanked = (versions: readonly Version[]): Version[] => versions.filter((each) => !each.entry.yanked);
 export const latestOf = (versions: readonly Version[]): Version | undefined => preferStable(notYanked(versions));
+const byName = memoizeByObject(({ versions }: Plugin) => new Map(versions.map((each) => [each.version, each])));
 export const findVersion = (plugin: Plugin | undefined, version: string): Version | undefined =>
-  plugin?.versions.find((each) => each.version === version);
+  plugin && byName(plugin).get(version);
 
 /** The highest version, yanked or not. Findings about the whole plugin stand on its file. */
 export function newestOf(plugin: Plugin): Version {

@@ -4,6 +4,7 @@ import { notYanked, type Plugin, type Version } from '../../model/plugin/plugin.
 import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { plainName, readTag } from '../../model/version/release-tags.js';
 import { comparePrecedence, isPrerelease, preferStable } from '../../model/version/version.js';
+import { memoizeByObject } from '../../util/plain-data.js';
 
 export interface KnownAsset {
   name: string;
@@ -33,20 +34,27 @@ export function knownAssets({ entry, version }: Version): (KnownAsset & { tag: s
   });
 }
 
+/** Those on offer if there are any, each with its tag's number. A repository's every release may be held against them. */
+const releasedVersions = memoizeByObject(({ versions }: Plugin) => {
+  const released = versions.filter((each) => knownAssets(each).length > 0);
+  return (notYanked(released).length > 0 ? notYanked(released) : released).map((version) => ({
+    version,
+    number: readTag(knownAssets(version)[0]?.tag ?? '').number,
+  }));
+});
+
 /** The release that a new one is expected to be like: the nearest before it, of the same stability where there is one. */
 export function lastReleaseBefore(plugin: Plugin | undefined, tag: string): Version | undefined {
-  const released = plugin?.versions.filter((each) => knownAssets(each).length > 0) ?? [];
-  const offered = notYanked(released).length > 0 ? notYanked(released) : released;
+  const offered = plugin ? releasedVersions(plugin) : [];
   const { number } = readTag(tag);
-  const lower = offered.filter((each) => {
-    const theirs = readTag(knownAssets(each)[0]?.tag ?? '').number;
-    return number === undefined || theirs === undefined || comparePrecedence(theirs, number) < 0;
-  });
-  const candidates = lower.length > 0 ? lower : offered;
+  const lower = offered.filter(
+    ({ number: theirs }) => number === undefined || theirs === undefined || comparePrecedence(theirs, number) < 0,
+  );
+  const candidates = (lower.length > 0 ? lower : offered).map(({ version }) => version);
   return number !== undefined && isPrerelease(number) ? candidates.at(-1) : preferStable(candidates);
 }
 
-export function habitsOf({ id, versions }: Plugin): Habits {
+export const habitsOf = memoizeByObject(({ id, versions }: Plugin): Habits => {
   const habits: Habits = { id, pinned: new Map(), floors: new Map(), counters: new Set(), tagsAreVersions: true };
   const lower = (prefix: string, number: string): void => {
     if (comparePrecedence(number, habits.floors.get(prefix) ?? number) <= 0) habits.floors.set(prefix, number);
@@ -66,7 +74,7 @@ export function habitsOf({ id, versions }: Plugin): Habits {
   const usual = [...(habits.floors.size > 0 ? habits.floors.keys() : ['']), plainName(id)];
   for (const prefix of usual) if (habits.tagsAreVersions || !habits.floors.has(prefix)) lower(prefix, lowest);
   return habits;
-}
+});
 
 const escapeRegExp = (text: string): string => text.replace(/[^\w]/g, '\\$&');
 const ANY_NUMBER =
