@@ -71,11 +71,8 @@ describe.skipIf(IS_WINDOWS)('Publish, on a stand-in for GitHub', { timeout: 180_
     expect([hub.gateOf(pull), hub.comments.at(-1).body]).toEqual(['success', expect.stringMatching(/has got .*1.2.0/)]);
     // It is merged while the next run is downloading.
     release('1.3.0');
-    hub.fail(
-      /download\/v1.3.0/,
-      async (response, _, proceed) => (hub.merge(pull), response.end((await proceed())[1])),
-      { times: 1 },
-    );
+    const [{ bytes }] = hub.find('ann/notes').releases[0].assets;
+    hub.fail(/download\/v1.3.0/, (response) => (hub.merge(pull), response.end(bytes)), { times: 1 });
     expect((await hub.onSchedule('publish.yml')).results).toEqual(GREEN);
     expect((await hub.runner.next('publish.yml')).log).toContain('still offers "1.2.0"');
     expect((await liveNotes(hub)).versions.map(({ version, yanked: yank }) => [version, yank?.security])).toEqual([

@@ -1,4 +1,5 @@
 /** Blocks: nothing that a blocked account controls changes unseen, and only a registry maintainer decides who is. */
+import { type Account, sameAccount } from '../../model/config/settings.js';
 import { type Block, blocksOn, coversAllOf, offeredSince } from '../../model/plugin/block.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
@@ -37,7 +38,11 @@ export interface BlockChange {
   after?: Block;
 }
 
-export function judgeBlockChange({ file, before, after }: BlockChange, actor: Actor): Finding[] {
+export function judgeBlockChange(
+  { file, before, after }: BlockChange,
+  actor: Actor,
+  maintainers: readonly Account[],
+): Finding[] {
   const login = (after ?? before)?.login ?? file;
   if (!actor.isRegistryMaintainer)
     return [
@@ -45,6 +50,16 @@ export function judgeBlockChange({ file, before, after }: BlockChange, actor: Ac
         'protected-field',
         `Only a registry maintainer blocks or unblocks ${login}.`,
         'Take this file out of the change, and tell a maintainer.',
+        { file },
+      ),
+    ];
+  // Otherwise one stolen maintainer's account could lock the others out.
+  if (!before && after && maintainers.some((each) => sameAccount(each, after)))
+    return [
+      finding(
+        'account-blocked',
+        `${login} is a registry maintainer, and a block takes that role away.`,
+        'Merge only if you know which of the two accounts is in the right hands.',
         { file },
       ),
     ];

@@ -171,7 +171,13 @@ export const keptMaintainers: Rule = ({ change, facts, was, will }) => {
   });
   const touched = touchedVersions(change);
   const takesEffect = touched.some(({ entry }) => !differs(statedMaintainers(entry), statedMaintainers(will)));
-  if (restated[0] && !takesEffect && touched.every(({ version }) => findVersion(change.before, version)))
+  if (
+    restated[0] &&
+    !takesEffect &&
+    touched.every(
+      ({ version }) => findVersion(change.before, version) ?? was.refusals.some((each) => each.version === version),
+    )
+  )
     return [
       {
         ...restated[0],

@@ -72,9 +72,9 @@ export const protectedFields = eachVersion(({ version: { entry, file }, prior, a
   });
 });
 
-/** Yanking and unyanking change which version speaks, and could bring back a badge that was taken away. */
+/** Yanking, unyanking and deleting change which version speaks, and could bring back a badge that was taken away. */
 export const revokedBadge: Rule = ({ change, actor, was, will }) => {
-  if (!was || !will?.verified || was.verified || actor.isRegistryMaintainer) return [];
+  if (!was || !will?.verified || was.verified || (actor.isRegistryMaintainer && change.deleted.length === 0)) return [];
   const setsBadge = touchedVersions(change).some(
     ({ version, entry }) => entry.verified && !findVersion(change.before, version)?.entry.verified,
   );

@@ -7,7 +7,10 @@ import { withCheckout } from '../../registry/git/checkout.js';
 import { git, gitBytes, prefixOf } from '../../registry/git/git.js';
 import { changedFiles } from '../../registry/git/history.js';
 import { commitFiles, ObjectStore } from '../../registry/git/snapshot.js';
-import { loadSettings } from '../../registry/read/load-settings.js';
+import { readBlocks } from '../../registry/read/blocks.js';
+import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
+import { checkLoss, TRACKED_FEED } from '../publish/index.js';
+import { CONFIG_FILE, loadSettings } from '../../registry/read/load-settings.js';
 import { openRegistry } from '../../registry/read/open.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
 import { type Finding, isError, unlessRefused } from '../../util/findings/finding.js';
@@ -45,13 +48,22 @@ function restingOn(
   });
 }
 
-const errorsAt = async (root: string): Promise<Finding[]> =>
-  (await scanTree(openRegistry({ root }))).findings.filter(isError);
+async function survey(root: string): Promise<{ errors: Finding[]; digests: PluginDigest[] }> {
+  const registry = openRegistry({ root });
+  const [{ tree }, { findings, digests }] = [registry, await scanTree(registry)];
+  const loss = checkLoss({
+    hasPluginsFolder: tree.list('plugins').length > 0,
+    trackedFeed: tree.read(`dist/${TRACKED_FEED}`, Infinity)?.toString(),
+    kept: digests.map(({ id }) => id),
+    leftOut: [],
+  });
+  return { errors: [...findings.filter(isError), ...readBlocks(tree).errors, ...loss], digests };
+}
 
 /** Those among some errors that the branch does not have already. */
 async function unknownAtHead(root: string, errors: readonly Finding[]): Promise<Finding[]> {
   const keyOf = ({ file, code }: Finding): string => `${file ?? ''} ${code}`;
-  const known = new Set(errors.length > 0 ? (await withCheckout(root, 'HEAD', errorsAt)).map(keyOf) : []);
+  const known = new Set(errors.length > 0 ? (await withCheckout(root, 'HEAD', survey)).errors.map(keyOf) : []);
   return errors.filter((each) => !known.has(keyOf(each)));
 }
 
@@ -64,6 +76,9 @@ export async function leaveOutUnsound(
   decidedOn?: string,
 ): Promise<{ dropped: string[]; errors: Finding[] }> {
   const outcome = { dropped: [] as string[], errors: [] as Finding[] };
+  // Either would stop every later run, and there is no part of it to leave out.
+  if (git(root, 'diff', '--cached', '--name-only', '--', CONFIG_FILE, STATS_FILE))
+    readStats(openRegistry({ root }).tree);
   let staged = changedInPlugins(root, 'HEAD', git(root, 'write-tree'));
   const theirs = decidedOn && staged.length > 0 ? changedInPlugins(root, decidedOn, 'HEAD') : [];
   const stale = new Set(theirs.map(idOf));
@@ -88,8 +103,8 @@ export async function leaveOutUnsound(
   if (decidedOn && staged.length > 0 && haveRulesChanged(root, decidedOn, theirs)) drop(everything());
 
   while (staged.length > 0) {
-    const { findings, digests } = await scanTree(openRegistry({ root }));
-    const errors = await unknownAtHead(root, findings.filter(isError));
+    const { errors: found, digests } = await survey(root);
+    const errors = await unknownAtHead(root, found);
     outcome.errors.push(...errors);
     const isDropped = drop(
       new Set([...errors.map(({ file }) => idOf(file)), ...restingOn(stale, new Set(staged), digests)]),

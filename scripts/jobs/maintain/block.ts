@@ -1,20 +1,20 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { sameAccount } from '../../model/config/settings.js';
-import { type Block, BLOCKS_FOLDER, isSince, type Role, roleOf } from '../../model/plugin/block.js';
-import { isWithdrawnForSecurity, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { type Block, BLOCKS_FOLDER, type Role, roleOf } from '../../model/plugin/block.js';
+import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import { standingBy } from '../../model/plugin/standing.js';
 import { requireBlocks } from '../../registry/read/blocks.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
-import { asWarning, type Finding, finding, isError, misuse } from '../../util/findings/finding.js';
+import { asWarning, type Finding, isError, misuse } from '../../util/findings/finding.js';
 import { replaceFiles } from '../../util/fs/atomic.js';
-import { differs, memoize, toJsonFile, withoutUndefined } from '../../util/plain-data.js';
+import { differs, toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import { quote, sameIgnoringCase } from '../../util/text.js';
 import { accountTyped, findBlocked } from './blocked-account.js';
 import { assertFields, editedFiles, type EditResult } from './edit-entries.js';
-import { readEvents } from './events.js';
+import { releasedSince } from './released-since.js';
 import { inheritedWords, withYanks } from './yank.js';
 
 export interface BlockOptions extends JobOptions {
@@ -43,37 +43,6 @@ function timeTyped(typed: string): string {
       'Give the last time at which the account was safe. A time with no zone is UTC.',
     );
   return time.toISOString().replace(/\.\d+/, '');
-}
-
-/** An entry's own time is its author's word, so the time of its listing is held against it. */
-function releasedSince(registry: Registry, plugin: Plugin, block: Block): { versions: Version[]; warnings: Finding[] } {
-  if (block.since === undefined) return { versions: [], warnings: [] };
-  const listedAt = memoize(
-    () =>
-      new Map(
-        readEvents(registry, plugin.id)
-          .events.filter(({ event, via }) => event === 'listed' && via !== 'cut')
-          .map(({ version, at }) => [version, at]),
-      ),
-  );
-  const open = plugin.versions.filter((each) => !isWithdrawnForSecurity(each));
-  const versions = open.filter(({ version, entry }) => isSince(entry.published_at ?? listedAt('').get(version), block));
-  const warnings = open
-    .filter((each) => !versions.includes(each))
-    .flatMap(({ version, entry, file }) => {
-      const at = listedAt('').get(version);
-      if (at ? !isSince(at, block) : entry.published_at) return [];
-      const cause = at
-        ? `says that it was released earlier, but was listed at ${at}`
-        : 'has no time of release or of listing';
-      return finding(
-        'still-on-offer',
-        `${plugin.id}@${version} ${cause}. It is not withdrawn.`,
-        `If in doubt, run \`plugdex yank ${plugin.id}@${version} --reason "..." --security\`.`,
-        { file },
-      );
-    });
-  return { versions, warnings };
 }
 
 /** Also a plugin that has errors, as far as it can be read. */
@@ -153,12 +122,13 @@ export async function block({
     organisations: joined.length > 0 ? joined : undefined,
   });
 
-  const touched = controlledBy(record, plugins, registry).map(({ plugin, role }) => {
-    const { versions, warnings: doubts } = releasedSince(registry, plugin, record);
+  const touched: { plugin: Plugin; role: Role; versions: Version[]; edited: Plugin }[] = [];
+  for (const { plugin, role } of controlledBy(record, plugins, registry)) {
+    const { versions, warnings: doubts } = await releasedSince(registry, plugin, record);
     const edited = withYanks(plugin, versions, () => ({ reason: words, security: true }));
     warnings.push(...doubts, ...(versions.length > 0 ? inheritedWords(edited, versions, settings.host) : []));
-    return { plugin, role, versions, edited };
-  });
+    touched.push({ plugin, role, versions, edited });
+  }
   const isNew = differs(earlier, record);
   mkdirSync(join(root, BLOCKS_FOLDER), { recursive: true });
   replaceFiles([

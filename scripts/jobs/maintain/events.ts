@@ -1,17 +1,17 @@
 /** What happened to a registry's plugins, from git alone. */
-import { type Block, BLOCKS_FOLDER, blocksOn, isBlockFile } from '../../model/plugin/block.js';
-import { type Edit, eventsOf, type PluginEvent } from '../../model/plugin/events.js';
+import { type Block, blocksOn, isBlockFile } from '../../model/plugin/block.js';
 import type { Entry } from '../../model/plugin/entry.js';
+import { type Edit, eventsOf, type PluginEvent } from '../../model/plugin/events.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { newVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { standingBy } from '../../model/plugin/standing.js';
 import { byVersion, isVersion } from '../../model/version/version.js';
 import { askGit, prefixOf } from '../../registry/git/git.js';
-import { type ChangedFile, changesAlong, escapeGlob, type Step } from '../../registry/git/history.js';
+import type { ChangedFile, Step } from '../../registry/git/history.js';
 import { isByGitHub, isShallow, type Landing, mainline } from '../../registry/git/mainline.js';
 import { ObjectStore, snapshotTree } from '../../registry/git/snapshot.js';
 import { readBlock } from '../../registry/read/blocks.js';
-import { entriesGlob, entryIn, withoutDrafts } from '../../registry/read/entry-steps.js';
+import { entryIn, isEntryOf, stepsInPlugins, withoutDrafts } from '../../registry/read/entry-steps.js';
 import type { Registry } from '../../registry/read/open.js';
 import { SYNC_ACTOR } from '../../remote/github/pulls.js';
 import { unlessRefused } from '../../util/findings/finding.js';
@@ -109,13 +109,12 @@ class Replay {
   }
 
   play({ changes }: Step): (PluginEvent & Pick<LoggedEvent, 'id'>)[] {
-    const inside = changes.map((each) => ({ ...each, path: each.path.slice(this.store.prefix.length) }));
-    const entries = inside.filter(({ path }) => !isBlockFile(path));
+    const entries = changes.filter(({ path }) => !isBlockFile(path));
     return [
       ...[...groupBy(entries, ({ path }) => lastSegment(pluginPathOf(path)))].flatMap(([id, own]) =>
         this.#applyEntries(id, own).map((event) => ({ id, ...event })),
       ),
-      ...inside.filter(({ path }) => isBlockFile(path)).flatMap((each) => this.#applyBlock(each)),
+      ...changes.filter(({ path }) => isBlockFile(path)).flatMap((each) => this.#applyBlock(each)),
     ];
   }
 }
@@ -127,9 +126,7 @@ export function readEvents(registry: Registry, id?: string): { events: LoggedEve
   if (!tip) return { events: [] };
   const [store, commits] = [new ObjectStore(root, prefixOf(root)), mainline(root, tip)];
   const cutAt = isShallow(root) ? commits[0] : undefined;
-  const steps = withoutDrafts(
-    changesAlong(root, commits, [entriesGlob(store, id), `${escapeGlob(store.prefix)}${BLOCKS_FOLDER}/*.json`]),
-  );
+  const steps = withoutDrafts(stepsInPlugins(store, commits), (path) => isEntryOf(id, path) || isBlockFile(path));
   store.preload(steps.flatMap(({ changes }) => changes.flatMap(({ after }) => after ?? [])));
   const replay = new Replay(store, registry);
   const events = steps.flatMap((step) => {

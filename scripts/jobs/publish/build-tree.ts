@@ -175,7 +175,11 @@ async function writeSharedFiles(
 }
 
 /** Validates the tree, then replaces the output whole or not at all. Offline: the same tree gives the same bytes. */
-export async function buildTree(registry: Registry, options: BuildOptions): Promise<BuildResult> {
+export async function buildTree(
+  registry: Registry,
+  options: BuildOptions,
+  allowsSmallLoss = true,
+): Promise<BuildResult> {
   const { root, env, tree, settings } = registry;
   const { check = false } = options;
   const plan: Plan = {
@@ -202,7 +206,10 @@ export async function buildTree(registry: Registry, options: BuildOptions): Prom
       const lastFeed = readOutput(dist, TRACKED_FEED) ?? readOutput(plan.out, TRACKED_FEED);
       if (!options.allowShrink)
         findings.push(
-          ...checkLoss({ hasPluginsFolder, trackedFeed: lastFeed, kept: listings.map(({ id }) => id), leftOut }),
+          ...checkLoss(
+            { hasPluginsFolder, trackedFeed: lastFeed, kept: listings.map(({ id }) => id), leftOut },
+            allowsSmallLoss,
+          ),
         );
       findings.push(...checkSigning(tree, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));
     }

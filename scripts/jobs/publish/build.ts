@@ -9,7 +9,7 @@ import { readOutput } from './output.js';
 export type { BuildOptions, BuildResult };
 
 /** Each costs a whole build. */
-const MOST_STATES_TRIED = 12;
+const MOST_STATES_TRIED = 20;
 
 /** Undefined if no earlier state builds, as outside git, or where Plugdex itself is the cause. */
 async function buildEarlierState(
@@ -24,15 +24,19 @@ async function buildEarlierState(
   ]);
   const feed = readOutput(join(root, 'dist'), TRACKED_FEED) ?? readOutput(refused.out, TRACKED_FEED);
   const broken = refused.diagnostics.filter(({ code, severity }) => code === 'plugin-left-out' || severity === 'error');
-  let tried = 0;
-  for (const commit of earlierStates(root, new Set(broken.map(({ file }) => pluginPathOf(file))))) {
-    const built = await withCheckout(root, commit, (copy) => {
-      bringUpToDate(copy, registry, [`dist/${TRACKED_FEED}`, feed]);
-      return buildTree(openRegistry({ root: copy, env }), { ...options, out: refused.out });
-    }).catch((error: unknown) => void findingsOf(error));
-    if (built?.ok) return { ...built, held_at: commit };
-    if (++tried === MOST_STATES_TRIED) break;
-  }
+  const states = earlierStates(registry, new Set(broken.map(({ file }) => pluginPathOf(file)))).slice(
+    0,
+    MOST_STATES_TRIED,
+  );
+  // A loss may have come in several commits. One that is only small enough to pass is the last resort.
+  for (const allowsSmallLoss of [false, true])
+    for (const state of states) {
+      const built = await withCheckout(root, state.commit, (copy) => {
+        bringUpToDate(copy, state, registry, [`dist/${TRACKED_FEED}`, feed]);
+        return buildTree(openRegistry({ root: copy, env }), { ...options, out: refused.out }, allowsSmallLoss);
+      }).catch((error: unknown) => void findingsOf(error));
+      if (built?.ok) return { ...built, held_at: state.commit };
+    }
   return undefined;
 }
 

@@ -2,3 +2,4 @@
 export { build, type BuildResult } from './build.js';
 export { TRACKED_FEED } from './feeds/tracked-feed.js';
 export { checkSigning, publicKeysIn } from './signing.js';
+export { checkLoss } from './mass-loss.js';

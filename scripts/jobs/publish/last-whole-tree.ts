@@ -8,39 +8,65 @@ import { deprecationAmong } from '../../model/plugin/standing.js';
 import { isPluginId } from '../../model/published/v1.js';
 import { byVersion } from '../../model/version/version.js';
 import { askGit, prefixOf } from '../../registry/git/git.js';
-import { type ChangedFile, changesAlong, escapeGlob } from '../../registry/git/history.js';
+import { type ChangedFile, changesAlong, type Step } from '../../registry/git/history.js';
 import { deepen, mainline } from '../../registry/git/mainline.js';
+import { isRegular, ObjectStore } from '../../registry/git/snapshot.js';
+import { skimJsonObject } from '../../registry/read/entry-file.js';
+import { isEntryOf, stepsInPlugins, withoutDrafts } from '../../registry/read/entry-steps.js';
+import { loadSettings } from '../../registry/read/load-settings.js';
 import { openRegistry, type Registry } from '../../registry/read/open.js';
 import { listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
 import { STATS_FILE } from '../../registry/read/stats-file.js';
 import { writeInside } from '../../util/fs/atomic.js';
-import { differs, groupBy, isRecord } from '../../util/plain-data.js';
+import { differs, groupBy, isRecord, unique } from '../../util/plain-data.js';
 import { reasonOf, skimVersions } from './left-out.js';
 
-const COMMITS_READ_AT_ONCE = 200;
+type Skimmed = ReturnType<typeof skimVersions>;
+
+export interface EarlierState {
+  commit: string;
+  /** What the commits after it did in plugins/. */
+  since: () => Step[];
+}
 
 /**
  * The states of the branch that may still have been whole, newest first: the last commit, and those just before a change
  * of the rules, a deletion, or a change to one of the plugins that are now broken.
  */
-export function* earlierStates(root: string, brokenPaths: ReadonlySet<string>): Generator<string> {
+export function earlierStates({ root, tree }: Registry, brokenPaths: ReadonlySet<string>): EarlierState[] {
   const tip = askGit(root, 'rev-parse', '--verify', '--quiet', 'HEAD');
-  if (!tip) return;
-  yield tip;
+  if (!tip) return [];
   deepen(root);
-  const prefix = prefixOf(root);
+  const [store, rules] = [new ObjectStore(root, prefixOf(root)), new Set<string>()];
+  loadSettings({ list: () => [], read: (file, maxBytes) => (rules.add(file), tree.read(file, maxBytes)) });
   function isSuspect({ path: whole, after }: ChangedFile): boolean {
-    const path = whole.slice(prefix.length);
-    return path.startsWith('plugins/')
-      ? !after || brokenPaths.has(pluginPathOf(path))
-      : /\.json$/i.test(path) && !/^(dist|\.plugdex)\//.test(path) && path !== STATS_FILE;
+    const path = whole.slice(store.prefix.length);
+    return rules.has(path) || (path.startsWith('plugins/') && (!after || brokenPaths.has(pluginPathOf(path))));
   }
-  const commits = mainline(root, tip).filter(({ isAside, parent }) => !isAside && parent);
-  while (commits.length > 0)
-    for (const { commit, changes } of changesAlong(root, commits.splice(-COMMITS_READ_AT_ONCE), [
-      `${escapeGlob(prefix)}**`,
-    ]).reverse())
-      if (commit.parent && changes.some(isSuspect)) yield commit.parent;
+  const commits = mainline(root, tip).slice(1);
+  const states = changesAlong(root, commits, store.prefix).flatMap(({ commit: { isAside, parent }, changes }) =>
+    !isAside && parent && changes.some(isSuspect) ? parent : [],
+  );
+  return unique([tip, ...states.reverse()]).map((commit) => ({
+    commit,
+    since: () => stepsInPlugins(store, commits.slice(commits.findIndex(({ id }) => id === commit) + 1)),
+  }));
+}
+
+/** By id: the entries that some commits wrote. One that has been deleted since may have been all that held a yank. */
+function writtenIn(steps: readonly Step[], { root, settings }: Registry): Map<string, Skimmed> {
+  const store = new ObjectStore(root, prefixOf(root));
+  const written = withoutDrafts(steps, (path) => isEntryOf(undefined, path)).flatMap(({ changes }) =>
+    changes.flatMap(({ path, after }) => (after && isRegular(after) ? [{ path, after }] : [])),
+  );
+  store.preload(written.map(({ after }) => after));
+  const skim = ({ path, after }: (typeof written)[number]): Skimmed[number] => ({
+    version: path.split('/')[4] ?? '',
+    entry: skimJsonObject(store.read(after, path, Infinity), settings.limits),
+  });
+  return new Map(
+    [...groupBy(written, ({ path }) => lastSegment(pluginPathOf(path)))].map(([id, own]) => [id, own.map(skim)]),
+  );
 }
 
 function asNotice(notice: unknown): Entry['deprecated'] {
@@ -52,13 +78,19 @@ function asNotice(notice: unknown): Entry['deprecated'] {
 }
 
 /** Today's entries are only skimmed, since today's rules are what is in doubt. Nothing is offered again. */
-function copyWithdrawals(today: Registry, { root, tree, settings }: Registry): void {
+function copyWithdrawals(
+  today: Registry,
+  written: ReadonlyMap<string, Skimmed>,
+  { root, tree, settings }: Registry,
+): void {
   const folders = groupBy(listPluginPaths(today.tree), lastSegment);
   for (const path of listPluginPaths(tree)) {
     const current = (folders.get(lastSegment(path)) ?? [])
       .flatMap((each) => skimVersions(today.tree, each, settings.limits))
       .sort(byVersion);
-    const withdrawing = current.filter(({ entry }) => entry.yanked ?? entry.deprecated ?? entry.badge_revoked);
+    const withdrawing = [...(written.get(lastSegment(path)) ?? []), ...current].filter(
+      ({ entry }) => entry.yanked ?? entry.deprecated ?? entry.badge_revoked,
+    );
     const plugin = withdrawing.length > 0 ? readPlugin(tree, path, settings).plugin : undefined;
     if (!plugin) continue;
     const [notice, isRevoked] = [
@@ -85,10 +117,11 @@ function copyWithdrawals(today: Registry, { root, tree, settings }: Registry): v
 /** Gives a copy of an earlier state today's withdrawals and counts. */
 export function bringUpToDate(
   copy: string,
+  state: EarlierState,
   today: Registry,
   trackedFeed: [path: string, text: string | undefined],
 ): void {
-  copyWithdrawals(today, openRegistry({ root: copy, env: today.env }));
+  copyWithdrawals(today, writtenIn(state.since(), today), openRegistry({ root: copy, env: today.env }));
   for (const [path, content] of [trackedFeed, [STATS_FILE, today.tree.read(STATS_FILE, Infinity)] as const])
     if (content !== undefined) writeInside(copy, path, content);
 }

@@ -27,7 +27,7 @@ export interface Loss {
 }
 
 /** So many plugins never go at once by their own doing. The cause is the config, the checkout or Plugdex itself. */
-export function checkLoss({ hasPluginsFolder, trackedFeed, kept, leftOut }: Loss): Finding[] {
+export function checkLoss({ hasPluginsFolder, trackedFeed, kept, leftOut }: Loss, allowsSmallLoss = true): Finding[] {
   if (!hasPluginsFolder)
     return [
       finding(
@@ -39,7 +39,7 @@ export function checkLoss({ hasPluginsFolder, trackedFeed, kept, leftOut }: Loss
   const before = idsIn(trackedFeed) ?? unique([...kept, ...leftOut]);
   const stays = new Set(kept);
   const lost = before.filter((id) => !stays.has(id));
-  if (lost.length <= MOST_PLUGINS_LOST || lost.length <= before.length * LARGEST_SHARE_LOST) return [];
+  if (lost.length <= (allowsSmallLoss ? Math.max(MOST_PLUGINS_LOST, before.length * LARGEST_SHARE_LOST) : 0)) return [];
   const message = `${grouped(lost.length)} of ${count(before.length, 'plugin')} would be gone from the store: ${quoteAll(lost)}.`;
   return [finding('mass-loss', message, `Look for a common cause, such as a change of the config. ${WAY_THROUGH}`)];
 }

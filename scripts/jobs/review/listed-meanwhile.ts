@@ -28,13 +28,15 @@ export function listedMeanwhile(
   const paths = unique([...added].map(pluginPathOf)).filter((path) => blocks.length > 0 || withdrawing.includes(path));
   return base.read(paths).flatMap((plugin) => {
     const unseen = notYanked(plugin.versions).filter(({ file }) => added.has(file));
-    const isConcerned =
-      withdrawing.includes(plugin.path) || blocksOn(standingBy(plugin, base.pastOf), blocks).length > 0;
-    if (!unseen[0] || !isConcerned) return [];
+    const [block] = blocks.length > 0 ? blocksOn(standingBy(plugin, base.pastOf), blocks) : [];
+    if (!unseen[0] || !(block ?? withdrawing.includes(plugin.path))) return [];
+    const command = block?.since
+      ? `block ${block.login}`
+      : `yank ${plugin.id}@${unseen[0].version} --reason "..." --security`;
     return finding(
       'still-on-offer',
       `"${plugin.id}" has got ${quoteAll(unseen.map(({ version }) => version))} since this change was made, and that stays on offer.`,
-      `Do not hold this back for it. If it is unsafe too, run \`plugdex yank ${plugin.id}@${unseen[0].version} --reason "..." --security\` next.`,
+      `Do not hold this back for it. If it is unsafe too, run \`plugdex ${command}\` next.`,
       { file: unseen[0].file },
     );
   });

@@ -185,7 +185,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     ...change.findings,
     ...base.check(),
     ...reviewed.flatMap(({ findings }) => findings),
-    ...change.blockChanges.flatMap((each) => judgeBlockChange(each, actor)),
+    ...change.blockChanges.flatMap((each) => judgeBlockChange(each, actor, settings.maintainers)),
     ...listedMeanwhile(change, base),
     ...judgeOutsideFiles(change.outsideFiles),
     ...(settings.dco && !actor.isSync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),

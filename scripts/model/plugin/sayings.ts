@@ -18,7 +18,7 @@ interface Said {
 export interface Saying extends Said {
   version: Version;
   /** What it said in between, if it has gone back to this. */
-  detour?: Said & { until: number };
+  detours: (Said & { until: number })[];
 }
 
 /**
@@ -39,9 +39,14 @@ export function inOrderOfSaying({ versions }: Plugin, { commits }: Past, saying:
   return versions
     .map((version): Saying => {
       const all = note(version.version, version.entry, commits.length);
-      const [now = { commit: 0, value: '' }, before] = [all.at(-1), all.at(-2)];
-      const first = all.find(({ value }) => value === now.value) ?? now;
-      return { ...first, version, detour: before && first !== now ? { ...before, until: now.commit } : undefined };
+      const [first = { commit: 0, value: '' }, ...later] = all.slice(
+        all.findIndex(({ value }) => value === all.at(-1)?.value),
+      );
+      return {
+        ...first,
+        version,
+        detours: later.slice(0, -1).map((each, index) => ({ ...each, until: later[index + 1]?.commit ?? 0 })),
+      };
     })
     .sort((a, b) => a.commit - b.commit);
 }
@@ -52,10 +57,7 @@ export function inOrderOfSaying({ versions }: Plugin, { commits }: Past, saying:
  */
 export function retractions(order: readonly Saying[]): Version[] {
   const last = order.at(-1);
-  const retracts = ({ detour }: Saying): boolean =>
-    detour !== undefined &&
-    detour.value === last?.value &&
-    detour.until > last.commit &&
-    order.findLast(({ commit }) => commit < detour.commit)?.value !== last.value;
-  return order.filter(retracts).map(({ version }) => version);
+  const broughtInLast = ({ value, commit: from, until }: Saying['detours'][number]): boolean =>
+    value === last?.value && until > last.commit && order.findLast(({ commit }) => commit < from)?.value !== value;
+  return order.filter(({ detours }) => detours.some(broughtInLast)).map(({ version }) => version);
 }

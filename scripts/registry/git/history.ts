@@ -68,13 +68,23 @@ export interface Step {
   changes: ChangedFile[];
 }
 
-/** What each of some commits did to the files that match any of the globs, which start at the top of the repository. */
-export function changesAlong(root: string, commits: readonly Landing[], globs: readonly string[]): Step[] {
+/**
+ * What each of some commits did in a folder, given from the top of the repository. Callers sift the result, since git
+ * takes twice as long to match a pattern.
+ */
+export function changesAlong(root: string, commits: readonly Landing[], folder: string): Step[] {
   if (commits.length === 0) return [];
   const byId = new Map(commits.map((each) => [each.id, each]));
   const pairs = commits.map(({ id, parent }) => (parent ? `${id} ${parent}\n` : `${id}\n`));
-  const paths = globs.map((glob) => `:(top,glob)${glob}`);
-  const args = ['--no-literal-pathspecs', 'diff-tree', '--stdin', '--root', ...RAW_DIFF, '--', ...paths];
+  const args = [
+    '--no-literal-pathspecs',
+    'diff-tree',
+    '--stdin',
+    '--root',
+    ...RAW_DIFF,
+    '--',
+    `:(top,literal)${folder}`,
+  ];
   const last = new Map<string, string>();
   // A pull shows again what the clone's own commits did.
   function isNews({ path, after }: ChangedFile): boolean {
@@ -86,8 +96,6 @@ export function changesAlong(root: string, commits: readonly Landing[], globs: r
     return commit && news.length > 0 ? [{ commit, changes: news }] : [];
   });
 }
-
-export const escapeGlob = (text: string): string => text.replace(/[*?[\\]/g, '\\$&');
 
 export interface Commit {
   id: string;

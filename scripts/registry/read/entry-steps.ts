@@ -2,19 +2,32 @@
 import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { unlessRefused } from '../../util/findings/finding.js';
+import { groupBy } from '../../util/plain-data.js';
 import { checkEntry } from '../checks/entry.js';
-import { type ChangedFile, escapeGlob, type Step } from '../git/history.js';
-import { landedTogether } from '../git/mainline.js';
-import type { Blob, ObjectStore } from '../git/snapshot.js';
-import { isRegular } from '../git/snapshot.js';
+import { type ChangedFile, changesAlong, type Step } from '../git/history.js';
+import { type Landing, landedTogether } from '../git/mainline.js';
+import { type Blob, isRegular, type ObjectStore } from '../git/snapshot.js';
 import { readEntryJson } from './entry-file.js';
 
-/** It follows an id through every author's folder. */
-export const entriesGlob = ({ prefix }: ObjectStore, id?: string): string =>
-  `${escapeGlob(prefix)}plugins/[!_]*/*/${id === undefined ? '*' : escapeGlob(id)}/*/plugin.json`;
+/** The steps of plugins/, with paths from the registry's root. */
+export const stepsInPlugins = ({ root, prefix }: ObjectStore, commits: readonly Landing[]): Step[] =>
+  changesAlong(root, commits, `${prefix}plugins`).map(({ commit, changes }) => ({
+    commit,
+    changes: changes
+      .filter(({ path }) => path.endsWith('.json'))
+      .map((each) => ({ ...each, path: each.path.slice(prefix.length) })),
+  }));
+
+/** It follows an id through every author's folder. With no id, any plugin's will do. */
+export function isEntryOf(id: string | undefined, path: string): boolean {
+  const found = path.includes(id ?? '')
+    ? /^plugins\/[^_/][^/]*\/[^/]+\/([^/]+)\/[^/]+\/plugin\.json$/.exec(path)?.[1]
+    : undefined;
+  return found !== undefined && found === (id ?? found);
+}
 
 /** `ID/VERSION`, which a move leaves as it is. */
-export const versionKeyIn = ({ path }: Pick<ChangedFile, 'path'>): string => path.split('/').slice(-3, -1).join('/');
+const versionKeyIn = ({ path }: Pick<ChangedFile, 'path'>): string => path.split('/').slice(-3, -1).join('/');
 
 /** Undefined for what could not be read then, and so was never published. */
 export function entryIn(store: ObjectStore, blob: Blob, settings: Settings): Entry | undefined {
@@ -31,27 +44,25 @@ export function removedBy({ changes }: Step): ChangedFile[] {
   return changes.filter((each) => !kept.has(versionKeyIn(each)));
 }
 
-/** Without the versions that came and went, or went and came back, within one rebased pull request. */
-export function withoutDrafts(steps: readonly Step[]): Step[] {
+/** What some steps did to the wanted files, without whatever a rebased pull request did and undid again. */
+export function withoutDrafts(all: readonly Step[], isWanted: (path: string) => boolean): Step[] {
+  const steps = all
+    .map(({ commit, changes }) => ({ commit, changes: changes.filter(({ path }) => isWanted(path)) }))
+    .filter(({ changes }) => changes.length > 0);
   const drafts = new Set<ChangedFile>();
-  const since = new Map<string, { step: Step; changes: ChangedFile[] }>();
-  for (const step of steps) {
-    const removed = new Set(removedBy(step));
-    const leaving = new Set(step.changes.filter(({ after }) => !after).map(versionKeyIn));
-    for (const change of step.changes) {
-      const key = versionKeyIn(change);
-      const earlier = since.get(key);
-      const comesOrGoes = removed.has(change) || (!change.before && !leaving.has(key));
-      if (!comesOrGoes) earlier?.changes.push(change);
-      else if (
-        earlier &&
-        landedTogether(earlier.step.commit, step.commit) &&
-        earlier.changes[0]?.before?.id === change.after?.id
-      ) {
-        for (const each of [...earlier.changes, change]) drafts.add(each);
-        since.delete(key);
-      } else since.set(key, { step, changes: [change] });
+  const earlier = new Map<string, Step[]>();
+  const stateOf = (changes: readonly ChangedFile[], side: 'before' | 'after'): string =>
+    changes.flatMap((each) => (each[side] ? `${each.path} ${each[side].id}` : [])).join();
+  for (const { commit, changes: some } of steps)
+    for (const [key, changes] of groupBy(some, versionKeyIn)) {
+      const edits = [...(earlier.get(key) ?? []), { commit, changes }].filter(
+        (each) => each.commit === commit || landedTogether(each.commit, commit),
+      );
+      const start = edits.findIndex(
+        (each) => each.commit !== commit && stateOf(each.changes, 'before') === stateOf(changes, 'after'),
+      );
+      for (const undone of start < 0 ? [] : edits.splice(start)) for (const each of undone.changes) drafts.add(each);
+      earlier.set(key, edits);
     }
-  }
   return steps.map(({ commit, changes }) => ({ commit, changes: changes.filter((each) => !drafts.has(each)) }));
 }

@@ -4,16 +4,16 @@ import { entryFile, type Plugin, type Version } from '../../model/plugin/plugin.
 import { NO_PAST, type Past } from '../../model/plugin/standing.js';
 import { memoize, unique } from '../../util/plain-data.js';
 import { askGit, prefixOf } from '../git/git.js';
-import { changesAlong, type Step } from '../git/history.js';
-import { deepen, type Landing, mainline } from '../git/mainline.js';
+import type { Step } from '../git/history.js';
+import { deepen, mainline } from '../git/mainline.js';
 import { ObjectStore, snapshotTree } from '../git/snapshot.js';
-import { entriesGlob, entryIn, removedBy, withoutDrafts } from './entry-steps.js';
+import { entryIn, isEntryOf, removedBy, stepsInPlugins, withoutDrafts } from './entry-steps.js';
 import type { Registry } from './open.js';
 import { readPlugin } from './read-plugin.js';
 
 /** Reads what a branch's commits say of its plugins. A deleted version leaves no other trace. */
 export class PluginHistory {
-  #commits?: { found: Landing[] | undefined };
+  #steps?: { found: Step[] | undefined };
 
   constructor(
     private readonly store: ObjectStore,
@@ -23,7 +23,7 @@ export class PluginHistory {
 
   /** The versions that a commit removed, as they were just before. */
   #deletedBy(step: Step): Version[] {
-    const gone = new Set(removedBy(step).map(({ path }) => path.slice(this.store.prefix.length)));
+    const gone = new Set(removedBy(step).map(({ path }) => path));
     return unique([...gone].map(pluginPathOf)).flatMap((path) => {
       const tree = snapshotTree(this.store, this.store.filesOf(step.commit.parent ?? '', [path]));
       return readPlugin(tree, path, this.settings).plugin?.versions.filter(({ file }) => gone.has(file)) ?? [];
@@ -33,17 +33,19 @@ export class PluginHistory {
   /** Undefined in a shallow clone that could not be deepened. */
   pastOf({ id, path }: Pick<Plugin, 'id' | 'path'>): Past | undefined {
     const { store, tip, settings } = this;
-    const { found } = (this.#commits ??= { found: deepen(store.root) ? mainline(store.root, tip) : undefined });
+    const { found } = (this.#steps ??= {
+      found: deepen(store.root) ? stepsInPlugins(store, mainline(store.root, tip).slice(1)) : undefined,
+    });
     if (!found) return undefined;
-    const steps = withoutDrafts(changesAlong(store.root, found.slice(1), [entriesGlob(store, id)]));
+    const steps = withoutDrafts(found, (file) => isEntryOf(id, file));
 
     // The first commit may hold a whole registry, so its entries are worked out backwards from the tip.
     const first = new Map(
       [...store.filesOf(tip, [path])].filter(([file]) => file === entryFile(path, file.split('/').at(-2) ?? '')),
     );
     for (const { path: file, before } of steps.flatMap(({ changes }) => changes).reverse()) {
-      if (before) first.set(file.slice(store.prefix.length), before);
-      else first.delete(file.slice(store.prefix.length));
+      if (before) first.set(file, before);
+      else first.delete(file);
     }
     const written = [[...first.values()], ...steps.map(({ changes }) => changes.flatMap(({ after }) => after ?? []))];
     store.preload(written.flat());

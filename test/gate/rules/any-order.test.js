@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ELF } from '../../support/archives.js';
 import { plugdex } from '../../support/cli.js';
-import { NOTES, pathOf, placed, readJson, tempFolder, writeFiles } from '../../support/files.js';
+import { listed, NOTES, pathOf, placed, readJson, tempFolder, writeFiles } from '../../support/files.js';
 import { commit, git, landAs, madeAt, SHAPES } from '../../support/git.js';
 import { fails, gate, needsReview, passes } from '../../support/review.js';
 import { notes } from '../../support/sync.js';
@@ -96,6 +96,10 @@ test('an entry can take back the maintainer whom it brought in, and an edit with
   land(placed(first));
   expect((await judge(placed(next(v('1.2.0'))), 'cy')).codes).toEqual(['not-owner']);
 
+  land(placed({ ...first, maintainers }));
+  land(placed(first));
+  expect((await judge(placed(next(v('1.2.1'))), 'cy')).codes).toEqual(['not-owner']);
+
   const third = next(v('1.3.0'));
   land(placed(third));
   expect(await judge(placed({ ...first, maintainers }))).toMatchObject(fails('maintainers-changed'));
@@ -105,16 +109,19 @@ test('an entry can take back the maintainer whom it brought in, and an edit with
 });
 
 test('an import lifts no freeze, and brings no badge back', async () => {
-  const { github, merge, next, propose, root, sync } = await gate({ fields: { verified: true } });
-  await propose('mia', 'deprecate notes --reason Frozen', 'badge notes --revoke');
-  merge();
-  const feed = tempFolder({
-    'registry.json': { version: '1.0.0', last_updated: '', plugins: [{ ...next(), downloads: 0 }] },
-  });
-  expect((await plugdex(root, ['import', `${feed}/registry.json`], github.env)).imported).toEqual(notes('1.1.0'));
-  next(v('1.2.0'));
-  expect((await sync()).added).toEqual([]);
+  const registryOf = (version) =>
+    tempFolder({ 'registry.config.json': { host: 'dot-x' }, ...placed(listed(v(version, { verified: true }))) });
+  const [root, other] = [registryOf('1.0.0'), registryOf('1.1.0')];
+  await plugdex(other, 'build --no-site');
+  for (const command of ['deprecate notes --reason Frozen', 'badge notes --revoke']) await plugdex(root, command);
+  expect((await plugdex(root, ['import', `${other}/dist/marketplace-registry.json`])).imported).toEqual(notes('1.1.0'));
   expect(await published(root)).toMatchObject({ verified: false, deprecated: { reason: 'Frozen' } });
+});
+
+test('a deletion that brings a badge back says so', async () => {
+  const { first, judge, land, next } = await gate({ fields: { verified: true } });
+  land(placed({ ...first, verified: false, badge_revoked: true }, next()));
+  expect((await judge({ 'plugins/a/ann/notes/1.0.0': null }, 'mia')).codes).toContain('verified-restored');
 });
 
 test('only a registry maintainer takes the mark of a revoked badge away', async () => {

@@ -72,6 +72,10 @@ describe('ci commit', () => {
     });
     expect(await push(bot, needing)).toMatchObject({ status: 0, pushed: true });
     expect(await push(bot, { 'plugins/a/ann/notes': null })).toMatchObject({ status: 1, pushed: false });
+    expect(await push(bot, { 'plugins/_blocked/1.json': {} })).toMatchObject({ status: 1, pushed: false });
+    expect(
+      (await plugdex(writeFiles(bot, { 'stats.json': '{' }), 'ci commit stats.json --message Count')).codes,
+    ).toEqual(['json-syntax']);
     expect(tracked(origin)).toEqual(['notes@1.0.0', 'todo@1.0.0', 'todo@1.1.0']);
   });
 

@@ -68,7 +68,7 @@ test('only a registry maintainer blocks or unblocks, and not one who is blocked'
   merge();
   expect(await judge({ [file]: null })).toMatchObject(fails('protected-field'));
   expect(await judge({ [file]: { ...readJson(root, file), id: 5 } }, 'mia')).toMatchObject(needsReview('block-lifted'));
-  expect(await propose('mia', 'block mia --reason Stolen')).toMatchObject(passes);
+  expect(await propose('mia', 'block mia --reason Stolen')).toMatchObject(needsReview('account-blocked'));
   merge();
   expect(await propose('mia', 'block mia --undo')).toMatchObject(fails('protected-field'));
 });
@@ -93,7 +93,10 @@ test('--since withdraws what came after, and a second run what was listed meanwh
 
 test('a version with no time goes by its listing, and a backdated one is named', async () => {
   const { github, land, next, root } = await gate({ fields: on('01') });
-  land({ ...inTree({ latest_version: '1.1.0' }), ...placed(next({ latest_version: '1.2.0' })) });
+  land({
+    ...inTree({ latest_version: '1.1.0' }),
+    ...placed(next({ latest_version: '1.2.0' }), github.publish({ latest_version: '1.0.1' })),
+  });
   const { plugins, diagnostics } = await plugdex(root, `${BLOCK} --since 2026-03-05T12:00+02:00`, github.env);
   expect([plugins[0].withdrawn, diagnostics.at(-1).message]).toEqual([
     ['1.1.0'],

@@ -94,3 +94,13 @@ test('a registry in a subfolder, a squash on GitHub, and no git at all', async (
   commitAs(top, { GIT_COMMITTER_NAME: 'GitHub', GIT_COMMITTER_EMAIL: 'noreply@github.com' }, 'Add notes (#3)');
   expect((await run(root, 'log')).stdout).toContain('notes@1.0.0 listed by pull request 3, which Ann wrote');
 });
+
+test('a draft that a rebased pull request reverts is not told', async () => {
+  const { first, root } = await gate();
+  git(root, 'switch --quiet --create drafts');
+  for (const yanked of [{ reason: 'Draft' }, undefined])
+    commitAs(writeFiles(root, placed({ ...first, yanked })), madeAt(0));
+  git(root, 'switch --quiet main');
+  landAs(root, 'drafts', 'rebase');
+  expect(told(await plugdex(root, 'log'))).toEqual(['1.0.0 listed Ann']);
+});

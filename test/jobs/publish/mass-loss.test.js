@@ -66,3 +66,22 @@ test('a plugin that is among the lost is withdrawn too', async () => {
   expect((await plugdex(root, 'build --no-site --keep-going')).plugins).toBe(5);
   expect(readJson(root, 'dist/v1/plugins/tool-1.json').versions[0].yanked).toEqual(SECURITY);
 });
+
+test('a loss in two commits is held before both, and a yank outlives its deleted entry', async () => {
+  const second = listed({ latest_version: '1.1.0' });
+  const root = repository({
+    'registry.config.json': { categories: ['tools'] },
+    ...tools(),
+    ...placed(listed(), second),
+  });
+  for (const half of [
+    [1, 2, 3],
+    [4, 5, 6],
+  ])
+    commit(root, placed(...half.map((index) => tool(index, { name: 7 }))));
+  for (let index = 0; index < 25; index++) commit(root, { 'package-lock.json': { index } });
+  commit(root, placed({ ...second, yanked: SECURITY }));
+  commit(root, { 'plugins/a/ann/notes/1.1.0': null });
+  expect(await plugdex(root, 'build --no-site --keep-going')).toMatchObject({ status: 1, plugins: 7 });
+  expect(readJson(root, 'dist/v1/plugins/notes.json').latest).toBe('1.0.0');
+});
