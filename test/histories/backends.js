@@ -1,4 +1,4 @@
-// Two ways to put a change before the gate. Both offer `judge`, `commit`, `sync` and `record`.
+// Two ways to put a change before the gate. Both offer `judge`, `commit`, `sync`, `record` and `during`, for an outage.
 import { carriedOver, withPackageFacts } from '../../lib/registry/write/carry-over.js';
 import { gatherFacts } from '../../lib/gate/facts/gather.js';
 import { Identities } from '../../lib/gate/facts/identities.js';
@@ -20,17 +20,16 @@ import { formerPath, readChangedPlugin } from '../../lib/jobs/review/changed-plu
 import { digestOf } from '../../lib/registry/checks/plugin-digest.js';
 import { compareWithEntry, inspectContents } from '../../lib/packages/inspect-contents.js';
 import { snapshotTree } from '../../lib/registry/git/snapshot.js';
+import { blocksOn } from '../../lib/model/plugin/block.js';
+import { readBlocks } from '../../lib/registry/read/blocks.js';
+import { outage } from '../../lib/util/findings/finding.js';
+import { memoize } from '../../lib/util/plain-data.js';
 import { sha256 } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
-import { readJson, snapshot } from '../support/files.js';
-import { branch, commit, repository } from '../support/git.js';
+import { readJson, snapshot, tempFolder } from '../support/files.js';
+import { git, repository } from '../support/git.js';
+import { blobsOf, difference, GitBranch, MemoryBranch } from './branches.js';
 
-const difference = (from, to) =>
-  Object.fromEntries(
-    [...new Set([...Object.keys(from), ...Object.keys(to)])]
-      .filter((path) => from[path] !== to[path])
-      .map((path) => [path, to[path] ?? null]),
-  );
 const pluginOf = (file) => file.split('/', 4).join('/');
 const BRANCH = 'plugdex/sync/notes/';
 
@@ -41,33 +40,42 @@ export function throughGit(github, files, config, host) {
     'host.json': host,
     ...files,
   }));
-  let branches = 0;
-  // A folder that git has emptied would stay behind on disk.
-  const edits = (next) => {
-    const gone = Object.keys(files)
-      .map((file) => file.split('/', 5).join('/'))
-      .filter((folder) => !(`${folder}/plugin.json` in next));
-    const changed = Object.entries(difference(files, next)).filter(
-      ([file]) => !gone.some((folder) => file.startsWith(`${folder}/`)),
-    );
-    return Object.fromEntries([...changed, ...gone.map((folder) => [folder, null])]);
-  };
+  git(root, 'config receive.denyCurrentBranch updateInstead');
+  const main = new GitBranch(root, files);
+  let isCutOff = false;
+  /** As a workflow's job has it. */
+  function clone() {
+    const folder = tempFolder();
+    git(folder, ['clone', '--quiet', ...(isCutOff ? ['--depth', '1'] : []), `file://${root}`, '.']);
+    if (isCutOff) git(folder, ['remote', 'set-url', 'origin', `${folder}/nowhere`]);
+    return folder;
+  }
   return {
-    async judge(next, actor) {
-      branch(root, `change-${++branches}`, edits(next));
-      return plugdex(root, `review --base main --head change-${branches} --actor ${actor.login}`, github.env);
+    judge(next, actor) {
+      main.propose('change', [difference(main.files, next)]);
+      return plugdex(root, `review --base main --head change --actor ${actor.login}`, github.env);
     },
-    commit(next) {
-      commit(root, edits(next));
-      files = next;
+    commit: (next, how) => main.land(next, how),
+    async during(fault, work) {
+      if (fault === 'git') isCutOff = true;
+      else github.fail(/^(GET|POST) /, 503);
+      await work();
+      isCutOff = false;
+      github.heal();
     },
-    async sync() {
-      const { added, held } = await plugdex(root, 'sync --open-prs', github.env);
-      const written = Object.entries(snapshot(`${root}/plugins`));
-      const entries = added.map(({ id, version }) =>
-        readJson(root, 'plugins', written.find(([file]) => file.endsWith(`/${id}/${version}/plugin.json`))[0]),
+    /** @param meanwhile Runs between the decision and the push. */
+    async sync(_, meanwhile) {
+      const folder = clone();
+      const { added, held } = await plugdex(folder, 'sync --open-prs', github.env);
+      await meanwhile();
+      git(folder, ['remote', 'set-url', 'origin', `file://${root}`]);
+      await plugdex(folder, 'ci commit plugins .plugdex --message List');
+      const written = Object.keys(snapshot(`${root}/plugins`)).filter((file) => !(`plugins/${file}` in main.files));
+      const entries = added.flatMap(({ id, version }) =>
+        written
+          .filter((file) => file.endsWith(`/${id}/${version}/plugin.json`))
+          .map((file) => readJson(root, 'plugins', file)),
       );
-      commit(root);
       return { entries, held: held.map(({ version }) => version) };
     },
     async record() {
@@ -81,17 +89,17 @@ export function throughGit(github, files, config, host) {
 /** The real reader, fact-gathering and rules, with maps in place of git, sockets and the disk. */
 export function inMemory(github, files, config, host, rules) {
   const settings = resolveSettings(config, host);
-  const store = { preload() {}, read: ({ id }) => Buffer.from(id) };
-  const blobsOf = (each) => new Map(Object.entries(each).map(([file, id]) => [file, { id, mode: '100644' }]));
+  const main = new MemoryBranch(files);
+  const { store } = main;
   const pluginsIn = (source) =>
     listPluginPaths(source).flatMap((path) => readPlugin(source, path, settings).plugin ?? []);
-  const past = { commits: [], deleted: [] };
   const notes = [];
-  let listed = [];
+  let listed, blocks, pastOf, fault;
   const own = () => listed.find(({ id }) => id === 'notes');
 
   const api = {
     async find(route, parameters) {
+      if (fault === 'GitHub') throw outage('GitHub is down.');
       const path = route.replace(/\{(\w+)\}/g, (_, key) => parameters[key]);
       let [status, body, headers] = [
         301,
@@ -104,6 +112,7 @@ export function inMemory(github, files, config, host, rules) {
       }
       return status === 404 ? undefined : new Reply(body);
     },
+    get: async (route, parameters) => (await api.find(route, parameters)) ?? Promise.reject(outage('It is not there.')),
     listOwn: async (route, parameters) => (await api.find(route, parameters)).items(),
   };
   const inspect = async (bytes, pin) => ({
@@ -122,7 +131,7 @@ export function inMemory(github, files, config, host, rules) {
           );
     const neighbourhood = {
       open,
-      pastOf: ({ id }) => (id === 'notes' ? past : { commits: [], deleted: [] }),
+      pastOf: ({ id }) => (fault === 'git' ? undefined : pastOf(id)),
       skippedOf: () => notes,
       withDependencies: () => plugins,
       namesakes: () => plugins.map((each) => digestOf(each, host)),
@@ -134,7 +143,8 @@ export function inMemory(github, files, config, host, rules) {
       env,
       settings,
       neighbourhood,
-      actor,
+      actor: { ...actor, block: blocks.find(({ id }) => id === actor.id) },
+      blocks,
       known,
       now: Date.now(),
       identities: new Identities(api, actor.login),
@@ -148,7 +158,16 @@ export function inMemory(github, files, config, host, rules) {
     return [...mismatches, ...judgePlugin(change, actor, await gatherFacts(change, inquiry), rules)];
   }
 
-  const backend = {
+  function read() {
+    files = main.files;
+    const [tree, history] = [snapshotTree(store, blobsOf(files)), main.history(settings)];
+    listed = pluginsIn(tree);
+    blocks = [...readBlocks(tree).blocks.values()];
+    pastOf = memoize((id) => history.pastOf(listed.find((each) => each.id === id)));
+  }
+
+  read();
+  return {
     async judge(next, actor) {
       const [baseFiles, mergedFiles] = [blobsOf(files), blobsOf(next)];
       const sides = {
@@ -173,22 +192,22 @@ export function inMemory(github, files, config, host, rules) {
       }
       return { verdict: verdictOf(diagnostics), diagnostics };
     },
-    commit(next) {
-      const before = own()?.versions ?? [];
-      listed = pluginsIn(snapshotTree(store, blobsOf(next)));
-      past.commits.push(
-        own()
-          .versions.filter(({ file }) => before.length === 0 || files[file] !== next[file])
-          .map(({ entry }) => entry),
-      );
-      past.deleted.push(...before.filter(({ version }) => !own().versions.some((each) => each.version === version)));
-      files = next;
+    commit(next, how) {
+      main.land(next, how);
+      read();
     },
-    /** @param waiting The releases that are not listed, lowest first. One is taken in a run. */
-    async sync(waiting) {
-      const standing = standingOf(own(), past);
-      const next = waiting.find(({ version }) => !notes.some((note) => note.version === version));
-      if (!next || standing.deprecated) return { entries: [], held: [] };
+    async during(kind, work) {
+      fault = kind;
+      await work();
+      fault = undefined;
+    },
+    /** It stands in for the job, and asks the real gate. @param waiting What is not listed, lowest first. One is taken. */
+    async sync(waiting, meanwhile) {
+      await meanwhile();
+      const standing = standingOf(own(), pastOf('notes'));
+      const next = waiting.find(({ version, pins }) => pins && !notes.some((note) => note.version === version));
+      if (!next || fault || standing.deprecated || blocksOn(standing, blocks).length > 0)
+        return { entries: [], held: [] };
       const repository = await findRepository(api, repositoryName(standing.repository.url));
       const packages = await Promise.all(
         next.pins.map((pin) => inspect(assets().find(({ hash }) => hash === pin.sha256).bytes, pin)),
@@ -217,6 +236,4 @@ export function inMemory(github, files, config, host, rules) {
     },
     record: () => publishedPlugin(own(), ({ entry }) => pinsOf(entry)),
   };
-  backend.commit(files);
-  return backend;
 }

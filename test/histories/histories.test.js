@@ -5,7 +5,7 @@ import { inMemory, throughGit } from './backends.js';
 import { History } from './history.js';
 
 const HISTORIES = Number(process.env.PLUGDEX_HISTORIES ?? 100);
-const STEPS = 14;
+const STEPS = 18;
 
 async function play(seed, rules) {
   const github = Object.assign(new FakeGitHub(), { url: 'https://github.com' });

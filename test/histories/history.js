@@ -1,8 +1,8 @@
 // One random history of the plugin "notes": what people do, on GitHub and in pull requests.
-import semver from 'semver';
 import { ELF, rawZip, sha256 } from '../support/archives.js';
 import { entry as validEntry } from '../support/files.js';
-import { Oracle, seenByUsers } from './oracle.js';
+import { SHAPES } from '../support/git.js';
+import { byNumber, Oracle, seenByUsers } from './oracle.js';
 
 const HOST = {
   title: 'App',
@@ -15,6 +15,7 @@ const HOST = {
   },
 };
 const NUMBERS = ['1.0.1', '1.1.0', '1.1.1', '1.2.0', '2.0.0-beta.1', '2.0.0', '2.0.1', '2.1.0', '3.0.0'];
+const FOUR_NUMBERS = ['1.0.0.1', '1.1.0.9', '1.1.0.10'];
 const number = ({ entry }) => entry.latest_version;
 
 /** A small generator, so that a seed alone replays a history. */
@@ -30,12 +31,17 @@ export class History {
   #waiting = [];
   #codes = 0;
   #everListed = [];
+  /** Pull requests that wait to be merged. */
+  #open = [];
+  #otherFiles = {};
 
   constructor(seed, github, makeBackend) {
     Object.assign(this, dice(seed), { github });
     this.people = Object.fromEntries(['ann', 'bo', 'cy', 'eve', 'mia'].map((login) => [login, github.account(login)]));
     this.home = github.createRepository('ann/notes');
     this.minAgeHours = this.pick([0, 0, 0, 72]);
+    const versions = this.pick(['semver', 'semver', 'numbers']);
+    this.numbers = [...NUMBERS, ...(versions === 'numbers' ? FOUR_NUMBERS : [])];
     const lib = (version, permissions, isNative) =>
       this.release(validEntry({ id: 'lib', name: 'Library', author: 'Bo', latest_version: version, permissions }), {
         home: github.repository('bo/lib'),
@@ -60,12 +66,12 @@ export class History {
       github,
       this.filesOf(this.state),
       { maintainers: ['mia'], min_release_age_hours: this.minAgeHours },
-      HOST,
+      { ...HOST, versions },
     );
   }
 
   accounts = (...names) => names.map((name) => ({ login: this.people[name].login, id: this.people[name].id }));
-  versions = (state = this.state) => state.notes.toSorted((a, b) => semver.compare(number(a), number(b)));
+  versions = (state = this.state) => state.notes.toSorted((a, b) => byNumber(number(a), number(b)));
 
   #packageOf({ id, permissions, dependencies }, { code, isNative }) {
     return {
@@ -84,6 +90,7 @@ export class History {
       isNative,
       platforms = ['any'],
       inTree,
+      copiedFolder,
       ageHours = 100,
       like,
     },
@@ -103,7 +110,18 @@ export class History {
       repository_owner_id: home.owner.id,
     };
     const packed = like?.packed ?? Object.values(builds).map((build) => this.#packageOf(entry, build));
-    if (inTree) return { entry: { ...named, packages: undefined }, folder, builds, packed, inTree };
+    if (inTree) {
+      const files = Object.entries(packed[0]).map(([name, text]) => [`${copiedFolder}/${name}`, text]);
+      const copiedFrom = copiedFolder && {
+        commit: this.github.commit(`${home.owner.login}/${home.name}`, {
+          [`${copiedFolder}/tool.node`]: null,
+          ...Object.fromEntries(files),
+        }),
+        folder: copiedFolder,
+        branch: 'main',
+      };
+      return { entry: { ...named, packages: undefined, copied_from: copiedFrom }, folder, builds, packed, inTree };
+    }
     const assets = Object.keys(builds).map((platform, index) => [
       platform === 'any' ? 'plugin.zip' : `${platform}.zip`,
       rawZip(packed[index]),
@@ -122,13 +140,13 @@ export class History {
       size: asset.bytes.length,
       platform: asset.name === 'plugin.zip' ? undefined : Object.keys(builds)[index],
     }));
-    const version = { entry: { ...named, packages }, folder, builds, packed, ageHours };
+    const version = { entry: { ...named, packages, copied_from: undefined }, folder, builds, packed, ageHours };
     if (this.state && home === this.home) this.#waiting.push(version);
     return version;
   }
 
   filesOf(state) {
-    return Object.fromEntries(
+    const entries = Object.fromEntries(
       Object.values(state)
         .flat()
         .flatMap(({ entry, folder, inTree, packed }) => {
@@ -139,6 +157,7 @@ export class History {
           ];
         }),
     );
+    return { ...entries, ...this.#otherFiles };
   }
 
   #with = (...changed) => ({
@@ -153,14 +172,69 @@ export class History {
     if (faults.length > 0) throw new Error([...faults, ...this.log].join('\n'));
   }
 
+  /** How a pull request lands. Whoever wrote it may have tried anything in a commit that they then reverted. */
+  #shape() {
+    const some = this.pick(this.versions());
+    const [what, draft, isHasty] = this.pick([
+      ['no draft'],
+      [
+        'a draft of maintainers',
+        this.#edit(some, { maintainers: this.pick([undefined, this.accounts('eve')]) }),
+        this.chance(0.7),
+      ],
+      ['a draft of an owner', this.#edit(some, { repository_owner_id: this.people.eve.id }), this.chance(0.7)],
+      ['a draft of a version', this.#edit(some, { latest_version: this.#nextMajor() })],
+      ['a draft of a deletion', { ...this.state, notes: this.state.notes.filter((each) => each !== some) }],
+    ]);
+    const how = {
+      shape: this.pick(SHAPES),
+      behind: this.pick([0, 2, 5]),
+      draft: draft && this.filesOf(draft),
+      isHasty,
+    };
+    this.log.push(
+      `  by ${how.shape}, ${how.behind} behind, with ${what} in ${number(some)}${isHasty ? ', hastily' : ''}`,
+    );
+    return how;
+  }
+
+  #nextMajor = () => `${parseInt(number(this.versions().at(-1))) + 10}.0.0`;
+  #source = () => ({
+    inTree: /^(tree|folder)/.test(this.oracle.kind),
+    copiedFolder: /^folder (.*)/.exec(this.oracle.kind)?.[1],
+  });
+
+  /** As `pull`, but some stay open while others merge and `sync` runs. */
+  async propose(what, account, next, options = {}) {
+    if (this.chance(0.7)) return this.pull(what, account, next, options);
+    this.#open.push({
+      what,
+      account,
+      base: this.state.notes,
+      changed: next.notes.filter((each) => !this.state.notes.includes(each)),
+    });
+    this.log.push(`${account.login} opens: ${what}`);
+    return [];
+  }
+
+  /** Any open one, unless git would see a conflict. */
+  async #mergeLate() {
+    const one = this.pick(this.#open);
+    this.#open = this.#open.filter((each) => each !== one);
+    const twinIn = (versions, version) => versions.find((each) => number(each) === number(version));
+    const isClean = (each) =>
+      twinIn(one.base, each) === twinIn(this.state.notes, each) && each.folder === this.state.notes[0].folder;
+    if (one?.changed.every(isClean)) await this.pull(`late ${one.what}`, one.account, this.#with(...one.changed));
+  }
+
   /** @param isPartial `sync` has written further versions, so the published record is ahead of this step. */
-  async #land(next, { isSeen, actor, isPartial }) {
+  async #land(next, { isSeen, actor, isPartial }, how = actor && this.#shape()) {
     const [before, hadBadge] = [this.state, (this.record ??= await this.backend.record()).verified];
     if (!isSeen)
       this.#expect(this.oracle.broken(before, next, { actor, live: this.home, minAgeHours: this.minAgeHours }));
     this.oracle.note(before, next);
     this.#everListed.push(...next.notes);
-    this.backend.commit(this.filesOf((this.state = next)));
+    this.backend.commit(this.filesOf((this.state = next)), how);
     if (isPartial) return;
     this.record = await this.backend.record();
     this.#expect(
@@ -199,6 +273,7 @@ export class History {
       dependencies: undefined,
       maintainers: maintainers.length > 0 ? maintainers.map(({ login, id }) => ({ login, id })) : undefined,
       verified: this.record?.verified ?? entry.verified,
+      badge_revoked: undefined,
       yanked: undefined,
       deprecated: undefined,
     };
@@ -206,7 +281,7 @@ export class History {
 
   /** Any new version: like a listed one, with a twist or two. */
   #twisted() {
-    const free = NUMBERS.filter((each) => !this.state.notes.some((listed) => number(listed) === each));
+    const free = this.numbers.filter((each) => !this.state.notes.some((listed) => number(listed) === each));
     const model = this.pick([this.versions().at(-1), this.pick(this.versions())]);
     const entry = {
       ...(this.chance(0.5) ? model.entry : { ...this.#plain(), permissions: model.entry.permissions }),
@@ -214,7 +289,7 @@ export class History {
       yanked: undefined,
     };
     const options = {
-      inTree: this.oracle.kind === 'tree',
+      ...this.#source(),
       platforms: Object.keys(model.builds),
       isNative: this.chance(0.5) && Object.values(model.builds).findIndex(({ isNative }) => isNative),
     };
@@ -228,6 +303,9 @@ export class History {
           platforms: this.pick([['any'], ['linux-x64', 'windows-x64']]),
         }),
       () => (options.inTree = !options.inTree),
+      () => Object.assign(options, { inTree: true, copiedFolder: this.pick(['one', 'two']), isNative: false }),
+      // As a feed's record has it, which knows nothing of the registry's decisions.
+      () => Object.assign(entry, { maintainers: undefined, deprecated: undefined, badge_revoked: undefined }),
       () => (options.ageHours = 1),
       () => (entry.funding_url = this.versions().findLast((each) => each.entry.funding_url)?.entry.funding_url),
       () => Object.assign(entry, this.#fields()),
@@ -246,6 +324,8 @@ export class History {
     this.pick(twists)();
     if (options.inTree) options.platforms = ['any'];
     const version = this.release(entry, options);
+    if (version.entry.copied_from && this.chance(0.15))
+      return { ...version, isForged: true, packed: [{ ...version.packed[0], 'more.js': '' }] };
     // Someone who copies the last entry by hand keeps the repository as it was then.
     const { repository, repository_owner_id: owner } = model.entry;
     return this.chance(0.3)
@@ -264,14 +344,17 @@ export class History {
       { deprecated: undefined },
     ]);
 
-  async #sync() {
+  async #sync(meanwhile = () => {}) {
     const waiting = this.#waiting.filter((each) => !this.state.notes.some((listed) => number(listed) === number(each)));
     const shapes = waiting.map((each) => ({
       version: number(each),
       pins: each.entry.packages,
       ageHours: each.ageHours,
     }));
-    const { entries, held } = await this.backend.sync(shapes.sort((a, b) => semver.compare(a.version, b.version)));
+    const { entries, held } = await this.backend.sync(
+      shapes.sort((a, b) => byNumber(a.version, b.version)),
+      meanwhile,
+    );
     this.log.push(`sync lists [${entries.map((each) => each.latest_version)}] and holds [${held}]`);
     const releaseOf = (pins) =>
       waiting.find(
@@ -306,7 +389,7 @@ export class History {
         async () => {
           const version = this.#twisted();
           const actor = this.#anyone();
-          const [refusal] = (await this.pull(`adds ${number(version)}`, actor, this.#with(version))).filter(
+          const [refusal] = (await this.propose(`adds ${number(version)}`, actor, this.#with(version))).filter(
             ({ code }) => code === 'protected-field',
           );
           if (!refusal) return;
@@ -320,19 +403,26 @@ export class History {
       ],
       [
         2,
-        () => {
-          const version = this.release(
-            this.#plain(`${semver.major(number(this.versions().at(-1))) + 10 + this.#codes}.0.0`),
-            { inTree: oracle.kind === 'tree' },
-          );
+        async () => {
+          const version = this.release(this.#plain(this.#nextMajor()), this.#source());
           const isOrdinary =
             oracle.mayRelease(home.owner, home) &&
+            !oracle.isBlocked() &&
+            !oracle.refused.numbers.has(number(version)) &&
+            !home.releases.some(({ tag }, index) => index > 0 && tag.endsWith(`v${number(version)}`)) &&
             !this.state.notes.some(({ entry }) => entry.deprecated) &&
             this.state.notes.some(({ entry }) => !entry.yanked?.security) &&
-            (oracle.kind === 'releases' || (oracle.kind === 'tree' && this.minAgeHours === 0));
+            (oracle.kind === 'releases' || (version.inTree && this.minAgeHours === 0));
           const asksNothing =
             version.entry.permissions.length === 0 || this.state.notes.some(({ entry }) => !entry.yanked);
-          return this.pull(`plainly adds ${number(version)}`, home.owner, this.#with(version), {
+          const next = this.#with(version);
+          if (this.chance(0.3))
+            await this.backend.during(this.pick(['git', 'GitHub']), async () => {
+              await this.#sync();
+              await this.pull('tries in an outage', home.owner, next, { approves: false });
+            });
+          if (this.state === next) return;
+          await this.pull(`plainly adds ${number(version)}`, home.owner, this.#with(version), {
             mustPass: isOrdinary && asksNothing,
           });
         },
@@ -345,7 +435,7 @@ export class History {
           // `plugdex yank` spells out a missing badge. Written by hand, the yank may need review for bringing one back.
           const next = this.#edit(some, { yanked });
           const mayRestoreBadge = !this.record?.verified && this.state.notes.some(({ entry }) => entry.verified);
-          return this.pull(`yanks ${number(some)} ${yanked.security ?? ''}`, actor, next, {
+          return this.propose(`yanks ${number(some)} ${yanked.security ?? ''}`, actor, next, {
             mustPass: oracle.mayYank(actor) && !some.entry.yanked?.security && !mayRestoreBadge,
           });
         },
@@ -354,16 +444,47 @@ export class History {
       [
         2,
         (fields = this.#fields()) =>
-          this.pull(`edits ${number(some)} ${JSON.stringify(fields)}`, this.#anyone(), this.#edit(some, fields)),
+          this.propose(`edits ${number(some)} ${JSON.stringify(fields)}`, this.#anyone(), this.#edit(some, fields)),
       ],
       [1, () => this.log.push(`${home.owner.login} releases ${number(this.#twisted())}`)],
-      [3, () => this.#sync()],
+      [2, () => this.#sync()],
+      [1, () => this.#sync(() => this.#mergeLate())],
+      [3, () => this.#mergeLate()],
       [
         1,
         () =>
           this.pick([
             () =>
-              this.pull(
+              this.propose(
+                'revokes the badge',
+                people.mia,
+                everywhere((each) =>
+                  each.entry.verified
+                    ? { ...each, entry: { ...each.entry, verified: false, badge_revoked: true } }
+                    : each,
+                ),
+              ),
+            ({ login, id } = this.pick([home.owner, people.cy])) => {
+              const file = `plugins/_blocked/${id}.json`;
+              if (oracle.blocked.delete(id)) delete this.#otherFiles[file];
+              else (oracle.blocked.add(id), (this.#otherFiles[file] = JSON.stringify({ login, id, reason: 'Stolen' })));
+              this.log.push(`mia ${oracle.blocked.has(id) ? 'blocks' : 'unblocks'} ${login}`);
+              return this.#land(this.state, { isSeen: true }, this.#shape());
+            },
+            // A pull request for anything else can hold drafts for this plugin.
+            () => (
+              this.log.push('something else lands'),
+              (this.#otherFiles['README.md'] = String(this.#codes++)),
+              this.#land(this.state, { isSeen: true }, this.#shape())
+            ),
+          ])(),
+      ],
+      [
+        1,
+        () =>
+          this.pick([
+            () =>
+              this.propose(
                 'deprecates',
                 this.#anyone(),
                 this.#edit(this.versions().at(-1), { deprecated: { reason: `Frozen ${this.#codes++}` } }),

@@ -4,20 +4,35 @@ import semver from 'semver';
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 const number = ({ entry }) => entry.latest_version;
+/** Semver, with an optional fourth number. */
+export function byNumber(a, b) {
+  const [first, second] = [a, b].map((each) => /^(\d+\.\d+\.\d+)(?:\.(\d+))?(.*)/.exec(each));
+  return (
+    semver.compare(first[1], second[1]) ||
+    (first[2] ?? 0) - (second[2] ?? 0) ||
+    semver.compare(first[1] + first[3], second[1] + second[3])
+  );
+}
 const isOffered = ({ entry }) => !entry.yanked;
 const isUnsafe = ({ entry }) => entry.yanked?.security;
 const idsOf = (entry) => (entry.maintainers ?? []).map(({ id }) => id).sort();
 const kindOf = ({ entry, inTree }) =>
-  inTree ? 'tree' : entry.packages?.[0].url.includes('/eve/files/') ? 'elsewhere' : 'releases';
+  entry.copied_from
+    ? `folder ${entry.copied_from.folder}`
+    : inTree
+      ? 'tree'
+      : entry.packages?.[0].url.includes('/eve/files/')
+        ? 'elsewhere'
+        : 'releases';
 
 /** A registry, as `{ id: versions }`. Each version is `{ entry, folder, inTree, builds: { platform: { code, isNative } } }`. */
-const versionsOf = (state, id = 'notes') => (state[id] ?? []).toSorted((a, b) => semver.compare(number(a), number(b)));
+const versionsOf = (state, id = 'notes') => (state[id] ?? []).toSorted((a, b) => byNumber(number(a), number(b)));
 const codesOf = ({ builds }) => Object.values(builds).map(({ code }) => code);
 
 export function seenByUsers(state) {
   const all = versionsOf(state);
   const offered = all.filter(isOffered);
-  return offered.findLast((each) => !semver.prerelease(number(each))) ?? offered.at(-1);
+  return offered.findLast((each) => !number(each).includes('-')) ?? offered.at(-1);
 }
 
 const libFor = (state, { entry }) =>
@@ -36,6 +51,8 @@ function grants(state, version, platform) {
 }
 
 export class Oracle {
+  /** The ids of blocked accounts. */
+  blocked = new Set();
   refused = { numbers: new Set(), codes: new Set() };
 
   /** What was approved, in order. A maintainer who deletes a version takes back what it said. */
@@ -65,6 +82,7 @@ export class Oracle {
   /** Who may release: `live` is the repository on GitHub today. */
   mayRelease = (actor, live) =>
     live.owner.id === this.owner && (actor.id === this.owner || this.maintainers.includes(actor.id));
+  isBlocked = () => [this.owner, ...this.maintainers].some((id) => this.blocked.has(id));
   mayYank = (actor) => actor.id === this.owner || this.maintainers.includes(actor.id);
 
   /** Takes in a step that a maintainer has seen, or that broke no promise. */
@@ -98,7 +116,7 @@ export class Oracle {
     const added = news.filter((each) => !oldOf(each));
     const edited = news.filter((each) => oldOf(each) && !same(oldOf(each), each));
     const apartFromYank = ({ entry }) =>
-      Object.entries({ ...entry, yanked: false, deprecated: false })
+      Object.entries({ ...entry, yanked: false, deprecated: false, verified: false, badge_revoked: false })
         .filter(([, value]) => value)
         .sort();
     const onlyYanks =
@@ -137,7 +155,7 @@ export class Oracle {
 
     for (const version of [...added, ...edited]) {
       const old = oldOf(version);
-      const lower = news.filter((each) => semver.lt(number(each), number(version)));
+      const lower = news.filter((each) => byNumber(number(each), number(version)) < 0);
       const hadBefore = old
         ? [old]
         : [
@@ -177,6 +195,7 @@ export class Oracle {
 
     for (const version of added) {
       must(codesOf(version).length > 0, 'Source: no pin');
+      must(!version.isForged, 'Source: a copy that is not its commit');
       must(kindOf(version) === this.kind && this.kind !== 'elsewhere', 'Source: another kind of place');
       must(!this.refused.numbers.has(number(version)), 'Refusals: a refused version is back');
       const taken = [...this.refused.codes, ...news.filter((each) => each !== version).flatMap(codesOf)];
@@ -184,11 +203,17 @@ export class Oracle {
       must(minAgeHours === 0 || version.ageHours >= minAgeHours, 'Restraints: too young');
     }
 
-    const notice = (state) => versionsOf(state).at(-1)?.entry.deprecated;
+    const notice = (state) => versionsOf(state).findLast(({ entry }) => entry.deprecated)?.entry.deprecated;
     must(!notice(before) || same(notice(before), notice(after)), 'Restraints: a deprecation changed');
     must(
       !notice(before) || onlyYanks || (actor?.isRegistryMaintainer && added.length === 0),
       'Restraints: a frozen plugin changed',
+    );
+    must(
+      !(this.isBlocked() || this.blocked.has(actor?.id)) ||
+        onlyYanks ||
+        (actor?.isRegistryMaintainer && added.length === 0),
+      'Restraints: a block was gone round',
     );
     return faults;
   }
@@ -205,6 +230,12 @@ export class Oracle {
         yanks,
       ) && 'A withdrawal did not arrive',
       record.latest !== (seenByUsers(state)?.entry.latest_version ?? null) && 'The wrong version is on offer',
+      !record.deprecated &&
+        versionsOf(state).some(({ entry }) => entry.deprecated) &&
+        'Restraints: a deprecation did not arrive',
+      record.verified &&
+        versionsOf(state).some(({ entry }) => entry.badge_revoked) &&
+        'Restraints: a revoked badge is shown',
       record.verified && hadBadge === false && 'Restraints: a badge appeared',
       record.funding_url && !links.includes(record.funding_url) && 'Identity: a withdrawn link is shown',
     ].filter(Boolean);

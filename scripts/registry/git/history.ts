@@ -85,16 +85,22 @@ export function changesAlong(root: string, commits: readonly Landing[], folder: 
     '--',
     `:(top,literal)${folder}`,
   ];
+  return withoutRepeats(
+    parseRawDiff(gitBytes(root, args, pairs.join(''))).flatMap(({ commit: id, changes }) => {
+      const commit = byId.get(id);
+      return commit ? [{ commit, changes }] : [];
+    }),
+  );
+}
+
+/** A pull shows again what the clone's own commits did. */
+export function withoutRepeats(steps: readonly Step[]): Step[] {
   const last = new Map<string, string>();
-  // A pull shows again what the clone's own commits did.
   function isNews({ path, after }: ChangedFile): boolean {
     const state = after ? after.mode + after.id : '';
     return last.get(path) !== state && Boolean(last.set(path, state));
   }
-  return parseRawDiff(gitBytes(root, args, pairs.join(''))).flatMap(({ commit: id, changes }) => {
-    const [commit, news] = [byId.get(id), changes.filter(isNews)];
-    return commit && news.length > 0 ? [{ commit, changes: news }] : [];
-  });
+  return steps.map(({ commit, changes }) => ({ commit, changes: changes.filter(isNews) }));
 }
 
 export interface Commit {

@@ -60,8 +60,10 @@ function readCommits(root: string, tip: string): Map<string, Logged> {
 }
 
 /** Oldest first. The commits inside a merged pull request are not among them. @param tip A commit's full id. */
-export function mainline(root: string, tip: string): Landing[] {
-  const unvisited = readCommits(root, tip);
+export const mainline = (root: string, tip: string): Landing[] => landingsAmong(readCommits(root, tip), tip);
+
+export function landingsAmong(commits: ReadonlyMap<string, Logged>, tip: string): Landing[] {
+  const unvisited = new Map(commits);
   function lineTo(end: string | undefined, isAside: boolean): Landing[] {
     const line: [Logged, string | undefined][] = [];
     for (let commit = unvisited.get(end ?? ''); commit;) {

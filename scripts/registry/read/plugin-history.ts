@@ -19,6 +19,8 @@ export class PluginHistory {
     private readonly store: ObjectStore,
     private readonly tip: string,
     private readonly settings: Settings,
+    private readonly readSteps = () =>
+      deepen(store.root) ? stepsInPlugins(store, mainline(store.root, tip).slice(1)) : undefined,
   ) {}
 
   /** The versions that a commit removed, as they were just before. */
@@ -33,9 +35,7 @@ export class PluginHistory {
   /** Undefined in a shallow clone that could not be deepened. */
   pastOf({ id, path }: Pick<Plugin, 'id' | 'path'>): Past | undefined {
     const { store, tip, settings } = this;
-    const { found } = (this.#steps ??= {
-      found: deepen(store.root) ? stepsInPlugins(store, mainline(store.root, tip).slice(1)) : undefined,
-    });
+    const { found } = (this.#steps ??= { found: this.readSteps() });
     if (!found) return undefined;
     const steps = withoutDrafts(found, (file) => isEntryOf(id, file));
 
