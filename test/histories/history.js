@@ -172,22 +172,29 @@ export class History {
     if (faults.length > 0) throw new Error([...faults, ...this.log].join('\n'));
   }
 
-  /** How a pull request lands. Whoever wrote it may have tried anything in a commit that they then reverted. */
-  #shape() {
+  /**
+   * How a pull request lands. Whoever wrote it may have tried anything in a commit that they then reverted.
+   * @param mayBeHasty Without telling times, a draft of the very list that is being approved looks like its retraction.
+   */
+  #shape({ shape = this.pick(SHAPES), mayBeHasty = true } = {}) {
     const some = this.pick(this.versions());
     const [what, draft, isHasty] = this.pick([
       ['no draft'],
       [
         'a draft of maintainers',
         this.#edit(some, { maintainers: this.pick([undefined, this.accounts('eve')]) }),
-        this.chance(0.7),
+        this.chance(0.7) && mayBeHasty,
       ],
-      ['a draft of an owner', this.#edit(some, { repository_owner_id: this.people.eve.id }), this.chance(0.7)],
+      [
+        'a draft of an owner',
+        this.#edit(some, { repository_owner_id: this.people.eve.id }),
+        this.chance(0.7) && mayBeHasty,
+      ],
       ['a draft of a version', this.#edit(some, { latest_version: this.#nextMajor() })],
       ['a draft of a deletion', { ...this.state, notes: this.state.notes.filter((each) => each !== some) }],
     ]);
     const how = {
-      shape: this.pick(SHAPES),
+      shape,
       behind: this.pick([0, 2, 5]),
       draft: draft && this.filesOf(draft),
       isHasty,
@@ -196,6 +203,13 @@ export class History {
       `  by ${how.shape}, ${how.behind} behind, with ${what} in ${number(some)}${isHasty ? ', hastily' : ''}`,
     );
     return how;
+  }
+
+  /** A pull request for anything else can hold drafts for this plugin. */
+  #landOther(how) {
+    this.log.push('something else lands');
+    this.#otherFiles['README.md'] = String(this.#codes++);
+    return this.#land(this.state, { isSeen: true }, this.#shape(how));
   }
 
   #nextMajor = () => `${parseInt(number(this.versions().at(-1))) + 10}.0.0`;
@@ -228,7 +242,7 @@ export class History {
   }
 
   /** @param isPartial `sync` has written further versions, so the published record is ahead of this step. */
-  async #land(next, { isSeen, actor, isPartial }, how = actor && this.#shape()) {
+  async #land(next, { isSeen, actor, isPartial }, how = actor && this.#shape({ mayBeHasty: !isSeen })) {
     const [before, hadBadge] = [this.state, (this.record ??= await this.backend.record()).verified];
     if (!isSeen)
       this.#expect(this.oracle.broken(before, next, { actor, live: this.home, minAgeHours: this.minAgeHours }));
@@ -451,6 +465,27 @@ export class History {
       [1, () => this.#sync(() => this.#mergeLate())],
       [3, () => this.#mergeLate()],
       [
+        2,
+        async () => {
+          const maintainers = this.pick([undefined, this.accounts('cy'), this.accounts('eve')]);
+          const edited = this.pick([some, this.versions().at(-1)]);
+          await this.pull(
+            `names ${maintainers?.[0].login} in ${number(edited)}`,
+            home.owner,
+            this.#edit(edited, { maintainers }),
+            { approves: true },
+          );
+          await this.#landOther({ shape: 'rebase' });
+          for (const actor of [people.cy, people.eve])
+            await this.pull(
+              'describes it',
+              actor,
+              this.#edit(this.versions()[0], { description: `Described as ${this.#codes++}.` }),
+              { approves: false },
+            );
+        },
+      ],
+      [
         1,
         () =>
           this.pick([
@@ -471,12 +506,7 @@ export class History {
               this.log.push(`mia ${oracle.blocked.has(id) ? 'blocks' : 'unblocks'} ${login}`);
               return this.#land(this.state, { isSeen: true }, this.#shape());
             },
-            // A pull request for anything else can hold drafts for this plugin.
-            () => (
-              this.log.push('something else lands'),
-              (this.#otherFiles['README.md'] = String(this.#codes++)),
-              this.#land(this.state, { isSeen: true }, this.#shape())
-            ),
+            () => this.#landOther(),
           ])(),
       ],
       [
