@@ -1,7 +1,14 @@
 import type { HostProfile } from '../../model/generated/host.js';
 import { sameId } from '../../model/plugin/allowed-ids.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
-import { findVersion, newestOf, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import {
+  findEqualVersion,
+  findVersion,
+  newestOf,
+  notYanked,
+  type Plugin,
+  type Version,
+} from '../../model/plugin/plugin.js';
 import { parseRepository, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
 import { NO_PAST, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
@@ -36,12 +43,13 @@ function assertSamePlugin(
 /** A manifest that may leave out its version has none to count up from, so the registry counts. */
 function nextVersion({ manifest }: HostProfile, listed: Plugin | undefined): string | undefined {
   if (!manifest?.version_optional && !manifest?.optional) return undefined;
-  const [major = 0, minor = 0, patch = 0] = listed
-    ? newestOf(listed)
-        .version.split(/[.+-]/)
-        .map((part) => Number(part) || 0)
-    : [];
-  return listed ? `${major}.${minor}.${patch + 1}` : '0.1.0';
+  if (!listed) return '0.1.0';
+  // A yanked one may be a slip, such as 11.0.0 for 1.1.0.
+  const { version } = notYanked(listed.versions).at(-1) ?? newestOf(listed);
+  const [major = 0, minor = 0, patch = 0] = version.split(/[.+-]/).map((part) => Number(part) || 0);
+  let next = patch + 1;
+  while (findEqualVersion(listed, `${major}.${minor}.${next}`)) next++;
+  return `${major}.${minor}.${next}`;
 }
 
 export interface Identity {
