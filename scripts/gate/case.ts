@@ -4,6 +4,7 @@ import type { CodeReading } from '../model/package/abilities.js';
 import type { Block } from '../model/plugin/block.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
 import type { Past, Refusal, Standing } from '../model/plugin/standing.js';
+import type { Stranger } from '../model/plugin/strangers.js';
 import type { Repository } from '../remote/github/repositories.js';
 import { type Finding, finding } from '../util/findings/finding.js';
 import { type PluginChange, touchedVersions } from './plugin-change.js';
@@ -82,6 +83,7 @@ export interface PluginFacts {
   packages: ReadonlyMap<string, PackageFacts[] | Unknown>;
   /** For each version that gets packages: the declined ones that it could be. */
   declined: ReadonlyMap<string, Refusal[] | Unknown>;
+  strangers: readonly Stranger[];
   /** For each version that gets packages, where releases must age: the hours since the last of them arrived. */
   ages: ReadonlyMap<string, number | Unknown>;
   /** For each new copy of a repository's folder, unless `sync` has just made it. */

@@ -7,7 +7,14 @@ import type { PluginChange } from './plugin-change.js';
 import { blockedAccounts } from './rules/blocks.js';
 import { codeReach } from './rules/code-abilities.js';
 import { authorFolder, firstListing, lookalikeAuthor, lookalikeName, withdrawnText } from './rules/identity.js';
-import { keptMaintainers, keptRepository, knownPast, liveRepository, ownership } from './rules/ownership.js';
+import {
+  keptMaintainers,
+  keptRepository,
+  knownPast,
+  liveRepository,
+  ownership,
+  strangersRelease,
+} from './rules/ownership.js';
 import { ownReleases, pinned, sameSource, trueCopy } from './rules/package-source.js';
 import { installable, reach } from './rules/permissions-and-reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './rules/refusals.js';
@@ -24,6 +31,8 @@ export function verdictOf(findings: readonly Finding[]): Verdict {
 }
 
 export const RULES = {
+  // Of the findings that share its code the last is kept, and a transfer that still holds says more.
+  strangersRelease,
   ownership,
   knownPast,
   keptRepository,

@@ -210,7 +210,7 @@ describe('needs review', () => {
       needsReview('repository-changed'),
     );
     expect(await judge(placed(next({ maintainers: [{ login: 'bo' }] })))).toMatchObject(
-      needsReview('maintainers-changed'),
+      needsReview('maintainers-changed', 'maintainer-without-id'),
     );
   });
 

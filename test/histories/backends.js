@@ -132,7 +132,7 @@ export function inMemory(github, files, config, host, rules) {
     const neighbourhood = {
       open,
       pastOf: ({ id }) => (fault === 'git' ? undefined : pastOf(id)),
-      skippedOf: () => notes,
+      notesOf: () => ({ releases: notes, retired: [], strangers: [] }),
       withDependencies: () => plugins,
       namesakes: () => plugins.map((each) => digestOf(each, host)),
       read: (paths) => plugins.filter(({ path }) => paths.includes(path)),

@@ -34,19 +34,20 @@ test.each(Array.from({ length: Math.ceil(HISTORIES / 200) }, (_, index) => index
 
 /** Where the search found these last, so that it need not start from 1. */
 const KNOWN_SEEDS = {
-  liveRepository: 177,
-  installable: 263,
-  refusedVersions: 75,
-  deprecation: 76,
-  protectedFields: 61,
-  revokedBadge: 88,
-  lookalikeName: 68,
-  withdrawnText: 452,
+  revokedBadge: 1001,
+  liveRepository: 246,
+  trueCopy: 98,
+  installable: 661,
+  withdrawnText: 877,
+  lookalikeName: 126,
+  refusedVersions: 87,
+  deprecation: 77,
+  protectedFields: 68,
 };
 
-// These histories always know their past, copy no folder, and read no code.
-// review/over-time, hosts/copies and code/holding cover those rules.
-test.each(Object.keys(RULES).filter((name) => !['knownPast', 'trueCopy', 'codeReach'].includes(name)))(
+// In memory no notes are kept of a stranger, no code is read, and no history is lost for good. The tests in
+// gate/rules/ and jobs/sync/ cover those rules.
+test.each(Object.keys(RULES).filter((name) => !['knownPast', 'strangersRelease', 'codeReach'].includes(name)))(
   'without the rule %s, a promise breaks',
   async (name) => {
     const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);

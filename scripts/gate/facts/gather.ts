@@ -11,7 +11,7 @@ import {
   standingOf,
   statedRepository,
 } from '../../model/plugin/standing.js';
-import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
+import type { SkippedFile } from '../../registry/read/skipped-releases.js';
 import { findReleaseByTag, type RemoteRelease } from '../../remote/github/releases.js';
 import type { Repository } from '../../remote/github/repositories.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
@@ -39,7 +39,8 @@ import { type PackageOpener, packagesOf } from './package-facts.js';
 export interface Neighbourhood extends PackageOpener {
   /** Undefined if the history is cut short. */
   pastOf: (plugin: Plugin) => Past | undefined;
-  skippedOf(id: string): SkippedRelease[];
+  /** What `sync` has noted of a plugin. */
+  notesOf(id: string): SkippedFile;
   /** The plugin itself, and all that it needs. */
   withDependencies(plugin: Plugin): Plugin[];
   namesakes(): Namesake[];
@@ -166,6 +167,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
   const neighbours = neighbourhood.read(residents.slice(0, RESIDENTS_ASKED).map((each) => each.path));
   // Only `sync` opens pull requests that can be declined, and only for what it follows.
   const followed = before?.versions.some(({ inTree, entry }) => !inTree || entry.copied_from) ? before : undefined;
+  const notes = followed && fresh.length > 0 ? neighbourhood.notesOf(id) : undefined;
   const mustAge = before && settings.minReleaseAgeHours > 0 ? fresh.filter(isPinned) : [];
   const [ties, repositories, packages, declined, ages, obstacles, ownsNeighbour] = await Promise.all([
     tiesOf(was, change, inquiry),
@@ -174,7 +176,10 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     byVersionName(
       fresh,
       async (each) =>
-        followed && identities.orUnknown(() => findDeclines(inquiry, followed, each, neighbourhood.skippedOf(id))),
+        followed &&
+        identities.orUnknown(() =>
+          findDeclines(inquiry, followed, each, [...(notes?.releases ?? []), ...(notes?.retired ?? [])]),
+        ),
     ),
     byVersionName(mustAge, (each) => ageOf(each, inquiry)),
     byVersionName(
@@ -204,6 +209,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     identified: await identify(was, touched, inquiry),
     packages,
     declined,
+    strangers: notes?.strangers ?? [],
     ages,
     copies,
     dependencies,

@@ -11,7 +11,7 @@ import {
 import type { Repository } from '../../remote/github/repositories.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { differs } from '../../util/plain-data.js';
-import { quoteAll, sameIgnoringCase } from '../../util/text.js';
+import { quote, quoteAll, sameIgnoringCase } from '../../util/text.js';
 import {
   type Case,
   confirmedRepository,
@@ -21,7 +21,8 @@ import {
   type Rule,
   type VersionCase,
 } from '../case.js';
-import { mainFileOf, onlyWithdraws, touchedVersions } from '../plugin-change.js';
+import { isFrom, isUndecided } from '../../model/plugin/strangers.js';
+import { getsPackages, mainFileOf, onlyWithdraws, touchedVersions } from '../plugin-change.js';
 
 const TRUST_NEW_OWNER = 'Its new owner can publish updates. Merge only if you trust them.';
 
@@ -83,6 +84,21 @@ export const ownership: Rule = (subject) => {
     ),
   ];
 };
+
+export const strangersRelease = eachVersion(({ version, change, facts, was }) => {
+  const { before } = change;
+  if (!was || !before || !getsPackages(change, version)) return [];
+  const seen = facts.strangers.find((each) => isFrom(version, each) && isUndecided(each, before, was));
+  if (!seen) return [];
+  return [
+    finding(
+      'repository-changed',
+      `${version.version} comes from ${quote(seen.tag)}, which was there while the repository was ${quote(seen.url)}. That owner is not approved.`,
+      `Merge only if the approved owner stands behind it.${seen.after === undefined ? '' : " The branch's later versions then pass again."}`,
+      { file: version.file },
+    ),
+  ];
+});
 
 /** A withdrawal needs no history to be safe. All else does, since history holds deletions and the order of approvals. */
 export const knownPast: Rule = ({ change, facts: { past } }) =>

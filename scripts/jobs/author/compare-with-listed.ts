@@ -138,6 +138,7 @@ export async function compareWithListed(
     others: [],
     githubOrigins: [],
     blocks: [],
+    strangers: [],
     identified: [],
   };
   const found = judgePlugin(change, { login: '', isRegistryMaintainer: false, isSync: true }, facts, ABOUT_THE_PACKAGE);

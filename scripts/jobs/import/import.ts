@@ -9,7 +9,19 @@ import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf 
 import { listPluginPaths } from '../../registry/read/read-plugin.js';
 import { readStats, writeStats } from '../../registry/read/stats-file.js';
 import { allowedOrigins } from '../../remote/sources/download.js';
-import { Failure, type Finding, finding, findingsOf, isServiceFault, misuse } from '../../util/findings/finding.js';
+import { blocksOn } from '../../model/plugin/block.js';
+import { NO_PAST, standingOf } from '../../model/plugin/standing.js';
+import { readBlocks } from '../../registry/read/blocks.js';
+import { requirePlugin } from '../../registry/read/find-plugins.js';
+import {
+  asWarning,
+  Failure,
+  type Finding,
+  finding,
+  findingsOf,
+  isServiceFault,
+  misuse,
+} from '../../util/findings/finding.js';
 import type { Validator } from '../../util/formats/json-schema.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { RateLimited } from '../../util/http/retry.js';
@@ -68,6 +80,7 @@ export async function importRegistry(options: ImportOptions): Promise<ImportResu
   const { items, files, findings: ofFiles } = await recognise(resolve(options.file), registry, destination);
   const paths = listPluginPaths(tree);
   const stats = readStats(tree);
+  const blocks = [...readBlocks(tree).blocks.values()];
   const newCounts = new Map<string, NonNullable<Imported['counts']>>();
   const outcome: Pick<ImportResult, 'imported' | 'unchanged' | 'unpinned'> = {
     imported: [],
@@ -107,6 +120,27 @@ export async function importRegistry(options: ImportOptions): Promise<ImportResu
       if (version !== undefined && !imported.folder && !asksGitHub && pinsOf(imported.entry).length === 0)
         outcome.unpinned++;
       if (imported.counts && !own(stats.plugins, id)) newCounts.set(id, imported.counts);
+      const [block] =
+        version === undefined || blocks.length === 0
+          ? []
+          : blocksOn(
+              standingOf(
+                requirePlugin(registry, id, () => true),
+                NO_PAST,
+              ),
+              blocks,
+            );
+      if (block)
+        report(
+          asWarning(
+            finding(
+              'account-blocked',
+              `${id}@${version ?? ''} is imported, but ${block.login} controls it and is blocked.`,
+              'Delete its folder, unless you know who made it.',
+              { file: file.name, ...place },
+            ),
+          ),
+        );
       if (imported.dropped.length > 0)
         warn({ message: `${quoteAll(imported.dropped, 30)} cannot be carried over.`, hint: KEEP_IN_EXTRA });
       for (const remark of [...imported.remarks, ...originRemark(imported.entry, registry)]) warn(remark);

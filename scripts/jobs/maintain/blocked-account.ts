@@ -71,6 +71,13 @@ export async function findBlocked(
         'Run the command again once GitHub answers.',
       ),
     );
+  if (!known.some((each) => sameAccount(each, { ...wanted, id })) && known.some((each) => each.id === undefined))
+    warnings.push(
+      doubt(
+        `No entry names ${wanted.login}. Some know an account only by a login, which may have changed.`,
+        'If it had another login, block that too.',
+      ),
+    );
   const isLive = live !== undefined && live.id === id;
   return {
     account: { login: (isLive ? live : wanted)?.login ?? wanted.login, id },

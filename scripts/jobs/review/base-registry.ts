@@ -13,7 +13,7 @@ import { skimJsonObject } from '../../registry/read/entry-file.js';
 import { checkName, isTemplate } from '../../registry/read/folder-layout.js';
 import { PluginHistory } from '../../registry/read/plugin-history.js';
 import { readPlugin } from '../../registry/read/read-plugin.js';
-import { readSkipped, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import { readSkippedFile, type SkippedFile } from '../../registry/read/skipped-releases.js';
 import { withRelated } from '../../registry/scan/dependency-closure.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
@@ -76,8 +76,8 @@ export class BaseRegistry implements Neighbourhood {
     return paths.flatMap((path) => this.#read.get(path) ?? []);
   }
 
-  skippedOf(id: string): SkippedRelease[] {
-    return readSkipped(commitFiles(this.change.store, this.change.baseCommit), id);
+  notesOf(id: string): SkippedFile {
+    return readSkippedFile(commitFiles(this.change.store, this.change.baseCommit), id);
   }
 
   open(plugin: Plugin, version: Version): Promise<InspectedPackage[] | Unknown> {

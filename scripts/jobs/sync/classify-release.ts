@@ -36,8 +36,6 @@ export interface ReleaseContext {
   /** The plugin's other releases that are held. */
   held: readonly SkippedRelease[];
   listedAt?: string;
-  /** What earlier runs learnt that speaks against the release. */
-  doubts: Finding[];
 }
 
 export const reasonOf = (findings: readonly Finding[]): string =>
@@ -95,11 +93,7 @@ async function classifyPackage(
       ),
     );
   }
-  const doubtsOn = (version: string): Finding[] => [
-    ...context.doubts,
-    ...doubts,
-    ...doubtsOnTag(plugin, candidate, version, listedAt),
-  ];
+  const doubtsOn = (version: string): Finding[] => [...doubts, ...doubtsOnTag(plugin, candidate, version, listedAt)];
   const judgement = await judgeRelease(judge, plugin, { repository, release, packages, doubtsOn });
   const { version } = judgement.version;
   if (isUnfinished && hoursLeft > 0) return { outcome: 'waiting', hours: hoursLeft, reason: 'may not be whole yet.' };

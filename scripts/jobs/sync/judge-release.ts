@@ -25,7 +25,7 @@ import { withPackageExtra } from '../../packages/package-extra.js';
 import type { PluginDigest } from '../../registry/checks/plugin-digest.js';
 import type { Registry } from '../../registry/read/open.js';
 import { checkProposal, readPlugins } from '../../registry/read/read-plugin.js';
-import { readSkipped } from '../../registry/read/skipped-releases.js';
+import { readSkippedFile } from '../../registry/read/skipped-releases.js';
 import { checkAmongOthers, withRelated } from '../../registry/scan/dependency-closure.js';
 import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
 import { type Documents, documentsFor, readmeOfRelease } from '../../registry/write/documents.js';
@@ -147,7 +147,7 @@ function neighbourhoodOf({ registry, digests }: Judge, past: Past | undefined, l
   return {
     read,
     pastOf: () => past,
-    skippedOf: (id) => readSkipped(tree, id),
+    notesOf: (id) => readSkippedFile(tree, id),
     withDependencies: (plugin) => withRelated([plugin], [], [plugin.path], () => pathsOf(digests), read),
     namesakes: () => [...digests.values()],
     bytes: () => [...digests.values()].flatMap(({ bytes }) => bytes),

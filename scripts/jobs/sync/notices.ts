@@ -2,15 +2,8 @@
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
-import {
-  describeTransfer,
-  isStrangers,
-  isTakenOver,
-  isTransferred,
-  type RepositoryClaim,
-} from '../../model/plugin/standing.js';
+import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../../model/plugin/standing.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import type { Stranger } from '../../registry/read/skipped-releases.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
 import type { Repository } from '../../remote/github/repositories.js';
 import type { Found } from '../../remote/github/survey-query.js';
@@ -59,13 +52,6 @@ export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, reposi
         ]
       : []),
   ];
-}
-
-/** While the repository is still in other hands, the gate says so itself. */
-export function doubtsOnOwner(seen: Stranger | undefined, claim: RepositoryClaim, live: Repository): Finding[] {
-  if (!seen || !isStrangers(claim, seen) || isStrangers(claim, live)) return [];
-  const message = `${quote(seen.tag)} was there while the repository was ${quote(seen.url)}, whose owner is not approved.`;
-  return [finding('repository-changed', message, 'Merge only if the approved owner stands behind it.')];
 }
 
 /** The pins that lead to this repository's releases. */

@@ -25,7 +25,7 @@ import { documentsFor, readmeIn } from '../../registry/write/documents.js';
 import { withNewListing } from '../../registry/write/listing.js';
 import { packageFolderFiles } from '../../registry/write/local-folder.js';
 import { findRef, listTags } from '../../remote/github/contents.js';
-import { findRepository } from '../../remote/github/repositories.js';
+import { findRepository, type Repository } from '../../remote/github/repositories.js';
 import { compareCopy, copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
 import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
 import { inspectPacked } from '../../remote/sources/inspect-version.js';
@@ -33,12 +33,11 @@ import { finding, findingsOf, isOutage, isServiceFault, refusal } from '../../ut
 import { sha256 } from '../../util/fs/hash.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
-import { withoutUndefined } from '../../util/plain-data.js';
+import { memoize, withoutUndefined } from '../../util/plain-data.js';
 import { count, quote } from '../../util/text.js';
 import { approvedState, inheritsSame, withInherited } from './approved-state.js';
 import { reasonOf } from './classify-release.js';
 import { judgeDraft, type Judgement, UnmetDependencies } from './judge-release.js';
-import { doubtsOnOwner } from './notices.js';
 import { type Subject, type Synced, SyncOutcome, type SyncRun } from './sync-outcome.js';
 import type { Listing } from './sync-repositories.js';
 import { SyncState } from './sync-state.js';
@@ -87,12 +86,7 @@ async function placesToLook(
 async function assessCopy(
   run: SyncRun,
   plugin: Plugin,
-  {
-    standing: {
-      repository: { url },
-    },
-    state,
-  }: Subject,
+  repositoryNow: () => Promise<Repository>,
   from: CopiedFrom,
   contents: Contents,
 ): Promise<Judgement | string> {
@@ -109,8 +103,7 @@ async function assessCopy(
       'Raise the version, and tag that commit.',
     );
   }
-  const repository = await findRepository(inspector.github, repositoryName(url));
-  if (!repository) throw repositoryNotFound(url);
+  const repository = await repositoryNow();
 
   const standing = standingOf(plugin, run.pastOf(plugin) ?? NO_PAST);
   const drafted = withPackageExtra(
@@ -129,10 +122,7 @@ async function assessCopy(
   const highest = notYanked(plugin.versions).at(-1)?.version ?? number;
   const isLowered = from.tag === undefined && comparePrecedence(number, highest) < 0;
   const isDraft = from.tag !== undefined && isDraftOf(from.tag, number);
-  const tag = from.tag ?? from.branch ?? '';
-  state.noteStrangers([tag], standing.repository, repository);
   const doubts = [
-    ...doubtsOnOwner(state.strangerOf(tag), standing.repository, repository),
     ...(isLowered
       ? [finding('release-held', `The branch has gone down to ${number}.`, 'Check that this is meant.')]
       : []),
@@ -159,8 +149,13 @@ async function assessCopy(
   return { ...judged, files: [...packageFolderFiles(contents), ...documents] };
 }
 
-async function take(run: SyncRun, outcome: SyncOutcome, subject: Subject, from: CopiedFrom): Promise<void> {
-  const { standing, state } = subject;
+async function take(
+  run: SyncRun,
+  outcome: SyncOutcome,
+  { standing, state }: Subject,
+  from: CopiedFrom,
+  repositoryNow: () => Promise<Repository>,
+): Promise<void> {
   const { registry, inspector, heldPulls, dryRun } = run;
   const { tree, settings } = registry;
   const tag = from.tag ?? from.branch ?? '';
@@ -201,9 +196,10 @@ async function take(run: SyncRun, outcome: SyncOutcome, subject: Subject, from: 
     const known = last && contentsOfFolder(tree, besideEntry(last.version, 'package'), settings.limits).files;
     const difference = known && compareCopy(known, files);
     const isSame = difference?.altered.length === 0 && difference.lacking === 0;
+    if (!isSame) await repositoryNow();
     const judged = isSame
       ? 'Its files have not changed.'
-      : await assessCopy(run, plugin, subject, from, await copyFiles(inspector, url, files, known));
+      : await assessCopy(run, plugin, repositoryNow, from, await copyFiles(inspector, url, files, known));
     if (typeof judged === 'string')
       state.set(tag, isSame && from.tag === undefined ? undefined : skipOf({ outcome: 'other', reason: judged }));
     else await outcome.settle(judged, (held) => withInherited(skipOf(held), plugin, run));
@@ -211,7 +207,10 @@ async function take(run: SyncRun, outcome: SyncOutcome, subject: Subject, from: 
     const findings = findingsOf(error);
     if (findings.some(isServiceFault)) throw error;
     const unusable = skipOf({ outcome: 'unusable', reason: reasonOf(findings) });
-    state.set(tag, error instanceof UnmetDependencies ? { ...unusable, fingerprint: '' } : unusable);
+    // GitHub also says of a folder that it is not there when it merely fails, so that is asked twice.
+    const isUnconfirmed =
+      findings.some(({ code }) => code === 'package-file-missing') && skip?.reason !== unusable.reason;
+    state.set(tag, error instanceof UnmetDependencies || isUnconfirmed ? { ...unusable, fingerprint: '' } : unusable);
   }
 }
 
@@ -219,7 +218,7 @@ async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): P
   const { plugin, standing, state } = subject;
   const source = standing.lastListed.entry.copied_from;
   if (!source || (source.tag ?? source.branch) === undefined) return;
-  state.keepStrangers((tag) => !findVersion(plugin, state.find(tag)?.version ?? ''));
+  state.noteStrangers([], plugin, standing);
   const places = await placesToLook(run, subject, source);
   if (!places) {
     const message = `${standing.repository.url}${source.branch ? `, or its branch ${quote(source.branch)},` : ''} is deleted or private, so "${plugin.id}" is not followed.`;
@@ -231,8 +230,21 @@ async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): P
     return;
   }
   const unnoted = places.filter(({ tag }) => tag !== undefined && !state.find(tag));
+  const unlisted = places.filter(({ commit }) => !copiesOf(plugin).some(({ from }) => from.commit === commit));
+  const repositoryAt = memoize(async (url) => {
+    const live = await findRepository(run.inspector.github, repositoryName(url));
+    if (!live) throw repositoryNotFound(url);
+    const seen = unlisted.map(({ tag, branch = '' }) =>
+      tag === undefined ? { tag: branch, after: standing.lastListed.version } : { tag },
+    );
+    state.noteStrangers(seen, plugin, standing, live);
+    return live;
+  });
+  const repositoryNow = (): Promise<Repository> => repositoryAt(standing.repository.url);
+  // Whose it is has to be known before anything can fail, or be put off.
+  if (unnoted.length > 0) await repositoryNow();
   const postponed = unnoted.slice(MOST_TAGS_IN_A_RUN);
-  for (const from of places) if (!postponed.includes(from)) await take(run, outcome, subject, from);
+  for (const from of places) if (!postponed.includes(from)) await take(run, outcome, subject, from, repositoryNow);
   if (postponed.length > 0)
     outcome.warn(
       'release-waiting',

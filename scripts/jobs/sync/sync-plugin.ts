@@ -7,7 +7,7 @@ import { habitsOf } from '../../remote/sources/release-habits.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import { deletedReleases, deletedTags, doubtsOnOwner, replacedAssets, repositoryNotices } from './notices.js';
+import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
 import {
   type Candidate,
   firstListedAt,
@@ -104,14 +104,9 @@ export class PluginSync {
       return;
     }
     const held = this.#check.held().filter((each) => each.tag !== tag);
-    const doubts = doubtsOnOwner(this.#state.strangerOf(tag), this.subject.standing.repository, view.found.repository);
     const fate =
       tooYoung(release) ??
-      (await classifyRelease(
-        { judge: run, view, plugin: this.plugin, siblings, held, listedAt, doubts },
-        candidate,
-        release,
-      ));
+      (await classifyRelease({ judge: run, view, plugin: this.plugin, siblings, held, listedAt }, candidate, release));
     // This plugin's own package may yet arrive in a release that so far holds only a sibling's.
     const mayGrow =
       fate.outcome === 'other' && candidate.kind === 'own' && hoursSince(release, run.now) < SETTLING_HOURS;
@@ -176,8 +171,9 @@ export class PluginSync {
         this.#state.set(tag, undefined);
     for (let round = untaken(); round.length > 0; round = untaken()) {
       this.#state.noteStrangers(
-        round.map(({ tag }) => tag),
-        subject.standing.repository,
+        round.map(({ tag }) => ({ tag })),
+        this.plugin,
+        subject.standing,
         repository,
       );
       for (const candidate of round) {
@@ -188,7 +184,7 @@ export class PluginSync {
 
     const sorting = sort();
     const current = new Set(sorting.candidates.map(({ tag }) => tag));
-    if (hasAllHeadings) this.#state.keepStrangers((tag) => current.has(tag));
+    this.#state.noteStrangers([], this.plugin, subject.standing);
     for (const skip of this.#state.skipped) {
       const listed = skip.outcome === 'held' ? findVersion(this.plugin, skip.version ?? '') : undefined;
       if ((listed && isPinned(listed)) || (hasAllHeadings && !current.has(skip.tag)))

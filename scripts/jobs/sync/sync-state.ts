@@ -1,5 +1,6 @@
 import { isPinned, type Plugin } from '../../model/plugin/plugin.js';
-import { isStrangers, type RepositoryClaim } from '../../model/plugin/standing.js';
+import type { Standing } from '../../model/plugin/standing.js';
+import { isStrangers, isUndecided, type Stranger } from '../../model/plugin/strangers.js';
 import type { Repository } from '../../remote/github/repositories.js';
 import type { Registry } from '../../registry/read/open.js';
 import {
@@ -7,12 +8,11 @@ import {
   readSkippedFile,
   type SkippedFile,
   type SkippedRelease,
-  type Stranger,
   writeSkippedFile,
 } from '../../registry/read/skipped-releases.js';
 import type { Found } from '../../remote/github/survey-query.js';
 import { sha256 } from '../../util/fs/hash.js';
-import { differs } from '../../util/plain-data.js';
+import { differs, unique } from '../../util/plain-data.js';
 
 /** How long a bookmark is believed. A release that comes as another goes, both far down the list, leaves no other sign. */
 const BOOKMARK_MS = 7 * 86_400_000;
@@ -64,6 +64,9 @@ export class SyncState {
       !differs(old?.hashes ?? skip.hashes, skip.hashes);
     const leaves = old?.file !== undefined || old?.pull !== undefined;
     this.#update({
+      strangers: this.#file.strangers.map((each) =>
+        each.tag === tag && skip?.hashes ? { ...each, hashes: unique([...(each.hashes ?? []), ...skip.hashes]) } : each,
+      ),
       releases: [...this.skipped.filter((each) => each !== old), ...(skip ? [skip] : [])],
       retired: leaves && !(isSameOffer && skip.file) ? [...this.retired, old] : this.retired,
     });
@@ -73,21 +76,22 @@ export class SyncState {
     this.#update({ retired: this.retired.flatMap((each) => (each === skip ? (next ?? []) : [each])) });
   }
 
-  strangerOf(tag: string): Stranger | undefined {
-    return this.#file.strangers.find((each) => each.tag === tag);
-  }
-
-  /** Remembers the tags of a repository that is in other hands, since it may come back before anyone has decided. */
-  noteStrangers(tags: readonly string[], claim: RepositoryClaim, live: Repository): void {
-    if (!isStrangers(claim, live)) return;
-    const { url, id, ownerId } = live;
-    const news = tags.filter((tag) => !isStrangers(claim, this.strangerOf(tag) ?? { ...claim, id: claim.id ?? id }));
-    const kept = this.#file.strangers.filter(({ tag }) => !news.includes(tag));
-    this.#update({ strangers: [...kept, ...news.map((tag) => ({ tag, url, id, ownerId }))] });
-  }
-
-  keepStrangers(isKept: (tag: string) => boolean): void {
-    this.#update({ strangers: this.#file.strangers.filter(({ tag }) => isKept(tag)) });
+  /** Forgets what has been decided. If the repository is in other hands, it remembers what is there. */
+  noteStrangers(
+    seen: readonly Pick<Stranger, 'tag' | 'after'>[],
+    plugin: Plugin,
+    standing: Standing,
+    live?: Repository,
+  ): void {
+    const kept = this.#file.strangers.filter((each) => isUndecided(each, plugin, standing));
+    const known = new Set(kept.map(({ tag }) => tag));
+    const news =
+      live && isStrangers(standing.repository, live)
+        ? seen
+            .filter(({ tag }) => !known.has(tag))
+            .map((each) => ({ ...each, url: live.url, id: live.id, ownerId: live.ownerId }))
+        : [];
+    this.#update({ strangers: [...kept, ...news] });
   }
 
   /** Undefined unless the list is as it was when it was last read whole. */

@@ -187,10 +187,6 @@ export const hasOtherOwner = (claim: RepositoryClaim, other: RepositoryClaim): b
 export const isTransferred = (claim: RepositoryClaim, live: RepositoryClaim & { id: number }): boolean =>
   !isTakenOver(claim, live) && hasOtherOwner(claim, live);
 
-/** Whether a repository, as it was seen once, was in other hands than the approved ones. */
-export const isStrangers = (claim: RepositoryClaim, seen: RepositoryClaim & { id: number }): boolean =>
-  isTakenOver(claim, seen) || hasOtherOwner(claim, seen);
-
 export const describeTransfer = (claim: RepositoryClaim, live: RepositoryClaim): string =>
   claim.ownerId === undefined
     ? `${claim.url} is now ${live.url}: it was transferred, unless its owner only has a new login.`

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
-import type { RepositoryClaim } from '../../model/plugin/standing.js';
+import type { Stranger } from '../../model/plugin/strangers.js';
 import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
 import type { RemoteRelease } from '../../remote/github/releases.js';
 import { unlessRefused } from '../../util/findings/finding.js';
@@ -57,12 +57,6 @@ export interface Bookmark {
   deleted: string[];
 }
 
-/** A tag or a branch, and the repository as it was when that was seen in other hands than the approved ones. */
-export interface Stranger extends RepositoryClaim {
-  tag: string;
-  id: number;
-}
-
 export interface SkippedFile {
   releases: SkippedRelease[];
   /** Held releases that have changed or gone. Each stays until its pull request is closed, or for good if declined. */
@@ -86,7 +80,11 @@ const isSkippedRelease = (value: unknown): value is SkippedRelease =>
   [value.needs, value.hashes].every((each) => each === undefined || isStringList(each));
 
 const isStranger = (value: unknown): value is Stranger =>
-  isRecord(value) && typeof value.tag === 'string' && typeof value.id === 'number' && typeof value.url === 'string';
+  isRecord(value) &&
+  typeof value.tag === 'string' &&
+  typeof value.id === 'number' &&
+  typeof value.url === 'string' &&
+  isStringList(value.hashes ?? []);
 
 const isBookmark = (value: unknown): value is Bookmark =>
   isRecord(value) && typeof value.mark === 'string' && typeof value.readAt === 'string' && isStringList(value.deleted);
@@ -112,11 +110,6 @@ export function readSkippedFile(tree: FileTree, id: string): SkippedFile {
     strangers: Array.isArray(strangers) ? strangers.filter(isStranger) : [],
     bookmark: isBookmark(bookmark) ? bookmark : undefined,
   };
-}
-
-export function readSkipped(tree: FileTree, id: string): SkippedRelease[] {
-  const { releases, retired } = readSkippedFile(tree, id);
-  return [...releases, ...retired];
 }
 
 export function writeSkippedFile(

@@ -114,7 +114,11 @@ test('an import lifts no freeze, and brings no badge back', async () => {
   const [root, other] = [registryOf('1.0.0'), registryOf('1.1.0')];
   await plugdex(other, 'build --no-site');
   for (const command of ['deprecate notes --reason Frozen', 'badge notes --revoke']) await plugdex(root, command);
-  expect((await plugdex(root, ['import', `${other}/dist/marketplace-registry.json`])).imported).toEqual(notes('1.1.0'));
+  await plugdex(root, 'block ann --reason Stolen');
+  expect(await plugdex(root, ['import', `${other}/dist/marketplace-registry.json`])).toMatchObject({
+    imported: notes('1.1.0'),
+    codes: expect.arrayContaining(['account-blocked']),
+  });
   expect(await published(root)).toMatchObject({ verified: false, deprecated: { reason: 'Frozen' } });
 });
 
@@ -148,6 +152,20 @@ describe('sync', () => {
     await propose('mia', 'move notes --repository bo/notes');
     merge();
     expect((await sync()).added).toEqual(notes('1.1.0'));
+  });
+
+  test("nor does it get in under another tag, after a run without it, or by the owner's own add", async () => {
+    const { github, next, propose, sync } = await gate();
+    github.move('ann/notes', 'bo/notes');
+    next({ repository: 'https://github.com/bo/notes' });
+    await sync();
+    github.move('bo/notes', 'ann/notes');
+    const { releases } = github.find('ann/notes');
+    const release = releases.shift();
+    await sync();
+    releases.unshift({ ...release, tag: '1.1.0' });
+    expect(await sync()).toMatchObject({ added: [], held: notes('1.1.0') });
+    expect(await propose('ann', 'add ann/notes')).toMatchObject(needsReview('repository-changed'));
   });
 
   test.each([['badge notes'], ['move notes --author Annie']])(

@@ -65,7 +65,10 @@ describe('control', () => {
     const maintainers = [{ login: 'cy' }];
     const known = await gate();
     known.land(placed({ ...known.next({ maintainers }), ...YANKED }));
-    expect(await known.judge(placed(known.next(v('1.1.1', { maintainers }))), 'cy')).toMatchObject(passes);
+    expect(await known.judge(placed(known.next(v('1.1.1', { maintainers }))), 'cy')).toMatchObject({
+      ...passes,
+      codes: ['maintainer-without-id'],
+    });
     const squashed = await gate({ base: (fake) => placed(fake.publish(v('1.1.0', { maintainers, ...YANKED }))) });
     squashed.github.account('cy');
     expect(await squashed.judge(placed(squashed.next(v('1.2.0'))), 'cy')).toMatchObject(needsReview('fact-unknown'));
@@ -170,9 +173,11 @@ describe('source', () => {
   test('an in-tree version of a released plugin, and the way back', async () => {
     const maintainers = [{ login: 'bo' }];
     const { judge, merge, next, propose, sync } = await gate({ fields: { maintainers } });
-    expect(await judge(inTree(v('1.1.0', { maintainers })), 'bo')).toMatchObject(needsReview('source-changed'));
+    expect(await judge(inTree(v('1.1.0', { maintainers })), 'bo')).toMatchObject(
+      needsReview('source-changed', 'maintainer-without-id'),
+    );
     merge();
-    expect(await propose('ann', 'yank notes@1.1.0 --reason Oops')).toMatchObject(passes);
+    expect(await propose('ann', 'yank notes@1.1.0 --reason Oops')).toMatchObject({ verdict: 'pass' });
     merge();
     next(v('1.2.0'));
     expect((await sync()).held).toEqual(notes('1.2.0'));

@@ -24,18 +24,18 @@ async function record(root) {
 test('a stolen account', async () => {
   const [freeze, thaw] = walk('A stolen account');
   const { github, judge, land, merge, next, propose, root, sync } = await gate({ fields: { verified: true } });
-  land(placed(next({ funding_url: 'https://eve.example' }), next({ latest_version: '2.0.0-beta.1' })));
+  const when = { publishedAt: '2026-03-02T00:00:00Z' };
+  land(placed(next({ funding_url: 'https://eve.example' }, when), next({ latest_version: '2.0.0-beta.1' }, when)));
   expect(await propose('mia', ...freeze)).toMatchObject(passes);
   merge();
   expect(await record(root)).toMatchObject({
     latest: '1.0.0',
-    verified: false,
-    deprecated: {},
     versions: [{}, { yanked: { security: true } }, { yanked: { security: true } }],
   });
-  const stolen = next({ latest_version: '3.0.0', verified: false });
+  const stolen = next({ latest_version: '3.0.0' });
   expect([(await sync()).added, (await judge(placed(stolen))).verdict]).toEqual([[], 'needs-review']);
-  expect((await propose('ann', ...thaw)).verdict).toBe('needs-review');
+  expect((await propose('ann', ...thaw)).verdict).toBe('fail');
+  expect((await propose('mia', ...thaw)).verdict).toBe('needs-review');
   merge();
   github.find('ann/notes').releases.shift();
   next({ latest_version: '1.2.0' });

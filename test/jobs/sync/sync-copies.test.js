@@ -200,3 +200,28 @@ test('a mistyped version that is yanked holds back no later one, nor decides whi
   github.release('ann/tools', 'v1.4.0', { 'plugin.zip': packageOf('1.4.0') });
   expect((await sync()).added).toEqual(notes('1.4.0'));
 });
+
+test.each([
+  ['a branch, whose version the owner raises', 'main', '1.0.0', {}],
+  ['a tag, which an outage kept from being read', 'v1.0.0', '1.1.0', { tag: 'v1.1.0' }],
+])('what a stranger pushed is held once the repository is back: %s', async (_, ref, version, options) => {
+  const { github, submit, sync } = await copying(ref, options.tag && { tag: ref });
+  await submit();
+  github.move('ann/tools', 'bo/tools');
+  github.commit('bo/tools', filesOf(version, {}, { 'theirs.js': '' }), options);
+  github.fail(/\/blobs\//, 503);
+  await sync();
+  github.heal();
+  github.move('bo/tools', 'ann/tools');
+  github.redirects.delete('ann/tools');
+  github.commit('ann/tools', filesOf('1.1.0'));
+  expect(await sync()).toMatchObject({ added: [], held: notes('1.1.0') });
+});
+
+test('a folder that GitHub once failed to find is looked for again', async () => {
+  const { github, submit, sync } = await copying('v1.0.0', { tag: 'v1.0.0' });
+  await submit();
+  github.commit('ann/tools', filesOf('1.1.0'), { tag: 'v1.1.0' });
+  github.fail(/\/trees\//, 404, { times: 1 });
+  expect([(await sync()).added, (await sync()).added]).toEqual([[], notes('1.1.0')]);
+});
