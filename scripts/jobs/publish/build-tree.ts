@@ -50,6 +50,9 @@ export interface BuildResult extends JobResult {
   held_at?: string;
 }
 
+/** What a build may lose: nothing, too little for a mass loss, or within that, all but the withdrawals. */
+export type Tolerance = 'no-loss' | 'small-loss' | 'only-withdrawals';
+
 interface Gathered {
   findings: Finding[];
   listings: Listing[];
@@ -80,6 +83,7 @@ async function gather(
   registry: Registry,
   input: PluginFilesInput,
   { keepGoing, allowShrink }: BuildOptions,
+  tolerance: Tolerance,
 ): Promise<Gathered> {
   const { findings, digests, results } = await scanTree(registry, {
     createVisitor,
@@ -96,7 +100,8 @@ async function gather(
     kept.has(id) ? [] : (withdrawalsOf(id, folders, registry) ?? []),
   );
   // With nothing left to say, going on would only blank the store.
-  const isBlank = broken.size > 0 && listings.length + withdrawals.length === 0 && !allowShrink;
+  const isWorthIt = withdrawals.length > 0 && (paths.length === 1 || tolerance === 'only-withdrawals');
+  const isBlank = broken.size > 0 && listings.length === 0 && !isWorthIt && !allowShrink;
   if (!keepGoing || isBlank)
     return {
       findings: [...findings, ...summariseUnpinned(digests)],
@@ -175,11 +180,7 @@ async function writeSharedFiles(
 }
 
 /** Validates the tree, then replaces the output whole or not at all. Offline: the same tree gives the same bytes. */
-export async function buildTree(
-  registry: Registry,
-  options: BuildOptions,
-  allowsSmallLoss = true,
-): Promise<BuildResult> {
+export async function buildTree(registry: Registry, options: BuildOptions, tolerance: Tolerance): Promise<BuildResult> {
   const { root, env, tree, settings } = registry;
   const { check = false } = options;
   const plan: Plan = {
@@ -198,6 +199,7 @@ export async function buildTree(
       registry,
       { folder: staged, stats, site: plan.site, key: plan.key?.publicJwk.x },
       options,
+      tolerance,
     );
     const { findings, listings, leftOut } = gathered;
     const dist = join(root, 'dist');
@@ -208,7 +210,7 @@ export async function buildTree(
         findings.push(
           ...checkLoss(
             { hasPluginsFolder, trackedFeed: lastFeed, kept: listings.map(({ id }) => id), leftOut },
-            allowsSmallLoss,
+            tolerance !== 'no-loss',
           ),
         );
       findings.push(...checkSigning(tree, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));

@@ -29,11 +29,11 @@ async function buildEarlierState(
     MOST_STATES_TRIED,
   );
   // A loss may have come in several commits. One that is only small enough to pass is the last resort.
-  for (const allowsSmallLoss of [false, true])
+  for (const tolerance of ['no-loss', 'small-loss'] as const)
     for (const state of states) {
       const built = await withCheckout(root, state.commit, (copy) => {
         bringUpToDate(copy, state, registry, [`dist/${TRACKED_FEED}`, feed]);
-        return buildTree(openRegistry({ root: copy, env }), { ...options, out: refused.out }, allowsSmallLoss);
+        return buildTree(openRegistry({ root: copy, env }), { ...options, out: refused.out }, tolerance);
       }).catch((error: unknown) => void findingsOf(error));
       if (built?.ok) return { ...built, held_at: state.commit };
     }
@@ -43,10 +43,10 @@ async function buildEarlierState(
 /** With `keepGoing`, a tree that is refused still gets its withdrawals out. The result is a failure all the same. */
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   const registry = openRegistry(options);
-  const result = await buildTree(registry, options);
-  const earlier =
-    !result.ok && options.keepGoing && !options.check ? await buildEarlierState(registry, options, result) : undefined;
-  if (!earlier) return result;
+  const result = await buildTree(registry, options, options.check ? 'only-withdrawals' : 'small-loss');
+  if (result.ok || !options.keepGoing || options.check) return result;
+  const earlier = await buildEarlierState(registry, options, result);
+  if (!earlier) return buildTree(registry, options, 'only-withdrawals');
   const held = finding(
     'build-held',
     `The output is the registry as it was at ${earlier.held_at?.slice(0, 7) ?? ''}, with every yank and deprecation since.`,

@@ -1,12 +1,11 @@
 /** After a mass loss, the registry as it was before, with all that has been withdrawn since. */
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
-import { newestOf } from '../../model/plugin/plugin.js';
-import { deprecationAmong } from '../../model/plugin/standing.js';
+import { findEqualVersion, newestOf, newVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { deprecationAmong, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { isPluginId } from '../../model/published/v1.js';
-import { byVersion } from '../../model/version/version.js';
+import { byVersion, isVersion } from '../../model/version/version.js';
 import { askGit, prefixOf } from '../../registry/git/git.js';
 import { type ChangedFile, changesAlong, type Step } from '../../registry/git/history.js';
 import { deepen, mainline } from '../../registry/git/mainline.js';
@@ -15,8 +14,10 @@ import { skimJsonObject } from '../../registry/read/entry-file.js';
 import { isEntryOf, stepsInPlugins, withoutDrafts } from '../../registry/read/entry-steps.js';
 import { loadSettings } from '../../registry/read/load-settings.js';
 import { openRegistry, type Registry } from '../../registry/read/open.js';
-import { listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
+import { checkProposal, listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
 import { STATS_FILE } from '../../registry/read/stats-file.js';
+import { carriedOver } from '../../registry/write/carry-over.js';
+import { hasErrors } from '../../util/findings/finding.js';
 import { writeInside } from '../../util/fs/atomic.js';
 import { differs, groupBy, isRecord, unique } from '../../util/plain-data.js';
 import { reasonOf, skimVersions } from './left-out.js';
@@ -77,6 +78,15 @@ function asNotice(notice: unknown): Entry['deprecated'] {
   };
 }
 
+/** Apps may have a version that came later than this state, and have to hear of its yank. These offer nothing. */
+function standIns(plugin: Plugin, yanked: readonly string[], settings: Settings): Version[] {
+  const standing = standingOf(plugin, NO_PAST);
+  return yanked
+    .filter((version) => isVersion(version) && !findEqualVersion(plugin, version))
+    .map((version) => newVersion(plugin.path, { ...carriedOver(plugin, standing, version), dependencies: undefined }))
+    .filter((each) => !hasErrors(checkProposal(plugin.path, each, plugin.versions, settings)));
+}
+
 /** Today's entries are only skimmed, since today's rules are what is in doubt. Nothing is offered again. */
 function copyWithdrawals(
   today: Registry,
@@ -100,7 +110,7 @@ function copyWithdrawals(
     const yanks = new Map(
       withdrawing.filter(({ entry }) => entry.yanked).map(({ version, entry }) => [version, entry.yanked]),
     );
-    for (const each of plugin.versions) {
+    for (const each of [...plugin.versions, ...standIns(plugin, [...yanks.keys()], settings)]) {
       const [{ entry }, yank] = [each, yanks.get(each.version)];
       const security = (isRecord(yank) && Boolean(yank.security)) || entry.yanked?.security === true;
       const edited = {
@@ -109,7 +119,7 @@ function copyWithdrawals(
         ...(notice !== undefined && each === newestOf(plugin) && { deprecated: asNotice(notice) }),
         ...(isRevoked && entry.verified && { verified: false }),
       };
-      if (differs(edited, entry)) writeFileSync(join(root, each.file), JSON.stringify(edited));
+      if (differs(edited, entry)) writeInside(root, each.file, JSON.stringify(edited));
     }
   }
 }

@@ -85,3 +85,14 @@ test('a loss in two commits is held before both, and a yank outlives its deleted
   expect(await plugdex(root, 'build --no-site --keep-going')).toMatchObject({ status: 1, plugins: 7 });
   expect(readJson(root, 'dist/v1/plugins/notes.json').latest).toBe('1.0.0');
 });
+
+test('a small registry is held too, and tells of a yanked version that came after the held state', async () => {
+  const root = repository({ 'registry.config.json': { categories: ['tools'] }, ...placed(tool(1), tool(2)) });
+  commit(root, CAUSES['the config']);
+  commit(root, placed(tool(1, { latest_version: '1.1.0', yanked: SECURITY })));
+  expect(await plugdex(root, 'build --no-site --keep-going')).toMatchObject({ status: 1, plugins: 2 });
+  expect(readJson(root, 'dist/v1/plugins/tool-1.json')).toMatchObject({
+    latest: '1.0.0',
+    versions: [{}, { yanked: SECURITY, packages: [] }],
+  });
+});
