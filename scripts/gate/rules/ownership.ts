@@ -94,7 +94,7 @@ export const strangersRelease = eachVersion(({ version, change, facts, was }) =>
     finding(
       'repository-changed',
       `${version.version} comes from ${quote(seen.tag)}, which was there while the repository was ${quote(seen.url)}. That owner is not approved.`,
-      `Merge only if the approved owner stands behind it.${seen.after === undefined ? '' : " The branch's later versions then pass again."}`,
+      `Merge only if the approved owner stands behind it.${seen.listed === undefined ? '' : " The branch's later versions then pass again."}`,
       { file: version.file },
     ),
   ];

@@ -12,6 +12,7 @@ import {
 } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
 import { isTransferred, NO_PAST, standingOf } from '../../model/plugin/standing.js';
+import { countListedFrom } from '../../model/plugin/strangers.js';
 import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
@@ -235,7 +236,7 @@ async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): P
     const live = await findRepository(run.inspector.github, repositoryName(url));
     if (!live) throw repositoryNotFound(url);
     const seen = unlisted.map(({ tag, branch = '' }) =>
-      tag === undefined ? { tag: branch, after: standing.lastListed.version } : { tag },
+      tag === undefined ? { tag: branch, listed: countListedFrom(plugin, { tag: branch }) } : { tag },
     );
     state.noteStrangers(seen, plugin, standing, live);
     return live;

@@ -78,7 +78,7 @@ export class SyncState {
 
   /** Forgets what has been decided. If the repository is in other hands, it remembers what is there. */
   noteStrangers(
-    seen: readonly Pick<Stranger, 'tag' | 'after'>[],
+    seen: readonly Pick<Stranger, 'tag' | 'listed'>[],
     plugin: Plugin,
     standing: Standing,
     live?: Repository,

@@ -10,8 +10,8 @@ export interface Stranger extends RepositoryClaim {
   id: number;
   /** Of its packages, so that they are known under another tag. */
   hashes?: string[];
-  /** For a branch: the version that was listed last then. Whatever was pushed stays on it until a later one is approved. */
-  after?: string;
+  /** For a branch: how many versions were listed from it then. What was pushed stays on it until one more is approved. */
+  listed?: number;
 }
 
 export const isStrangers = (claim: RepositoryClaim, seen: RepositoryClaim & { id: number }): boolean =>
@@ -22,14 +22,12 @@ const tagsOf = ({ entry }: Version): string[] => [
   ...[entry.copied_from?.tag ?? entry.copied_from?.branch ?? []].flat(),
 ];
 
-export const isFrom = (version: Version, { tag, hashes = [] }: Stranger): boolean =>
+export const isFrom = (version: Version, { tag, hashes = [] }: Pick<Stranger, 'tag' | 'hashes'>): boolean =>
   tagsOf(version).includes(tag) || hashesOf(version).some((hash) => hashes.includes(hash));
 
+export const countListedFrom = ({ versions }: Plugin, seen: Pick<Stranger, 'tag' | 'hashes'>): number =>
+  versions.filter((each) => isFrom(each, seen)).length;
+
 /** Neither its owner nor a version from it has been approved since. */
-export function isUndecided(seen: Stranger, { versions }: Plugin, { repository, lastListed }: Standing): boolean {
-  const isListed =
-    seen.after === undefined
-      ? versions.some((each) => isFrom(each, seen))
-      : lastListed.version !== seen.after && isFrom(lastListed, seen);
-  return isStrangers(repository, seen) && !isListed;
-}
+export const isUndecided = (seen: Stranger, plugin: Plugin, { repository }: Standing): boolean =>
+  isStrangers(repository, seen) && countListedFrom(plugin, seen) <= (seen.listed ?? 0);

@@ -225,3 +225,21 @@ test('a folder that GitHub once failed to find is looked for again', async () =>
   github.fail(/\/trees\//, 404, { times: 1 });
   expect([(await sync()).added, (await sync()).added]).toEqual([[], notes('1.1.0')]);
 });
+
+test("a yanked higher version does not let a stranger's push to the branch in", async () => {
+  const { github, root, run, submit, sync } = await copying();
+  await submit();
+  for (const version of ['11.0.0', '1.1.0']) {
+    github.commit('ann/tools', filesOf(version));
+    expect((await sync()).added).toEqual(notes(version));
+    await run('yank notes@11.0.0 --reason Mistyped');
+    commit(root);
+  }
+  github.move('ann/tools', 'bo/tools');
+  github.commit('bo/tools', filesOf('1.1.0', {}, { 'theirs.js': '' }));
+  await sync();
+  github.move('bo/tools', 'ann/tools');
+  github.redirects.delete('ann/tools');
+  github.commit('ann/tools', filesOf('1.2.0'));
+  expect(await sync()).toMatchObject({ added: [], held: notes('1.2.0') });
+});
