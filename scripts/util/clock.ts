@@ -12,3 +12,6 @@ export function buildTime({ SOURCE_DATE_EPOCH: epoch }: Env): Date {
     );
   return new Date(Number(epoch) * 1000);
 }
+
+/** A time as entries write it: UTC, to the second. */
+export const writtenTime = (time: Date): string => time.toISOString().replace(/\.\d+/, '');

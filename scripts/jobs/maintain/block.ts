@@ -8,12 +8,13 @@ import { requireBlocks } from '../../registry/read/blocks.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
+import { writtenTime } from '../../util/clock.js';
 import { asWarning, type Finding, isError, misuse } from '../../util/findings/finding.js';
 import { replaceFiles } from '../../util/fs/atomic.js';
 import { differs, toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import { quote, sameIgnoringCase } from '../../util/text.js';
 import { accountTyped, findBlocked } from './blocked-account.js';
-import { assertFields, editedFiles, type EditResult } from './edit-entries.js';
+import { assertFields, editedFiles, type EditResult, unreadableAmong } from './edit-entries.js';
 import { releasedSince } from './released-since.js';
 import { inheritedWords, withYanks } from './yank.js';
 
@@ -42,20 +43,13 @@ function timeTyped(typed: string): string {
       `--since is ${quote(typed)}, which is yet to come.`,
       'Give the last time at which the account was safe. A time with no zone is UTC.',
     );
-  return time.toISOString().replace(/\.\d+/, '');
+  return writtenTime(time);
 }
 
 /** Also a plugin that has errors, as far as it can be read. */
 function readAll({ tree, settings }: Registry): { plugins: Plugin[]; errors: Finding[] } {
   const readings = listPluginPaths(tree).map((path) => readPlugin(tree, path, settings));
-  const errors = readings.flatMap(({ plugin, findings }) =>
-    findings.filter(
-      (each) =>
-        isError(each) &&
-        each.file?.endsWith('/plugin.json') &&
-        !plugin?.versions.some(({ file }) => file === each.file),
-    ),
-  );
+  const errors = readings.flatMap(({ plugin, findings }) => unreadableAmong(findings.filter(isError), plugin));
   return { plugins: readings.flatMap(({ plugin }) => plugin ?? []), errors };
 }
 

@@ -14,13 +14,15 @@ export interface EditResult extends JobResult {
   files: string[];
 }
 
+/** The errors that kept an entry from being read as one of the plugin's versions. */
+export const unreadableAmong = (errors: readonly Finding[], plugin: Plugin | undefined): Finding[] =>
+  errors.filter(({ file }) => file?.endsWith('/plugin.json') && !plugin?.versions.some((each) => each.file === file));
+
 /** Keeping a plugin in check is urgent, so its other faults do not stand in the way. They come back as warnings. */
 export function openForEditing(registry: Registry, id: string): { plugin: Plugin; unreadable: Finding[] } {
   const errors: Finding[] = [];
   const plugin = requirePlugin(registry, id, (error) => errors.push(error) > 0);
-  const isUnread = ({ file }: Finding): boolean =>
-    file?.endsWith('/plugin.json') === true && !plugin.versions.some((each) => each.file === file);
-  return { plugin, unreadable: errors.filter(isUnread) };
+  return { plugin, unreadable: unreadableAmong(errors, plugin) };
 }
 
 /** The plugin with some fields set on some versions. An undefined value removes its key. */

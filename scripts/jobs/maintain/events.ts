@@ -14,6 +14,7 @@ import { readBlock } from '../../registry/read/blocks.js';
 import { entryIn, isEntryOf, stepsInPlugins, withoutDrafts } from '../../registry/read/entry-steps.js';
 import type { Registry } from '../../registry/read/open.js';
 import { SYNC_ACTOR } from '../../remote/github/pulls.js';
+import { writtenTime } from '../../util/clock.js';
 import { unlessRefused } from '../../util/findings/finding.js';
 import { groupBy, withoutUndefined } from '../../util/plain-data.js';
 
@@ -36,7 +37,7 @@ function landingOf(commit: Landing): Pick<LoggedEvent, 'at' | 'commit' | 'by' | 
   const number = /^Merge pull request #?(\d+) |\(#(\d+)\)$/.exec(subject)?.slice(1).find(Boolean);
   const isSync = !isMerge && committer.name === SYNC_ACTOR;
   return {
-    at: new Date(Math.min(committer.time, 8e12) * 1000 || 0).toISOString().replace(/\.\d+/, ''),
+    at: writtenTime(new Date(Math.min(committer.time, 8e12) * 1000 || 0)),
     commit: id,
     by: isSync ? 'sync' : (isByGitHub(commit) ? author : committer).name,
     via: isSync ? 'sync' : isMerge ? 'merge' : isByGitHub(commit) && number ? 'squash' : 'commit',

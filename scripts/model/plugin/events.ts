@@ -1,4 +1,5 @@
 /** What a commit did to a plugin, in the words that `log` uses. */
+import { pluginPathOf } from './folder-names.js';
 import { differs, own } from '../../util/plain-data.js';
 import { comparePrecedence } from '../version/version.js';
 import { uncovered } from './permissions.js';
@@ -62,7 +63,7 @@ function eventsOfVersion({ version, before, after }: Edit, plugin: Plugin | unde
 /** A new version is held against the highest one before it. */
 function changesOfControl(edits: readonly Edit[], was: Plugin): PluginEvent[] {
   const sayings = [
-    ['moved', ({ file }: Version) => file.split('/', 4).join('/')],
+    ['moved', ({ file }: Version) => pluginPathOf(file)],
     ['moved', ({ entry }: Version) => statedRepository(entry).url],
     ['maintainers-changed', ({ entry }: Version) => statedMaintainers(entry).join(', ') || 'nobody'],
   ] as const;

@@ -5,7 +5,7 @@ import type { Standing } from '../../model/plugin/standing.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../../model/version/version.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
 import type { Repository } from '../../remote/github/repositories.js';
-import { buildTime } from '../../util/clock.js';
+import { buildTime, writtenTime } from '../../util/clock.js';
 import type { Env } from '../../util/env.js';
 import { own, withoutUndefined } from '../../util/plain-data.js';
 
@@ -83,4 +83,4 @@ export const copyFields = ({ url, id, ownerId }: Repository, from: CopiedFrom, e
   published_at: publishedNow(env),
 });
 
-export const publishedNow = (env: Env): string => buildTime(env).toISOString().replace(/\.\d+/, '');
+export const publishedNow = (env: Env): string => writtenTime(buildTime(env));
