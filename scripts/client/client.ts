@@ -1,7 +1,8 @@
 import { describePermission, type PermissionInfo } from '../model/plugin/permissions.js';
 import { PluginSearch } from '../model/published/search.js';
 import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published/v1.js';
-import { isRange, isVersionIn } from '../model/version/version.js';
+import { isRange } from '../model/version/range.js';
+import { isVersionIn } from '../model/version/version.js';
 import type { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toPermissions, toSummaries } from './records.js';

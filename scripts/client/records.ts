@@ -9,7 +9,8 @@ import {
   V1_FORMAT,
 } from '../model/published/v1.js';
 import { isBound } from '../model/version/host-bounds.js';
-import { byVersion, isRange, isVersion } from '../model/version/version.js';
+import { isRange } from '../model/version/range.js';
+import { byVersion, isVersion } from '../model/version/version.js';
 import { isRecord, isStringList } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 

@@ -1,7 +1,8 @@
 /** Chooses new versions for all installed plugins at once, since two of them may only be able to move together. */
 import { uncovered } from '../model/plugin/permissions.js';
 import type { PublishedPlugin } from '../model/published/v1.js';
-import { comparePrecedence, satisfies } from '../model/version/version.js';
+import { satisfies } from '../model/version/range.js';
+import { comparePrecedence } from '../model/version/version.js';
 import { memoize, own } from '../util/plain-data.js';
 import { hasCode, type PassedOver, RegistryError } from './errors.js';
 import {

@@ -1,7 +1,8 @@
 import { packageFor } from '../model/package/package-for.js';
 import type { PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
 import { describeHostBounds, fitsHost } from '../model/version/host-bounds.js';
-import { comparePrecedence, isPrerelease, satisfies } from '../model/version/version.js';
+import { satisfies } from '../model/version/range.js';
+import { comparePrecedence, isPrerelease } from '../model/version/version.js';
 import { withFullStop } from '../util/text.js';
 import { hasCode, type PassedOver, RegistryError } from './errors.js';
 

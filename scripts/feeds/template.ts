@@ -1,7 +1,7 @@
 /** A template is JSON in which every string is a JSONata expression. See docs/host-profiles.md. */
 import type Jsonata from 'jsonata';
 import { cargoToRange, rangeToCargo } from '../model/version/cargo-range.js';
-import { toComparators } from '../model/version/version.js';
+import { toComparators } from '../model/version/written-range.js';
 import type { JsonPath } from '../util/findings/finding.js';
 import { lazyLibrary } from '../util/lazy-library.js';
 import { isRecord, own, withoutUndefined } from '../util/plain-data.js';

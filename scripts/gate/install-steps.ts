@@ -1,6 +1,8 @@
 /** The ways in which an install can come to a changed version. */
 import { findVersion, isPinned, isWithdrawnForSecurity, notYanked, type Version } from '../model/plugin/plugin.js';
-import { byVersion, comparePrecedence, lowerBounds, satisfies } from '../model/version/version.js';
+import { satisfies } from '../model/version/range.js';
+import { byVersion, comparePrecedence } from '../model/version/version.js';
+import { lowerBounds } from '../model/version/written-range.js';
 import { own } from '../util/plain-data.js';
 import type { PluginFacts } from './case.js';
 import { needsInspection, type PluginChange, touchedVersions } from './plugin-change.js';

@@ -10,7 +10,8 @@ import {
   type Version,
 } from '../../model/plugin/plugin.js';
 import { listedAs } from '../../model/plugin/standing.js';
-import { byVersion, isRange, isSemver, isVersion, isWithin, satisfies } from '../../model/version/version.js';
+import { isRange, isWithin, satisfies } from '../../model/version/range.js';
+import { byVersion, isSemver, isVersion } from '../../model/version/version.js';
 import { requireVersion, splitTarget } from '../../registry/read/find-plugins.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';

@@ -1,5 +1,5 @@
 import Range from 'semver/classes/range.js';
-import { isRange } from './version.js';
+import { isRangeIn } from './written-range.js';
 
 const COMPARATOR = /^(>=|<=|>|<|=|~|\^)?\s*(\d+(?:\.(?:\d+|[*xX])){0,2}(?:-[\w.-]+)?(?:\+[\w.-]+)?)$/;
 
@@ -13,7 +13,7 @@ export function cargoToRange(requirement: string): string | undefined {
     comparators.push(`${operator ?? (/^[\d.]+\.[*xX]/.test(version) ? '' : '^')}${version}`);
   }
   const range = comparators.join(' ');
-  return isRange(range) ? range : undefined;
+  return isRangeIn('semver', range) ? range : undefined;
 }
 
 /** The Cargo requirement for a semver range that has no `||`. */

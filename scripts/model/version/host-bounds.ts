@@ -1,5 +1,6 @@
 /** The versions of the app that a plugin runs on. */
-import { comparePrecedence, isVersion, isWithin } from './version.js';
+import { isWithin } from './range.js';
+import { comparePrecedence, isVersion } from './version.js';
 
 export interface HostBounds {
   min_core_version?: string;

@@ -2,7 +2,8 @@ import type { HostProfile, Limits, Settings } from '../../model/config/settings.
 import { versionAdvice } from '../../model/plugin/allowed-ids.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import { cargoToRange } from '../../model/version/cargo-range.js';
-import { comparePrecedence, isRange, isVersion, isVersionIn } from '../../model/version/version.js';
+import { comparePrecedence, isVersion, isVersionIn } from '../../model/version/version.js';
+import { isRangeIn } from '../../model/version/written-range.js';
 import { Failure, type Finding, finding, findingsOf, refusal, unlessRefused } from '../../util/findings/finding.js';
 import { interpolate, type Sections } from '../../util/formats/ini.js';
 import { checkSchema, compileSchema } from '../../util/formats/json-schema.js';
@@ -90,7 +91,9 @@ function toDependencies(value: unknown, { range_syntax: syntax }: ManifestProfil
   if (!pairs.every(isValid)) return undefined;
   if (syntax === 'minimum')
     return Object.fromEntries(pairs.map(([id, version]) => [id, version === '*' ? version : `>=${version}`]));
-  return Object.fromEntries(pairs.map(([id, range]) => [id, isRange(range) ? range : (cargoToRange(range) ?? range)]));
+  return Object.fromEntries(
+    pairs.map(([id, range]) => [id, isRangeIn('numbers', range) ? range : (cargoToRange(range) ?? range)]),
+  );
 }
 
 /** Undefined if one list cannot be read, or two give a plugin different ranges. */

@@ -1,5 +1,5 @@
 import { entryFile } from '../../model/plugin/plugin.js';
-import { satisfies } from '../../model/version/version.js';
+import { satisfies } from '../../model/version/range.js';
 import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
 import { quote, quoteAll } from '../../util/text.js';
 import type { PluginDigest } from './plugin-digest.js';

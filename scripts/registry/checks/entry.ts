@@ -6,7 +6,8 @@ import { appNumbering, checkNames, hasOwnNames } from '../../model/plugin/allowe
 import { type Entry, ENTRY_KEYS, INNER_KEYS } from '../../model/plugin/entry.js';
 import { describePermission } from '../../model/plugin/permissions.js';
 import { isAtMost, plainBound } from '../../model/version/host-bounds.js';
-import { comparePrecedence, isRangeIn, type Numbering } from '../../model/version/version.js';
+import { comparePrecedence, type Numbering } from '../../model/version/version.js';
+import { isRangeIn } from '../../model/version/written-range.js';
 import type { Code } from '../../util/findings/codes.js';
 import { type Finding, finding, type JsonPath } from '../../util/findings/finding.js';
 import { checkSchema, compileSchema, nameOf, nearestKeyHint } from '../../util/formats/json-schema.js';

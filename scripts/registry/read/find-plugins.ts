@@ -1,6 +1,6 @@
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { isRange } from '../../model/version/version.js';
+import { isRange } from '../../model/version/range.js';
 import { Failure, type Finding, finding, isError, wrongSetUp } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { nearest, quote, quoteAll } from '../../util/text.js';
