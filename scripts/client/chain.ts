@@ -1,4 +1,4 @@
-import type { PublishedPlugin, PublishedRoot } from '../model/published/v1.js';
+import { isPluginId, type PublishedPlugin, type PublishedRoot } from '../model/published/v1.js';
 import { isRecord, memoize, own } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 import { malformed, parseObject, toPlugin } from './records.js';
@@ -9,8 +9,21 @@ export interface FileSource {
   fetch(path: string, hash: string): Promise<Uint8Array | undefined>;
 }
 
-/** The registry as one root describes it. Every file is checked against its hash, so old and new are never mixed. */
-export class Chain {
+/** The registry as one root describes it. */
+export interface Snapshot {
+  readonly root: PublishedRoot;
+  /** Undefined means that the root vouches for the plugin's absence. */
+  readonly plugin: (id: string) => Promise<PublishedPlugin | undefined>;
+  /** Every plugin, also one that has nothing on offer. */
+  ids(): Promise<string[]>;
+  index(): Promise<Record<string, unknown>>;
+  /** The text of the root and of each file that has been read, by path. */
+  readonly files: ReadonlyMap<string, string>;
+}
+
+/** Every file is checked against its hash, so old and new are never mixed. */
+export class Chain implements Snapshot {
+  readonly files = new Map<string, string>();
   /** Verified files that the cache does not have yet. */
   readonly fetched = new Map<string, string>();
 
@@ -22,7 +35,10 @@ export class Chain {
   async #file(path: string, hash: unknown): Promise<Record<string, unknown>> {
     if (typeof hash !== 'string') throw malformed(path);
     const cached = await this.source.cached(path);
-    if (cached !== undefined && (await sha256Hex(cached)) === hash) return parseObject(cached, path);
+    if (cached !== undefined && (await sha256Hex(cached)) === hash) {
+      this.files.set(path, cached);
+      return parseObject(cached, path);
+    }
     const bytes = await this.source.fetch(path, hash);
     if (!bytes || (await sha256Hex(bytes)) !== hash)
       throw new RegistryError(
@@ -31,6 +47,7 @@ export class Chain {
       );
     const text = new TextDecoder().decode(bytes);
     this.fetched.set(path, text);
+    this.files.set(path, text);
     return parseObject(text, path);
   }
 
@@ -45,9 +62,21 @@ export class Chain {
     return plugins;
   });
 
-  /** Undefined means that the root vouches for the plugin's absence. */
+  async ids(): Promise<string[]> {
+    const ids: string[] = [];
+    for (const name of Object.keys(this.root.shards).filter((each) => /^[\da-f]{1,8}$/.test(each)))
+      ids.push(...Object.keys(await this.#shard(name)).filter(isPluginId));
+    return ids;
+  }
+
   readonly plugin = memoize(async (id): Promise<PublishedPlugin | undefined> => {
     const hash = own(await this.#shard((await sha256Hex(id)).slice(0, this.root.shard_digits)), id);
     return hash === undefined ? undefined : toPlugin(await this.#file(`v1/plugins/${id}.json`, hash), id);
   });
+}
+
+export async function requirePlugin({ plugin: load }: Pick<Snapshot, 'plugin'>, id: string): Promise<PublishedPlugin> {
+  const plugin = isPluginId(id) ? await load(id) : undefined;
+  if (!plugin) throw new RegistryError('not-found', `The registry has no plugin ${JSON.stringify(id)}.`);
+  return plugin;
 }

@@ -1,17 +1,18 @@
 import { describePermission, type PermissionInfo } from '../model/plugin/permissions.js';
-import { PluginSearch } from '../model/published/search.js';
-import { isPluginId, type PluginSummary, type PublishedPackage, type PublishedPlugin } from '../model/published/v1.js';
-import { isRange } from '../model/version/range.js';
-import { isVersionIn } from '../model/version/version.js';
-import type { Chain } from './chain.js';
-import { hasCode, RegistryError } from './errors.js';
+import type { PluginSearch } from '../model/published/search.js';
+import type { PluginSummary, PublishedPackage, PublishedPlugin } from '../model/published/v1.js';
+import { baseUrlOf, checkRange, checkSituation, expect } from './arguments.js';
+import { requirePlugin, type Snapshot } from './chain.js';
+import { download, type DownloadOptions, type Save } from './download.js';
+import { RegistryError } from './errors.js';
 import { toPermissions, toSummaries } from './records.js';
-import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve-updates.js';
-import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
+import type { Environment, InstalledPlugin, Situation } from './resolve/options.js';
+import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve/resolve-updates.js';
+import { type Resolution, resolve } from './resolve/resolve.js';
+import { type UpdateStatus, updateStatus, withdrawalStatus } from './resolve/updates.js';
 import { type Cache, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';
-import { fetchBytes, sha256Hex } from './transport.js';
-import { type UpdateStatus, updateStatus } from './updates.js';
+import { collect, sha256Hex } from './transport.js';
 
 export interface ClientOptions extends Environment {
   /** The registry's base URL: the folder that holds `v1/`. */
@@ -25,7 +26,9 @@ export interface ClientOptions extends Environment {
   cache?: Cache;
   /** The default is 256 MiB. */
   maxPackageBytes?: number;
-  /** Called when an answer comes from the last good copy, because the registry was unreachable or inconsistent. */
+  /** Use a registry or a mirror whose signature has expired. It may lack withdrawals, so ask the user first. */
+  allowExpired?: boolean;
+  /** Called when an answer comes from the last good copy, or from an expired one. */
   onStale?: (cause: RegistryError) => void;
   /** The wait before the first retry. The default is 500. */
   retryDelayMs?: number;
@@ -33,15 +36,15 @@ export interface ClientOptions extends Environment {
   now?: () => number;
 }
 
-export interface ResolveOptions extends Environment {
+export interface Cancellable {
+  /** The call ends with its reason as soon as it aborts. */
+  signal?: AbortSignal;
+}
+
+export interface ResolveOptions extends Environment, Cancellable {
   /** A semver range, or `latest` to leave a prerelease. */
   range?: string;
   installed?: readonly InstalledPlugin[];
-}
-
-export interface DownloadOptions {
-  onProgress?: (received: number, total: number | undefined) => void;
-  signal?: AbortSignal;
 }
 
 export interface DescribedPermission extends PermissionInfo {
@@ -49,160 +52,124 @@ export interface DescribedPermission extends PermissionInfo {
 }
 
 /** Each call reads from one root, and throws a RegistryError if it cannot answer. */
-export interface RegistryClient {
+export interface RegistryClient extends Readonly<Environment> {
   /** Every plugin that has a version on offer, by id. */
-  list(): Promise<PluginSummary[]>;
+  list(options?: Cancellable): Promise<PluginSummary[]>;
   /** Best match first. */
-  search(query: string): Promise<PluginSummary[]>;
-  get(id: string): Promise<PublishedPlugin>;
+  search(query: string, options?: Cancellable): Promise<PluginSummary[]>;
+  get(id: string, options?: Cancellable): Promise<PublishedPlugin>;
   resolve(id: string, options?: ResolveOptions): Promise<Resolution>;
-  checkUpdates(installed: readonly InstalledPlugin[], options?: Environment): Promise<UpdateStatus[]>;
+  /** A withdrawal that the cache has heard of is reported even when the registry cannot be trusted. */
+  checkUpdates(installed: readonly InstalledPlugin[], options?: Environment & Cancellable): Promise<UpdateStatus[]>;
   /** The newest versions that all of `installed` can have together. */
   resolveUpdates(
     installed: readonly InstalledPlugin[],
-    options?: Omit<UpdateRequest, 'installed'>,
+    options?: Environment & Cancellable & Pick<UpdateRequest, 'ids' | 'keepPermissions'>,
   ): Promise<UpdatePlan>;
   /** Each permission in the registry's words, with its risk. */
-  describePermissions(names: readonly string[]): Promise<DescribedPermission[]>;
+  describePermissions(names: readonly string[], options?: Cancellable): Promise<DescribedPermission[]>;
   /** The package's bytes, once they match its hash. */
   download(release: { package: PublishedPackage }, options?: DownloadOptions): Promise<Uint8Array>;
-  readonly platform: string | undefined;
+  /** The same, without holding the bytes. Use what `save` was given only once this has returned. */
+  stream(release: { package: PublishedPackage }, save: Save, options?: DownloadOptions): Promise<void>;
+  /** Answers a question of your own from the newest root. `ask` may be called again if a file lags behind its root. */
+  read<T>(ask: (registry: Snapshot) => Promise<T>, options?: Cancellable): Promise<T>;
   /** The base URL, with a slash at its end. */
   readonly url: string;
-}
-
-function expect(isRight: boolean, message: string): void {
-  if (!isRight) throw new RegistryError('invalid-argument', message);
-}
-
-function webUrl(address: string, base?: string): URL {
-  try {
-    const url = new URL(address, base);
-    if (/^https?:$/.test(url.protocol)) return url;
-  } catch {
-    // Reported below.
-  }
-  throw new RegistryError('invalid-argument', `${address} is not an http or https URL.`);
-}
-
-async function requirePlugin(chain: Chain, id: string): Promise<PublishedPlugin> {
-  const plugin = isPluginId(id) ? await chain.plugin(id) : undefined;
-  if (!plugin) throw new RegistryError('not-found', `The registry has no plugin ${JSON.stringify(id)}.`);
-  return plugin;
+  /** The `x` of each key that it was given. */
+  readonly keys: readonly string[] | undefined;
 }
 
 export function createClient(options: ClientOptions): RegistryClient {
   const {
-    headers,
     maxPackageBytes = 256 * 1024 * 1024,
     retryDelayMs = 500,
     now = Date.now,
     cache = new Map<string, string>(),
-    onStale,
   } = options;
-  const base = webUrl(options.url);
-  // People paste the address of a feed, or of a page.
-  const url =
-    base.origin + base.pathname.replace(/(\/v1|\/\.[\w-]+)?\/[^/]+\.(json|jws|xml|html)$/, '').replace(/\/?$/, '/');
+  const url = baseUrlOf(options.url, options.fetch !== undefined);
   // An unset variable or a misspelt option must not turn verification off.
   expect(
     !('key' in options) && (!('keys' in options) || (Array.isArray(options.keys) && options.keys.length > 0)),
     '"keys" must be a list of at least one key. Leave it out for an unsigned registry.',
   );
-  const send = options.fetch ?? ((...args): Promise<Response> => fetch(...args));
-  const session = new Session({
-    url,
-    keys: options.keys?.map(keyMaterial),
-    fetch: send,
-    headers,
-    cache,
-    now,
-    retryDelayMs,
-    onStale,
-  });
+  const keys = options.keys?.map(keyMaterial);
+  // A browser's own fetch refuses to be called as another object's method.
+  const send: typeof fetch = (...args) => (options.fetch ?? fetch)(...args);
+  const session = new Session({ ...options, url, keys, fetch: send, cache, now, retryDelayMs, maxPackageBytes });
   let searchable: { hash: string; search: PluginSearch<PluginSummary> } | undefined;
 
-  function environmentOf(
+  const browse = <T>(ask: (registry: Snapshot) => Promise<T>, { signal }: Cancellable = {}): Promise<T> =>
+    session.read({ ask, signal });
+  const read: RegistryClient['read'] = (ask, { signal } = {}) => session.read({ ask, signal, onlyNewest: true });
+
+  function situationOf(
     { hostVersion = options.hostVersion, platform = options.platform }: Environment,
     installed: readonly InstalledPlugin[],
-    { root: { numbering } }: Chain,
-  ): Environment {
-    expect(
-      hostVersion === undefined || isVersionIn(numbering, hostVersion),
-      `The host version ${String(hostVersion)} is not ${numbering ? 'a version' : 'three numbers'}, such as 1.5.0.`,
-    );
-    for (const { id, version } of installed)
-      expect(isVersionIn(numbering, version), `The installed version of ${id} is not a version.`);
-    return { hostVersion, platform };
+    { root }: Snapshot,
+  ): Situation {
+    const situation = { hostVersion, platform, installed };
+    checkSituation(situation, root.numbering);
+    return situation;
   }
 
-  async function download(
-    { package: { url: address, sha256, size } }: { package: PublishedPackage },
-    { onProgress, signal }: DownloadOptions = {},
-  ): Promise<Uint8Array> {
-    const target = webUrl(address, url);
-    if ((size ?? 0) > maxPackageBytes)
-      throw new RegistryError('too-large', `${target.href} has ${size ?? 0} bytes, and the cap is ${maxPackageBytes}.`);
-    const mismatch = new RegistryError('integrity', `${target.href} does not match the approved hash.`);
-    const transfer = {
-      maxBytes: size ?? maxPackageBytes,
-      headers: target.origin === base.origin ? headers : undefined,
-      onProgress: (received: number) => onProgress?.(received, size),
-      signal,
-    };
-    const bytes = await fetchBytes(send, target.href, transfer).catch((error: unknown) => {
-      throw hasCode(error, 'too-large') && size !== undefined ? mismatch : error;
-    });
-    if (!bytes) throw new RegistryError('not-found', `${target.href} is gone.`);
-    if ((await sha256Hex(bytes)) !== sha256) throw mismatch;
-    return bytes;
+  async function search(query: string, registry: Snapshot): Promise<PluginSummary[]> {
+    if (query.trim() === '') return toSummaries(await registry.index());
+    if (searchable?.hash !== registry.root.index) {
+      // It is as large as all the rest, and many apps never search.
+      const [loaded, index] = await Promise.all([import('../model/published/search.js'), registry.index()]);
+      searchable = {
+        hash: registry.root.index,
+        search: new loaded.PluginSearch<PluginSummary>().add(toSummaries(index)),
+      };
+    }
+    return searchable.search.find(query);
   }
 
   return {
     platform: options.platform,
+    hostVersion: options.hostVersion,
     url,
-    download,
-    list: () => session.read(async (chain) => toSummaries(await chain.index())),
-    get: (id) => session.read((chain) => requirePlugin(chain, id)),
-    search: (query) =>
-      session.read(async (chain) => {
-        if (query.trim() === '') return toSummaries(await chain.index());
-        if (searchable?.hash !== chain.root.index)
-          searchable = {
-            hash: chain.root.index,
-            search: new PluginSearch<PluginSummary>().add(toSummaries(await chain.index())),
-          };
-        return searchable.search.find(query);
-      }),
-    async resolve(id, { range: typed, installed = [], ...given } = {}) {
-      const range = typed === 'latest' ? undefined : typed;
-      expect(range === undefined || isRange(range), `${String(range)} is not a semver range.`);
-      return session.readNewest(async (chain) => {
-        const request = {
-          ...environmentOf(given, installed, chain),
-          id,
-          range,
-          wantsStable: typed === 'latest',
-          installed,
-        };
-        await requirePlugin(chain, id);
-        return resolve(request, chain.plugin);
-      });
+    keys,
+    read,
+    stream: (release, save, given = {}) => download(session, release.package, save, given),
+    async download(release, given = {}) {
+      let bytes: Uint8Array = new Uint8Array();
+      await download(session, release.package, async (chunks) => sha256Hex((bytes = await collect(chunks))), given);
+      return bytes;
+    },
+    list: (given) => browse(async (registry) => toSummaries(await registry.index()), given),
+    get: (id, given) => browse((registry) => requirePlugin(registry, id), given),
+    search: (query, given) => browse((registry) => search(query, registry), given),
+    async resolve(id, { range, installed = [], ...given } = {}) {
+      checkRange(range);
+      return read(async (registry) => {
+        const request = { ...situationOf(given, installed, registry), id, range };
+        await requirePlugin(registry, id);
+        return resolve(request, registry.plugin);
+      }, given);
     },
     resolveUpdates: (installed, given = {}) =>
-      session.readNewest((chain) =>
-        resolveUpdates({ ...given, ...environmentOf(given, installed, chain), installed }, chain.plugin),
+      read(
+        (registry) => resolveUpdates({ ...given, ...situationOf(given, installed, registry) }, registry.plugin),
+        given,
       ),
-    describePermissions: (names) =>
-      session.read(async (chain) => {
-        const permissions = toPermissions(await chain.index());
+    describePermissions: (names, given) =>
+      browse(async (registry) => {
+        const permissions = toPermissions(await registry.index());
         return names.map((name) => ({ name, ...describePermission(name, { permissions }) }));
+      }, given),
+    checkUpdates: (installed, given = {}) =>
+      session.read({
+        signal: given.signal,
+        async ask(registry) {
+          const situation = situationOf(given, installed, registry);
+          return Promise.all(installed.map((plugin) => updateStatus(plugin, situation, registry.plugin)));
+        },
+        async askOfOld(registry) {
+          const statuses = await Promise.all(installed.map((plugin) => withdrawalStatus(plugin, registry.plugin)));
+          return statuses.some(({ yanked }) => yanked?.security) ? statuses : undefined;
+        },
       }),
-    async checkUpdates(installed, given = {}) {
-      return session.read((chain) => {
-        const environment = environmentOf(given, installed, chain);
-        return Promise.all(installed.map((plugin) => updateStatus(plugin, installed, environment, chain.plugin)));
-      });
-    },
   };
 }

@@ -26,14 +26,28 @@ export type RegistryErrorCode =
   | 'unsafe-package'
   /** The plugin's folder holds something that this library did not install. */
   | 'not-ours'
-  /** Other installed plugins depend on the one to be removed. */
-  | 'in-use';
+  /** Other installed plugins need the plugin as it is, or another program has its files open. */
+  | 'in-use'
+  /** The version that was asked for is withdrawn for security. */
+  | 'withdrawn'
+  /** The plugin came from another registry. */
+  | 'other-registry';
 
 /** A version that was not chosen, although it is newer than the one that was. */
 export interface PassedOver {
   id: string;
   version: string;
-  reason: 'yanked' | 'prerelease' | 'range' | 'host' | 'unpinned' | 'platform' | 'dependency';
+  reason:
+    | 'yanked'
+    | 'prerelease'
+    | 'range'
+    | 'host'
+    | 'unpinned'
+    | 'platform'
+    | 'dependency'
+    | 'pinned'
+    | 'rolled-back'
+    | 'unavailable';
   message: string;
 }
 

@@ -1,5 +1,6 @@
 /** Reads published files. Unknown fields pass through, and one bad record costs only itself. */
 import type { PermissionInfo } from '../model/plugin/permissions.js';
+import { MIRROR_MARK, type MirrorMark } from '../model/published/mirror.js';
 import {
   isPluginId,
   type PluginSummary,
@@ -110,4 +111,14 @@ export function toPermissions({ permissions }: Record<string, unknown>): Record<
   const isKnown = (each: [string, unknown]): each is [string, Known] =>
     isRecord(each[1]) && isText(each[1].description) && ['low', 'medium', 'high'].includes(String(each[1].risk));
   return Object.fromEntries(Object.entries(isRecord(permissions) ? permissions : {}).filter(isKnown));
+}
+
+/** False for anything else, since some servers answer every path. */
+export function toMirrorMark(bytes: Uint8Array | undefined): MirrorMark | false {
+  try {
+    const mark = parseObject(new TextDecoder().decode(bytes), MIRROR_MARK);
+    return isText(mark.registry) && optional(mark.plugins, isStringList) && (mark as unknown as MirrorMark);
+  } catch {
+    return false;
+  }
 }

@@ -1,10 +1,11 @@
+import { MIRROR_MARK, type MirrorMark } from '../model/published/mirror.js';
 import type { PublishedRoot } from '../model/published/v1.js';
 import { differs } from '../util/plain-data.js';
 import { Chain } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
-import { toRoot } from './records.js';
+import { toMirrorMark, toRoot } from './records.js';
 import { verifiedPayload } from './signature.js';
-import { fetchBytes } from './transport.js';
+import { fetchBytes, unlessAborted, wait } from './transport.js';
 
 /** Where verified files are kept between calls. A `Map` will do; to outlast a restart, wrap a store of your own. */
 export interface Cache {
@@ -21,7 +22,18 @@ export interface Connection {
   cache: Cache;
   now: () => number;
   retryDelayMs: number;
+  maxPackageBytes: number;
+  allowExpired?: boolean;
   onStale?: (cause: RegistryError) => void;
+}
+
+export interface Question<T> {
+  ask: (chain: Chain) => Promise<T>;
+  signal?: AbortSignal;
+  /** For choosing what to install. An older copy could offer what a root that was seen since has withdrawn. */
+  onlyNewest?: boolean;
+  /** Asked of each stored root, however old, when no root can be trusted. Undefined is no answer. */
+  askOfOld?: (chain: Chain) => Promise<T | undefined>;
 }
 
 const ATTEMPTS = 3;
@@ -34,7 +46,9 @@ export class Session {
   /** Also in memory, so that a cache that fails or lags cannot open the way to a rollback. */
   #newest?: PublishedRoot;
 
-  constructor(private readonly connection: Connection) {
+  #mark?: MirrorMark | false;
+
+  constructor(readonly connection: Connection) {
     this.#rootPath = connection.keys ? 'v1/root.jws' : 'v1/root.json';
   }
 
@@ -70,14 +84,34 @@ export class Session {
     return this.connection.keys !== undefined && Date.parse(root.expires) <= this.connection.now();
   }
 
-  #fetch(path: string, maxBytes: number, revalidate: boolean): Promise<Uint8Array | undefined> {
+  #fetch(path: string, maxBytes: number, signal?: AbortSignal): Promise<Uint8Array | undefined> {
     const { fetch: send, url, headers } = this.connection;
-    return fetchBytes(send, url + path, { maxBytes, headers, revalidate });
+    return fetchBytes(send, url + path, { maxBytes, headers, revalidate: true, signal });
   }
 
-  async #freshRoot(): Promise<{ root: PublishedRoot; text: string }> {
+  /** False unless the address is a mirror's. It is asked for only where the answer matters. */
+  async mirrorMark(signal?: AbortSignal): Promise<MirrorMark | false> {
+    try {
+      return (this.#mark ??= toMirrorMark(await this.#fetch(MIRROR_MARK, MAX_ROOT_BYTES, signal)));
+    } catch (error) {
+      if (!(error instanceof RegistryError)) throw error;
+      return false;
+    }
+  }
+
+  async #checkExpiry(root: PublishedRoot, signal?: AbortSignal): Promise<void> {
+    if (!this.#isExpired(root)) return;
+    const message = (await this.mirrorMark(signal))
+      ? `This mirror's signature expired on ${root.expires}, so it may lack withdrawals that came since.`
+      : `The registry's signature expired on ${root.expires}. Check this machine's clock.`;
+    const error = new RegistryError('expired', message);
+    if (!this.connection.allowExpired) throw error;
+    this.connection.onStale?.(error);
+  }
+
+  async #freshRoot(signal?: AbortSignal): Promise<{ root: PublishedRoot; text: string }> {
     const { keys, url } = this.connection;
-    const bytes = await this.#fetch(this.#rootPath, MAX_ROOT_BYTES, true);
+    const bytes = await this.#fetch(this.#rootPath, MAX_ROOT_BYTES, signal);
     // Whoever can alter the files can also remove the signature, so with keys there is no way back to root.json.
     if (!bytes)
       throw keys
@@ -107,22 +141,30 @@ export class Session {
           `The registry has other content than before under the serial ${root.serial}.`,
         );
     }
-    if (this.#isExpired(root))
-      throw new RegistryError(
-        'expired',
-        `The registry's signature expired on ${root.expires}. Check this machine's clock.`,
-      );
+    await this.#checkExpiry(root, signal);
     this.#newest = root;
     if (root.serial > (stored?.serial ?? -1)) await this.#remember(`${this.#rootPath}#newest`, text);
     return { root, text };
   }
 
-  async #online<T>(ask: (chain: Chain) => Promise<T>, isRetry: boolean): Promise<T> {
-    const { root, text } = await this.#freshRoot();
+  async #fetchFile(path: string, query: string, signal?: AbortSignal): Promise<Uint8Array | undefined> {
+    const bytes = await this.#fetch(path + query, MAX_FILE_BYTES, signal);
+    const mark = !bytes && path.startsWith('v1/plugins/') && (await this.mirrorMark(signal));
+    if (mark && mark.plugins)
+      throw new RegistryError(
+        'not-found',
+        `This mirror holds only some plugins, and ${path.slice(11, -5)} is not among them.`,
+      );
+    return bytes;
+  }
+
+  async #online<T>({ ask, signal }: Question<T>, isRetry: boolean): Promise<T> {
+    const { root, text } = await this.#freshRoot(signal);
     const chain = new Chain(root, {
       cached: (path) => this.#recall(path),
-      fetch: (path, hash) => this.#fetch(isRetry ? `${path}?sha256=${hash}` : path, MAX_FILE_BYTES, true),
+      fetch: (path, hash) => this.#fetchFile(path, isRetry ? `?sha256=${hash}` : '', signal),
     });
+    chain.files.set(this.#rootPath, text);
     const answer = await ask(chain);
     // Only now, so that half of a newer registry never displaces part of the last good copy.
     for (const [path, content] of chain.fetched) await this.#remember(path, content);
@@ -134,43 +176,57 @@ export class Session {
     return answer;
   }
 
-  async #offline<T>(ask: (chain: Chain) => Promise<T>, cause: RegistryError, onlyNewest: boolean): Promise<T> {
-    const stored = await Promise.all(
-      (onlyNewest ? ['newest', 'last'] : ['last', 'earlier']).map((slot) => this.#storedRoot(slot)),
-    );
-    const seen = [this.#newest, ...stored].filter((root) => root !== undefined);
-    const newest = this.connection.keys ? seen.sort((a, b) => b.serial - a.serial) : seen;
-    for (const root of onlyNewest ? newest.slice(0, 1) : stored) {
-      if (!root || this.#isExpired(root)) continue;
+  #storedRoots(...slots: string[]): Promise<(PublishedRoot | undefined)[]> {
+    return Promise.all(slots.map((slot) => this.#storedRoot(slot)));
+  }
+
+  /** The last good copies that may answer, best first. */
+  async #lastGood(onlyNewest?: boolean): Promise<PublishedRoot[]> {
+    const { keys, allowExpired } = this.connection;
+    const stored = await (onlyNewest ? this.#storedRoots('newest', 'last') : this.#storedRoots('last', 'earlier'));
+    const seen = [onlyNewest ? this.#newest : undefined, ...stored].filter((root) => root !== undefined);
+    const roots = onlyNewest ? (keys ? seen.sort((a, b) => b.serial - a.serial) : seen).slice(0, 1) : seen;
+    return roots.filter((root) => allowExpired === true || !this.#isExpired(root));
+  }
+
+  async #fromCache<T>(
+    roots: readonly (PublishedRoot | undefined)[],
+    ask: (chain: Chain) => Promise<T | undefined>,
+  ): Promise<T | undefined> {
+    for (const root of roots) {
+      const source = { cached: (path: string) => this.#recall(path), fetch: () => Promise.resolve(undefined) };
       try {
-        const answer = await ask(
-          new Chain(root, { cached: (path) => this.#recall(path), fetch: () => Promise.resolve(undefined) }),
-        );
-        this.connection.onStale?.(cause);
-        return answer;
+        const answer = root && (await ask(new Chain(root, source)));
+        if (answer !== undefined) return answer;
       } catch (error) {
         if (!(error instanceof RegistryError)) throw error;
       }
     }
-    throw cause;
+    return undefined;
+  }
+
+  async #offline<T>({ ask, onlyNewest, askOfOld }: Question<T>, cause: RegistryError): Promise<T> {
+    const answer =
+      (hasCode(cause, 'integrity', 'network')
+        ? await this.#fromCache(await this.#lastGood(onlyNewest), ask)
+        : undefined) ??
+      (askOfOld && (await this.#fromCache(await this.#storedRoots('newest', 'last', 'earlier'), askOfOld)));
+    if (answer === undefined) throw cause;
+    this.connection.onStale?.(cause);
+    return answer;
   }
 
   /** Answers one question from one root. A CDN serves old and new files side by side for a while, so it retries. */
-  async read<T>(ask: (chain: Chain) => Promise<T>, onlyNewest = false): Promise<T> {
+  async read<T>(question: Question<T>): Promise<T> {
+    const { signal } = question;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.#online(ask, attempt > 1);
+        return await unlessAborted(this.#online(question, attempt > 1), signal);
       } catch (error) {
-        if (!hasCode(error, 'integrity', 'network', 'rollback')) throw error;
-        if (attempt === ATTEMPTS && error.code === 'rollback') throw error;
-        if (attempt === ATTEMPTS) return this.#offline(ask, error, onlyNewest);
-        await new Promise((resolve) => setTimeout(resolve, this.connection.retryDelayMs * attempt));
+        if (!hasCode(error, 'integrity', 'network', 'rollback', 'expired')) throw error;
+        if (attempt === ATTEMPTS || error.code === 'expired') return this.#offline(question, error);
+        await wait(this.connection.retryDelayMs * attempt, signal);
       }
     }
-  }
-
-  /** For choosing what to install. An older copy could offer what a root that was seen since has withdrawn. */
-  readNewest<T>(ask: (chain: Chain) => Promise<T>): Promise<T> {
-    return this.read(ask, true);
   }
 }

@@ -1,4 +1,3 @@
-import { compactVerify } from 'jose/jws/compact/verify';
 import { messageOf } from '../util/text.js';
 import { RegistryError } from './errors.js';
 
@@ -33,13 +32,23 @@ async function importKey(x: string): Promise<VerifyingKey> {
   }
 }
 
-/** The payload, if any of the keys signed it. The header never chooses the key or the algorithm. */
+const fromBase64Url = (text: string): Uint8Array<ArrayBuffer> =>
+  Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (character) => character.charCodeAt(0));
+
+const COMPACT_JWS = /^([\w-]+\.([\w-]+))\.([\w-]{86})$/;
+
+/** The payload, if any of the keys signed it. The header never chooses the key or the algorithm, so it is not read. */
 export async function verifiedPayload(jws: string, keys: readonly string[]): Promise<string> {
-  for (const x of keys) {
-    const verified = await compactVerify(jws.trim(), await importKey(x), { algorithms: ['EdDSA'] }).catch(
-      () => undefined,
-    );
-    if (verified) return new TextDecoder().decode(verified.payload);
-  }
+  const [, signed, payload = '', signature = ''] = COMPACT_JWS.exec(jws.trim()) ?? [];
+  for (const x of signed === undefined ? [] : keys)
+    if (
+      await crypto.subtle.verify(
+        'Ed25519',
+        await importKey(x),
+        fromBase64Url(signature),
+        new TextEncoder().encode(signed),
+      )
+    )
+      return new TextDecoder().decode(fromBase64Url(payload));
   throw new RegistryError('bad-signature', 'The registry is not signed by a trusted key.');
 }

@@ -1,16 +1,38 @@
 import { messageOf } from '../util/text.js';
-import { RegistryError } from './errors.js';
+import { hasCode, RegistryError } from './errors.js';
 
 export interface Transfer {
   maxBytes: number;
   headers?: Record<string, string>;
   /** Ask the server even if the browser has a copy. */
   revalidate?: boolean;
-  onProgress?: (received: number) => void;
+  /** Give up on a server that sends little within this time. Without it, only long silence counts. */
+  patienceMs?: number;
   signal?: AbortSignal;
 }
 
 const IDLE_MS = 30_000;
+/** Within `patienceMs`. */
+const LEAST_BYTES = 64 * 1024;
+
+/** Ends with the signal's reason as soon as it aborts, whether or not the work listens to it. */
+export function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const cancel = (): void => reject(signal?.reason as Error);
+    if (signal?.aborted) cancel();
+    signal?.addEventListener('abort', cancel);
+    void Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener('abort', cancel));
+  });
+}
+
+export function wait(ms: number, signal: AbortSignal | undefined): Promise<unknown> {
+  let timer: ReturnType<typeof setTimeout>;
+  return unlessAborted(new Promise((resolve) => (timer = setTimeout(resolve, ms))), signal).finally(() =>
+    clearTimeout(timer),
+  );
+}
 
 export async function sha256Hex(data: Uint8Array | string): Promise<string> {
   const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : (data as Uint8Array<ArrayBuffer>);
@@ -19,12 +41,14 @@ export async function sha256Hex(data: Uint8Array | string): Promise<string> {
   ).join('');
 }
 
-function joined(chunks: readonly Uint8Array[], size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
+export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  for await (const chunk of chunks) parts.push(chunk);
+  const bytes = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
   let position = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, position);
-    position += chunk.length;
+  for (const part of parts) {
+    bytes.set(part, position);
+    position += part.length;
   }
   return bytes;
 }
@@ -48,48 +72,48 @@ async function sendPrivately(send: typeof fetch, start: string, init: RequestIni
   throw new Error('too many redirects');
 }
 
-/** Fetches a whole file, under a cap on its size and on silence. Undefined for 404. */
-export async function fetchBytes(
+/** A file's bytes as they arrive, under a cap on its size and on silence. */
+export async function* fetchChunks(
   send: typeof fetch,
   url: string,
-  { maxBytes, headers, revalidate, onProgress, signal }: Transfer,
-): Promise<Uint8Array | undefined> {
+  { maxBytes, headers, revalidate, patienceMs, signal }: Transfer,
+): AsyncIterable<Uint8Array> {
   const controller = new AbortController();
   let timer: ReturnType<typeof setTimeout> | undefined;
   const keepAlive = (): void => {
     clearTimeout(timer);
-    timer = setTimeout(() => controller.abort(new Error('the server went silent')), IDLE_MS);
+    const why = patienceMs ? 'the server is too slow' : 'the server went silent';
+    timer = setTimeout(() => controller.abort(new Error(why)), patienceMs ?? IDLE_MS);
   };
   const cancel = (): void => controller.abort(signal?.reason);
   signal?.addEventListener('abort', cancel);
   try {
     signal?.throwIfAborted();
     keepAlive();
-    const response = await sendPrivately(send, url, {
-      headers,
-      signal: controller.signal,
-      ...(revalidate && { cache: 'no-cache' }),
-    });
-    if (response.status === 404) return undefined;
+    const init = { headers, signal: controller.signal, ...(revalidate && { cache: 'no-cache' }) };
+    const response = await unlessAborted(sendPrivately(send, url, init), controller.signal);
+    if (response.status === 404 || response.status === 410) throw new RegistryError('not-found', `${url} is gone.`);
     if (response.status === 401 || response.status === 403)
       throw new Error(
         `status ${response.status}, as it ${headers ? 'refuses the header that was sent' : 'may need a header to sign in'}`,
       );
     if (!response.ok) throw new Error(`status ${response.status}`);
     const reader = (response.body as ReadableStream<Uint8Array> | null)?.getReader();
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
-      keepAlive();
-      size += part.value.length;
+    for (let [size, counted] = [0, 0]; reader;) {
+      const { value } = await unlessAborted(reader.read(), controller.signal);
+      if (!value) break;
+      size += value.length;
       // An endless response must not fill the app's memory.
       if (size > maxBytes) throw new RegistryError('too-large', `${url} is larger than ${maxBytes} bytes.`);
-      chunks.push(part.value);
-      onProgress?.(size);
+      if (!patienceMs || size - counted >= LEAST_BYTES) {
+        counted = size;
+        keepAlive();
+      }
+      yield value;
     }
-    return joined(chunks, size);
   } catch (error) {
-    if (error instanceof RegistryError || signal?.aborted) throw error;
+    signal?.throwIfAborted();
+    if (error instanceof RegistryError) throw error;
     throw new RegistryError('network', `${url} could not be fetched: ${messageOf((error as Error).cause ?? error)}.`, {
       cause: error,
     });
@@ -99,3 +123,10 @@ export async function fetchBytes(
     controller.abort();
   }
 }
+
+/** A whole file. Undefined if it is not there. */
+export const fetchBytes = (send: typeof fetch, url: string, transfer: Transfer): Promise<Uint8Array | undefined> =>
+  collect(fetchChunks(send, url, transfer)).catch((error: unknown) => {
+    if (hasCode(error, 'not-found')) return undefined;
+    throw error;
+  });

@@ -5,7 +5,7 @@ import { removeFolder } from '../../util/fs/atomic.js';
 import { own } from '../../util/plain-data.js';
 import type { RegistryClient, ResolveOptions } from '../client.js';
 import { type PassedOver, RegistryError } from '../errors.js';
-import type { Environment, Release } from '../resolve.js';
+import type { Environment, Release } from '../resolve/options.js';
 import {
   type ApplyOptions,
   applyReleases,

@@ -11,7 +11,7 @@ import { Failure } from '../../util/findings/finding.js';
 import { writeInside } from '../../util/fs/atomic.js';
 import { toJsonFile } from '../../util/plain-data.js';
 import { RegistryError } from '../errors.js';
-import type { Release } from '../resolve.js';
+import type { Release } from '../resolve/options.js';
 import type { PackageFiles, Receipt } from './receipts.js';
 
 /** Reads a package by the same rules as `verify`, without its wrapper folder where the app removes that. */

@@ -1,5 +1,5 @@
 import { hasCode } from '../../client/errors.js';
-import { resolve } from '../../client/resolve.js';
+import { resolve } from '../../client/resolve/resolve.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import { publishedPlugin } from '../../model/published/plugin-record.js';

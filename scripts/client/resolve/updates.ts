@@ -1,13 +1,14 @@
-import { uncovered } from '../model/plugin/permissions.js';
-import type { PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
-import { comparePrecedence } from '../model/version/version.js';
-import { hasCode, type PassedOver } from './errors.js';
-import { type Environment, type InstalledPlugin, type Resolution, resolve } from './resolve.js';
+import { uncovered } from '../../model/plugin/permissions.js';
+import type { PublishedPlugin, PublishedVersion } from '../../model/published/v1.js';
+import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
+import { hasCode, type PassedOver } from '../errors.js';
+import type { InstalledPlugin, Load, Situation } from './options.js';
+import { type Resolution, resolve } from './resolve.js';
 
 export interface UpdateStatus {
   id: string;
   installed: string;
-  /** `unreadable` means that the plugin's record is malformed, so nothing is known. */
+  /** `unreadable` means that the plugin's record is malformed or not at hand, so nothing is known. */
   listing: 'listed' | 'unlisted' | 'unreadable';
   /** The version to change to. It is lower than the installed one only if that is yanked. */
   update?: Resolution & {
@@ -17,19 +18,19 @@ export interface UpdateStatus {
   /** The installed version is withdrawn. With `security`, disable it and tell the user. */
   yanked?: PublishedVersion['yanked'];
   deprecated?: PublishedPlugin['deprecated'];
+  /** The newest version that only the pin keeps from being taken. */
+  heldBack?: string;
   passedOver: PassedOver[];
 }
-
-type Load = (id: string) => Promise<PublishedPlugin | undefined>;
 
 async function addedPermissions(
   { order }: Resolution,
   installed: readonly InstalledPlugin[],
   load: Load,
 ): Promise<string[]> {
-  const added = new Set<string>();
+  const [added, byId] = [new Set<string>(), new Map(installed.map((each) => [each.id, each]))];
   for (const { id, permissions } of order) {
-    const present = installed.find((each) => each.id === id);
+    const present = byId.get(id);
     const granted =
       present &&
       (present.permissions ??
@@ -41,8 +42,7 @@ async function addedPermissions(
 
 export async function updateStatus(
   { id, version }: InstalledPlugin,
-  installed: readonly InstalledPlugin[],
-  environment: Environment,
+  situation: Situation,
   load: Load,
 ): Promise<UpdateStatus> {
   const status: UpdateStatus = { id, installed: version, listing: 'listed', passedOver: [] };
@@ -53,14 +53,23 @@ export async function updateStatus(
     if (!plugin) return { ...status, listing: 'unlisted' };
     status.yanked = plugin.versions.find((each) => each.version === version)?.yanked;
     status.deprecated = plugin.deprecated;
-    const best = await resolve({ ...environment, id, installed }, load);
+    if (!status.yanked && !plugin.versions.some((each) => isNewer({ ...each, id }))) return status;
+    const best = await resolve({ ...situation, id }, load);
     status.passedOver = best.passedOver.filter(isNewer);
     if (isNewer(best) || status.yanked)
-      status.update = { ...best, addedPermissions: await addedPermissions(best, installed, load) };
+      status.update = { ...best, addedPermissions: await addedPermissions(best, situation.installed, load) };
   } catch (error) {
-    if (hasCode(error, 'malformed')) return { ...status, listing: 'unreadable' };
+    if (hasCode(error, 'malformed', 'not-found')) return { ...status, listing: 'unreadable' };
     if (!hasCode(error, 'no-match')) throw error;
     status.passedOver = error.passedOver.filter(isNewer);
   }
-  return status;
+  const held = status.passedOver.find((each) => each.reason === 'pinned' && !isPrerelease(each.version));
+  return held ? { ...status, heldBack: held.version } : status;
+}
+
+/** What a copy that is too old to choose from still tells: the withdrawals, and no updates. */
+export async function withdrawalStatus({ id, version }: InstalledPlugin, load: Load): Promise<UpdateStatus> {
+  const plugin = await load(id).catch(() => undefined);
+  const yanked = plugin?.versions.find((each) => each.version === version)?.yanked;
+  return { id, installed: version, listing: plugin ? 'listed' : 'unreadable', yanked, passedOver: [] };
 }

@@ -1,0 +1,84 @@
+/** Gets a package from whichever address gives the approved bytes. */
+import { addressInMirror } from '../model/published/mirror.js';
+import type { PublishedPackage } from '../model/published/v1.js';
+import { hasCode, RegistryError } from './errors.js';
+import type { Session } from './session.js';
+import { fetchChunks, wait } from './transport.js';
+
+export interface DownloadOptions {
+  onProgress?: (received: number, total: number | undefined) => void;
+  signal?: AbortSignal;
+}
+
+/** Takes all of one attempt's bytes, in place of any earlier attempt's, and returns their SHA-256 in hex. */
+export type Save = (chunks: AsyncIterable<Uint8Array>) => Promise<string>;
+
+const ROUNDS = 3;
+
+/** A registry may name files only inside its own folder. */
+function locate(address: string, base: string): URL {
+  try {
+    const url = new URL(address, base);
+    if (/^https?:$/.test(url.protocol) || url.href.startsWith(base)) return url;
+  } catch {
+    // Reported below.
+  }
+  throw new RegistryError('invalid-argument', `${address} is not an http or https URL.`);
+}
+
+async function addressesOf(pin: PublishedPackage, session: Session, signal?: AbortSignal): Promise<URL[]> {
+  const local = addressInMirror(pin);
+  const isMirrored = local !== pin.url && (await session.mirrorMark(signal));
+  return [...(isMirrored ? [local] : []), pin.url].map((each) => locate(each, session.connection.url));
+}
+
+export async function download(
+  session: Session,
+  pin: PublishedPackage,
+  save: Save,
+  { onProgress, signal }: DownloadOptions,
+): Promise<void> {
+  const { fetch: send, url: base, headers, maxPackageBytes, retryDelayMs } = session.connection;
+  const { sha256, size } = pin;
+  if ((size ?? 0) > maxPackageBytes)
+    throw new RegistryError('too-large', `${pin.url} has ${size ?? 0} bytes, and the cap is ${maxPackageBytes}.`);
+  const faults = new Map<URL, RegistryError>();
+
+  /** Undefined for success, and otherwise whether it is worth another try. */
+  async function attempt(target: URL): Promise<boolean | undefined> {
+    let received = 0;
+    async function* counted(): AsyncIterable<Uint8Array> {
+      const ownHeaders = target.origin === new URL(base).origin ? headers : undefined;
+      const transfer = { maxBytes: size ?? maxPackageBytes, headers: ownHeaders, signal };
+      for await (const chunk of fetchChunks(send, target.href, transfer)) {
+        received += chunk.length;
+        onProgress?.(received, size);
+        yield chunk;
+      }
+    }
+    const mismatch = new RegistryError('integrity', `${target.href} does not match the approved hash.`);
+    try {
+      if ((await save(counted())) === sha256) return undefined;
+      faults.set(target, mismatch);
+      // With no length of its own, a cut transfer looks like a short file.
+      return received < (size ?? Infinity);
+    } catch (error) {
+      if (!(error instanceof RegistryError)) throw error;
+      faults.set(target, error.code === 'too-large' && size !== undefined ? mismatch : error);
+      return error.code === 'network';
+    }
+  }
+
+  const left = new Set(await addressesOf(pin, session, signal));
+  for (let round = 0; round < ROUNDS && left.size > 0; round++) {
+    if (round > 0) await wait(retryDelayMs * round, signal);
+    for (const target of left) {
+      const mayRecover = await attempt(target);
+      if (mayRecover === undefined) return;
+      if (!mayRecover) left.delete(target);
+    }
+  }
+  const all = [...faults.values()];
+  const worst = all.find((each) => hasCode(each, 'network')) ?? all.find((each) => !hasCode(each, 'not-found'));
+  throw new RegistryError(worst?.code ?? 'not-found', all.map(({ message }) => message).join(' '), { cause: worst });
+}
