@@ -7,10 +7,10 @@ import type { DescribedPermission, RegistryClient } from '../client.js';
 import type { DownloadOptions } from '../download.js';
 import { RegistryError } from '../errors.js';
 import type { Release } from '../resolve/options.js';
-import { commitSwaps, exclusively, type Swap } from './commit.js';
-import { assertInstalledByUs, readReceipt, readReceipts, type Receipt } from './receipts.js';
-import { filesOfPackage, unpackInto } from './unpack.js';
-import type { Handover } from './user-files.js';
+import { commitSwaps, exclusively, type Swap } from './folder/commit.js';
+import { assertInstalledByUs, readReceipt, readReceipts, type Receipt } from './folder/receipts.js';
+import { filesOfPackage, unpackInto } from './folder/unpack.js';
+import type { Handover } from './folder/user-files.js';
 
 export interface ConsentRequest {
   id: string;

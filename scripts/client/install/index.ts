@@ -1,5 +1,5 @@
 export type { ConsentRequest } from './apply.js';
-export { listInstalled } from './commit.js';
+export { listInstalled } from './folder/commit.js';
 export { fileCache } from './file-cache.js';
 export {
   currentPlatform,
@@ -11,4 +11,4 @@ export {
   type UpdateOptions,
   type UpdateResult,
 } from './install.js';
-export type { Receipt } from './receipts.js';
+export type { Receipt } from './folder/receipts.js';

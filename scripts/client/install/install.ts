@@ -14,9 +14,9 @@ import {
   installedFiles,
   untilSettled,
 } from './apply.js';
-import { exclusively, listInstalled } from './commit.js';
-import { assertInstalledByUs, readReceipts, type Receipt } from './receipts.js';
-import { isDamaged } from './user-files.js';
+import { exclusively, listInstalled } from './folder/commit.js';
+import { assertInstalledByUs, readReceipts, type Receipt } from './folder/receipts.js';
+import { isDamaged } from './folder/user-files.js';
 
 export interface InstallOptions extends Omit<ResolveOptions, 'installed'>, ApplyOptions {}
 

@@ -2,16 +2,16 @@ import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { DEFAULT_LIMITS } from '../../model/config/settings.js';
-import { isLitter, isReceiptPath, RECEIPT_FILE } from '../../model/package/file-names.js';
-import { findWrapper } from '../../model/package/wrapper-folder.js';
-import { contentsOfArchive } from '../../packages/archive/contents.js';
-import { readArchive } from '../../packages/archive/read-archive.js';
-import { Failure } from '../../util/findings/finding.js';
-import { writeInside } from '../../util/fs/atomic.js';
-import { toJsonFile } from '../../util/plain-data.js';
-import { RegistryError } from '../errors.js';
-import type { Release } from '../resolve/options.js';
+import { DEFAULT_LIMITS } from '../../../model/config/settings.js';
+import { isLitter, isReceiptPath, RECEIPT_FILE } from '../../../model/package/file-names.js';
+import { findWrapper } from '../../../model/package/wrapper-folder.js';
+import { contentsOfArchive } from '../../../packages/archive/contents.js';
+import { readArchive } from '../../../packages/archive/read-archive.js';
+import { Failure } from '../../../util/findings/finding.js';
+import { writeInside } from '../../../util/fs/atomic.js';
+import { toJsonFile } from '../../../util/plain-data.js';
+import { RegistryError } from '../../errors.js';
+import type { Release } from '../../resolve/options.js';
 import type { PackageFiles, Receipt } from './receipts.js';
 
 /** Reads a package by the same rules as `verify`, without its wrapper folder where the app removes that. */

@@ -1,11 +1,11 @@
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { RECEIPT_FILE } from '../../model/package/file-names.js';
-import { isPluginId } from '../../model/published/v1.js';
-import { isVersion } from '../../model/version/version.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import { isRecord, isStringList, withoutUndefined } from '../../util/plain-data.js';
-import { RegistryError } from '../errors.js';
+import { RECEIPT_FILE } from '../../../model/package/file-names.js';
+import { isPluginId } from '../../../model/published/v1.js';
+import { isVersion } from '../../../model/version/version.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
+import { isRecord, isStringList, withoutUndefined } from '../../../util/plain-data.js';
+import { RegistryError } from '../../errors.js';
 
 export interface Receipt {
   id: string;

@@ -1,11 +1,11 @@
 /** Puts unpacked plugins in place: all of them or none, under a lock, and to the end even after a kill. */
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { isPluginId } from '../../model/published/v1.js';
-import { isScratch, recoverFolder, swapFolder, writeFileAtomic } from '../../util/fs/atomic.js';
-import { withLock } from '../../util/fs/lock.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import { isRecord } from '../../util/plain-data.js';
+import { isPluginId } from '../../../model/published/v1.js';
+import { isScratch, recoverFolder, swapFolder, writeFileAtomic } from '../../../util/fs/atomic.js';
+import { withLock } from '../../../util/fs/lock.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
+import { isRecord } from '../../../util/plain-data.js';
 import { readReceipt, readReceipts, type Receipt } from './receipts.js';
 import { type Handover, keepUserFiles } from './user-files.js';
 

@@ -1,10 +1,10 @@
 /** What a plugin or its user has put into the plugin's folder, and what becomes of that in an update. */
 import { chmodSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { collisionKey, RECEIPT_FILE } from '../../model/package/file-names.js';
-import { sha256 } from '../../util/fs/hash.js';
-import { unlessMissing } from '../../util/fs/system-error.js';
-import { own } from '../../util/plain-data.js';
+import { collisionKey, RECEIPT_FILE } from '../../../model/package/file-names.js';
+import { sha256 } from '../../../util/fs/hash.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
+import { own } from '../../../util/plain-data.js';
 import type { PackageFiles } from './receipts.js';
 
 /** Inside the plugin's folder: files that a package has taken the place of. */
