@@ -76,9 +76,18 @@ export async function benchPublished({ tree, scratch }) {
     bundle: true,
     minify: true,
     format: 'esm',
+    splitting: true,
+    outdir: scratch,
     write: false,
   });
-  show('plugdex/client, minified and gzipped', kilobytes(gzipSync(bundle.outputFiles[0].contents).length));
+  for (const [name, isSearch] of [
+    ['plugdex/client', false],
+    ['its search, loaded on first use', true],
+  ]) {
+    const parts = bundle.outputFiles.filter(({ path }) => /search-\w+\.js$/.test(path) === isSearch);
+    const bytes = Buffer.concat(parts.map(({ contents }) => contents));
+    show(`${name}: minified; gzipped`, kilobytes(bytes.length), kilobytes(gzipSync(bytes).length));
+  }
 
   const sizes = [];
   const takeTraffic = () => [

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { examples, pairs, speed } from './code.mjs';
 import { generateTree } from './generate.mjs';
 import { benchHistory } from './history.mjs';
+import { benchInstaller } from './installer.mjs';
 import { benchPackages } from './packages.mjs';
 import { benchPublished } from './published.mjs';
 import { benchStartUp, benchTree } from './tree.mjs';
@@ -14,6 +15,7 @@ const PARTS = {
   'start-up': benchStartUp,
   packages: benchPackages,
   history: benchHistory,
+  installer: benchInstaller,
   tree: benchTree,
   published: benchPublished,
   code: speed,

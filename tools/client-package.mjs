@@ -6,18 +6,42 @@ import { build } from 'esbuild';
 
 process.chdir(join(import.meta.dirname, '..'));
 const OUT = 'packages/plugdex-client/lib';
-const ENTRIES = { index: 'client/index', node: 'client/install/index', errors: 'client/errors' };
+const ENTRIES = {
+  index: 'client/index',
+  node: 'client/install/index',
+  errors: 'client/errors',
+  search: 'model/published/search',
+};
 const ENDINGS = { esm: 'mjs', cjs: 'cjs' };
 
 /** One RegistryError for both entry points, so that `instanceof` holds. */
 const sharedErrors = (ending) => ({
   name: 'shared-errors',
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\.?\/errors\.js$/ }, ({ importer }) =>
+    bundler.onResolve({ filter: /^(\.\.?\/)+errors\.js$/ }, ({ importer }) =>
       importer.includes('node_modules') ? undefined : { path: `./errors.${ending}`, external: true },
     );
   },
 });
+
+/** A file of its own, so that an app's bundler can load it on first use. */
+const searchApart = (ending) => ({
+  name: 'search-apart',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /\/search\.js$/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: `./search.${ending}`, external: true } : undefined,
+    ),
+});
+
+/** The one library that the installer loads by its name. */
+const builtInLibrary = {
+  name: 'built-in-library',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /lazy-library\.js$/ }, () => ({
+      contents:
+        "import * as jsonc from 'jsonc-parser'; export const lazyLibrary = (name) => () => ({ 'jsonc-parser': jsonc })[name];",
+    })),
+};
 
 async function bundle(name, format) {
   const isForNode = name === 'node';
@@ -32,7 +56,10 @@ async function bundle(name, format) {
     target: 'es2022',
     metafile: true,
     banner: { js: isForNode && format === 'esm' ? requireShim : '' },
-    plugins: [sharedErrors(ENDINGS[format])],
+    mainFields: ['module', 'main'],
+    // From CommonJS, `import()` of a CommonJS file would hide its names.
+    supported: { 'dynamic-import': format === 'esm' },
+    plugins: [sharedErrors(ENDINGS[format]), searchApart(ENDINGS[format]), builtInLibrary],
   });
   return Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
 }

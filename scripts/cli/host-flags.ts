@@ -1,4 +1,5 @@
 import type { RegistryClient } from '../client/index.js';
+import { withFiles } from '../client/install/read-files.js';
 import { fetchBytes } from '../client/transport.js';
 import type { Settings } from '../model/config/settings.js';
 import { PUBLISHED_RULES, readRules } from '../registry/read/rules-file.js';
@@ -26,6 +27,6 @@ export async function rulesAt(
   headerEnv?: string,
 ): Promise<Settings | undefined> {
   const headers = headerEnv === undefined ? undefined : headersFrom(env, headerEnv);
-  const bytes = await fetchBytes(fetchFor(env), url + PUBLISHED_RULES, { maxBytes: 1024 * 1024, headers });
+  const bytes = await fetchBytes(withFiles(fetchFor(env)), url + PUBLISHED_RULES, { maxBytes: 1024 * 1024, headers });
   return bytes && readRules(bytes, url + PUBLISHED_RULES);
 }

@@ -1,4 +1,6 @@
 import type { ConsentRequest, InstallResult } from '../client/install/index.js';
+import type { OnDownload } from '../client/install/progress.js';
+import type { FailedUpdate } from '../client/install/update.js';
 import { withFullStop } from '../util/text.js';
 import type { Context } from './command.js';
 import { askToConfirm } from './prompts.js';
@@ -20,7 +22,7 @@ export const changeLines = ({
   setAside,
 }: Pick<InstallResult, 'changed' | 'passedOver' | 'setAside'>): string[] => [
   ...passedOver
-    .filter(({ reason }) => reason !== 'range')
+    .filter(({ reason }) => reason !== 'range' && reason !== 'unavailable')
     .slice(0, MOST_PASSED_OVER)
     .map(({ id, version, message }) => `Passed over ${id}@${version}: ${withFullStop(message)}`),
   ...changed.flatMap(({ id, version, permissions, deprecated }) => [
@@ -31,6 +33,9 @@ export const changeLines = ({
 ];
 
 export const progressOf =
-  ({ job }: Context) =>
-  (received: number, total = Infinity): void =>
-    job.onProgress?.(received, total, 'Downloading');
+  ({ job }: Context): OnDownload =>
+  (received, total = Infinity, { id, version }) =>
+    job.onProgress?.(received, total, `Downloading ${id}@${version}`);
+
+export const failedAsJson = (failed: readonly FailedUpdate[]): object[] =>
+  failed.map(({ id, version = null, error }) => ({ id, version, error: error.code, message: error.message }));

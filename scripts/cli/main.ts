@@ -35,7 +35,7 @@ const GROUPS = {
     'log',
     'keygen',
   ],
-  use: ['search', 'info', 'install', 'list', 'update', 'uninstall'],
+  use: ['search', 'info', 'install', 'list', 'update', 'rollback', 'uninstall', 'mirror'],
   workflows: ['ci'],
 };
 const HEADINGS: Record<string, string> = {

@@ -18,7 +18,7 @@ export function progressOn(stream: Stream): {
   const update = (done: number, total: number, label: string): void => {
     if (!stream.isTTY) {
       if (done >= total || Date.now() - loggedAt < LOG_EVERY_MS) return;
-      stream.write(`${label}: ${grouped(done)} of ${grouped(total)}\n`);
+      stream.write(`${label}: ${grouped(done)}${total === Infinity ? '' : ` of ${grouped(total)}`}\n`);
       loggedAt = Date.now();
       return;
     }
@@ -27,7 +27,7 @@ export function progressOn(stream: Stream): {
       return;
     }
     const bar = '#'.repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '.');
-    stream.write(`${CLEAR_LINE}${label} [${bar}] ${grouped(done)}/${grouped(total)}`);
+    stream.write(`${CLEAR_LINE}${label} [${bar}] ${grouped(done)}/${total === Infinity ? '?' : grouped(total)}`);
     isShown = true;
   };
   return { update, clear };

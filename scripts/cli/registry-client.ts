@@ -1,37 +1,34 @@
+import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import type { ClientOptions } from '../client/client.js';
 import { hasCode } from '../client/errors.js';
 import { createClient, type RegistryClient, RegistryError, type RegistryErrorCode } from '../client/index.js';
-import { currentPlatform, fileCache } from '../client/install/index.js';
+import type { Access } from '../client/install/folder-clients.js';
+import { type FailedUpdate, fileCache } from '../client/install/index.js';
+import { folderUrl, withFiles } from '../client/install/read-files.js';
+import type { Env } from '../util/env.js';
 import { Failure, type Finding, finding, hasErrors, isError, misuse } from '../util/findings/finding.js';
 import { decodeText } from '../util/formats/text-encoding.js';
 import { readLimited } from '../util/fs/file-tree.js';
+import { unlessMissing } from '../util/fs/system-error.js';
 import { fetchFor } from '../util/http/as-fetch.js';
 import { headersFrom } from '../util/http/headers.js';
 import { withoutUndefined } from '../util/plain-data.js';
-import { nearest, quote } from '../util/text.js';
+import { messageOf, nearest, quote } from '../util/text.js';
 import type { Context, Option, Outcome } from './command.js';
 
 export interface ClientFlags {
   registry?: string;
   key?: string[];
   headerEnv?: string;
+  allowExpired?: boolean;
   hostVersion?: string;
   platform?: string;
 }
 
-/** How to reach a registry, and what to ask it for. A plugin folder keeps this. */
-export interface Access {
-  url: string;
-  keys?: string[];
-  /** The variable's name, and never its value. */
-  header_env?: string;
-  host_version?: string;
-  platform?: string;
-}
-
-export const clientOptions = (
-  registry: Omit<Option, 'flags'> = { help: "the registry's address", required: true },
+export const accessOptions = (
+  registry: Omit<Option, 'flags'> = { help: "the registry's address, or a mirror's folder", required: true },
 ): Option[] => [
   { flags: '--registry <url>', ...registry },
   {
@@ -40,11 +37,17 @@ export const clientOptions = (
     repeatable: true,
   },
   { flags: '--header-env <name>', help: 'a variable that holds "Name: value", for a private registry' },
+  { flags: '--allow-expired', help: 'use it although its signature has expired, so that it may lack withdrawals' },
+];
+
+export const ENVIRONMENT_OPTIONS: Option[] = [
   { flags: '--host-version <version>', help: "the app's version" },
   { flags: '--platform <os-arch>', help: 'the platform (default: this machine)' },
 ];
 
-const HINTS: Partial<Record<RegistryErrorCode, string>> = {
+export type Hints = Partial<Record<RegistryErrorCode, string>>;
+
+const HINTS: Hints = {
   network: 'Check the address and your connection. A private registry needs --header-env.',
   'not-found': '--registry is the folder that holds v1/, and `plugdex search` finds ids.',
   'no-match':
@@ -53,6 +56,11 @@ const HINTS: Partial<Record<RegistryErrorCode, string>> = {
   'consent-required': 'To agree, run the command again with --yes.',
   'not-ours': 'Move that folder away, or choose another --dir.',
   'in-use': 'Remove those first, or pass --force.',
+  busy: 'Nothing was changed.',
+  expired:
+    'For a mirror, run `plugdex mirror` again where there is a network. To use it as it is, pass --allow-expired.',
+  withdrawn: 'Choose another version with `plugdex install ID`, or drop the plugin with `plugdex uninstall ID`.',
+  'other-registry': 'To take a plugin from there all the same, run `plugdex install ID` with that --registry.',
 };
 
 function readKey(typed: string, path: string): string {
@@ -65,50 +73,87 @@ function readKey(typed: string, path: string): string {
   );
 }
 
-/** Only what the flags say, so that it can be laid over what a folder remembers. */
-export const accessFrom = ({ path }: Context, flags: ClientFlags): Partial<Access> =>
-  withoutUndefined({
-    url: flags.registry,
-    keys: flags.key?.map((typed) => readKey(typed, path(typed))),
-    header_env: flags.headerEnv,
-    host_version: flags.hostVersion,
-    platform: flags.platform,
-  });
-
-/** @param diagnostics Is told if an answer is not fresh. */
-export function connect(
-  { job: { env } }: Context,
-  { url, keys, header_env: header, ...access }: Access,
-  diagnostics: Finding[] = [],
-): RegistryClient {
-  return createClient({
-    url,
-    hostVersion: access.host_version,
-    platform: access.platform ?? currentPlatform(),
-    fetch: fetchFor(env),
-    ...(header !== undefined && { headers: headersFrom(env, header) }),
-    // Only a signature makes a remembered root worth anything: it is what stops a rollback between two runs.
-    ...(keys && {
-      keys,
-      cache: fileCache(join(env.XDG_CACHE_HOME ?? join(env.HOME ?? homedir(), '.cache'), 'plugdex')),
-    }),
-    retryDelayMs: Number(env.PLUGDEX_SECOND_MS ?? 1000) / 2,
-    onStale: ({ message }) => {
-      if (!diagnostics.some(({ code }) => code === 'registry-stale'))
-        diagnostics.push(
-          finding(
-            'registry-stale',
-            `This answer comes from the last good copy. ${message}`,
-            'Try again later for news.',
-          ),
-        );
-    },
-  });
+function addressOf(typed: string, path: string): string {
+  if (/^(https?|file):/i.test(typed.trim())) return typed;
+  if (unlessMissing(() => statSync(path))?.isDirectory()) return folderUrl(path);
+  throw new RegistryError('invalid-argument', `${typed} is not an http or https URL, and no folder.`);
 }
 
-export function findingOfClient({ code, message }: RegistryError): Finding {
-  const hint = HINTS[code] ?? "Nothing was trusted or changed. If it lasts, tell the registry's maintainers.";
-  return finding(code === 'network' ? 'service-unavailable' : 'client-refused', message, hint);
+/** Only what the flags say, so that it can be laid over what a folder remembers. */
+export const accessFrom = ({ path }: Context, { registry, key, headerEnv }: ClientFlags): Partial<Access> =>
+  withoutUndefined({
+    url: registry === undefined ? undefined : addressOf(registry, path(registry)),
+    keys: key?.map((typed) => readKey(typed, path(typed))),
+    header_env: headerEnv,
+  });
+
+const staleFinding = ({ code, message }: RegistryError): Finding =>
+  code === 'expired'
+    ? finding('registry-stale', `${message} It is used all the same.`, 'Get a fresh copy when you can.')
+    : finding('registry-stale', `This answer comes from the last good copy. ${message}`, 'Try again later for news.');
+
+/** A variable that a folder remembers may be unset today. That costs only its own registry, once that is asked. */
+function transportFor(
+  env: Env,
+  header: string | undefined,
+  isNamed: boolean,
+): Pick<ClientOptions, 'fetch' | 'headers'> {
+  const send = withFiles(fetchFor(env));
+  try {
+    return { fetch: send, headers: header === undefined ? undefined : headersFrom(env, header) };
+  } catch (cause) {
+    if (isNamed) throw cause;
+    return { fetch: () => Promise.reject(new RegistryError('invalid-argument', messageOf(cause), { cause })) };
+  }
+}
+
+/** @param diagnostics Is told if an answer is not fresh. */
+export const connector =
+  ({ job: { env } }: Context, { allowExpired, headerEnv }: ClientFlags, diagnostics: Finding[]) =>
+  ({ url, keys, header_env: header }: Access): RegistryClient =>
+    createClient({
+      url,
+      allowExpired,
+      ...transportFor(env, header, header === headerEnv),
+      // Only a signature makes a remembered root worth anything: it is what stops a rollback between two runs.
+      ...(keys && {
+        keys,
+        cache: fileCache(join(env.XDG_CACHE_HOME ?? join(env.HOME ?? homedir(), '.cache'), 'plugdex')),
+      }),
+      retryDelayMs: Number(env.PLUGDEX_SECOND_MS ?? 1000) / 2,
+      onStale: (cause) => {
+        if (!diagnostics.some(({ code }) => code === 'registry-stale')) diagnostics.push(staleFinding(cause));
+      },
+    });
+
+/** The client of the registry that the flags name. */
+export const connect = (context: Context, flags: ClientFlags, diagnostics: Finding[]): RegistryClient =>
+  connector(context, flags, diagnostics)({ url: '', ...accessFrom(context, flags) });
+
+/** @param hints Say it better for one command. */
+export function findingOfClient({ code, message, cause, passedOver }: RegistryError, hints: Hints = {}): Finding {
+  // The fault is in a file or a variable of the user's own.
+  const [placed] = code !== 'unsafe-package' && cause instanceof Failure ? cause.diagnostics : [];
+  const hint = passedOver.some(({ reason }) => reason === 'pinned')
+    ? 'Pass --pin to move the pin, or --no-pin to lift it.'
+    : (hints[code] ?? HINTS[code] ?? "Nothing was trusted or changed. If it lasts, tell the registry's maintainers.");
+  return placed ?? finding(code === 'network' ? 'service-unavailable' : 'client-refused', message, hint);
+}
+
+/** For one plugin's package or record, while the rest went ahead. */
+export function findingOfFailure({ id, version, error }: FailedUpdate, verb: string): Finding {
+  const ofPackage = "Tell the plugin's author, or the registry's maintainers.";
+  const hints: Hints = {
+    'not-found': ofPackage,
+    integrity: ofPackage,
+    'unsafe-package': ofPackage,
+    network: 'Try again later.',
+  };
+  const found = findingOfClient(
+    error,
+    version === undefined ? { 'not-found': 'Check that its registry or mirror is there, and has it.' } : hints,
+  );
+  return { ...found, message: `${id}${version === undefined ? '' : `@${version}`} was not ${verb}. ${found.message}` };
 }
 
 export interface Answer {
@@ -117,7 +162,7 @@ export interface Answer {
 }
 
 /** Words the client's errors as findings. */
-export async function answering(work: (diagnostics: Finding[]) => Promise<Answer>): Promise<Outcome> {
+export async function answering(work: (diagnostics: Finding[]) => Promise<Answer>, hints?: Hints): Promise<Outcome> {
   const diagnostics: Finding[] = [];
   try {
     const { data, lines } = await work(diagnostics);
@@ -125,9 +170,9 @@ export async function answering(work: (diagnostics: Finding[]) => Promise<Answer
   } catch (error) {
     if (error instanceof Failure) throw new Failure([...error.diagnostics, ...diagnostics], error.status);
     if (!(error instanceof RegistryError)) throw error;
-    const told = diagnostics.some(isError) ? diagnostics : [findingOfClient(error), ...diagnostics];
+    const told = diagnostics.some(isError) ? diagnostics : [findingOfClient(error, hints), ...diagnostics];
     const result = { ok: false, diagnostics: told, error: error.code };
-    return { result, status: error.code === 'invalid-argument' ? 2 : undefined };
+    return { result, status: error.code === 'invalid-argument' || told[0]?.code === 'usage' ? 2 : undefined };
   }
 }
 
@@ -135,10 +180,7 @@ export const withClient = (
   context: Context,
   flags: ClientFlags,
   use: (client: RegistryClient, diagnostics: Finding[]) => Promise<Answer>,
-): Promise<Outcome> =>
-  answering((diagnostics) =>
-    use(connect(context, { url: '', ...accessFrom(context, flags) }, diagnostics), diagnostics),
-  );
+): Promise<Outcome> => answering((diagnostics) => use(connect(context, flags, diagnostics), diagnostics));
 
 /** If the work fails because an id is not listed, this finds the one that was probably meant. */
 export async function suggesting<T>(

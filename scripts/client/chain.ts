@@ -7,6 +7,9 @@ import { sha256Hex } from './transport.js';
 export interface FileSource {
   cached(path: string): Promise<string | undefined>;
   fetch(path: string, hash: string): Promise<Uint8Array | undefined>;
+  /** A copy that the caller has. */
+  held?: (path: string) => string | undefined;
+  rootFiles(): Promise<[path: string, text: string][]>;
 }
 
 /** The registry as one root describes it. */
@@ -17,13 +20,13 @@ export interface Snapshot {
   /** Every plugin, also one that has nothing on offer. */
   ids(): Promise<string[]>;
   index(): Promise<Record<string, unknown>>;
-  /** The text of the root and of each file that has been read, by path. */
-  readonly files: ReadonlyMap<string, string>;
+  /** By path: the text of each file that has been read, and of the root in each form that the registry has. */
+  files(): Promise<Map<string, string>>;
 }
 
 /** Every file is checked against its hash, so old and new are never mixed. */
 export class Chain implements Snapshot {
-  readonly files = new Map<string, string>();
+  readonly #read = new Map<string, string>();
   /** Verified files that the cache does not have yet. */
   readonly fetched = new Map<string, string>();
 
@@ -34,10 +37,11 @@ export class Chain implements Snapshot {
 
   async #file(path: string, hash: unknown): Promise<Record<string, unknown>> {
     if (typeof hash !== 'string') throw malformed(path);
-    const cached = await this.source.cached(path);
-    if (cached !== undefined && (await sha256Hex(cached)) === hash) {
-      this.files.set(path, cached);
-      return parseObject(cached, path);
+    for (const recall of [() => this.source.held?.(path), () => this.source.cached(path)]) {
+      const copy = await recall();
+      if (copy === undefined || (await sha256Hex(copy)) !== hash) continue;
+      this.#read.set(path, copy);
+      return parseObject(copy, path);
     }
     const bytes = await this.source.fetch(path, hash);
     if (!bytes || (await sha256Hex(bytes)) !== hash)
@@ -47,8 +51,12 @@ export class Chain implements Snapshot {
       );
     const text = new TextDecoder().decode(bytes);
     this.fetched.set(path, text);
-    this.files.set(path, text);
+    this.#read.set(path, text);
     return parseObject(text, path);
+  }
+
+  async files(): Promise<Map<string, string>> {
+    return new Map([...(await this.source.rootFiles()), ...this.#read]);
   }
 
   index(): Promise<Record<string, unknown>> {
@@ -75,7 +83,7 @@ export class Chain implements Snapshot {
   });
 }
 
-export async function requirePlugin({ plugin: load }: Pick<Snapshot, 'plugin'>, id: string): Promise<PublishedPlugin> {
+export async function requireListed({ plugin: load }: Pick<Snapshot, 'plugin'>, id: string): Promise<PublishedPlugin> {
   const plugin = isPluginId(id) ? await load(id) : undefined;
   if (!plugin) throw new RegistryError('not-found', `The registry has no plugin ${JSON.stringify(id)}.`);
   return plugin;

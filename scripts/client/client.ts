@@ -2,15 +2,15 @@ import { describePermission, type PermissionInfo } from '../model/plugin/permiss
 import type { PluginSearch } from '../model/published/search.js';
 import type { PluginSummary, PublishedPackage, PublishedPlugin } from '../model/published/v1.js';
 import { baseUrlOf, checkRange, checkSituation, expect } from './arguments.js';
-import { requirePlugin, type Snapshot } from './chain.js';
+import { requireListed, type Snapshot } from './chain.js';
 import { download, type DownloadOptions, type Save } from './download.js';
 import { RegistryError } from './errors.js';
 import { toPermissions, toSummaries } from './records.js';
 import type { Environment, InstalledPlugin, Situation } from './resolve/options.js';
 import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve/resolve-updates.js';
 import { type Resolution, resolve } from './resolve/resolve.js';
-import { type UpdateStatus, updateStatus, withdrawalStatus } from './resolve/updates.js';
-import { type Cache, Session } from './session.js';
+import { type UpdateStatus, updateStatus, withdrawalsIn } from './resolve/updates.js';
+import { type Cache, type RootQuestion, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';
 import { collect, sha256Hex } from './transport.js';
 
@@ -61,6 +61,8 @@ export interface RegistryClient extends Readonly<Environment> {
   resolve(id: string, options?: ResolveOptions): Promise<Resolution>;
   /** A withdrawal that the cache has heard of is reported even when the registry cannot be trusted. */
   checkUpdates(installed: readonly InstalledPlugin[], options?: Environment & Cancellable): Promise<UpdateStatus[]>;
+  /** With no network: those of `installed` that the cache, however old, knows to be withdrawn for security. */
+  withdrawalsInCache(installed: readonly InstalledPlugin[]): Promise<UpdateStatus[]>;
   /** The newest versions that all of `installed` can have together. */
   resolveUpdates(
     installed: readonly InstalledPlugin[],
@@ -73,7 +75,9 @@ export interface RegistryClient extends Readonly<Environment> {
   /** The same, without holding the bytes. Use what `save` was given only once this has returned. */
   stream(release: { package: PublishedPackage }, save: Save, options?: DownloadOptions): Promise<void>;
   /** Answers a question of your own from the newest root. `ask` may be called again if a file lags behind its root. */
-  read<T>(ask: (registry: Snapshot) => Promise<T>, options?: Cancellable): Promise<T>;
+  read<T>(ask: (registry: Snapshot) => Promise<T>, options?: Pick<RootQuestion<T>, 'signal' | 'held'>): Promise<T>;
+  /** The address of the registry that this one says it is a mirror of. Nothing vouches for that. */
+  mirrorOf(options?: Cancellable): Promise<string | undefined>;
   /** The base URL, with a slash at its end. */
   readonly url: string;
   /** The `x` of each key that it was given. */
@@ -101,7 +105,8 @@ export function createClient(options: ClientOptions): RegistryClient {
 
   const browse = <T>(ask: (registry: Snapshot) => Promise<T>, { signal }: Cancellable = {}): Promise<T> =>
     session.read({ ask, signal });
-  const read: RegistryClient['read'] = (ask, { signal } = {}) => session.read({ ask, signal, onlyNewest: true });
+  const read: RegistryClient['read'] = (ask, { signal, held } = {}) =>
+    session.read({ ask, signal, held, onlyNewest: true });
 
   function situationOf(
     { hostVersion = options.hostVersion, platform = options.platform }: Environment,
@@ -132,6 +137,7 @@ export function createClient(options: ClientOptions): RegistryClient {
     url,
     keys,
     read,
+    mirrorOf: async (given) => (await session.mirrorMark(given?.signal))?.registry,
     stream: (release, save, given = {}) => download(session, release.package, save, given),
     async download(release, given = {}) {
       let bytes: Uint8Array = new Uint8Array();
@@ -139,13 +145,13 @@ export function createClient(options: ClientOptions): RegistryClient {
       return bytes;
     },
     list: (given) => browse(async (registry) => toSummaries(await registry.index()), given),
-    get: (id, given) => browse((registry) => requirePlugin(registry, id), given),
+    get: (id, given) => browse((registry) => requireListed(registry, id), given),
     search: (query, given) => browse((registry) => search(query, registry), given),
     async resolve(id, { range, installed = [], ...given } = {}) {
       checkRange(range);
       return read(async (registry) => {
         const request = { ...situationOf(given, installed, registry), id, range };
-        await requirePlugin(registry, id);
+        await requireListed(registry, id);
         return resolve(request, registry.plugin);
       }, given);
     },
@@ -166,10 +172,11 @@ export function createClient(options: ClientOptions): RegistryClient {
           const situation = situationOf(given, installed, registry);
           return Promise.all(installed.map((plugin) => updateStatus(plugin, situation, registry.plugin)));
         },
-        async askOfOld(registry) {
-          const statuses = await Promise.all(installed.map((plugin) => withdrawalStatus(plugin, registry.plugin)));
-          return statuses.some(({ yanked }) => yanked?.security) ? statuses : undefined;
-        },
+        askOfOld: (registry) => withdrawalsIn(installed, registry.plugin),
       }),
+    withdrawalsInCache: async (installed) =>
+      (await session.askStored((registry) => withdrawalsIn(installed, registry.plugin)))?.filter(
+        ({ yanked }) => yanked?.security,
+      ) ?? [],
   };
 }

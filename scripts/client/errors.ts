@@ -26,8 +26,10 @@ export type RegistryErrorCode =
   | 'unsafe-package'
   /** The plugin's folder holds something that this library did not install. */
   | 'not-ours'
-  /** Other installed plugins need the plugin as it is, or another program has its files open. */
+  /** Other installed plugins need the plugin as it is. */
   | 'in-use'
+  /** Another program has the plugin's files open. */
+  | 'busy'
   /** The version that was asked for is withdrawn for security. */
   | 'withdrawn'
   /** The plugin came from another registry. */

@@ -15,10 +15,11 @@ import { byVersion, isVersion } from '../model/version/version.js';
 import { isRecord, isStringList } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 
-const isText = (value: unknown): value is string => typeof value === 'string';
-const isHash = (value: unknown): boolean => isText(value) && /^[0-9a-f]{64}$/.test(value);
-const isRangeText = (value: unknown): boolean => isText(value) && isRange(value);
-const optional = (value: unknown, check: (value: unknown) => boolean): boolean => value === undefined || check(value);
+export const isText = (value: unknown): value is string => typeof value === 'string';
+export const isHash = (value: unknown): boolean => isText(value) && /^[0-9a-f]{64}$/.test(value);
+export const isRangeText = (value: unknown): boolean => isText(value) && isRange(value);
+export const optional = (value: unknown, check: (value: unknown) => boolean): boolean =>
+  value === undefined || check(value);
 
 export const malformed = (path: string): RegistryError =>
   new RegistryError('malformed', `${path} is not in the v1 format.`);
@@ -72,6 +73,9 @@ const isPackage = (value: unknown): boolean =>
   optional(value.size, Number.isSafeInteger) &&
   optional(value.platform, isText);
 
+export const isDependencies = (value: unknown): boolean =>
+  isRecord(value) && Object.entries(value).every(([id, range]) => isPluginId(id) && isRangeText(range));
+
 function isSoundVersion(value: unknown): value is PublishedVersion {
   return (
     isRecord(value) &&
@@ -83,10 +87,7 @@ function isSoundVersion(value: unknown): value is PublishedVersion {
     optional(value.max_core_version, isBound) &&
     optional(value.host_version, isRangeText) &&
     optional(value.yanked, isRecord) &&
-    optional(
-      value.dependencies,
-      (needs) => isRecord(needs) && Object.entries(needs).every(([id, range]) => isPluginId(id) && isRangeText(range)),
-    )
+    optional(value.dependencies, isDependencies)
   );
 }
 
@@ -113,12 +114,12 @@ export function toPermissions({ permissions }: Record<string, unknown>): Record<
   return Object.fromEntries(Object.entries(isRecord(permissions) ? permissions : {}).filter(isKnown));
 }
 
-/** False for anything else, since some servers answer every path. */
-export function toMirrorMark(bytes: Uint8Array | undefined): MirrorMark | false {
+/** Undefined for anything else, since some servers answer every path. */
+export function toMirrorMark(bytes: Uint8Array | undefined): MirrorMark | undefined {
   try {
     const mark = parseObject(new TextDecoder().decode(bytes), MIRROR_MARK);
-    return isText(mark.registry) && optional(mark.plugins, isStringList) && (mark as unknown as MirrorMark);
+    return isText(mark.registry) && optional(mark.plugins, isStringList) ? (mark as unknown as MirrorMark) : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }

@@ -1,10 +1,10 @@
 import { MIRROR_MARK, type MirrorMark } from '../model/published/mirror.js';
 import type { PublishedRoot } from '../model/published/v1.js';
 import { differs } from '../util/plain-data.js';
-import { Chain } from './chain.js';
+import { Chain, type FileSource } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
 import { toMirrorMark, toRoot } from './records.js';
-import { verifiedPayload } from './signature.js';
+import { payloadOf, verifiedPayload } from './signature.js';
 import { fetchBytes, unlessAborted, wait } from './transport.js';
 
 /** Where verified files are kept between calls. A `Map` will do; to outlast a restart, wrap a store of your own. */
@@ -27,9 +27,10 @@ export interface Connection {
   onStale?: (cause: RegistryError) => void;
 }
 
-export interface Question<T> {
+export interface RootQuestion<T> {
   ask: (chain: Chain) => Promise<T>;
   signal?: AbortSignal;
+  held?: FileSource['held'];
   /** For choosing what to install. An older copy could offer what a root that was seen since has withdrawn. */
   onlyNewest?: boolean;
   /** Asked of each stored root, however old, when no root can be trusted. Undefined is no answer. */
@@ -46,7 +47,7 @@ export class Session {
   /** Also in memory, so that a cache that fails or lags cannot open the way to a rollback. */
   #newest?: PublishedRoot;
 
-  #mark?: MirrorMark | false;
+  #mirror?: { mark?: MirrorMark };
 
   constructor(readonly connection: Connection) {
     this.#rootPath = connection.keys ? 'v1/root.jws' : 'v1/root.json';
@@ -89,14 +90,14 @@ export class Session {
     return fetchBytes(send, url + path, { maxBytes, headers, revalidate: true, signal });
   }
 
-  /** False unless the address is a mirror's. It is asked for only where the answer matters. */
-  async mirrorMark(signal?: AbortSignal): Promise<MirrorMark | false> {
+  /** Undefined unless the address is a mirror's. It is asked for only where the answer matters. */
+  async mirrorMark(signal?: AbortSignal): Promise<MirrorMark | undefined> {
     try {
-      return (this.#mark ??= toMirrorMark(await this.#fetch(MIRROR_MARK, MAX_ROOT_BYTES, signal)));
+      this.#mirror ??= { mark: toMirrorMark(await this.#fetch(MIRROR_MARK, MAX_ROOT_BYTES, signal)) };
     } catch (error) {
       if (!(error instanceof RegistryError)) throw error;
-      return false;
     }
+    return this.#mirror?.mark;
   }
 
   async #checkExpiry(root: PublishedRoot, signal?: AbortSignal): Promise<void> {
@@ -149,8 +150,7 @@ export class Session {
 
   async #fetchFile(path: string, query: string, signal?: AbortSignal): Promise<Uint8Array | undefined> {
     const bytes = await this.#fetch(path + query, MAX_FILE_BYTES, signal);
-    const mark = !bytes && path.startsWith('v1/plugins/') && (await this.mirrorMark(signal));
-    if (mark && mark.plugins)
+    if (!bytes && path.startsWith('v1/plugins/') && (await this.mirrorMark(signal))?.plugins)
       throw new RegistryError(
         'not-found',
         `This mirror holds only some plugins, and ${path.slice(11, -5)} is not among them.`,
@@ -158,13 +158,28 @@ export class Session {
     return bytes;
   }
 
-  async #online<T>({ ask, signal }: Question<T>, isRetry: boolean): Promise<T> {
+  /** A client with no key hands on the signature all the same, once it is sure that it is this root's. */
+  async #rootFiles(text: string, signal?: AbortSignal): Promise<[string, string][]> {
+    const { keys } = this.connection;
+    const jws = keys ? text : new TextDecoder().decode(await this.#fetch('v1/root.jws', MAX_ROOT_BYTES, signal));
+    const payload = payloadOf(jws);
+    if (payload === undefined) return [['v1/root.json', text]];
+    if (!keys && payload !== text)
+      throw new RegistryError('integrity', 'v1/root.jws is not of v1/root.json. The registry is being updated.');
+    return [
+      ['v1/root.json', payload],
+      ['v1/root.jws', jws],
+    ];
+  }
+
+  async #online<T>({ ask, signal, held }: RootQuestion<T>, isRetry: boolean): Promise<T> {
     const { root, text } = await this.#freshRoot(signal);
     const chain = new Chain(root, {
       cached: (path) => this.#recall(path),
       fetch: (path, hash) => this.#fetchFile(path, isRetry ? `?sha256=${hash}` : '', signal),
+      held,
+      rootFiles: () => this.#rootFiles(text, signal),
     });
-    chain.files.set(this.#rootPath, text);
     const answer = await ask(chain);
     // Only now, so that half of a newer registry never displaces part of the last good copy.
     for (const [path, content] of chain.fetched) await this.#remember(path, content);
@@ -194,7 +209,11 @@ export class Session {
     ask: (chain: Chain) => Promise<T | undefined>,
   ): Promise<T | undefined> {
     for (const root of roots) {
-      const source = { cached: (path: string) => this.#recall(path), fetch: () => Promise.resolve(undefined) };
+      const source: FileSource = {
+        cached: (path) => this.#recall(path),
+        fetch: () => Promise.resolve(undefined),
+        rootFiles: () => Promise.reject(new RegistryError('network', 'A stored root is not handed on.')),
+      };
       try {
         const answer = root && (await ask(new Chain(root, source)));
         if (answer !== undefined) return answer;
@@ -205,19 +224,24 @@ export class Session {
     return undefined;
   }
 
-  async #offline<T>({ ask, onlyNewest, askOfOld }: Question<T>, cause: RegistryError): Promise<T> {
+  /** Asks each stored root, however old, until one has an answer. */
+  async askStored<T>(ask: (chain: Chain) => Promise<T | undefined>): Promise<T | undefined> {
+    return this.#fromCache(await this.#storedRoots('newest', 'last', 'earlier'), ask);
+  }
+
+  async #offline<T>({ ask, onlyNewest, askOfOld }: RootQuestion<T>, cause: RegistryError): Promise<T> {
     const answer =
       (hasCode(cause, 'integrity', 'network')
         ? await this.#fromCache(await this.#lastGood(onlyNewest), ask)
         : undefined) ??
-      (askOfOld && (await this.#fromCache(await this.#storedRoots('newest', 'last', 'earlier'), askOfOld)));
+      (askOfOld && (await this.askStored(askOfOld)));
     if (answer === undefined) throw cause;
     this.connection.onStale?.(cause);
     return answer;
   }
 
   /** Answers one question from one root. A CDN serves old and new files side by side for a while, so it retries. */
-  async read<T>(question: Question<T>): Promise<T> {
+  async read<T>(question: RootQuestion<T>): Promise<T> {
     const { signal } = question;
     for (let attempt = 1; ; attempt++) {
       try {

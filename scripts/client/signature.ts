@@ -39,7 +39,7 @@ const COMPACT_JWS = /^([\w-]+\.([\w-]+))\.([\w-]{86})$/;
 
 /** The payload, if any of the keys signed it. The header never chooses the key or the algorithm, so it is not read. */
 export async function verifiedPayload(jws: string, keys: readonly string[]): Promise<string> {
-  const [, signed, payload = '', signature = ''] = COMPACT_JWS.exec(jws.trim()) ?? [];
+  const [, signed, , signature = ''] = COMPACT_JWS.exec(jws.trim()) ?? [];
   for (const x of signed === undefined ? [] : keys)
     if (
       await crypto.subtle.verify(
@@ -49,6 +49,14 @@ export async function verifiedPayload(jws: string, keys: readonly string[]): Pro
         new TextEncoder().encode(signed),
       )
     )
-      return new TextDecoder().decode(fromBase64Url(payload));
+      return payloadOf(jws) ?? '';
   throw new RegistryError('bad-signature', 'The registry is not signed by a trusted key.');
+}
+
+/** Unchecked. Undefined if the text is no JWS. */
+export function payloadOf(jws: string): string | undefined {
+  const payload = COMPACT_JWS.exec(jws.trim())?.[2];
+  return payload === undefined || payload.length % 4 === 1
+    ? undefined
+    : new TextDecoder().decode(fromBase64Url(payload));
 }

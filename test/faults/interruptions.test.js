@@ -1,22 +1,14 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { listInstalled } from '../../lib/client/install/index.js';
-import { BIN, plugdex, start, startCli } from '../support/cli.js';
-import { inTree, IS_WINDOWS, listed, placed, PROJECT, snapshot, tempFolder, writeFiles } from '../support/files.js';
+import { BIN, plugdex, start, startCli, struck } from '../support/cli.js';
+import { inTree, IS_WINDOWS, listed, placed, snapshot, tempFolder, writeFiles } from '../support/files.js';
 import { published } from '../support/published.js';
 import { following } from '../support/sync.js';
 
-const SABOTEUR = pathToFileURL(join(PROJECT, 'test/support/saboteur.js')).href;
 const EPOCH = { SOURCE_DATE_EPOCH: '1000' };
 
-/** Runs the real command, and strikes at the `nth` call of a file system function. */
-const struck = (cwd, args, [call, nth, blow], env) =>
-  start(process.execPath, ['--import', SABOTEUR, BIN, ...args.split(' ')], {
-    cwd,
-    env: { ...env, SABOTAGE: `${call} ${nth} ${blow}` },
-  }).done;
 const scratchIn = (folder) =>
   readdirSync(folder, { recursive: true }).filter((path) => /\.plugdex-(new|old)-/.test(path));
 
@@ -129,7 +121,7 @@ describe('install', () => {
     const runs = await Promise.all([1, 2].map(() => startCli(cwd, args).done));
     expect([runs.map(({ status }) => status), readdirSync(dir), snapshot(dir)['notes/main.js']]).toEqual([
       [0, 0],
-      ['.plugdex-registries.json', 'notes'],
+      ['.plugdex-earlier', '.plugdex-registries.json', 'notes', 'plugdex.lock'],
       '// notes 2.0.0\n',
     ]);
   });

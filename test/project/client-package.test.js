@@ -11,23 +11,20 @@ import { inTree, PROJECT, readJson, snapshot, tempFolder } from '../support/file
 import { published } from '../support/published.js';
 
 const APP = `import { createClient, RegistryError } from 'plugdex-client';
-import { install, type InstallResult, uninstall } from 'plugdex-client/node';
+import { install, type InstallResult, restore } from 'plugdex-client/node';
 
-export function main(url: string, key: string): Promise<unknown[]> {
-  return install(createClient({ url, keys: [key] }), 'notes', { dir: 'plugins' }).then((result: InstallResult) => {
-    // @ts-expect-error The types are real ones.
-    const wrong: number = result.version;
-    try {
-      return [wrong, uninstall('..', { dir: 'plugins' })];
-    } catch (error) {
-      return [result.version, error instanceof RegistryError && error.code];
-    }
-  });
+export async function main(url: string, key: string): Promise<unknown[]> {
+  const client = createClient({ url, keys: [key] });
+  const result: InstallResult = await install(client, (await client.search('ntoes'))[0].id, { dir: 'plugins' });
+  // @ts-expect-error The types are real ones.
+  const wrong: number = result.version;
+  const codeOf = (error: unknown) => error instanceof RegistryError && /^damaged.lock:2:/.test(error.message.split(/[\\\\/]/).pop()!) && error.code;
+  return [wrong, await restore(client, { dir: 'plugins', lock: 'damaged.lock' }).catch(codeOf)];
 }
 `;
 
 test('plugdex-client, installed elsewhere, is small, and type-checks and runs as CommonJS and as ESM', async () => {
-  const app = tempFolder({ 'old/app.ts': APP, 'esm.mts': APP, 'cjs.cts': APP });
+  const app = tempFolder({ 'old/app.ts': APP, 'esm.mts': APP, 'cjs.cts': APP, 'damaged.lock': '{\n,' });
   execSync(`npm pack --silent --pack-destination "${app}"`, {
     cwd: join(PROJECT, 'packages/plugdex-client'),
     stdio: 'pipe',
@@ -60,12 +57,15 @@ test('plugdex-client, installed elsewhere, is small, and type-checks and runs as
   for (const file of ['esm.mjs', 'cjs.cjs', 'old/app.js']) {
     const script = `import('./${file}').then((app) => app.main(...process.argv.slice(1))).then((each) => console.log(each.join()))`;
     expect(await node('--no-experimental-require-module', '-e', script, url, JSON.stringify(key))).toMatchObject({
-      stdout: '1.0.0,invalid-argument\n',
+      stdout: '1.0.0,malformed\n',
       stderr: '',
     });
   }
 
   const stdin = { contents: "export * from 'plugdex-client';", resolveDir: app };
-  const { outputFiles } = await build({ stdin, bundle: true, minify: true, format: 'esm', write: false });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(30_000);
+  const options = { bundle: true, minify: true, format: 'esm', splitting: true, outdir: app, write: false };
+  const { outputFiles } = await build({ stdin, ...options });
+  const atStart = outputFiles.filter(({ path }) => !/search-\w+\.js$/.test(path));
+  expect(Buffer.concat(atStart.map(({ contents }) => contents)).length).toBeLessThan(35_000);
+  expect(gzipSync(Buffer.concat(outputFiles.map(({ contents }) => contents))).length).toBeLessThan(20_000);
 }, 120_000);

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { main } from '../../lib/cli/main.js';
 import { PROJECT } from './files.js';
 
@@ -49,3 +50,12 @@ export function start(program, args, { cwd, env, ...options } = {}) {
 }
 
 export const startCli = (cwd, args, env) => start(process.execPath, [BIN, ...words(args)], { cwd, env });
+
+const SABOTEUR = pathToFileURL(join(PROJECT, 'test/support/saboteur.js')).href;
+
+/** Runs the real command, and strikes at the `nth` call of a file system function. */
+export const struck = (cwd, args, [call, nth, blow], env) =>
+  start(process.execPath, ['--import', SABOTEUR, BIN, ...args.split(' ')], {
+    cwd,
+    env: { ...env, SABOTAGE: `${call} ${nth} ${blow}` },
+  }).done;

@@ -20,9 +20,8 @@ export async function published(tree) {
       PLUGDEX_SIGNING_KEY: readText(root, 'registry.private.pem'),
       SOURCE_DATE_EPOCH: String(START + builds++),
     };
-    expect(
-      (await plugdex(writeFiles(root, changes), `build --no-site ${flags}`.trim(), { ...signing, ...env })).status,
-    ).toBe(0);
+    const built = await plugdex(writeFiles(root, changes), `build --no-site ${flags}`.trim(), { ...signing, ...env });
+    expect(built.status, built.first?.message).toBe(0);
     site.files = snapshot(join(root, 'dist'));
     return { ...site.files };
   };

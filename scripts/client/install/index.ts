@@ -1,14 +1,13 @@
-export type { ConsentRequest } from './apply.js';
-export { listInstalled } from './folder/commit.js';
+export type { Receipt } from '../plan/state.js';
+export { checkInstalled, type FolderReport, type InstalledStatus } from './check-installed.js';
+export type { ConsentRequest } from './consent.js';
 export { fileCache } from './file-cache.js';
-export {
-  currentPlatform,
-  install,
-  type InstallOptions,
-  type InstallResult,
-  uninstall,
-  update,
-  type UpdateOptions,
-  type UpdateResult,
-} from './install.js';
-export type { Receipt } from './folder/receipts.js';
+export { listInstalled } from './folder/read-folder.js';
+export { install, type InstallOptions, type InstallResult } from './install.js';
+export { mirror, type MirrorOptions, type MirrorResult } from './mirror.js';
+export { currentPlatform } from './platform.js';
+export { openMirror } from './read-files.js';
+export { restore, type RestoreOptions, type RestoreResult } from './restore.js';
+export { rollback, type RollbackResult } from './rollback.js';
+export { uninstall } from './uninstall.js';
+export { type FailedUpdate, update, type UpdateOptions, type UpdateResult } from './update.js';

@@ -67,9 +67,17 @@ export async function updateStatus(
   return held ? { ...status, heldBack: held.version } : status;
 }
 
-/** What a copy that is too old to choose from still tells: the withdrawals, and no updates. */
-export async function withdrawalStatus({ id, version }: InstalledPlugin, load: Load): Promise<UpdateStatus> {
-  const plugin = await load(id).catch(() => undefined);
-  const yanked = plugin?.versions.find((each) => each.version === version)?.yanked;
-  return { id, installed: version, listing: plugin ? 'listed' : 'unreadable', yanked, passedOver: [] };
+/** What a copy that is too old to choose from still tells. Undefined unless one is withdrawn for security. */
+export async function withdrawalsIn(
+  installed: readonly InstalledPlugin[],
+  load: Load,
+): Promise<UpdateStatus[] | undefined> {
+  const statuses = await Promise.all(
+    installed.map(async ({ id, version }): Promise<UpdateStatus> => {
+      const plugin = await load(id).catch(() => undefined);
+      const yanked = plugin?.versions.find((each) => each.version === version)?.yanked;
+      return { id, installed: version, listing: plugin ? 'listed' : 'unreadable', yanked, passedOver: [] };
+    }),
+  );
+  return statuses.some(({ yanked }) => yanked?.security) ? statuses : undefined;
 }

@@ -51,3 +51,13 @@ export const NEVER_PACKED = [
 /** Whether a file of an author's folder stays out of its package. */
 export const isNeverPacked = (path: string): boolean =>
   isLitter(path) || path.split('/').some((name) => NEVER_PACKED.some((pattern) => matchesPattern(name, pattern)));
+
+/** Whether its name alone shows that a file is a manifest. */
+export const hasManifestName = (path: string): boolean =>
+  /^([^/]+\/)?((\w+_)?manifest|plugin|package|meta(data)?)\.(json|toml|txt)$/i.test(path);
+
+/** The kinds of file that users edit. */
+export const hasSettingsName = (path: string): boolean =>
+  /\.(json|toml|ya?ml|ini|cfg|conf|xml|txt|csv|db|sqlite3?|properties)$/i.test(path) &&
+  !/(^|\/)(hooks\/|\.)/.test(path) &&
+  !hasManifestName(path);

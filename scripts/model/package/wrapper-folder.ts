@@ -1,12 +1,15 @@
 /** One folder around all of a package's files. The registry and the installer must agree on when there is one. */
 import { matchesPattern } from '../../util/text.js';
 import type { HostProfile } from '../generated/host.js';
+import { hasSettingsName } from './file-names.js';
 
 /** What `install` has to know of an app's packages. Absent for apps that take them as they are. */
 export interface Unpacking {
   /** Remove a wrapper folder. These patterns mark a package's root, and with none, any single folder is the wrapper. */
   wrapper?: string[];
   backslashes?: boolean;
+  /** The manifest's names, where they look like those of settings. */
+  manifests?: string[];
 }
 
 /** `{id}` is a wildcard until the id is known. It stays within one folder, as a manifest's `*` does. */
@@ -41,11 +44,26 @@ export function rootMarkers({
 
 export function unpackingOf(host: HostProfile): Unpacking | undefined {
   const [markers, strips] = [rootMarkers(host), typeof host.wrapper_folder === 'string'];
-  if (!strips && !host.backslashes) return undefined;
+  const manifests = host.manifest?.files.filter(hasSettingsName) ?? [];
+  if (!strips && !host.backslashes && manifests.length === 0) return undefined;
   const wrapper = markers === 'any' ? [] : markers.length > 0 ? markers : undefined;
-  return { wrapper: strips ? wrapper : undefined, backslashes: host.backslashes };
+  return {
+    wrapper: strips ? wrapper : undefined,
+    backslashes: host.backslashes,
+    manifests: manifests.length > 0 ? manifests : undefined,
+  };
 }
 
 /** The folder that an app with `wrapper_folder` as "id" wants around a version, with its slash. */
 export const wrapperFor = (id: string, version: string, { wrapper_name: name = '{id}' }: HostProfile): string =>
   `${name.replace('{id}', () => id).replace('{version}', () => version)}/`;
+
+/** The files of a package, at its top or in one folder, that have one of the names. */
+export const manifestsAmong = (paths: readonly string[], id: string, { manifests = [] }: Unpacking = {}): string[] =>
+  paths.filter((path) =>
+    manifests.some((name) =>
+      [path, path.slice(path.indexOf('/') + 1)].some((each) =>
+        matchesName(each.toLowerCase(), name.replaceAll('{id}', id).toLowerCase()),
+      ),
+    ),
+  );

@@ -149,6 +149,8 @@ export const CODES = {
     'maintainer-without-id',
     'installed-withdrawn',
     'other-registry',
+    'lock-differs',
+    'locked-yanked',
     'archive-quirk',
     'deploy-private',
     'comment-failed',

@@ -1,8 +1,11 @@
-import { existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { errorCode, isMissing, unlessMissing } from './system-error.js';
 
 const SCRATCH = /^\.(.+)\.plugdex-(new|old)-(\d+)-[a-z0-9]+$/;
+
+/** After this, the process that has the id in a name is taken for another. */
+const LONGEST_WORK_MS = 24 * 3_600_000;
 
 /** Work in progress, or what a killed run left. Readers pass over it. */
 export const isScratch = (name: string): boolean => name.startsWith('.') && SCRATCH.test(name);
@@ -48,12 +51,15 @@ export function rename(from: string, to: string): void {
 /**
  * Clears up after killed runs. One killed between its two renames left the old folder aside, and that goes back if
  * `mayRestore` knows its name. Anything can be given such a name, so under plugins/ nothing is ever restored.
+ * @param isAlone The caller holds the lock that every swap takes, so a process id in an old folder's name is another's.
  */
-export function recoverFolder(parent: string, mayRestore: (name: string) => boolean): void {
+export function recoverFolder(parent: string, mayRestore: (name: string) => boolean, { isAlone = false } = {}): void {
   for (const name of unlessMissing(() => readdirSync(parent)) ?? []) {
     const [, target, kind, pid] = SCRATCH.exec(name) ?? [];
-    if (target === undefined || isRunning(Number(pid)) || (kind === 'old' && !mayRestore(target))) continue;
+    if (target === undefined || (kind === 'old' && !mayRestore(target))) continue;
     const [left, original] = [join(parent, name), join(parent, target)];
+    const isRecent = (): boolean => Date.now() - (unlessMissing(() => lstatSync(left).ctimeMs) ?? 0) < LONGEST_WORK_MS;
+    if (!(isAlone && kind === 'old') && isRunning(Number(pid)) && isRecent()) continue;
     // Another run may be recovering at the same moment, and take it first.
     unlessMissing(() =>
       kind === 'old' && !existsSync(original) ? rename(left, original) : removeFolder(left, original),

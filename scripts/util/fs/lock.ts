@@ -1,4 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { blockFor, isRunning, scratchPath } from './atomic.js';
@@ -19,10 +29,20 @@ function release(lock: string, holder: string): void {
   }
 }
 
+/** When a process started, where the system says. A container gives each of its runs the same id. */
+function birthOf(pid: number): string {
+  try {
+    return readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ')[19] ?? '';
+  } catch {
+    return '';
+  }
+}
+
 function isDead(lock: string, holder: string, machine: string): boolean {
-  const [pid, place] = holder.split('-');
+  const [pid, place, , birth] = holder.split('-');
+  const isAnother = (): boolean => Boolean(birth) && ![birth, ''].includes(birthOf(Number(pid)));
   const age = Date.now() - (unlessMissing(() => statSync(join(lock, holder)).mtimeMs) ?? Date.now());
-  return (place === machine && !isRunning(Number(pid))) || age > STALE_MS;
+  return (place === machine && (!isRunning(Number(pid)) || isAnother())) || age > STALE_MS;
 }
 
 /**
@@ -31,7 +51,7 @@ function isDead(lock: string, holder: string, machine: string): boolean {
  */
 export function withLock<T>(lock: string, work: () => T): T {
   const machine = sha256(hostname()).slice(0, 8);
-  const holder = `${process.pid}-${machine}-${Math.random().toString(36).slice(2)}`;
+  const holder = `${process.pid}-${machine}-${Math.random().toString(36).slice(2)}-${birthOf(process.pid)}`;
   const ready = scratchPath(lock, 'new');
   try {
     mkdirSync(ready, { recursive: true });

@@ -36,12 +36,12 @@ async function send(url: URL, wanted: HttpRequest, env: Env): Promise<HttpRespon
     ...wanted.headers,
     ...(body && { 'content-length': `${Buffer.byteLength(body)}` }),
   };
-  const [options, idle] = [{ method, signal, headers }, idleSeconds * 1000];
+  const [options, idle] = [{ method, headers }, idleSeconds * 1000];
   const [proxy, client] = [proxyDispatcher(env), own(clients, url.protocol)];
   if (!client) throw new Error(`${url.protocol} is not a kind of address that can be fetched`);
   if (proxy) {
     const where = { origin: url.origin, path: url.pathname + url.search };
-    const answer = await proxy.request({ ...options, ...where, body, headersTimeout: idle, bodyTimeout: idle });
+    const answer = await proxy.request({ ...options, ...where, body, signal, headersTimeout: idle, bodyTimeout: idle });
     return { status: answer.statusCode, headers: answer.headers, body: answer.body };
   }
   return new Promise((resolve, reject) => {
@@ -49,7 +49,12 @@ async function send(url: URL, wanted: HttpRequest, env: Env): Promise<HttpRespon
       resolve({ status: answer.statusCode ?? 0, headers: answer.headers, body: answer }),
     );
     sent.on('error', reject).on('timeout', () => sent.destroy(new Error('the server went silent')));
-    sent.end(body);
+    // Node's own handling of a signal raises an error on a socket that may have no listener left.
+    const cancel = (): unknown => sent.destroy();
+    signal?.addEventListener('abort', cancel);
+    sent.on('close', () => signal?.removeEventListener('abort', cancel));
+    if (signal?.aborted) cancel();
+    else sent.end(body);
   });
 }
 

@@ -120,8 +120,15 @@ describe('from a shell', () => {
       version: '1.0.0',
       passed_over: [{ reason: 'host' }],
     });
-    expect(await cli('install notes@^2 --dir plugins')).toMatchObject({ status: 1, error: 'consent-required' });
-    expect(await cli('install notes@^2 --dir plugins --yes')).toMatchObject({ status: 0, version: '2.0.0' });
+    expect(await cli('install notes@^2 --dir plugins')).toMatchObject({ status: 1, error: 'no-match' });
+    expect(await cli('install notes@^2 --dir plugins --host-version any')).toMatchObject({
+      status: 1,
+      error: 'consent-required',
+    });
+    expect(await cli('install notes@^2 --dir plugins --host-version 2.0.0 --yes')).toMatchObject({
+      status: 0,
+      version: '2.0.0',
+    });
     expect(await cli('info nope')).toMatchObject({ status: 1, error: 'not-found' });
     site.files = old;
     expect(await cli('info notes')).toMatchObject({ status: 1, error: 'rollback' });

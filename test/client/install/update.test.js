@@ -1,54 +1,12 @@
-import { chmodSync, existsSync, mkdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { install, listInstalled, update } from '../../../lib/client/install/index.js';
+import { install, update } from '../../../lib/client/install/index.js';
 import { sha256, zip } from '../../support/archives.js';
-import { BIN, plugdex, run, start } from '../../support/cli.js';
-import {
-  entry,
-  inTree,
-  IS_WINDOWS,
-  listed,
-  placed,
-  PROJECT,
-  readJson,
-  readText,
-  snapshot,
-  tempFolder,
-  writeFiles,
-} from '../../support/files.js';
+import { plugdex, run } from '../../support/cli.js';
+import { entry, IS_WINDOWS, listed, placed, readJson, snapshot, tempFolder, writeFiles } from '../../support/files.js';
+import { at, forgetOrigins, hosted, installed, needs, versionsIn, yank } from '../../support/plugin-folder.js';
 import { failsWith, published } from '../../support/published.js';
-
-const at = (target, fields, files) =>
-  inTree({ id: target.split('@')[0], latest_version: target.split('@')[1], ...fields }, files);
-const yank = (target, fields) =>
-  placed(
-    entry({
-      id: target.split('@')[0],
-      latest_version: target.split('@')[1],
-      yanked: { reason: 'It leaks.', security: true },
-      ...fields,
-    }),
-  );
-const needs = (range) => ({ dependencies: { lib: range } });
-const versionsIn = (dir) =>
-  listInstalled(dir)
-    .map(({ id, version }) => `${id}@${version}`)
-    .join(' ');
-const yes = () => true;
-
-async function installed(tree, ...ids) {
-  const site = await published(tree);
-  const [client, dir, home] = [site.client(), tempFolder(), tempFolder()];
-  for (const id of ids) await install(client, id, { dir, consent: yes });
-  return {
-    site,
-    client,
-    dir,
-    cli: (command) => plugdex(dir, `${command} --dir .`, { HOME: home }),
-    from: `--registry ${site.url} --key ${site.keyFile}`,
-  };
-}
 
 describe('two at once', () => {
   const LIBS = { ...at('lib@1.0.0'), ...at('lib@2.0.0'), ...at('a@1.0.0', needs('^1')), ...at('b@1.0.0', needs('^2')) };
@@ -67,75 +25,6 @@ describe('two at once', () => {
       'not-ours',
     );
     expect(snapshot(dir)).toEqual({ 'notes/mine.txt': 'Mine' });
-  });
-});
-
-describe("the user's files", () => {
-  test('stay, while those of the old package go', async () => {
-    const { site, client, dir } = await installed(at('notes@1.0.0', {}, { 'old.js': '', 'config.json': '1' }), 'notes');
-    writeFiles(dir, {
-      'notes/prefs.json': 'P',
-      'notes/config.json': 'Mine',
-      'notes/data/a.db': 'D',
-      'notes/New.js': 'N',
-      'notes/lib': 'L',
-    });
-    mkdirSync(join(dir, 'notes/empty'));
-    if (!IS_WINDOWS) symlinkSync('/nowhere', join(dir, 'notes/link'));
-    await site.publish(at('notes@1.1.0', {}, { 'config.json': '1', 'new.js': '', 'lib/x.js': '' }));
-    const { setAside } = await update(client, { dir });
-    expect(snapshot(join(dir, 'notes'))).toMatchObject({
-      'prefs.json': 'P',
-      'config.json': 'Mine',
-      'data/a.db': 'D',
-      'new.js': '',
-      'lib/x.js': '',
-    });
-    expect(setAside.map((path) => readText(path)).sort()).toEqual(['L', 'N']);
-    expect(['old.js', 'empty'].map((name) => existsSync(join(dir, 'notes', name)))).toEqual([false, true]);
-    if (!IS_WINDOWS) expect(readlinkSync(join(dir, 'notes/link'))).toBe('/nowhere');
-  });
-
-  test.each([
-    ['can be fetched', {}, []],
-    ['is withdrawn', yank('notes@1.0.0'), ['Old', '// notes 1.0.0\n', expect.stringContaining('"1.0.0"')]],
-  ])('are kept with a receipt that lists no files, if the old package %s', async (_, change, aside) => {
-    const { site, client, dir } = await installed(at('notes@1.0.0', {}, { 'old.js': 'Old' }), 'notes');
-    const receipt = 'notes/.plugdex-install.json';
-    writeFiles(dir, { [receipt]: { ...readJson(dir, receipt), files: undefined }, 'notes/prefs.json': 'P' });
-    await site.publish({ ...at('notes@1.1.0'), ...change });
-    const { setAside } = await update(client, { dir });
-    expect([readText(dir, 'notes/prefs.json'), existsSync(join(dir, 'notes/old.js')), setAside.length]).toEqual([
-      'P',
-      false,
-      aside.length,
-    ]);
-    expect(setAside.map((path) => readText(path))).toEqual(expect.arrayContaining(aside));
-  });
-
-  test.skipIf(IS_WINDOWS)('stay private in a private folder', async () => {
-    const { site, client, dir } = await installed(at('notes@1.0.0'), 'notes');
-    writeFiles(dir, { 'notes/data/secrets/token': 'T' });
-    chmodSync(join(dir, 'notes/data/secrets'), 0o700);
-    await site.publish(at('notes@1.1.0'));
-    await update(client, { dir });
-    expect(statSync(join(dir, 'notes/data/secrets')).mode & 0o777).toBe(0o700);
-  });
-
-  test('do not include the manifest, which installing again mends', async () => {
-    const { client, dir } = await installed(at('notes@1.0.0'), 'notes');
-    const approved = readText(dir, 'notes/manifest.json');
-    writeFiles(dir, { 'notes/manifest.json': '{' });
-    const { setAside } = await install(client, 'notes', { dir });
-    expect([readText(dir, 'notes/manifest.json'), setAside.map((path) => readText(path))]).toEqual([approved, ['{']]);
-  });
-
-  test.each([null, 'Damaged'])('installing again mends a main.js that is %s', async (content) => {
-    const { client, dir } = await installed(at('notes@1.0.0'), 'notes');
-    writeFiles(dir, { 'notes/main.js': content, 'notes/prefs.json': 'P' });
-    expect((await install(client, 'notes', { dir })).changed).toHaveLength(1);
-    expect([readText(dir, 'notes/main.js'), readText(dir, 'notes/prefs.json')]).toEqual(['// notes 1.0.0\n', 'P']);
-    expect((await install(client, 'notes', { dir })).changed).toEqual([]);
   });
 });
 
@@ -188,6 +77,7 @@ describe('update', () => {
   test('without consent, takes what needs none, and names the rest with its risk', async () => {
     const { site, cli, from, dir } = await installed({ ...at('a@1.0.0'), ...at('b@1.0.0') }, 'a', 'b');
     await site.publish({ ...at('a@1.1.0', { permissions: ['run'] }), ...at('b@1.1.0') });
+    forgetOrigins(dir);
     expect((await cli('update')).codes).toContain('usage');
     expect(await cli(`update ${from}`)).toMatchObject({
       status: 1,
@@ -197,24 +87,47 @@ describe('update', () => {
     expect([(await cli('update --yes')).status, versionsIn(dir)]).toEqual([0, 'a@1.1.0 b@1.1.0']);
   });
 
-  test.each([2, 3, 4, 6, 8])('killed at rename %i, it ends as all old or all new', async (nth) => {
-    const { site, dir } = await installed(BOTH, 'a', 'b');
-    writeFiles(dir, { 'a/prefs.json': 'P' });
-    await site.publish(NEXT);
-    const args = [
-      '--import',
-      join(PROJECT, 'test/support/saboteur.js'),
-      BIN,
-      ...`update --dir . --registry ${site.url}`.split(' '),
-    ];
-    expect([
-      (await start(process.execPath, args, { cwd: dir, env: { SABOTAGE: `renameSync ${nth} kill` } }).done).status,
-    ]).toEqual([null]);
-    expect(versionsIn(dir)).toBe(nth === 2 ? 'a@1.0.0 b@1.0.0 lib@1.0.0' : 'a@2.0.0 b@2.0.0 lib@2.0.0');
-    expect([readText(dir, 'a/prefs.json'), Object.keys(snapshot(dir)).filter((path) => path.startsWith('.'))]).toEqual([
-      'P',
-      [],
+  test('one dead download holds back only what needs it, and is named', async () => {
+    const { site, cli, dir } = await installed(
+      { ...BOTH, ...at('notes@1.0.0'), ...at('clock@1.0.0') },
+      'a',
+      'notes',
+      'clock',
+    );
+    await site.publish({
+      ...yank('notes@1.0.0'),
+      ...at('notes@1.0.1'),
+      ...at('clock@1.1.0'),
+      ...at('lib@2.0.0'),
+      ...at('a@2.0.0', needs('^2')),
+    });
+    site.files['packages/clock/1.1.0.zip'] += 'again';
+    delete site.files['packages/lib/2.0.0.zip'];
+    const { status, failed, diagnostics } = await cli('update');
+    expect([status, versionsIn(dir)]).toEqual([1, 'a@1.0.0 clock@1.0.0 lib@1.0.0 notes@1.0.1']);
+    expect(failed.map(({ id, error }) => `${id} ${error}`).sort()).toEqual(['clock integrity', 'lib not-found']);
+    expect(JSON.stringify(diagnostics)).not.toContain('--registry');
+  });
+
+  test('one record that never matches its root holds back only its own plugin', async () => {
+    const { site, client, dir } = await installed({ ...at('a@1.0.0'), ...at('b@1.0.0') }, 'a', 'b');
+    await site.publish({ ...at('a@1.1.0'), ...at('b@1.1.0') });
+    delete site.files['v1/plugins/a.json'];
+    expect([(await update(client, { dir })).failed, versionsIn(dir)]).toMatchObject([
+      [{ id: 'a', error: { code: 'integrity' } }],
+      'a@1.0.0 b@1.1.0',
     ]);
+  });
+
+  test("a listed version's wider range reaches its receipt, and frees the library", async () => {
+    const packages = [await hosted({ 'main.js': '' })];
+    const a = (range) => placed(entry({ id: 'a', packages, ...needs(range) }));
+    const { site, client, dir } = await installed({ ...at('lib@1.0.0'), ...a('^1') }, 'a');
+    await site.publish({ ...at('lib@2.0.0'), ...a('>=1') });
+    await install(client, 'a', { dir });
+    expect(readJson(dir, 'a/.plugdex-install.json').dependencies).toEqual({ lib: '>=1' });
+    await update(client, { dir });
+    expect(versionsIn(dir)).toBe('a@1.0.0 lib@2.0.0');
   });
 });
 
@@ -229,7 +142,7 @@ describe('from a shell', () => {
     expect((await cli(`update --registry ${site.url}`)).error).toBe('unsigned');
     expect(await cli('list')).toMatchObject({
       status: 0,
-      codes: ['registry-stale'],
+      codes: ['registry-stale', 'installed-withdrawn'],
       plugins: [{ listing: 'unknown' }],
     });
   });
@@ -257,6 +170,7 @@ describe('from a shell', () => {
 
   test('a plugin that was there first is not taken for that of a later registry', async () => {
     const { site, cli, from, dir } = await installed(at('a@1.0.0'), 'a');
+    forgetOrigins(dir);
     const second = await published({ ...at('a@9.0.0'), ...at('b@1.0.0') });
     await cli(`install b --registry ${second.url}`);
     expect([(await cli('update')).codes, versionsIn(dir)]).toEqual([['other-registry'], 'a@1.0.0 b@1.0.0']);

@@ -4,7 +4,7 @@ import { describeAbility } from '../../../model/package/abilities.js';
 import { byteSize, count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { FOLDER_AS_PACKAGE, HOST_OPTION, hostFrom, rulesAt } from '../../host-flags.js';
-import { accessFrom, answering, type ClientFlags, clientOptions, connect } from '../../registry-client.js';
+import { accessOptions, answering, type ClientFlags, connect } from '../../registry-client.js';
 
 type Flags = Pick<CheckOptions, 'host' | 'id' | 'include' | 'tag'> & ClientFlags;
 
@@ -39,16 +39,13 @@ export const command: CommandSpec<Flags> = {
   summary: 'judge an archive or a folder as a registry would, before you release it',
   options: [
     HOST_OPTION,
-    ...clientOptions({ help: 'use its rules, and say whether the release would pass or wait' }).slice(0, 3),
+    ...accessOptions({ help: 'use its rules, and say whether the release would pass or wait' }),
     { flags: '--tag <tag>', help: 'the tag that it will be released under' },
     ...FOLDER_AS_PACKAGE,
   ],
   run: (context, [path = '.'], { id, include, tag, ...flags }) =>
     answering(async (diagnostics) => {
-      const client =
-        flags.registry === undefined
-          ? undefined
-          : connect(context, { url: '', ...accessFrom(context, flags) }, diagnostics);
+      const client = flags.registry === undefined ? undefined : connect(context, flags, diagnostics);
       const registry = client && { client, settings: await rulesAt(context, client, flags.headerEnv) };
       const result = await check({
         ...context.job,

@@ -27,7 +27,9 @@ export const command: CommandSpec<Flags> = {
     answering(async () => {
       const { job, terminal, path } = context;
       const settings =
-        url === undefined || host ? undefined : await rulesAt(context, connect(context, { url }), headerEnv);
+        url === undefined || host
+          ? undefined
+          : await rulesAt(context, connect(context, { registry: url }, []), headerEnv);
       if (url !== undefined && !host && !settings)
         throw misuse(`${url} does not say which app it is for.`, 'Check the address, or pass --host.');
       const ask = yes ? undefined : askOn(terminal);

@@ -2,7 +2,7 @@ import type { PublishedVersion } from '../../../model/published/v1.js';
 import { describeHostBounds, fitsHost } from '../../../model/version/host-bounds.js';
 import { isVersion } from '../../../model/version/version.js';
 import type { CommandSpec } from '../../command.js';
-import { type ClientFlags, clientOptions, suggesting, withClient } from '../../registry-client.js';
+import { accessOptions, type ClientFlags, ENVIRONMENT_OPTIONS, suggesting, withClient } from '../../registry-client.js';
 
 function versionLine(each: PublishedVersion, hostVersion: string | undefined): string {
   const { version, permissions, packages, yanked, published_at: time } = each;
@@ -21,7 +21,7 @@ function versionLine(each: PublishedVersion, hostVersion: string | undefined): s
 export const command: CommandSpec<ClientFlags> = {
   usage: '<id>',
   summary: 'show a published plugin and its versions',
-  options: clientOptions(),
+  options: [...accessOptions(), ...ENVIRONMENT_OPTIONS],
   run: (context, [id = ''], flags) =>
     withClient(context, flags, async (client, diagnostics) => {
       const plugin = await suggesting(client, id, diagnostics, client.get(id));

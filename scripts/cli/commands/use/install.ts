@@ -1,80 +1,112 @@
-import { type RegistryClient, RegistryError } from '../../../client/index.js';
-import { type ConsentRequest, install, type Receipt } from '../../../client/install/index.js';
+import { type ConsentRequest, install, listInstalled, restore } from '../../../client/install/index.js';
+import { requireLock } from '../../../client/install/restore.js';
+import { describeOrigin } from '../../../client/plan/plan-install.js';
 import { splitTarget } from '../../../registry/read/find-plugins.js';
-import { type Finding, finding, refusal } from '../../../util/findings/finding.js';
-import type { CommandSpec } from '../../command.js';
+import { type Finding, finding, misuse } from '../../../util/findings/finding.js';
+import { count, withFullStop } from '../../../util/text.js';
+import type { CommandSpec, Context } from '../../command.js';
 import { askForConsent, changeLines, progressOf } from '../../install-lines.js';
-import { FOLDER_OPTIONS, type FolderFlags, inFolder, type PluginFolder } from '../../plugin-folder.js';
-import { suggesting } from '../../registry-client.js';
+import { firstClient, FOLDER_OPTIONS, type FolderFlags, openFolder, thenCheck } from '../../plugin-folder.js';
+import { type Answer, answering, type Hints, suggesting } from '../../registry-client.js';
 
-/** Whether a registry lists the very bytes that are installed, as their origin or a mirror of it does. */
-const listsPackage = (client: RegistryClient, { id, sha256 }: Receipt): Promise<boolean> =>
-  client.get(id).then(
-    ({ versions }) => versions.some(({ packages }) => packages.some((pin) => pin.sha256 === sha256)),
-    (error: unknown) => {
-      if (error instanceof RegistryError) return false;
-      throw error;
-    },
+type Flags = FolderFlags & { yes?: boolean; pin?: boolean; lock?: string };
+
+/** A script that names a new plugin has chosen it. It has not chosen what a later version might add. */
+const consentFor =
+  ({ terminal }: Context, { yes }: Flags, isUpdate: boolean) =>
+  (requests: ConsentRequest[]): boolean | Promise<boolean> =>
+    yes ??
+    (terminal.canAsk() ? askForConsent(requests) : !isUpdate && requests.every(({ from }) => from === undefined));
+
+const replacedWarning = (id: string, was: { registry?: string }, now: string): Finding =>
+  finding(
+    'other-registry',
+    `The ${id} that was installed came from ${describeOrigin(was)}. It is replaced by that of ${now}.`,
+    `If that was not meant, run \`plugdex rollback ${id}\`.`,
   );
 
-/** The same id in two registries may be two plugins, so only the one that was named may change its registry. */
-async function checkOrigins(
-  folder: PluginFolder,
-  client: RegistryClient,
-  id: string,
-  range?: string,
-): Promise<Finding[]> {
-  const { installed } = folder;
-  const foreign = [];
-  for (const receipt of installed)
-    if ((folder.isNew || folder.originOf(receipt.id) !== client.url) && !(await listsPackage(client, receipt)))
-      foreign.push(receipt.id);
-  if (folder.isNew) folder.disown(foreign);
-  if (foreign.length === 0) return [];
-
-  const { order } = await client.resolve(id, { range, installed });
-  const from = (each: string): string => folder.originOf(each) ?? 'a registry that is not known';
-  const needed = foreign.find((each) => each !== id && order.some((release) => release.id === each));
-  if (needed !== undefined)
-    throw refusal(
-      'client-refused',
-      `${id} needs ${needed} from ${client.url}, and the ${needed} that is installed came from ${from(needed)}.`,
-      `To replace it, first run \`plugdex install ${needed}\` with this --registry.`,
+async function installOne(context: Context, target: string, flags: Flags, diagnostics: Finding[]): Promise<Answer> {
+  if (flags.lock !== undefined) throw misuse('--lock gives a whole set of plugins.', 'Leave out the id, or --lock.');
+  const folder = await openFolder(context, flags, diagnostics, { mayAdd: true });
+  return thenCheck(folder, async () => {
+    const [[id, range], client] = [splitTarget(target), firstClient(folder)];
+    const consent = consentFor(
+      context,
+      flags,
+      listInstalled(folder.options.dir).some((each) => each.id === id),
     );
-  const message = `The ${id} that was installed came from ${from(id)}. It is replaced by that of ${client.url}.`;
-  return foreign.includes(id)
-    ? [finding('other-registry', message, 'If that was not meant, install it again from there.')]
-    : [];
+    const options = { ...folder.options, range, pin: flags.pin, consent, onProgress: progressOf(context) };
+    const result = await suggesting(client, id, diagnostics, install(client, id, options));
+    const { version, path, changed, passedOver, setAside, pin, replaced } = result;
+    if (replaced) diagnostics.push(replacedWarning(id, replaced, client.url));
+    return {
+      data: { id, version, path, pin: pin ?? null, installed: changed, passed_over: passedOver, set_aside: setAside },
+      lines: [
+        ...changeLines(result),
+        `${id}@${version} is ${changed.length === 0 ? 'already ' : ''}in ${path}${pin === undefined ? '' : `, pinned to ${pin}`}.`,
+      ],
+    };
+  });
 }
 
-export const command: CommandSpec<FolderFlags & { yes?: boolean }> = {
-  usage: '<id[@range]>',
-  summary: 'install a published plugin and its dependencies, checked against their hashes',
-  options: [...FOLDER_OPTIONS, { flags: '-y, --yes', help: 'agree to the permissions that it adds' }],
-  run: (context, [target = ''], flags) =>
-    inFolder(context, flags, false, async (folder, diagnostics) => {
-      const [id, range] = splitTarget(target);
-      const [client, isUpdate] = [folder.client(), folder.installed.some((each) => each.id === id)];
-      function consent(requests: ConsentRequest[]): boolean | Promise<boolean> {
-        if (flags.yes) return true;
-        // A script that names a new plugin has chosen it. It has not chosen what a later version might add.
-        return context.terminal.canAsk()
-          ? askForConsent(requests)
-          : !isUpdate && requests.every(({ from }) => from === undefined);
-      }
-      const warnings = await suggesting(client, id, diagnostics, checkOrigins(folder, client, id, range));
-      const result = await suggesting(
-        client,
-        id,
-        diagnostics,
-        install(client, id, { dir: folder.dir, range, consent, onProgress: progressOf(context) }),
-      );
-      const { version, path, changed, passedOver, setAside } = result;
-      diagnostics.push(...warnings);
-      folder.remember(client.url, [...changed, { id }]);
-      return {
-        data: { id, version, path, installed: changed, passed_over: passedOver, set_aside: setAside },
-        lines: [...changeLines(result), `${id}@${version} is ${changed.length === 0 ? 'already ' : ''}in ${path}.`],
-      };
-    }),
+async function installLocked(context: Context, flags: Flags, diagnostics: Finding[]): Promise<Answer> {
+  if (flags.pin !== undefined) throw misuse('A pin is for one plugin.', 'Give its id.');
+  const file = flags.lock === undefined ? undefined : context.path(flags.lock);
+  const lock = requireLock(context.path(flags.dir), file);
+  const folder = await openFolder(context, flags, diagnostics, { lock });
+  return thenCheck(folder, async () => {
+    const options = {
+      ...folder.options,
+      lock: file,
+      consent: consentFor(context, flags, false),
+      onProgress: progressOf(context),
+    };
+    const { changed, removed, yanked, replaced, unmet, setAside } = await restore(folder.clients, options);
+    diagnostics.push(
+      ...yanked.map(({ id, version, reason }) =>
+        finding(
+          'locked-yanked',
+          `${id}@${version} is locked, and has been yanked: ${withFullStop(reason)}`,
+          `\`plugdex update ${id}\` moves on from it.`,
+        ),
+      ),
+      ...replaced.map((each) => replacedWarning(each.id, each, 'the lock file')),
+      ...unmet.map((need) =>
+        finding('lock-differs', `${need}, which the lock file does not give it.`, 'Install that plugin by its id.'),
+      ),
+    );
+    return {
+      data: { installed: changed, removed, yanked, set_aside: setAside },
+      lines: [
+        ...changeLines({ changed, setAside: [], passedOver: [] }),
+        ...removed.map((id) => `Removed ${id}, which is not locked.`),
+        ...setAside.map((path) => `Files of yours are kept in ${path}`),
+        `${options.dir} has the ${count(lock.plugins.size, 'locked plugin')}.`,
+      ],
+    };
+  });
+}
+
+const LOCK_HINTS: Hints = {
+  'invalid-argument': 'Give the id of a plugin to install, or name a lock file with --lock.',
+  'not-found':
+    'If the registry has moved, or you have a mirror of it, pass --registry. `plugdex install ID` locks another version.',
+  'no-match': '`plugdex install ID` locks a version that fits.',
+  'other-registry': 'Pass --registry with its address, or with a mirror of it.',
+};
+
+export const command: CommandSpec<Flags> = {
+  usage: '[id[@range]]',
+  summary: 'install a published plugin and its dependencies; with no id, exactly what the lock file says',
+  options: [
+    ...FOLDER_OPTIONS,
+    { flags: '--pin', help: 'keep `update` within the range, or with none, at this version' },
+    { flags: '--no-pin', help: "lift the plugin's pin" },
+    { flags: '--lock <file>', help: "the lock file to follow (default: the folder's plugdex.lock)" },
+    { flags: '-y, --yes', help: 'agree to the permissions that it adds' },
+  ],
+  run: (context, [target], flags) =>
+    target === undefined
+      ? answering((diagnostics) => installLocked(context, flags, diagnostics), LOCK_HINTS)
+      : answering((diagnostics) => installOne(context, target, flags, diagnostics)),
 };

@@ -1,14 +1,15 @@
-import type { UpdateStatus } from '../../../client/index.js';
+import type { InstalledStatus } from '../../../client/install/check-installed.js';
 import type { CommandSpec } from '../../command.js';
-import { FOLDER_OPTIONS, type FolderFlags, PluginFolder } from '../../plugin-folder.js';
+import { checkFolder, FOLDER_OPTIONS, type FolderFlags, openFolder } from '../../plugin-folder.js';
 import { answering } from '../../registry-client.js';
 
-function remarksOn({ listing, update, yanked, deprecated, passedOver }: UpdateStatus): string[] {
-  const waiting = passedOver.find(({ reason }) => reason !== 'yanked' && reason !== 'prerelease');
+function remarksOn({ listing, update, yanked, deprecated, passedOver, pin, heldBack }: InstalledStatus): string[] {
+  const waiting = passedOver.find(({ reason }) => !['yanked', 'prerelease', 'pinned'].includes(reason));
   return [
     listing === 'unlisted' && 'no longer listed',
     listing === 'unreadable' && 'its listing cannot be read',
     yanked && `${yanked.security ? 'WITHDRAWN FOR SECURITY' : 'yanked'}: ${yanked.reason}`,
+    pin !== undefined && `pinned to ${pin}${heldBack === undefined ? '' : `, which holds back ${heldBack}`}`,
     update &&
       `update: ${update.version}${update.addedPermissions.length > 0 ? `, which adds ${update.addedPermissions.join(', ')}` : ''}`,
     !update && waiting && `${waiting.version} is out, but ${waiting.message}`,
@@ -21,25 +22,26 @@ export const command: CommandSpec<FolderFlags> = {
   options: FOLDER_OPTIONS,
   run: (context, _, flags) =>
     answering(async (diagnostics) => {
-      const folder = new PluginFolder(context, flags, diagnostics, true);
-      const statuses = await folder.check();
-      const rows = folder.installed.map((receipt) => ({
-        receipt,
-        status: statuses.find(({ id }) => id === receipt.id),
+      const folder = await openFolder(context, flags, diagnostics);
+      const statuses = await checkFolder(folder);
+      const plugins = statuses.map((status) => ({
+        id: status.id,
+        version: status.installed,
+        permissions: status.permissions,
+        listing: status.listing,
+        update: status.update?.version ?? null,
+        added_permissions: status.update?.addedPermissions ?? [],
+        yanked: status.yanked ?? null,
+        deprecated: status.deprecated ?? null,
+        registry: status.registry ?? null,
+        pin: status.pin ?? null,
+        held_back: status.heldBack ?? null,
+        earlier: status.earlier ?? null,
       }));
-      const plugins = rows.map(({ receipt: { id, version, permissions }, status }) => ({
-        id,
-        version,
-        permissions,
-        listing: status?.listing ?? 'unknown',
-        update: status?.update?.version ?? null,
-        added_permissions: status?.update?.addedPermissions ?? [],
-        yanked: status?.yanked ?? null,
-        deprecated: status?.deprecated ?? null,
-      }));
-      const lines = rows.map(({ receipt: { id, version }, status }) =>
-        [`${id}@${version}`, ...(status ? remarksOn(status) : [])].join('  '),
-      );
-      return { data: { plugins }, lines: lines.length > 0 ? lines : [`No plugin is installed in ${folder.dir}.`] };
+      const lines = statuses.map((status) => [`${status.id}@${status.installed}`, ...remarksOn(status)].join('  '));
+      return {
+        data: { plugins },
+        lines: lines.length > 0 ? lines : [`No plugin is installed in ${folder.options.dir}.`],
+      };
     }),
 };

@@ -1,13 +1,13 @@
 import { count, shorten } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
-import { type ClientFlags, clientOptions, withClient } from '../../registry-client.js';
+import { accessOptions, type ClientFlags, ENVIRONMENT_OPTIONS, withClient } from '../../registry-client.js';
 
 const SHOWN = 20;
 
 export const command: CommandSpec<ClientFlags> = {
   usage: '<query...>',
   summary: 'search a published registry',
-  options: clientOptions(),
+  options: [...accessOptions(), ...ENVIRONMENT_OPTIONS],
   run: (context, words, flags) =>
     withClient(context, flags, async (client) => {
       const plugins = await client.search(words.join(' '));

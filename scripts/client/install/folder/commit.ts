@@ -1,76 +1,146 @@
-/** Puts unpacked plugins in place: all of them or none, under a lock, and to the end even after a kill. */
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+/** The one step that changes a folder. The plugins, their receipts, the folder's record and its lock file change together. */
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { isPluginId } from '../../../model/published/v1.js';
-import { isScratch, recoverFolder, swapFolder, writeFileAtomic } from '../../../util/fs/atomic.js';
-import { withLock } from '../../../util/fs/lock.js';
-import { unlessMissing } from '../../../util/fs/system-error.js';
-import { isRecord } from '../../../util/plain-data.js';
-import { readReceipt, readReceipts, type Receipt } from './receipts.js';
-import { type Handover, keepUserFiles } from './user-files.js';
+import { RECEIPT_FILE } from '../../../model/package/file-names.js';
+import { discard, scratchPath, writeInside } from '../../../util/fs/atomic.js';
+import { readLimited } from '../../../util/fs/file-tree.js';
+import { differs } from '../../../util/plain-data.js';
+import { type Lock, LOCK_FILE, lockOf, lockText, mergeLock } from '../../plan/lock.js';
+import { afterSteps, type FolderState, type PluginStep, type Present } from '../../plan/state.js';
+import { EARLIER, keepEarlier } from './earlier.js';
+import { hasJournal, replaceAll, type Replacement } from './journal.js';
+import { readLockFile } from './lock-file.js';
+import type { Folder } from './read-folder.js';
+import { assertInstalledByUs, readReceipt, receiptText } from './receipts.js';
+import { STATE_FILE, stateText } from './state-file.js';
+import { type Handover, keepUserFiles, SET_ASIDE } from './user-files.js';
 
-const LOCK = '.plugdex-lock';
-/** Written once everything is unpacked and checked. From then on, whoever finds it finishes the work. */
-const JOURNAL = '.plugdex-journal.json';
-
-export interface Swap extends Handover {
-  id: string;
-  /** The name of the unpacked folder. */
-  staged: string;
+/** A version's files, ready beside the plugin's folder. */
+export interface Unpacked extends Handover {
+  folder: string;
 }
 
-function swapIn(dir: string, { id, staged, ...handover }: Swap): string[] {
-  const [target, source] = [join(dir, id), join(dir, basename(staged))];
-  // A folder that someone has made since a kill is not ours to replace.
-  if (!existsSync(source) || (existsSync(target) && !readReceipt(dir, id))) return [];
-  const setAside = existsSync(target) ? keepUserFiles(target, source, handover) : [];
-  swapFolder(source, target);
-  return setAside.map((path) => join(target, path));
+export interface FolderChange {
+  /** The folder as it is to be, apart from the steps. */
+  state: FolderState;
+  steps: readonly PluginStep[];
+  /** By id, for each step that brings files. */
+  unpacked?: ReadonlyMap<string, Unpacked>;
+  /** The versions that are replaced are not kept, as after a rollback. */
+  keepsNoEarlier?: boolean;
+  /** A plugin that goes was not named by its user, so the user's files in it are kept. */
+  rescuesFiles?: boolean;
+  /** The lock file becomes the folder's, whatever it has now. */
+  resetsLock?: boolean;
+  /** A lock file that cannot be read is left as it is. */
+  mayLeaveLock?: boolean;
 }
 
-function finish(dir: string, swaps: readonly Swap[]): string[] {
-  const setAside = swaps.flatMap((swap) => swapIn(dir, swap));
-  rmSync(join(dir, JOURNAL), { force: true });
-  return setAside;
-}
+/** Things that are made ready beside their places. */
+class Batch {
+  readonly replacements: Replacement[] = [];
+  readonly setAside: string[] = [];
+  readonly #made: string[] = [];
 
-function readJournal(dir: string): Swap[] {
-  const isSwap = (each: unknown): each is Swap =>
-    isRecord(each) && isPluginId(each.id) && isScratch(String(each.staged)) && isRecord(each.after);
-  try {
-    const swaps: unknown = JSON.parse(readFileSync(join(dir, JOURNAL), 'utf8'));
-    return Array.isArray(swaps) ? swaps.filter(isSwap) : [];
-  } catch {
-    // It is written whole or not at all, so this is none of ours.
-    return [];
+  constructor(readonly dir: string) {}
+
+  #scratch(target: string): string {
+    const path = scratchPath(join(this.dir, basename(target)), 'new');
+    this.#made.push(path);
+    return path;
+  }
+
+  file(target: string, text: string): void {
+    if (readLimited(join(this.dir, target), Infinity)?.toString() === text) return;
+    const staged = this.#scratch(target);
+    writeFileSync(staged, text, { flag: 'wx' });
+    this.replacements.push({ target, staged: basename(staged) });
+  }
+
+  /** Returns false, and replaces nothing, if it stays empty. */
+  folder(target: string, fill: (path: string) => unknown): boolean {
+    const staged = this.#scratch(target);
+    mkdirSync(staged);
+    fill(staged);
+    return readdirSync(staged).length > 0 && this.replacements.push({ target, staged: basename(staged) }) > 0;
+  }
+
+  remove(target: string): void {
+    if (existsSync(join(this.dir, target))) this.replacements.push({ target });
+  }
+
+  discard(): void {
+    // While there is a journal, they are the next run's to put in place.
+    if (!hasJournal(this.dir)) this.#made.forEach(discard);
   }
 }
 
-/** Does some work on the folder with nobody else at it, and with what a killed run left put right. */
-export const exclusively = <T>(dir: string, work: () => T): T =>
-  withLock(join(dir, LOCK), () => {
-    finish(dir, readJournal(dir));
-    recoverFolder(dir, isPluginId);
-    return work();
-  });
+function removePlugin(batch: Batch, id: string, { rescuesFiles }: FolderChange): void {
+  const [place, kept] = [join(batch.dir, id), `${SET_ASIDE}/${id.slice(0, 100)}-${Date.now()}`];
+  const receipt = readReceipt(batch.dir, id);
+  const handover = { before: receipt?.files, after: {}, manifests: receipt?.manifests };
+  if (receipt && rescuesFiles && batch.folder(kept, (folder) => keepUserFiles(place, folder, handover)))
+    batch.setAside.push(join(batch.dir, kept));
+  batch.remove(id);
+  batch.remove(`${EARLIER}/${id}`);
+}
+
+function replacePlugin(
+  batch: Batch,
+  id: string,
+  to: Present,
+  { folder, ...handover }: Unpacked,
+  change: FolderChange,
+): void {
+  const [place, present, store] = [join(batch.dir, id), change.state.plugins.get(id), `${EARLIER}/${id}`];
+  const { before, after: files, manifests } = handover;
+  writeInside(folder, RECEIPT_FILE, receiptText({ ...to, id, files, manifests }));
+  if (present) batch.setAside.push(...keepUserFiles(place, folder, handover).map((path) => join(place, path)));
+  batch.replacements.push({ target: id, staged: basename(folder), handover });
+  if (present?.version === to.version && present.sha256 === to.sha256) return;
+  if (!present || !before || change.keepsNoEarlier) batch.remove(store);
+  else {
+    const earlier = { present, files: before, manifests: readReceipt(batch.dir, id)?.manifests };
+    batch.folder(store, (path) => keepEarlier(place, path, earlier));
+  }
+}
+
+/** Undefined if the file is to stay as it is. */
+function nextLockText(dir: string, { stored }: Folder, next: FolderState, change: FolderChange): string | undefined {
+  let onDisk: Lock | undefined;
+  try {
+    onDisk = readLockFile(join(dir, LOCK_FILE));
+  } catch (error) {
+    if (change.mayLeaveLock) return undefined;
+    if (!change.resetsLock) throw error;
+  }
+  const touched = change.steps.map(({ id }) => id);
+  const text = lockText(mergeLock(lockOf(stored), change.resetsLock ? undefined : onDisk, lockOf(next), touched));
+  // A checkout may have given it other line endings, which are no change.
+  return onDisk && lockText(onDisk) === text ? undefined : text;
+}
 
 /** Call it inside `exclusively`. Returns the files that had to be set aside. */
-export function commitSwaps(dir: string, swaps: readonly Swap[]): string[] {
-  // What is likeliest to fail, such as a full disk, fails here, before anything has changed.
-  for (const { id, staged, ...handover } of swaps.length > 1 ? swaps : [])
-    if (existsSync(join(dir, id))) keepUserFiles(join(dir, id), join(dir, staged), handover);
-  writeFileAtomic(join(dir, JOURNAL), JSON.stringify(swaps));
+export function commitFolder(dir: string, folder: Folder, change: FolderChange): string[] {
+  const [batch, next] = [new Batch(dir), afterSteps(change.state, change.steps)];
   try {
-    return finish(dir, swaps);
+    const lock = nextLockText(dir, folder, next, change);
+    for (const { id, to } of change.steps) {
+      const unpacked = change.unpacked?.get(id);
+      if (unpacked ?? !to) assertInstalledByUs(dir, id);
+      if (!to) removePlugin(batch, id, change);
+      else if (unpacked) replacePlugin(batch, id, to, unpacked, change);
+    }
+    for (const [id, { dependencies }] of next.plugins) {
+      const isStale = !change.unpacked?.has(id) && differs(dependencies, folder.state.plugins.get(id)?.dependencies);
+      const receipt = isStale ? readReceipt(dir, id) : undefined;
+      if (receipt) batch.file(`${id}/${RECEIPT_FILE}`, receiptText({ ...receipt, dependencies }));
+    }
+    batch.file(STATE_FILE, stateText(next));
+    if (lock !== undefined) batch.file(LOCK_FILE, lock);
+    replaceAll(dir, batch.replacements);
+    return batch.setAside;
   } finally {
-    rmSync(join(dir, JOURNAL), { force: true });
+    batch.discard();
   }
-}
-
-/** The plugins that `install` put into a folder, by id. It first finishes or clears up what a killed install left. */
-export function listInstalled(dir: string): Receipt[] {
-  const isUnsettled = (unlessMissing(() => readdirSync(dir)) ?? []).some(
-    (name) => name === JOURNAL || name === LOCK || isScratch(name),
-  );
-  return isUnsettled ? exclusively(dir, () => readReceipts(dir)) : readReceipts(dir);
 }

@@ -4,23 +4,32 @@ import { RECEIPT_FILE } from '../../../model/package/file-names.js';
 import { isPluginId } from '../../../model/published/v1.js';
 import { isVersion } from '../../../model/version/version.js';
 import { unlessMissing } from '../../../util/fs/system-error.js';
-import { isRecord, isStringList, withoutUndefined } from '../../../util/plain-data.js';
+import { isRecord, isStringList, toJsonFile } from '../../../util/plain-data.js';
 import { RegistryError } from '../../errors.js';
-
-export interface Receipt {
-  id: string;
-  version: string;
-  /** What the caller agreed to. */
-  permissions: string[];
-  dependencies: Record<string, string>;
-  sha256: string;
-}
+import type { Receipt } from '../../plan/state.js';
+import { isDependencies, isHash } from '../../records.js';
 
 /** By path: the SHA-256 of each file that a package brought. */
 export type PackageFiles = Record<string, string>;
 
-/** The first release's receipts list no files. */
-export function readReceipt(dir: string, id: string): (Receipt & { files?: PackageFiles }) | undefined {
+export interface StoredReceipt extends Receipt {
+  /** The first release's receipts list none. */
+  files?: PackageFiles;
+  /** The files that the app reads as the manifest, where their names do not show it. */
+  manifests?: string[];
+}
+
+export const receiptText = ({
+  id,
+  version,
+  permissions,
+  dependencies,
+  sha256,
+  files,
+  manifests,
+}: StoredReceipt): string => toJsonFile({ id, version, permissions, dependencies, sha256, files, manifests });
+
+export function readReceipt(dir: string, id: string): StoredReceipt | undefined {
   const text = unlessMissing(() => readFileSync(join(dir, id, RECEIPT_FILE), 'utf8'));
   try {
     const value: unknown = JSON.parse(text ?? '');
@@ -28,11 +37,15 @@ export function readReceipt(dir: string, id: string): (Receipt & { files?: Packa
       isRecord(value) &&
       value.id === id &&
       isVersion(value.version) &&
+      isHash(value.sha256) &&
       isStringList(value.permissions) &&
-      isRecord(value.dependencies) &&
-      isStringList(Object.values(value.dependencies));
+      isDependencies(value.dependencies);
     return isSound
-      ? ({ ...value, files: isRecord(value.files) ? value.files : undefined } as unknown as Receipt)
+      ? ({
+          ...value,
+          files: isRecord(value.files) ? value.files : undefined,
+          manifests: isStringList(value.manifests) ? value.manifests : undefined,
+        } as unknown as StoredReceipt)
       : undefined;
   } catch {
     // Without a readable receipt, the folder counts as someone else's.
@@ -41,18 +54,14 @@ export function readReceipt(dir: string, id: string): (Receipt & { files?: Packa
 }
 
 /** As they are at this moment, with no recovery. */
-export function readReceipts(dir: string): Receipt[] {
-  return (unlessMissing(() => readdirSync(dir)) ?? [])
+export const readReceipts = (dir: string): Receipt[] =>
+  (unlessMissing(() => readdirSync(dir)) ?? [])
     .filter(isPluginId)
     .sort()
-    .flatMap((id) => {
-      const receipt = readReceipt(dir, id);
-      return receipt ? (withoutUndefined({ ...receipt, files: undefined }) as Receipt) : [];
-    });
-}
+    .flatMap((id) => readReceipt(dir, id) ?? []);
 
-export function assertInstalledByUs(dir: string, id: string, installed: readonly Receipt[]): void {
+export function assertInstalledByUs(dir: string, id: string): void {
   const found = unlessMissing(() => lstatSync(join(dir, id)));
-  if (found && (!found.isDirectory() || !installed.some((each) => each.id === id)))
+  if (found && (!found.isDirectory() || !readReceipt(dir, id)))
     throw new RegistryError('not-ours', `${join(dir, id)} was not installed from a registry, so it is left alone.`);
 }

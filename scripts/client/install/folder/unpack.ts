@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, mkdirSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DEFAULT_LIMITS } from '../../../model/config/settings.js';
@@ -8,19 +8,20 @@ import { findWrapper } from '../../../model/package/wrapper-folder.js';
 import { contentsOfArchive } from '../../../packages/archive/contents.js';
 import { readArchive } from '../../../packages/archive/read-archive.js';
 import { Failure } from '../../../util/findings/finding.js';
-import { writeInside } from '../../../util/fs/atomic.js';
-import { toJsonFile } from '../../../util/plain-data.js';
 import { RegistryError } from '../../errors.js';
 import type { Release } from '../../resolve/options.js';
-import type { PackageFiles, Receipt } from './receipts.js';
+import type { PackageFiles } from './receipts.js';
 
-/** Reads a package by the same rules as `verify`, without its wrapper folder where the app removes that. */
-async function eachFile(
-  { id, version, unpack: rules = {} }: Release,
-  bytes: Uint8Array,
-  folder?: string,
+/** Many small files are read faster from memory. */
+const IN_MEMORY_BYTES = 4 * 1024 * 1024;
+
+/** Reads a package by the same rules as `verify`, without its wrapper folder where the app removes that. With `folder`, it writes the files there. */
+export async function unpack(
+  { id, version, unpack: rules = {} }: Pick<Release, 'id' | 'version' | 'unpack'>,
+  file: string,
+  { folder, signal }: { folder?: string; signal?: AbortSignal },
 ): Promise<PackageFiles> {
-  const archive = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const archive = statSync(file).size <= IN_MEMORY_BYTES ? readFileSync(file) : file;
   const limits = { ...DEFAULT_LIMITS, backslashes: rules.backslashes };
   const files = new Map<string, string>();
   try {
@@ -37,6 +38,7 @@ async function eachFile(
       let start = '';
       async function* hashed(): AsyncIterable<Buffer> {
         for await (const chunk of body) {
+          signal?.throwIfAborted();
           hash.update(chunk);
           if (start.length < 2) start += chunk.toString('latin1', 0, 2);
           if (target !== undefined) yield chunk;
@@ -52,20 +54,10 @@ async function eachFile(
       if (packed.startsWith(wrapper)) files.set(path, hash.digest('hex'));
     });
   } catch (error) {
+    signal?.throwIfAborted();
     throw error instanceof Failure
       ? new RegistryError('unsafe-package', `${id}@${version}: ${error.message}`, { cause: error })
       : error;
   }
   return Object.fromEntries(files);
-}
-
-export const filesOfPackage = (release: Release, bytes: Uint8Array): Promise<PackageFiles> => eachFile(release, bytes);
-
-/** Writes a package's files and its receipt into an empty folder. */
-export async function unpackInto(folder: string, release: Release, bytes: Uint8Array): Promise<PackageFiles> {
-  const { id, version, permissions, dependencies } = release;
-  const files = await eachFile(release, bytes, folder);
-  const receipt: Receipt = { id, version, permissions, dependencies, sha256: release.package.sha256 };
-  writeInside(folder, RECEIPT_FILE, toJsonFile({ ...receipt, files }));
-  return files;
 }

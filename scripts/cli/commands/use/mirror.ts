@@ -1,0 +1,34 @@
+import { mirror } from '../../../client/install/index.js';
+import { byteSize, count } from '../../../util/text.js';
+import type { CommandSpec } from '../../command.js';
+import { failedAsJson, progressOf } from '../../install-lines.js';
+import { accessOptions, answering, type ClientFlags, connect, findingOfFailure } from '../../registry-client.js';
+
+export const command: CommandSpec<ClientFlags & { out: string }> = {
+  usage: '[ids...]',
+  summary: 'copy a registry, or some of its plugins, with their packages, for use with no internet',
+  options: [
+    ...accessOptions(),
+    { flags: '--out <dir>', help: 'the folder to make, or to bring up to date', required: true },
+  ],
+  run: (context, ids, flags) =>
+    answering(
+      async (diagnostics) => {
+        const options = { out: context.path(flags.out), ids, onProgress: progressOf(context) };
+        const { failed, expires, ...result } = await mirror(connect(context, flags, diagnostics), options);
+        const { out, plugins, packages, downloaded, bytes, removed } = result;
+        diagnostics.push(...failed.map((each) => findingOfFailure(each, 'copied')));
+        return {
+          data: { ...result, expires: expires ?? null, failed: failedAsJson(failed) },
+          lines: [
+            `${out} has ${count(plugins.length, 'plugin')} and ${count(packages, 'package')}. Fetched ${downloaded} (${byteSize(bytes)}), and removed ${removed}.`,
+            ...(expires === undefined ? [] : [`Its signature expires on ${expires}. Run this again before then.`]),
+            ...(expires !== undefined && !flags.key
+              ? ['That signature was not checked, since there was no --key.']
+              : []),
+          ],
+        };
+      },
+      { 'not-ours': 'Choose another --out.' },
+    ),
+};

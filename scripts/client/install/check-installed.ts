@@ -1,0 +1,99 @@
+import { resolve } from 'node:path';
+import { uncovered } from '../../model/plugin/permissions.js';
+import { RegistryError } from '../errors.js';
+import { differencesFrom } from '../plan/lock.js';
+import { asYank } from '../plan/news.js';
+import { type Meeting, planUpdate, situationIn } from '../plan/plan-install.js';
+import { type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
+import { type UpdateStatus, updateStatus } from '../resolve/updates.js';
+import { readEarlier } from './folder/earlier.js';
+import { readOwnLock, readState } from './folder/read-folder.js';
+import { type Clients, concerns, connectionsOf, idsFrom, meet, type MeetOptions } from './meet.js';
+
+export interface InstalledStatus
+  extends Omit<UpdateStatus, 'listing'>, Pick<Receipt, 'registry' | 'pin' | 'permissions'> {
+  /** `unknown` means that its registry was not asked or gave no answer. `yanked` is then what the folder has heard. */
+  listing: UpdateStatus['listing'] | 'unknown';
+  /** The version that `rollback` would go back to. */
+  earlier?: string;
+}
+
+export interface FolderReport {
+  plugins: InstalledStatus[];
+  /** Why a registry gave no answer, or the lock file could not be read. */
+  errors: RegistryError[];
+  /** The plugins for which the lock file says something else, as after a pull. `restore` follows it. */
+  unlocked: string[];
+}
+
+async function statusesIn(meeting: Meeting): Promise<UpdateStatus[]> {
+  const situation = situationIn(meeting);
+  const own = situation.installed.filter(({ id }) => !situation.foreign?.has(id));
+  const statuses = await Promise.all(own.map((each) => updateStatus(each, situation, meeting.load)));
+  if (statuses.every(({ update, passedOver }) => update ?? passedOver.every(({ reason }) => reason !== 'dependency')))
+    return statuses;
+  // Some can move only together, which asking after each alone does not show.
+  const { steps } = await planUpdate(meeting, {});
+  return statuses.map((status) => {
+    const release = steps.find(({ id }) => id === status.id)?.release;
+    const addedPermissions = uncovered(release?.permissions, meeting.state.plugins.get(status.id)?.permissions);
+    return {
+      ...status,
+      update: status.update ?? (release && { ...release, order: [], passedOver: [], addedPermissions }),
+    };
+  });
+}
+
+/** Tells of updates, pins and withdrawals. It never fails for a registry's fault, and with no clients it uses no network. */
+export async function checkInstalled(clients: Clients, given: MeetOptions): Promise<FolderReport> {
+  const options = { ...given, dir: resolve(given.dir) };
+  const { dir } = options;
+  const connections = connectionsOf(clients, options);
+  const [beside, errors, statuses] = [
+    connections.map(({ url }) => url),
+    [] as RegistryError[],
+    new Map<string, Partial<InstalledStatus>>(),
+  ];
+  async function noting<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof RegistryError)) throw error;
+      return void errors.push(error);
+    }
+  }
+
+  let state = readState(dir);
+  const lock = await noting(() => readOwnLock(dir));
+  const unlocked = lock ? differencesFrom(lock, state) : [];
+  for (const client of connections) {
+    if (!concerns(client, state, beside)) continue;
+    const met = await noting(() => meet(client, state, { ...options, beside }, statusesIn));
+    state = met?.meeting.state ?? state;
+    // The client's cache may have heard of a withdrawal that the folder has not.
+    const own = receiptsOf(state).filter(({ id }) => idsFrom(client, state, [id]).length > 0);
+    for (const status of met?.answer ?? (await client.withdrawalsInCache(own)))
+      statuses.set(status.id, met ? status : { ...status, listing: 'unknown' });
+  }
+  const plugins = await Promise.all(
+    [...state.plugins].map(async ([id, present]): Promise<InstalledStatus> => {
+      const { version, registry, pin, permissions } = present;
+      const [status, heard] = [statuses.get(id), withdrawalOf(state, id, present)];
+      const earlier = (await noting(() => readEarlier(dir, id)))?.present.version;
+      const yanked = heard && (heard.security === true || !status?.yanked) ? asYank(heard) : status?.yanked;
+      return {
+        id,
+        installed: version,
+        listing: 'unknown',
+        passedOver: [],
+        ...status,
+        yanked,
+        registry,
+        pin,
+        permissions,
+        earlier,
+      };
+    }),
+  );
+  return { plugins, errors, unlocked };
+}
