@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolve } from '../lib/client/resolve/resolve.js';
-import { updateStatus } from '../lib/client/resolve/updates.js';
+import { statusesTogether } from '../lib/client/resolve/updates.js';
 import { pack } from '../lib/packages/archive/pack.js';
 import { sha256 } from '../lib/util/fs/hash.js';
 import { toJsonFile } from '../lib/util/plain-data.js';
@@ -57,7 +57,7 @@ async function benchResolver(rounds) {
   const installed = times(300, (index) => ({ id: `p${index}`, version: '1.0.0', dependencies: needsOf(index) }));
   const load = loaderOf(installed.map(({ id, dependencies }) => pluginOf(id, 2, () => ({ dependencies }))));
   const started = performance.now();
-  await Promise.all(installed.map((each) => updateStatus(each, { installed }, load)));
+  await statusesTogether({ installed }, load);
   show('an update for each of 300 in a chain', `${((performance.now() - started) / 1000).toFixed(3)} s`);
 }
 

@@ -9,7 +9,7 @@ import { toPermissions, toSummaries } from './records.js';
 import type { Environment, InstalledPlugin, Situation } from './resolve/options.js';
 import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve/resolve-updates.js';
 import { type Resolution, resolve } from './resolve/resolve.js';
-import { type UpdateStatus, updateStatus, withdrawalsIn } from './resolve/updates.js';
+import { statusesApart, type UpdateStatus, withdrawalsIn } from './resolve/updates.js';
 import { type Cache, type RootQuestion, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';
 import { collect, sha256Hex } from './transport.js';
@@ -168,10 +168,7 @@ export function createClient(options: ClientOptions): RegistryClient {
     checkUpdates: (installed, given = {}) =>
       session.read({
         signal: given.signal,
-        async ask(registry) {
-          const situation = situationOf(given, installed, registry);
-          return Promise.all(installed.map((plugin) => updateStatus(plugin, situation, registry.plugin)));
-        },
+        ask: (registry) => statusesApart(situationOf(given, installed, registry), registry.plugin),
         askOfOld: (registry) => withdrawalsIn(installed, registry.plugin),
       }),
     withdrawalsInCache: async (installed) =>

@@ -1,11 +1,10 @@
 import { resolve } from 'node:path';
-import { uncovered } from '../../model/plugin/permissions.js';
 import { RegistryError } from '../errors.js';
 import { differencesFrom } from '../plan/lock.js';
 import { asYank } from '../plan/news.js';
-import { type Meeting, planUpdate, situationIn } from '../plan/plan-install.js';
+import { situationIn } from '../plan/plan-install.js';
 import { type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
-import { type UpdateStatus, updateStatus } from '../resolve/updates.js';
+import { statusesTogether, type UpdateStatus } from '../resolve/updates.js';
 import { readEarlier } from './folder/earlier.js';
 import { readOwnLock, readState } from './folder/read-folder.js';
 import { type Clients, concerns, connectionsOf, idsFrom, meet, type MeetOptions } from './meet.js';
@@ -24,24 +23,6 @@ export interface FolderReport {
   errors: RegistryError[];
   /** The plugins for which the lock file says something else, as after a pull. `restore` follows it. */
   unlocked: string[];
-}
-
-async function statusesIn(meeting: Meeting): Promise<UpdateStatus[]> {
-  const situation = situationIn(meeting);
-  const own = situation.installed.filter(({ id }) => !situation.foreign?.has(id));
-  const statuses = await Promise.all(own.map((each) => updateStatus(each, situation, meeting.load)));
-  if (statuses.every(({ update, passedOver }) => update ?? passedOver.every(({ reason }) => reason !== 'dependency')))
-    return statuses;
-  // Some can move only together, which asking after each alone does not show.
-  const { steps } = await planUpdate(meeting, {});
-  return statuses.map((status) => {
-    const release = steps.find(({ id }) => id === status.id)?.release;
-    const addedPermissions = uncovered(release?.permissions, meeting.state.plugins.get(status.id)?.permissions);
-    return {
-      ...status,
-      update: status.update ?? (release && { ...release, order: [], passedOver: [], addedPermissions }),
-    };
-  });
 }
 
 /** Tells of updates, pins and withdrawals. It never fails for a registry's fault, and with no clients it uses no network. */
@@ -68,7 +49,9 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
   const unlocked = lock ? differencesFrom(lock, state) : [];
   for (const client of connections) {
     if (!concerns(client, state, beside)) continue;
-    const met = await noting(() => meet(client, state, { ...options, beside }, statusesIn));
+    const met = await noting(() =>
+      meet(client, state, { ...options, beside }, (each) => statusesTogether(situationIn(each), each.load)),
+    );
     state = met?.meeting.state ?? state;
     // The client's cache may have heard of a withdrawal that the folder has not.
     const own = receiptsOf(state).filter(({ id }) => idsFrom(client, state, [id]).length > 0);

@@ -164,7 +164,7 @@ export async function search({ roots, installed, ...problem }: Problem): Promise
 }
 
 /** Each after what it depends on. */
-export function inInstallOrder(chosen: Solution['chosen']): Release[] {
+export function inInstallOrder(chosen: Solution['chosen'], ids = [...chosen.keys()]): Release[] {
   const [order, seen] = [[] as Release[], new Set<string>()];
   function visit(id: string): void {
     const release = seen.has(id) ? undefined : chosen.get(id)?.release;
@@ -173,6 +173,6 @@ export function inInstallOrder(chosen: Solution['chosen']): Release[] {
     Object.keys(release.dependencies).sort().forEach(visit);
     order.push(release);
   }
-  [...chosen.keys()].forEach(visit);
+  ids.forEach(visit);
   return order;
 }

@@ -1,9 +1,12 @@
 import { uncovered } from '../../model/plugin/permissions.js';
 import type { PublishedPlugin, PublishedVersion } from '../../model/published/v1.js';
 import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
+import { unique, withoutUndefined } from '../../util/plain-data.js';
 import { hasCode, type PassedOver } from '../errors.js';
-import type { InstalledPlugin, Load, Situation } from './options.js';
+import { type InstalledPlugin, type Load, type Release, type Situation, unlessUnreadable } from './options.js';
+import { resolveUpdates } from './resolve-updates.js';
 import { type Resolution, resolve } from './resolve.js';
+import { inInstallOrder } from './search.js';
 
 export interface UpdateStatus {
   id: string;
@@ -23,48 +26,72 @@ export interface UpdateStatus {
   passedOver: PassedOver[];
 }
 
-async function addedPermissions(
-  { order }: Resolution,
-  installed: readonly InstalledPlugin[],
-  load: Load,
-): Promise<string[]> {
-  const [added, byId] = [new Set<string>(), new Map(installed.map((each) => [each.id, each]))];
-  for (const { id, permissions } of order) {
-    const present = byId.get(id);
-    const granted =
-      present &&
-      (present.permissions ??
-        (await load(id))?.versions.find(({ version }) => version === present.version)?.permissions);
-    for (const permission of uncovered(permissions, granted)) added.add(permission);
-  }
-  return [...added];
-}
+type Prospect = Pick<UpdateStatus, 'update' | 'passedOver'>;
 
-export async function updateStatus(
+async function statusOf(
   { id, version }: InstalledPlugin,
-  situation: Situation,
   load: Load,
+  choose: (plugin: PublishedPlugin, isYanked: boolean) => Promise<Prospect> | Prospect,
 ): Promise<UpdateStatus> {
   const status: UpdateStatus = { id, installed: version, listing: 'listed', passedOver: [] };
-  const isNewer = (other: { id: string; version: string }): boolean =>
-    other.id === id && comparePrecedence(other.version, version) > 0;
   try {
     const plugin = await load(id);
     if (!plugin) return { ...status, listing: 'unlisted' };
-    status.yanked = plugin.versions.find((each) => each.version === version)?.yanked;
-    status.deprecated = plugin.deprecated;
-    if (!status.yanked && !plugin.versions.some((each) => isNewer({ ...each, id }))) return status;
-    const best = await resolve({ ...situation, id }, load);
-    status.passedOver = best.passedOver.filter(isNewer);
-    if (isNewer(best) || status.yanked)
-      status.update = { ...best, addedPermissions: await addedPermissions(best, situation.installed, load) };
+    const yanked = plugin.versions.find((each) => each.version === version)?.yanked;
+    const { update, passedOver: all } = await choose(plugin, yanked !== undefined);
+    const passedOver = all.filter((each) => each.id === id && comparePrecedence(each.version, version) > 0);
+    const heldBack = passedOver.find((each) => each.reason === 'pinned' && !isPrerelease(each.version))?.version;
+    return withoutUndefined({ ...status, yanked, deprecated: plugin.deprecated, update, heldBack, passedOver });
   } catch (error) {
     if (hasCode(error, 'malformed', 'not-found')) return { ...status, listing: 'unreadable' };
-    if (!hasCode(error, 'no-match')) throw error;
-    status.passedOver = error.passedOver.filter(isNewer);
+    throw error;
   }
-  const held = status.passedOver.find((each) => each.reason === 'pinned' && !isPrerelease(each.version));
-  return held ? { ...status, heldBack: held.version } : status;
+}
+
+/** Gives, for some releases, what they would newly be allowed. */
+async function permissionsBeyond({ installed }: Situation, load: Load): Promise<(order: Release[]) => string[]> {
+  const granted = new Map<string, string[] | undefined>();
+  const listed = async ({ id, version }: InstalledPlugin): Promise<string[] | undefined> =>
+    (await unlessUnreadable(load)(id))?.versions.find((each) => each.version === version)?.permissions;
+  await Promise.all(installed.map(async (each) => granted.set(each.id, each.permissions ?? (await listed(each)))));
+  return (order) => unique(order.flatMap(({ id, permissions }) => uncovered(permissions, granted.get(id))));
+}
+
+/** What installing each plugin again, on its own, would give. */
+export async function statusesApart(situation: Situation, load: Load): Promise<UpdateStatus[]> {
+  const added = await permissionsBeyond(situation, load);
+  async function choose(
+    { id, version }: InstalledPlugin,
+    plugin: PublishedPlugin,
+    isYanked: boolean,
+  ): Promise<Prospect> {
+    const isBetter = (other: { version: string }): boolean => isYanked || comparePrecedence(other.version, version) > 0;
+    try {
+      if (!plugin.versions.some(isBetter)) return { passedOver: [] };
+      const best = await resolve({ ...situation, id }, load);
+      return {
+        passedOver: best.passedOver,
+        update: isBetter(best) ? { ...best, addedPermissions: added(best.order) } : undefined,
+      };
+    } catch (error) {
+      if (!hasCode(error, 'no-match')) throw error;
+      return { passedOver: error.passedOver };
+    }
+  }
+  return Promise.all(situation.installed.map((each) => statusOf(each, load, (...found) => choose(each, ...found))));
+}
+
+/** What updating them all together would give. */
+export async function statusesTogether(situation: Situation, load: Load): Promise<UpdateStatus[]> {
+  const [added, plan] = [await permissionsBeyond(situation, load), await resolveUpdates(situation, load)];
+  const chosen = new Map(plan.order.map((release) => [release.id, { ...release, release }]));
+  function choose({ id }: PublishedPlugin): Prospect {
+    const [order, passedOver] = [inInstallOrder(chosen, [id]), plan.passedOver.filter((each) => each.id === id)];
+    const release = order.at(-1);
+    return { passedOver, update: release && { ...release, order, passedOver, addedPermissions: added(order) } };
+  }
+  const own = situation.installed.filter(({ id }) => !situation.foreign?.has(id));
+  return Promise.all(own.map((each) => statusOf(each, load, choose)));
 }
 
 /** What a copy that is too old to choose from still tells. Undefined unless one is withdrawn for security. */
