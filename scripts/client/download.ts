@@ -1,7 +1,7 @@
 /** Gets a package from whichever address gives the approved bytes. */
 import { addressInMirror } from '../model/published/mirror.js';
 import type { PublishedPackage } from '../model/published/v1.js';
-import { hasCode, RegistryError } from './errors.js';
+import { RegistryError } from './errors.js';
 import type { Session } from './session.js';
 import { fetchChunks, wait } from './transport.js';
 
@@ -44,8 +44,7 @@ export async function download(
     throw new RegistryError('too-large', `${pin.url} has ${size ?? 0} bytes, and the cap is ${maxPackageBytes}.`);
   const faults = new Map<URL, RegistryError>();
 
-  /** Undefined for success, and otherwise whether it is worth another try. */
-  async function attempt(target: URL): Promise<boolean | undefined> {
+  async function attempt(target: URL): Promise<'done' | 'try-again' | 'hopeless'> {
     let received = 0;
     async function* counted(): AsyncIterable<Uint8Array> {
       const ownHeaders = target.origin === new URL(base).origin ? headers : undefined;
@@ -58,14 +57,14 @@ export async function download(
     }
     const mismatch = new RegistryError('integrity', `${target.href} does not match the approved hash.`);
     try {
-      if ((await save(counted())) === sha256) return undefined;
+      if ((await save(counted())) === sha256) return 'done';
       faults.set(target, mismatch);
       // With no length of its own, a cut transfer looks like a short file.
-      return received < (size ?? Infinity);
+      return received < (size ?? Infinity) ? 'try-again' : 'hopeless';
     } catch (error) {
       if (!(error instanceof RegistryError)) throw error;
       faults.set(target, error.code === 'too-large' && size !== undefined ? mismatch : error);
-      return error.code === 'network';
+      return error.code === 'network' ? 'try-again' : 'hopeless';
     }
   }
 
@@ -73,12 +72,12 @@ export async function download(
   for (let round = 0; round < ROUNDS && left.size > 0; round++) {
     if (round > 0) await wait(retryDelayMs * round, signal);
     for (const target of left) {
-      const mayRecover = await attempt(target);
-      if (mayRecover === undefined) return;
-      if (!mayRecover) left.delete(target);
+      const outcome = await attempt(target);
+      if (outcome === 'done') return;
+      if (outcome === 'hopeless') left.delete(target);
     }
   }
   const all = [...faults.values()];
-  const worst = all.find((each) => hasCode(each, 'network')) ?? all.find((each) => !hasCode(each, 'not-found'));
+  const worst = all.find(({ code }) => code === 'network') ?? all.find(({ code }) => code !== 'not-found');
   throw new RegistryError(worst?.code ?? 'not-found', all.map(({ message }) => message).join(' '), { cause: worst });
 }

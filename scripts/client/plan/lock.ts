@@ -1,8 +1,8 @@
+/** The lock file's content, and how it follows the folder. */
 import { differs, toJsonFile, unique } from '../../util/plain-data.js';
 import { compareText } from '../../util/text.js';
 import type { FolderState, KnownRegistry, Locked } from './state.js';
 
-/** The lock file's content, and how it follows the folder. */
 export const LOCK_FILE = 'plugdex.lock';
 
 export interface Lock {

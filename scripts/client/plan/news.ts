@@ -3,6 +3,7 @@ import type { PublishedPlugin, PublishedVersion } from '../../model/published/v1
 import { unique, withoutUndefined } from '../../util/plain-data.js';
 import { shorten } from '../../util/text.js';
 import { RegistryError } from '../errors.js';
+import { isText } from '../records.js';
 import type { Environment } from '../resolve/options.js';
 import {
   type Address,
@@ -121,7 +122,7 @@ export function hear(state: FolderState, { from, serial, plugins: records }: New
     for (const { version, yanked } of versions) {
       const matters = yanked?.security === true || state.plugins.get(id)?.version === version;
       if (!yanked || !matters || withdrawalOf({ ...state, withdrawals }, id, { registry, version })) continue;
-      const reason = shorten(String(yanked.reason), MAX_REASON_LENGTH);
+      const reason = shorten(isText(yanked.reason) ? yanked.reason : '', MAX_REASON_LENGTH);
       withdrawals.push({ registry, id, version, reason, security: yanked.security, serial });
     }
   const steps = [...state.plugins]

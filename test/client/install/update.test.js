@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { install, update } from '../../../lib/client/install/index.js';
 import { sha256, zip } from '../../support/archives.js';
 import { plugdex, run } from '../../support/cli.js';
-import { entry, IS_WINDOWS, listed, placed, readJson, snapshot, tempFolder, writeFiles } from '../../support/files.js';
+import { entry, IS_WINDOWS, listed, placed, readJson, snapshot, writeFiles } from '../../support/files.js';
 import { at, forgetOrigins, hosted, installed, needs, versionsIn, yank } from '../../support/plugin-folder.js';
 import { failsWith, published } from '../../support/published.js';
 

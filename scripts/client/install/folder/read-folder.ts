@@ -1,3 +1,4 @@
+/** Reads a folder of plugins at one moment. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../../../util/fs/system-error.js';
@@ -9,7 +10,6 @@ import { readLockFile } from './lock-file.js';
 import { readReceipts } from './receipts.js';
 import { NO_STATE, readStateFile, type StoredState, withReceipts } from './state-file.js';
 
-/** Reads a folder of plugins at one moment. */
 export interface Folder {
   state: FolderState;
   /** As the folder last recorded it, before the receipts had their say. */

@@ -1,3 +1,4 @@
+/** The folder's own record. The receipts say what is installed, and this says the rest. */
 import { join } from 'node:path';
 import { isRecord, isStringList, toJsonFile } from '../../../util/plain-data.js';
 import { asLocked } from '../../plan/lock.js';
@@ -6,7 +7,6 @@ import { isText, optional } from '../../records.js';
 import { keyMaterial } from '../../signature.js';
 import { readLockedPlugins, readStored } from './stored-json.js';
 
-/** The folder's own record. The receipts say what is installed, and this says the rest. */
 export const STATE_FILE = '.plugdex-registries.json';
 
 export type StoredState = Omit<FolderState, 'plugins'> & { plugins: ReadonlyMap<string, Locked> };
