@@ -5,8 +5,8 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import glob from 'fast-glob';
 import { createClient } from '../lib/client/index.js';
-import { writeKeyPair } from '../lib/jobs/publish/signing.js';
 import { staticAnswer } from '../lib/jobs/publish/serve/static-files.js';
+import { writeKeyPair } from '../lib/registry/keys/private-keys.js';
 import { BROWSER, launch } from '../test/support/browser.js';
 import { BIN, median, show, timeNode, withServer } from './measure.mjs';
 
@@ -61,7 +61,7 @@ async function benchCatalogue(url, plugins, takeTraffic) {
 
 export async function benchPublished({ tree, scratch }) {
   const out = join(scratch, 'signed');
-  const key = writeKeyPair(join(scratch, 'key.pem'), join(scratch, 'key.json'));
+  const { publicJwk: key } = writeKeyPair(join(scratch, 'key.pem'), join(scratch, 'key.json'));
   await timeNode([BIN, 'build', '--root', tree, '--out', out], {
     env: { PLUGDEX_SIGNING_KEY: readFileSync(join(scratch, 'key.pem'), 'utf8') },
   });

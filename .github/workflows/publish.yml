@@ -37,6 +37,8 @@ jobs:
     if: github.event_name == 'schedule' || github.ref_name == github.event.repository.default_branch
     runs-on: ubuntu-latest
     timeout-minutes: 90
+    # Only the default branch may use its secrets. The repository's own secrets work here too.
+    environment: plugdex
     permissions:
       contents: write
       pull-requests: write
@@ -80,6 +82,7 @@ jobs:
     if: ${{ !cancelled() && needs.sync.result != 'skipped' }}
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    environment: plugdex
     # So that a later serial always has the later tree.
     concurrency:
       group: publish-build
@@ -123,11 +126,11 @@ jobs:
           SHRINK: ${{ inputs.shrink && '--allow-shrink' || '' }}
         run: npx --no -- plugdex build --keep-going --format github ${SHRINK:+"$SHRINK"}
       - name: Keep a signed registry signed
-        if: ${{ !inputs.unsigned }}
         env:
+          UNSIGNED: ${{ inputs.unsigned && '--unsigned' || '' }}
           GITHUB_TOKEN: ${{ github.token }}
           PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
-        run: npx --no -- plugdex ci check-signature --format github
+        run: npx --no -- plugdex ci check-signature --format github ${UNSIGNED:+"$UNSIGNED"}
       - name: Decide where it goes
         id: plan
         env:

@@ -74,9 +74,28 @@ jobs:
           SHARDS: ${{ needs.verify.outputs.shards }}
         run: npx --no -- plugdex ci track-issue "$RUNNER_TEMP/results" --shards "$SHARDS" --format github
 
+  # This job is outside the environment, so a secret that it can see is one that any branch can use.
+  exposure:
+    runs-on: ubuntu-latest
+    timeout-minutes: 5
+    permissions: {}
+    outputs:
+      names: ${{ steps.look.outputs.names }}
+    steps:
+      - id: look
+        env:
+          SIGNING: ${{ secrets.PLUGDEX_SIGNING_KEY != '' && 'PLUGDEX_SIGNING_KEY' || '' }}
+          APP: ${{ secrets.PLUGDEX_APP_KEY != '' && 'PLUGDEX_APP_KEY' || '' }}
+          PUSHING: ${{ secrets.PLUGDEX_TOKEN != '' && 'PLUGDEX_TOKEN' || '' }}
+          DEPLOYING: ${{ secrets.PLUGDEX_DEPLOY_SECRET != '' && 'PLUGDEX_DEPLOY_SECRET' || '' }}
+        run: echo "names=checked $SIGNING $APP $PUSHING $DEPLOYING" >> "$GITHUB_OUTPUT"
+
   doctor:
+    needs: exposure
+    if: ${{ !cancelled() }}
     runs-on: ubuntu-latest
     timeout-minutes: 15
+    environment: plugdex
     permissions:
       contents: read
       actions: read
@@ -95,4 +114,5 @@ jobs:
           PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
           PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
           PLUGDEX_REGISTRY_HEADER: ${{ secrets.PLUGDEX_REGISTRY_HEADER }}
+          PLUGDEX_OPEN_SECRETS: ${{ needs.exposure.outputs.names }}
         run: npx --no -- plugdex doctor --format github

@@ -34,6 +34,7 @@ const GROUPS = {
     'move',
     'log',
     'keygen',
+    'rotate',
   ],
   use: ['search', 'info', 'install', 'list', 'update', 'rollback', 'uninstall', 'mirror'],
   workflows: ['ci'],
@@ -61,8 +62,12 @@ function failed(error: unknown, terminal: Terminal): Outcome {
   return { result, status: failure.status === 1 ? exitStatus(result) || 1 : failure.status };
 }
 
+const hasOwnRoot = ({ options = [] }: CommandSpec<unknown>): boolean =>
+  options.some(({ flags }) => flags.startsWith('--root '));
+
 async function execute(spec: CommandSpec<unknown>, command: Commander.Command, terminal: Terminal): Promise<number> {
-  const { root = '.', format, ...flags } = command.opts<{ root?: string; format: Format }>();
+  const { format, ...given } = command.opts<{ root?: string; format: Format }>();
+  const { root = '.', ...flags }: { root?: string } = hasOwnRoot(spec) ? {} : given;
   const progress = progressOn(terminal.stderr);
   const path = (typed: string): string => resolve(terminal.cwd, typed);
   const report = (outcome: Outcome): void => {
@@ -78,7 +83,7 @@ async function execute(spec: CommandSpec<unknown>, command: Commander.Command, t
   };
   let outcome: Outcome;
   try {
-    outcome = await spec.run(context, command.args, flags);
+    outcome = await spec.run(context, command.args, hasOwnRoot(spec) ? given : flags);
   } catch (error) {
     outcome = failed(error, terminal);
   }
@@ -100,7 +105,7 @@ function define(
       repeatable ? option.argParser((value, earlier: string[] | undefined) => [...(earlier ?? []), value]) : option,
     );
   }
-  command.option('--root <dir>', "the registry's folder (default: the working directory)");
+  if (!hasOwnRoot(spec)) command.option('--root <dir>', "the registry's folder (default: the working directory)");
   command.addOption(
     new Option('--format <format>', 'how to print')
       .choices(spec.hasMarkdown ? [...FORMATS, 'markdown'] : FORMATS)

@@ -1,4 +1,5 @@
-import { isPluginId, type PublishedPlugin, type PublishedRoot } from '../model/published/v1.js';
+import type { KeyList } from '../model/published/key-list.js';
+import { isPluginId, PUBLISHED_RULES, type PublishedPlugin, type PublishedRoot } from '../model/published/v1.js';
 import { isRecord, memoize, own } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 import { malformed, parseObject, toPlugin } from './records.js';
@@ -15,11 +16,15 @@ export interface FileSource {
 /** The registry as one root describes it. */
 export interface Snapshot {
   readonly root: PublishedRoot;
+  /** The lists of keys that the client has followed, in order. */
+  readonly keyLists: readonly KeyList[];
   /** Undefined means that the root vouches for the plugin's absence. */
   readonly plugin: (id: string) => Promise<PublishedPlugin | undefined>;
   /** Every plugin, also one that has nothing on offer. */
   ids(): Promise<string[]>;
   index(): Promise<Record<string, unknown>>;
+  /** What it judges packages by. Undefined unless the root vouches for that. */
+  rules(): Promise<Record<string, unknown> | undefined>;
   /** By path: the text of each file that has been read, and of the root in each form that the registry has. */
   files(): Promise<Map<string, string>>;
 }
@@ -32,6 +37,7 @@ export class Chain implements Snapshot {
 
   constructor(
     readonly root: PublishedRoot,
+    readonly keyLists: readonly KeyList[],
     private readonly source: FileSource,
   ) {}
 
@@ -53,6 +59,10 @@ export class Chain implements Snapshot {
     this.fetched.set(path, text);
     this.#read.set(path, text);
     return parseObject(text, path);
+  }
+
+  async rules(): Promise<Record<string, unknown> | undefined> {
+    return this.root.rules === undefined ? undefined : this.#file(PUBLISHED_RULES, this.root.rules);
   }
 
   async files(): Promise<Map<string, string>> {

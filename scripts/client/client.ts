@@ -2,6 +2,7 @@ import { describePermission, type PermissionInfo } from '../model/plugin/permiss
 import type { PluginSearch } from '../model/published/search.js';
 import type { PluginSummary, PublishedPackage, PublishedPlugin } from '../model/published/v1.js';
 import { baseUrlOf, checkRange, checkSituation, expect } from './arguments.js';
+import type { Cache } from './cache.js';
 import { requireListed, type Snapshot } from './chain.js';
 import { download, type DownloadOptions, type Save } from './download.js';
 import { RegistryError } from './errors.js';
@@ -10,7 +11,7 @@ import type { Environment, InstalledPlugin, Situation } from './resolve/options.
 import { resolveUpdates, type UpdatePlan, type UpdateRequest } from './resolve/resolve-updates.js';
 import { type Resolution, resolve } from './resolve/resolve.js';
 import { statusesApart, type UpdateStatus, withdrawalsIn } from './resolve/updates.js';
-import { type Cache, type RootQuestion, Session } from './session.js';
+import { type RootQuestion, Session } from './session.js';
 import { keyMaterial, type PublicKey } from './signature.js';
 import { collect, sha256Hex } from './transport.js';
 

@@ -1,6 +1,7 @@
 /** Gets a package from whichever address gives the approved bytes. */
 import { addressInMirror } from '../model/published/mirror.js';
 import type { PublishedPackage } from '../model/published/v1.js';
+import { isStringList } from '../util/plain-data.js';
 import { RegistryError } from './errors.js';
 import type { Session } from './session.js';
 import { fetchChunks, wait } from './transport.js';
@@ -14,22 +15,26 @@ export interface DownloadOptions {
 export type Save = (chunks: AsyncIterable<Uint8Array>) => Promise<string>;
 
 const ROUNDS = 3;
+const MOST_OTHER_ADDRESSES = 8;
 
 /** A registry may name files only inside its own folder. */
-function locate(address: string, base: string): URL {
+function locate(address: string, base: string): URL | undefined {
   try {
     const url = new URL(address, base);
-    if (/^https?:$/.test(url.protocol) || url.href.startsWith(base)) return url;
+    return /^https?:$/.test(url.protocol) || url.href.startsWith(base) ? url : undefined;
   } catch {
-    // Reported below.
+    return undefined;
   }
-  throw new RegistryError('invalid-argument', `${address} is not an http or https URL.`);
 }
 
 async function addressesOf(pin: PublishedPackage, session: Session, signal?: AbortSignal): Promise<URL[]> {
   const local = addressInMirror(pin);
   const isMirrored = local !== pin.url && (await session.mirrorMark(signal));
-  return [...(isMirrored ? [local] : []), pin.url].map((each) => locate(each, session.connection.url));
+  const { url: base } = session.connection;
+  const others = isStringList(pin.other_urls) ? pin.other_urls.slice(0, MOST_OTHER_ADDRESSES) : [];
+  const addresses = [...(isMirrored ? [local] : []), pin.url, ...others].flatMap((each) => locate(each, base) ?? []);
+  if (addresses.length > 0) return addresses;
+  throw new RegistryError('invalid-argument', `${pin.url} is not an http or https URL.`);
 }
 
 export async function download(
@@ -44,11 +49,11 @@ export async function download(
     throw new RegistryError('too-large', `${pin.url} has ${size ?? 0} bytes, and the cap is ${maxPackageBytes}.`);
   const faults = new Map<URL, RegistryError>();
 
-  async function attempt(target: URL): Promise<'done' | 'try-again' | 'hopeless'> {
+  async function attempt(target: URL, patienceMs: number | undefined): Promise<'done' | 'try-again' | 'hopeless'> {
     let received = 0;
     async function* counted(): AsyncIterable<Uint8Array> {
       const ownHeaders = target.origin === new URL(base).origin ? headers : undefined;
-      const transfer = { maxBytes: size ?? maxPackageBytes, headers: ownHeaders, signal };
+      const transfer = { maxBytes: size ?? maxPackageBytes, headers: ownHeaders, patienceMs, signal };
       for await (const chunk of fetchChunks(send, target.href, transfer)) {
         received += chunk.length;
         onProgress?.(received, size);
@@ -72,7 +77,11 @@ export async function download(
   for (let round = 0; round < ROUNDS && left.size > 0; round++) {
     if (round > 0) await wait(retryDelayMs * round, signal);
     for (const target of left) {
-      const outcome = await attempt(target);
+      // A slow address gets its full time only once the others have had their turn.
+      const outcome = await attempt(
+        target,
+        round === 0 && left.size > 1 ? Math.max(500, 10 * retryDelayMs) : undefined,
+      );
       if (outcome === 'done') return;
       if (outcome === 'hopeless') left.delete(target);
     }

@@ -1,4 +1,5 @@
 export type { PluginSummary, PublishedPackage, PublishedPlugin, PublishedVersion } from '../model/published/v1.js';
+export type { Cache } from './cache.js';
 export type { Snapshot } from './chain.js';
 export {
   type ClientOptions,
@@ -13,5 +14,4 @@ export type { InstalledPlugin, Release } from './resolve/options.js';
 export type { UpdatePlan } from './resolve/resolve-updates.js';
 export type { Resolution } from './resolve/resolve.js';
 export type { UpdateStatus } from './resolve/updates.js';
-export type { Cache } from './session.js';
 export type { PublicKey } from './signature.js';

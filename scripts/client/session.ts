@@ -1,17 +1,14 @@
+import { KEY_LIMITS, publishedKeyList } from '../model/published/key-list.js';
 import { MIRROR_MARK, type MirrorMark } from '../model/published/mirror.js';
 import type { PublishedRoot } from '../model/published/v1.js';
 import { differs } from '../util/plain-data.js';
+import { type Cache, Stored } from './cache.js';
 import { Chain, type FileSource } from './chain.js';
 import { hasCode, RegistryError } from './errors.js';
+import { TrustedKeys } from './key-ring.js';
 import { toMirrorMark, toRoot } from './records.js';
-import { payloadOf, verifiedPayload } from './signature.js';
+import { listsNamedBy, payloadOf, verifiedPayload } from './signature.js';
 import { fetchBytes, unlessAborted, wait } from './transport.js';
-
-/** Where verified files are kept between calls. A `Map` will do; to outlast a restart, wrap a store of your own. */
-export interface Cache {
-  get(key: string): string | null | undefined | Promise<string | null | undefined>;
-  set(key: string, value: string): unknown;
-}
 
 export interface Connection {
   url: string;
@@ -45,40 +42,40 @@ const MAX_FILE_BYTES = 128 * 1024 * 1024;
 export class Session {
   readonly #rootPath: string;
   /** Also in memory, so that a cache that fails or lags cannot open the way to a rollback. */
-  #newest?: PublishedRoot;
+  #newest?: string;
+  readonly #stored: Stored;
+  readonly #keys?: TrustedKeys;
 
   #mirror?: { mark?: MirrorMark };
 
   constructor(readonly connection: Connection) {
+    this.#stored = new Stored(connection.cache, connection.url);
+    this.#keys = connection.keys && new TrustedKeys(connection.keys, this.#stored);
     this.#rootPath = connection.keys ? 'v1/root.jws' : 'v1/root.json';
   }
 
-  // The cache only saves requests, so a full or broken one must not fail the app.
-  async #recall(path: string): Promise<string | undefined> {
-    try {
-      return (await this.connection.cache.get(this.connection.url + path)) ?? undefined;
-    } catch {
-      return undefined;
-    }
-  }
-
-  async #remember(path: string, text: string): Promise<void> {
-    try {
-      await this.connection.cache.set(this.connection.url + path, text);
-    } catch {
-      // As above.
-    }
-  }
-
   async #open(text: string): Promise<PublishedRoot> {
-    const { keys } = this.connection;
-    return toRoot(keys ? await verifiedPayload(text, keys) : text);
+    const ring = await this.#keys?.current();
+    return toRoot(ring ? await verifiedPayload(text, ring.signing) : text);
   }
 
-  /** Stored roots are verified again, so that dropping a stolen key also drops any serial that it signed. */
-  async #storedRoot(slot: string): Promise<PublishedRoot | undefined> {
-    const text = await this.#recall(`${this.#rootPath}#${slot}`);
+  /** Earlier roots are verified again, so that dropping a stolen key also drops any serial that it signed. */
+  async #reopen(text: string | undefined): Promise<PublishedRoot | undefined> {
     return text === undefined ? undefined : this.#open(text).catch(() => undefined);
+  }
+
+  async #storedRoot(slot: string): Promise<PublishedRoot | undefined> {
+    return this.#reopen(await this.#stored.recall(`${this.#rootPath}#${slot}`));
+  }
+
+  async #chain(root: PublishedRoot, source: Omit<FileSource, 'cached'>): Promise<Chain> {
+    const lists = (await this.#keys?.current())?.lists ?? [];
+    return new Chain(root, lists, { ...source, cached: (path) => this.#stored.recall(path) });
+  }
+
+  async #keyList(path: string, signal?: AbortSignal): Promise<string | undefined> {
+    const bytes = await this.#fetch(path, KEY_LIMITS.bytes, signal);
+    return bytes && new TextDecoder().decode(bytes);
   }
 
   #isExpired(root: PublishedRoot): boolean {
@@ -121,15 +118,16 @@ export class Session {
     const text = new TextDecoder().decode(bytes);
     // A hotel's login page, or a CDN's error page, with status 200.
     if (text.trimStart().startsWith('<')) throw new RegistryError('network', `${url} answers with a web page.`);
+    await this.#keys?.follow(listsNamedBy(text), (path) => this.#keyList(path, signal));
     const root = await this.#open(text);
     if (!keys) {
       // With no signature a serial proves nothing, so the newest is simply the last that was seen.
-      if (differs(root, this.#newest)) await this.#remember(`${this.#rootPath}#newest`, text);
-      return { root: (this.#newest = root), text };
+      if (text !== this.#newest) await this.#stored.remember(`${this.#rootPath}#newest`, text);
+      return { root, text: (this.#newest = text) };
     }
 
     const stored = await this.#storedRoot('newest');
-    for (const seen of [stored, this.#newest]) {
+    for (const seen of [stored, await this.#reopen(this.#newest)]) {
       if (seen && root.serial < seen.serial)
         throw new RegistryError(
           'rollback',
@@ -143,8 +141,8 @@ export class Session {
         );
     }
     await this.#checkExpiry(root, signal);
-    this.#newest = root;
-    if (root.serial > (stored?.serial ?? -1)) await this.#remember(`${this.#rootPath}#newest`, text);
+    this.#newest = text;
+    if (root.serial > (stored?.serial ?? -1)) await this.#stored.remember(`${this.#rootPath}#newest`, text);
     return { root, text };
   }
 
@@ -159,34 +157,41 @@ export class Session {
   }
 
   /** A client with no key hands on the signature all the same, once it is sure that it is this root's. */
-  async #rootFiles(text: string, signal?: AbortSignal): Promise<[string, string][]> {
+  async #rootFiles(root: PublishedRoot, text: string, signal?: AbortSignal): Promise<[string, string][]> {
     const { keys } = this.connection;
     const jws = keys ? text : new TextDecoder().decode(await this.#fetch('v1/root.jws', MAX_ROOT_BYTES, signal));
     const payload = payloadOf(jws);
     if (payload === undefined) return [['v1/root.json', text]];
     if (!keys && payload !== text)
       throw new RegistryError('integrity', 'v1/root.jws is not of v1/root.json. The registry is being updated.');
-    return [
+    const files: [string, string][] = [
       ['v1/root.json', payload],
       ['v1/root.jws', jws],
     ];
+    const known = (await this.#keys?.current())?.texts;
+    for (let version = 1; version <= Math.min(root.key_list ?? 0, KEY_LIMITS.lists); version++) {
+      const path = publishedKeyList(version);
+      const list = known?.[version - 1] ?? (await this.#keyList(path, signal));
+      if (list === undefined) throw new RegistryError('integrity', `${path} is missing.`);
+      files.push([path, list]);
+    }
+    return files;
   }
 
   async #online<T>({ ask, signal, held }: RootQuestion<T>, isRetry: boolean): Promise<T> {
     const { root, text } = await this.#freshRoot(signal);
-    const chain = new Chain(root, {
-      cached: (path) => this.#recall(path),
+    const chain = await this.#chain(root, {
       fetch: (path, hash) => this.#fetchFile(path, isRetry ? `?sha256=${hash}` : '', signal),
       held,
-      rootFiles: () => this.#rootFiles(text, signal),
+      rootFiles: () => this.#rootFiles(root, text, signal),
     });
     const answer = await ask(chain);
     // Only now, so that half of a newer registry never displaces part of the last good copy.
-    for (const [path, content] of chain.fetched) await this.#remember(path, content);
-    const last = await this.#recall(`${this.#rootPath}#last`);
+    for (const [path, content] of chain.fetched) await this.#stored.remember(path, content);
+    const last = await this.#stored.recall(`${this.#rootPath}#last`);
     if (last !== text) {
-      if (last !== undefined) await this.#remember(`${this.#rootPath}#earlier`, last);
-      await this.#remember(`${this.#rootPath}#last`, text);
+      if (last !== undefined) await this.#stored.remember(`${this.#rootPath}#earlier`, last);
+      await this.#stored.remember(`${this.#rootPath}#last`, text);
     }
     return answer;
   }
@@ -199,7 +204,9 @@ export class Session {
   async #lastGood(onlyNewest?: boolean): Promise<PublishedRoot[]> {
     const { keys, allowExpired } = this.connection;
     const stored = await (onlyNewest ? this.#storedRoots('newest', 'last') : this.#storedRoots('last', 'earlier'));
-    const seen = [onlyNewest ? this.#newest : undefined, ...stored].filter((root) => root !== undefined);
+    const seen = [onlyNewest ? await this.#reopen(this.#newest) : undefined, ...stored].filter(
+      (root) => root !== undefined,
+    );
     const roots = onlyNewest ? (keys ? seen.sort((a, b) => b.serial - a.serial) : seen).slice(0, 1) : seen;
     return roots.filter((root) => allowExpired === true || !this.#isExpired(root));
   }
@@ -209,13 +216,12 @@ export class Session {
     ask: (chain: Chain) => Promise<T | undefined>,
   ): Promise<T | undefined> {
     for (const root of roots) {
-      const source: FileSource = {
-        cached: (path) => this.#recall(path),
+      const source = {
         fetch: () => Promise.resolve(undefined),
         rootFiles: () => Promise.reject(new RegistryError('network', 'A stored root is not handed on.')),
       };
       try {
-        const answer = root && (await ask(new Chain(root, source)));
+        const answer = root && (await ask(await this.#chain(root, source)));
         if (answer !== undefined) return answer;
       } catch (error) {
         if (!(error instanceof RegistryError)) throw error;

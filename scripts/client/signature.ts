@@ -1,3 +1,5 @@
+import { isKeyText, KEY_LIMITS } from '../model/published/key-list.js';
+import { isStringList } from '../util/plain-data.js';
 import { messageOf } from '../util/text.js';
 import { RegistryError } from './errors.js';
 
@@ -15,7 +17,7 @@ export function keyMaterial(key: PublicKey): string {
     // Reported below.
   }
   const { x, d } = (given ?? {}) as { x?: unknown; d?: unknown };
-  if (typeof x === 'string' && /^[\w-]{43}$/.test(x) && d === undefined) return x;
+  if (isKeyText(x) && d === undefined) return x;
   throw new RegistryError(
     'invalid-argument',
     'A key is not an Ed25519 public key. Use the public file from `plugdex keygen`.',
@@ -35,28 +37,50 @@ async function importKey(x: string): Promise<VerifyingKey> {
 const fromBase64Url = (text: string): Uint8Array<ArrayBuffer> =>
   Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (character) => character.charCodeAt(0));
 
-const COMPACT_JWS = /^([\w-]+\.([\w-]+))\.([\w-]{86})$/;
+export const hasSigned = async (x: string, text: string, signature: string): Promise<boolean> =>
+  crypto.subtle.verify('Ed25519', await importKey(x), fromBase64Url(signature), new TextEncoder().encode(text));
 
-/** The payload, if any of the keys signed it. The header never chooses the key or the algorithm, so it is not read. */
-export async function verifiedPayload(jws: string, keys: readonly string[]): Promise<string> {
-  const [, signed, , signature = ''] = COMPACT_JWS.exec(jws.trim()) ?? [];
-  for (const x of signed === undefined ? [] : keys)
-    if (
-      await crypto.subtle.verify(
-        'Ed25519',
-        await importKey(x),
-        fromBase64Url(signature),
-        new TextEncoder().encode(signed),
-      )
-    )
-      return payloadOf(jws) ?? '';
-  throw new RegistryError('bad-signature', 'The registry is not signed by a trusted key.');
-}
+const COMPACT_JWS = /^([\w-]+)\.([\w-]+)\.([\w-]{86})$/;
+
+const decoded = (part: string | undefined): string | undefined =>
+  part === undefined || part.length % 4 === 1 ? undefined : new TextDecoder().decode(fromBase64Url(part));
 
 /** Unchecked. Undefined if the text is no JWS. */
-export function payloadOf(jws: string): string | undefined {
-  const payload = COMPACT_JWS.exec(jws.trim())?.[2];
-  return payload === undefined || payload.length % 4 === 1
-    ? undefined
-    : new TextDecoder().decode(fromBase64Url(payload));
+export const payloadOf = (jws: string): string | undefined => decoded(COMPACT_JWS.exec(jws.trim())?.[2]);
+
+/** Unchecked, and empty for what is no JSON object. */
+function fieldsOf(text: string | undefined): Record<string, unknown> {
+  try {
+    return { ...(JSON.parse(text ?? '') as object) };
+  } catch {
+    return {};
+  }
+}
+
+/** How many lists of keys the registry says that it has. That only tells a client where to look. */
+export function listsNamedBy(jws: string): number {
+  const { key_list: last } = fieldsOf(payloadOf(jws));
+  return typeof last === 'number' ? last : 0;
+}
+
+/** The JWS itself, and those of further keys, which travel in its header without their payload. */
+export function signaturesIn(jws: string): string[] {
+  const [whole, header, payload] = COMPACT_JWS.exec(jws.trim()) ?? [];
+  const { also } = fieldsOf(decoded(header));
+  const further = (isStringList(also) ? also : [])
+    .slice(0, KEY_LIMITS.keys)
+    .map((each) => each.replace('..', `.${payload ?? ''}.`));
+  return [whole ?? '', ...further].filter((each) => COMPACT_JWS.exec(each)?.[2] === (payload ?? ''));
+}
+
+/** The header never chooses the key or the algorithm. */
+export async function isSignedWith(jws: string, keys: readonly string[]): Promise<boolean> {
+  for (const each of signaturesIn(jws))
+    for (const x of keys) if (await hasSigned(x, each.slice(0, -87), each.slice(-86))) return true;
+  return false;
+}
+
+export async function verifiedPayload(jws: string, keys: readonly string[]): Promise<string> {
+  if (await isSignedWith(jws, keys)) return payloadOf(jws) ?? '';
+  throw new RegistryError('bad-signature', 'The registry is not signed by a trusted key.');
 }

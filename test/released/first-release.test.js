@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { createClient } from '../../lib/client/index.js';
 import { fileCache, install, listInstalled, uninstall } from '../../lib/client/install/index.js';
 import { CODES } from '../../lib/util/findings/codes.js';
+import { sha256 } from '../support/archives.js';
 import { plugdex, run } from '../support/cli.js';
 import { PROJECT, readJson, readText, snapshot, tempFolder } from '../support/files.js';
 import { repository } from '../support/git.js';
@@ -29,10 +30,16 @@ async function storedRegistry() {
 }
 
 describe('stored data opens', () => {
-  test('entries, config, counts and the key give the very same signed files', async () => {
+  test('entries, config, counts and the key give the same files, under a root that also covers the rules', async () => {
     const root = tempFolder(stored.registry);
     expect(await plugdex(root, 'build --no-site', SIGNING)).toMatchObject({ status: 0, codes: [] });
-    expect(snapshot(join(root, 'dist'))).toMatchObject(stored.published);
+    const { 'v1/root.json': rootText, 'v1/root.jws': jws, ...rest } = stored.published;
+    const files = snapshot(join(root, 'dist'));
+    expect(files).toMatchObject(rest);
+    expect([JSON.parse(files['v1/root.json']), files['v1/root.jws'].split('.')[0]]).toEqual([
+      { ...JSON.parse(rootText), rules: sha256(files['submit/rules.json']) },
+      jws.split('.')[0],
+    ]);
     expect(readText(root, 'dist/registry.json')).toBe(stored.registry['dist/registry.json']);
   });
 

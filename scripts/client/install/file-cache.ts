@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
-import type { Cache } from '../session.js';
+import type { Cache } from '../cache.js';
 
 /** A cache in a folder, so that rollback protection and the last good copy outlast a restart. */
 export function fileCache(folder: string): Cache {

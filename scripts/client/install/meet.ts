@@ -1,4 +1,5 @@
 /** Asks a registry on a folder's behalf. */
+import { statementOf } from '../../model/published/key-list.js';
 import type { PublishedPlugin } from '../../model/published/v1.js';
 import { differs, memoize } from '../../util/plain-data.js';
 import { checkSituation } from '../arguments.js';
@@ -71,14 +72,26 @@ export async function meet<T>(
     mirrorOf: isKnown ? undefined : await client.mirrorOf({ signal }),
     beside,
   };
-  const { url: registry } = registryOf(state, from);
+  const { url: registry, key_list: seenList } = registryOf(state, from);
   let [tries, latest] = [0, undefined as News | undefined];
 
   async function ask(snapshot: Snapshot): Promise<Met<T>> {
+    if (seenList && !snapshot.keyLists.some((list) => statementOf(list) === seenList.statement))
+      throw new RegistryError(
+        'rollback',
+        `The folder has seen list ${seenList.version} of the keys of ${registry}, and ${client.url} does not have that.`,
+      );
     // One record that keeps lagging behind its root must not hold back the others.
     const isLastTry = ++tries >= TRIES_FOR_ALL;
     const [records, unreadable] = [new Map<string, PublishedPlugin>(), new Map<string, RegistryError>()];
-    const news: News = (latest = { from, hostVersion, platform, serial: snapshot.root.serial, plugins: records });
+    const news: News = (latest = {
+      from,
+      hostVersion,
+      platform,
+      serial: snapshot.root.serial,
+      keyList: snapshot.keyLists.at(-1),
+      plugins: records,
+    });
     async function fetchRecord(id: string): Promise<PublishedPlugin | undefined> {
       const plugin = await snapshot.plugin(id);
       if (plugin) records.set(id, plugin);

@@ -173,7 +173,7 @@ export async function mirror(client: RegistryClient, options: MirrorOptions): Pr
   const { plugins, files, failed, root } = await client.read(
     async (registry) => {
       const [all, faults] = [await registry.ids(), [] as FailedUpdate[]];
-      await registry.index();
+      await Promise.all([registry.index(), registry.rules()]);
       return {
         plugins: await recordsOf(registry, ids, some ?? all, faults),
         files: await registry.files(),
@@ -183,8 +183,10 @@ export async function mirror(client: RegistryClient, options: MirrorOptions): Pr
     },
     { signal, held },
   );
-  const last = held('v1/root.json');
-  if (last !== undefined && files.has('v1/root.jws') && root.serial < toRoot(last).serial)
+  const last = held('v1/root.jws') === undefined ? undefined : toRoot(held('v1/root.json') ?? '');
+  if (last && !files.has('v1/root.jws'))
+    throw new RegistryError('unsigned', `${out} is signed, and ${client.url} is not.`);
+  if (last && ((root.key_list ?? 0) - (last.key_list ?? 0) || root.serial - last.serial) < 0)
     throw new RegistryError('rollback', `The registry has serial ${root.serial}, and ${out} already has a later one.`);
 
   const wanted = packagesIn(plugins);

@@ -1,4 +1,5 @@
 /** What a folder takes from a registry's answer, before anything is installed. */
+import { type KeyList, statementOf } from '../../model/published/key-list.js';
 import type { PublishedPlugin, PublishedVersion } from '../../model/published/v1.js';
 import { unique, withoutUndefined } from '../../util/plain-data.js';
 import { shorten } from '../../util/text.js';
@@ -30,6 +31,7 @@ export interface Caller extends Address {
 export interface News extends Environment {
   from: Caller;
   serial: number;
+  keyList?: KeyList;
   /** The records that were read. */
   plugins: ReadonlyMap<string, PublishedPlugin>;
 }
@@ -54,18 +56,24 @@ export function registryOf({ registries }: FolderState, caller: Caller): KnownRe
   if (known?.keys && !caller.keys)
     throw new RegistryError('unsigned', `The folder has a key for ${known.url}, and this client checks no signature.`);
   const [keys, home] = [caller.keys && [...caller.keys], known?.url ?? (claimed ? url : (mirrorOf ?? url))];
-  if (home === url) return { url, keys, header_env: header ?? known?.header_env };
+  // An app that ships only other keys starts anew.
+  const list = known?.keys?.some((key) => keys?.includes(key)) ? known.key_list : undefined;
+  if (home === url) return { url, keys, header_env: header ?? known?.header_env, key_list: list };
   // A header is a secret, and goes to no new address.
   const mirror = { url, header_env: header ?? (known?.mirror?.url === url ? known.mirror.header_env : undefined) };
-  return { url: home, keys, header_env: known?.header_env, mirror };
+  return { url: home, keys, header_env: known?.header_env, key_list: list, mirror };
 }
 
 /** Takes the registry in, with the plugins that turn out to be its own, and what was said of the app. */
-export function adopt(state: FolderState, { from, plugins: records, hostVersion, platform }: News): FolderState {
+export function adopt(
+  state: FolderState,
+  { from, keyList, plugins: records, hostVersion, platform }: News,
+): FolderState {
   const registry = registryOf(state, from);
   const mayLeave = (origin: KnownRegistry): boolean =>
     from.beside !== undefined &&
     mayStandFor(from, origin) &&
+    (keyList?.version ?? 0) >= (origin.key_list?.version ?? 0) &&
     (from.isMoved === true || !from.beside.some((address) => isAt(origin, address)));
   const moved = [...state.plugins].filter(([id, present]) => {
     const origin = state.registries.find(({ url }) => url === present.registry);
@@ -107,7 +115,7 @@ function refreshed(present: Present, plugin: PublishedPlugin | undefined): Prese
 }
 
 /** Notes withdrawals, and what the registry says of the installed versions today. */
-export function hear(state: FolderState, { from, serial, plugins: records }: News): FolderState {
+export function hear(state: FolderState, { from, serial, keyList, plugins: records }: News): FolderState {
   const { url: registry } = registryOf(state, from);
   const listing = ({ id, version }: HeardWithdrawal): PublishedVersion | undefined =>
     records.get(id)?.versions.find((each) => each.version === version);
@@ -115,7 +123,7 @@ export function hear(state: FolderState, { from, serial, plugins: records }: New
     const listed = old.registry === registry ? listing(old) : undefined;
     const isGraver = listed?.yanked?.security === true && !old.security;
     const isMilder = listed !== undefined && (!listed.yanked || (old.security === true && !listed.yanked.security));
-    return isGraver || (isMilder && serial > old.serial);
+    return isGraver || (isMilder && ((keyList?.version ?? 0) - (old.key_list ?? 0) || serial - old.serial) > 0);
   };
   const withdrawals = state.withdrawals.filter((each) => !isOutdated(each));
   for (const [id, { versions }] of records)
@@ -123,12 +131,25 @@ export function hear(state: FolderState, { from, serial, plugins: records }: New
       const matters = yanked?.security === true || state.plugins.get(id)?.version === version;
       if (!yanked || !matters || withdrawalOf({ ...state, withdrawals }, id, { registry, version })) continue;
       const reason = shorten(isText(yanked.reason) ? yanked.reason : '', MAX_REASON_LENGTH);
-      withdrawals.push({ registry, id, version, reason, security: yanked.security, serial });
+      withdrawals.push({
+        registry,
+        id,
+        version,
+        reason,
+        security: yanked.security,
+        serial,
+        key_list: keyList?.version,
+      });
     }
   const steps = [...state.plugins]
     .filter(([, present]) => present.registry === registry)
     .map(([id, present]) => ({ id, to: refreshed(present, records.get(id)) }));
-  return { ...afterSteps(state, steps), withdrawals };
+  const registries = state.registries.map((each) =>
+    each.url === registry && keyList && keyList.version > (each.key_list?.version ?? 0) && mayStandFor(from, each)
+      ? { ...each, key_list: { version: keyList.version, statement: statementOf(keyList) } }
+      : each,
+  );
+  return { ...afterSteps(state, steps), registries, withdrawals };
 }
 
 export const learn = (state: FolderState, news: News): FolderState => hear(adopt(state, news), news);

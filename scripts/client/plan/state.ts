@@ -12,6 +12,8 @@ export interface Address {
 
 export interface KnownRegistry extends Address {
   keys?: string[];
+  /** The last list of keys that the folder has seen. It outlasts the cache, and holds for mirrors too. */
+  key_list?: { version: number; statement: string };
   /** The mirror that it was last read from. */
   mirror?: Address;
 }
@@ -37,6 +39,7 @@ export interface HeardWithdrawal {
   security?: boolean;
   /** Of the root that told of it. Only a later root can take it back. */
   serial: number;
+  key_list?: number;
 }
 
 export interface Receipt {

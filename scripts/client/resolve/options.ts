@@ -40,7 +40,7 @@ export type Obstacle = Pick<PassedOver, 'reason' | 'message'>;
 export type Load = (id: string) => Promise<PublishedPlugin | undefined>;
 
 /** Without `release` and `obstacle`, the plugin stays as it is installed. */
-export interface Option {
+export interface VersionOption {
   id: string;
   version: string;
   dependencies: Record<string, string>;
@@ -107,7 +107,7 @@ export interface Wish {
 }
 
 /** Every version, newest first. */
-export function optionsOf(plugin: PublishedPlugin, environment: Environment, wish: Wish): Option[] {
+export function optionsOf(plugin: PublishedPlugin, environment: Environment, wish: Wish): VersionOption[] {
   const { range, wantsStable, present } = wish;
   const { pin, skip } = present ?? {};
   const takesPrereleases =
@@ -140,7 +140,7 @@ export function optionsOf(plugin: PublishedPlugin, environment: Environment, wis
   }));
 }
 
-export const staying = ({ id, version, dependencies = {} }: InstalledPlugin, obstacle?: Obstacle): Option => ({
+export const staying = ({ id, version, dependencies = {} }: InstalledPlugin, obstacle?: Obstacle): VersionOption => ({
   id,
   version,
   dependencies,

@@ -7,7 +7,7 @@ import {
   type InstalledPlugin,
   isFirm,
   type Load,
-  type Option,
+  type VersionOption,
   optionsOf,
   type Release,
   type Situation,
@@ -45,7 +45,7 @@ function optionsIn(
   present: InstalledPlugin | undefined,
   isWanted: boolean,
   request: UpdateRequest,
-): Option[] {
+): VersionOption[] {
   const stay = present ? [staying(asListed(present, plugin))] : [];
   if (!plugin) return stay;
   const listed = plugin.versions.find(({ version }) => version === present?.version);
@@ -53,7 +53,7 @@ function optionsIn(
     request.keepPermissions && uncovered(release.permissions, present?.permissions ?? listed?.permissions).length > 0
       ? 'it needs consent to more permissions'
       : request.whyUnavailable?.(release);
-  const offered = optionsOf(plugin, request, { present }).flatMap((option): Option | [] => {
+  const offered = optionsOf(plugin, request, { present }).flatMap((option): VersionOption | [] => {
     if (option.version === present?.version) return [];
     const message = option.release && !isFirm(option.obstacle) ? whyNot(option.release) : undefined;
     return message === undefined ? option : { ...option, obstacle: { reason: 'unavailable', message } };
@@ -77,7 +77,7 @@ export async function resolveUpdates(request: UpdateRequest, loadAny: Load): Pro
     }),
   );
   const roots = ranked.sort((a, b) => a.rank - b.rank).map(({ id }) => id);
-  async function optionsFor(id: string): Promise<Option[]> {
+  async function optionsFor(id: string): Promise<VersionOption[]> {
     const present = byId.get(id);
     if (present && foreign?.has(id)) return [staying(present, foreign.get(id))];
     return optionsIn(await load(id), present, roots.includes(id), request);

@@ -5,7 +5,7 @@ import { withFullStop } from '../../util/text.js';
 import { type PassedOver, RegistryError } from '../errors.js';
 import {
   type Load,
-  type Option,
+  type VersionOption,
   optionsOf,
   type Release,
   type Situation,
@@ -39,24 +39,26 @@ export function passedOverIn({ chosen, rejected }: Solution, ids: Iterable<strin
 }
 
 /** A dependency that is installed and fits is left as it is, and none is downgraded unless it is yanked. */
-function asDependency(options: Option[], present: string | undefined): Option[] {
+function asDependency(options: VersionOption[], present: string | undefined): VersionOption[] {
   if (present === undefined) return options;
   const same = options.filter(({ version }) => version === present);
   const message = `${present} is installed, and a dependency is never downgraded`;
-  const isDowngrade = ({ version, obstacle }: Option): boolean =>
+  const isDowngrade = ({ version, obstacle }: VersionOption): boolean =>
     obstacle?.reason !== 'yanked' && same[0]?.obstacle?.reason !== 'yanked' && comparePrecedence(version, present) < 0;
   return [
     ...same,
     ...options
       .filter(({ version }) => version !== present)
-      .map((each): Option => (isDowngrade(each) ? { ...each, obstacle: { reason: 'dependency', message } } : each)),
+      .map((each): VersionOption =>
+        isDowngrade(each) ? { ...each, obstacle: { reason: 'dependency', message } } : each,
+      ),
   ];
 }
 
 export async function resolve(request: Request, load: Load): Promise<Resolution> {
   const { id: wanted, range, installed, foreign } = request;
   const byId = new Map(installed.map((each) => [each.id, each]));
-  async function optionsFor(id: string): Promise<Option[]> {
+  async function optionsFor(id: string): Promise<VersionOption[]> {
     const present = byId.get(id);
     if (present && id !== wanted && foreign?.has(id)) return [staying(present, foreign.get(id))];
     const plugin = await (id === wanted ? load : unlessUnreadable(load))(id);

@@ -5,26 +5,26 @@
 import { satisfies } from '../../model/version/range.js';
 import { memoize, own } from '../../util/plain-data.js';
 import { RegistryError } from '../errors.js';
-import { isFirm, type Obstacle, type Option, type Release } from './options.js';
+import { isFirm, type Obstacle, type VersionOption, type Release } from './options.js';
 
 export interface Problem {
   /** The plugins to decide, the most important first. What they need is decided with them. */
   roots: readonly string[];
   /** Best first. */
-  optionsFor: (id: string) => Promise<Option[]>;
+  optionsFor: (id: string) => Promise<VersionOption[]>;
   /** The installed plugins. One that the search does not reach stays, and must go on working. */
-  installed: readonly Option[];
+  installed: readonly VersionOption[];
 }
 
 export interface Solution {
   /** Empty if nothing fits. */
-  chosen: ReadonlyMap<string, Option>;
+  chosen: ReadonlyMap<string, VersionOption>;
   /** Why each option that was looked at and not taken was left. */
-  rejected: ReadonlyMap<Option, Obstacle>;
+  rejected: ReadonlyMap<VersionOption, Obstacle>;
 }
 
 interface DeadEnd {
-  culprits: Set<Option>;
+  culprits: Set<VersionOption>;
   why: string;
 }
 
@@ -39,12 +39,12 @@ interface Need {
 /** A registry could be built to make the search endless. */
 const MAX_TRIES = 500_000;
 
-const nameOf = ({ id, version }: Option): string => `${id} ${version}`;
-const needs = (option: Option, id: string): string =>
+const nameOf = ({ id, version }: VersionOption): string => `${id} ${version}`;
+const needs = (option: VersionOption, id: string): string =>
   `${option.release ? '' : 'the installed '}${nameOf(option)} needs ${id} ${own(option.dependencies, id) ?? ''}`;
 
 /** Two that both stay are no clash, whatever they say: nothing must fail for what it does not touch. */
-function breaks(option: Option, dependant: Option): boolean {
+function breaks(option: VersionOption, dependant: VersionOption): boolean {
   const range = own(dependant.dependencies, option.id);
   return range !== undefined && Boolean(option.release ?? dependant.release) && !satisfies(option.version, range);
 }
@@ -54,10 +54,10 @@ const before = (ids: readonly string[], next?: Need, parent?: Need): Need | unde
 
 export async function search({ roots, installed, ...problem }: Problem): Promise<Solution> {
   const optionsFor = memoize(problem.optionsFor);
-  const dependantsOf = memoize((): Option[] => []);
-  const chosen = new Map<string, Option>();
-  const rejected = new Map<Option, Obstacle>();
-  const learned = new Map<Option, DeadEnd[]>();
+  const dependantsOf = memoize((): VersionOption[] => []);
+  const chosen = new Map<string, VersionOption>();
+  const rejected = new Map<VersionOption, Obstacle>();
+  const learned = new Map<VersionOption, DeadEnd[]>();
   let tries = 0;
 
   const isInForce = ({ culprits }: DeadEnd): boolean => {
@@ -66,7 +66,7 @@ export async function search({ roots, installed, ...problem }: Problem): Promise
   };
 
   /** The choices for which another version could bring in a new version of the plugin. */
-  async function leadingTo(target: string): Promise<Option[]> {
+  async function leadingTo(target: string): Promise<VersionOption[]> {
     const [seen, parentsOf] = [new Set(chosen.keys()), memoize((): string[] => [])];
     for (const id of seen)
       for (const { dependencies, release, obstacle } of await optionsFor(id))
@@ -90,7 +90,7 @@ export async function search({ roots, installed, ...problem }: Problem): Promise
   }
 
   /** What the option needs, against what is already chosen. */
-  function conflictOf(option: Option, need: Need): DeadEnd | undefined {
+  function conflictOf(option: VersionOption, need: Need): DeadEnd | undefined {
     for (const id of Object.keys(option.dependencies)) {
       const rival = id === option.id ? option : chosen.get(id);
       if (!rival) continue;
@@ -110,7 +110,7 @@ export async function search({ roots, installed, ...problem }: Problem): Promise
     return undefined;
   }
 
-  async function follow(option: Option, need: Need): Promise<DeadEnd | undefined> {
+  async function follow(option: VersionOption, need: Need): Promise<DeadEnd | undefined> {
     if (++tries > MAX_TRIES) throw new RegistryError('no-match', 'The dependencies are too tangled to resolve.');
     const ids = Object.keys(option.dependencies).sort();
     chosen.set(option.id, option);
@@ -129,7 +129,7 @@ export async function search({ roots, installed, ...problem }: Problem): Promise
     const { id, parent } = need;
     const [options, dependants, asker] = [await optionsFor(id), dependantsOf(id), parent && chosen.get(parent.id)];
     const culprits = new Set(asker && [asker]);
-    const causes: { deeper?: string; own?: string; rivals: Set<Option> } = { rivals: new Set(culprits) };
+    const causes: { deeper?: string; own?: string; rivals: Set<VersionOption> } = { rivals: new Set(culprits) };
     for (const option of options) {
       const rival = dependants.find((each) => breaks(option, each));
       const { obstacle } = option;

@@ -3,15 +3,18 @@ import { join } from 'node:path';
 import type { Stats } from '../../model/generated/stats.js';
 import { collisionKey } from '../../model/package/file-names.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
+import { publishedKeyList } from '../../model/published/key-list.js';
+import { PUBLISHED_RULES } from '../../model/published/v1.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import { type JobOptions, type JobResult, type Registry, resultOf } from '../../registry/read/open.js';
-import { PUBLISHED_RULES, rulesOf } from '../../registry/read/rules-file.js';
+import { rulesOf } from '../../registry/read/rules-file.js';
 import { readStats } from '../../registry/read/stats-file.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
 import { buildTime } from '../../util/clock.js';
 import { asWarning, type Finding, finding, hasErrors, isError } from '../../util/findings/finding.js';
 import { discard, stageFolder, swapFolder, writeInside } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
+import { sha256 } from '../../util/fs/hash.js';
 import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
 import { appFeedFiles, countFeeds, type FeedCount } from './feeds/app-feeds.js';
@@ -21,7 +24,7 @@ import type { Listing } from './listing.js';
 import { checkLoss } from './mass-loss.js';
 import { assertOurs, markAsOurs, readOutput, resolveOutput } from './output.js';
 import { createVisitor, pathsOfPlugin, type PluginFilesInput, writeRecord } from './plugin-files.js';
-import { checkSigning, type SigningKey, signingKeyFrom, signRoot } from './signing.js';
+import { checkSigning, keyForApps, readSigning, type Signing, signRoot } from './signing.js';
 import { indexOf, serialOf, v1Files } from './v1-files.js';
 
 export interface BuildOptions extends JobOptions {
@@ -133,14 +136,14 @@ interface Plan {
   out: string;
   now: Date;
   site: boolean;
-  key?: SigningKey;
+  signing: Signing;
 }
 
 async function writeSharedFiles(
   folder: string,
   { listings, leftOut, withdrawals, strays }: Gathered,
   feeds: [path: string, content: string | Uint8Array][],
-  { registry, out, now, site, key }: Plan,
+  { registry, out, now, site, signing: { keys, lists } }: Plan,
 ): Promise<void> {
   const { settings, env } = registry;
   const write = (path: string, content: string | Uint8Array): void => {
@@ -158,29 +161,42 @@ async function writeSharedFiles(
 
   // With a fixed time, the last build must have no say. With a key, every build renews the expiry.
   const last = env.SOURCE_DATE_EPOCH ? undefined : readOutput(out, 'v1/root.json');
-  const index = indexOf(listings, settings);
+  const [index, rules, isSigned] = [indexOf(listings, settings), toJsonFile(rulesOf(settings)), keys.length > 0];
   const { files, root } = v1Files(
     records,
     index,
     {
       now,
       expiryDays: settings.expiryDays,
-      previous: key ? undefined : last,
+      previous: isSigned ? undefined : last,
       minSerial: serialOf(last) + 1,
     },
-    [settings.host.versions, settings.host.app_versions].find((each) => each === 'numbers'),
+    {
+      numbering: [settings.host.versions, settings.host.app_versions].find((each) => each === 'numbers'),
+      key_list: lists.at(-1)?.version,
+      rules: isSigned ? sha256(rules) : undefined,
+    },
   );
   for (const [path, text] of files) write(path, text);
-  write(PUBLISHED_RULES, toJsonFile(rulesOf(settings)));
-  if (key) write('v1/root.jws', await signRoot(root, key));
+  write(PUBLISHED_RULES, rules);
+  for (const list of lists) write(publishedKeyList(list.version), `${JSON.stringify(list)}\n`);
+  if (isSigned) write('v1/root.jws', await signRoot(root, keys));
 
   if (site) (await import('./catalogue.js')).writeCatalogue(folder, index, listings, leftOut, registry);
   write('.nojekyll', '');
   markAsOurs(folder);
 }
 
-/** Validates the tree, then replaces the output whole or not at all. Offline: the same tree gives the same bytes. */
-export async function buildTree(registry: Registry, options: BuildOptions, tolerance: Tolerance): Promise<BuildResult> {
+/**
+ * Validates the tree, then replaces the output whole or not at all. Offline: the same tree gives the same bytes.
+ * @param today Where `registry` is an earlier state, the tree whose keys and copies of packages count.
+ */
+export async function buildTree(
+  registry: Registry,
+  options: BuildOptions,
+  tolerance: Tolerance,
+  today = registry,
+): Promise<BuildResult> {
   const { root, env, tree, settings } = registry;
   const { check = false } = options;
   const plan: Plan = {
@@ -188,7 +204,7 @@ export async function buildTree(registry: Registry, options: BuildOptions, toler
     out: resolveOutput(root, options.out ?? 'dist'),
     now: buildTime(env),
     site: options.site !== false && !check,
-    key: signingKeyFrom(env),
+    signing: await readSigning(today.tree, env),
   };
   const stats: Stats = readStats(tree);
   if (!check) assertOurs(plan.out);
@@ -197,7 +213,7 @@ export async function buildTree(registry: Registry, options: BuildOptions, toler
   try {
     const gathered = await gather(
       registry,
-      { folder: staged, stats, site: plan.site, key: plan.key?.publicJwk.x },
+      { folder: staged, stats, site: plan.site, key: keyForApps(plan.signing) },
       options,
       tolerance,
     );
@@ -213,7 +229,7 @@ export async function buildTree(registry: Registry, options: BuildOptions, toler
             tolerance !== 'no-loss',
           ),
         );
-      findings.push(...checkSigning(tree, plan.key, readOutput(plan.out, 'v1/root.jws') !== undefined));
+      findings.push(...checkSigning(plan.signing, readOutput(plan.out, 'v1/root.jws') !== undefined));
     }
     if (!hasErrors(findings)) {
       const readPrevious = (name: string): string | undefined =>
@@ -246,7 +262,7 @@ export async function buildTree(registry: Registry, options: BuildOptions, toler
       plugins: offered.length,
       versions,
       left_out: leftOut,
-      signed: plan.key !== undefined,
+      signed: plan.signing.keys.length > 0,
       feeds: countFeeds(listings, settings),
     };
   } finally {

@@ -33,7 +33,7 @@ async function buildEarlierState(
     for (const state of states) {
       const built = await withCheckout(root, state.commit, (copy) => {
         bringUpToDate(copy, state, registry, [`dist/${TRACKED_FEED}`, feed]);
-        return buildTree(openRegistry({ root: copy, env }), { ...options, out: refused.out }, tolerance);
+        return buildTree(openRegistry({ root: copy, env }), { ...options, out: refused.out }, tolerance, registry);
       }).catch((error: unknown) => void findingsOf(error));
       if (built?.ok) return { ...built, held_at: state.commit };
     }

@@ -1,5 +1,4 @@
 /** What other jobs may use. */
 export { build, type BuildResult } from './build.js';
 export { TRACKED_FEED } from './feeds/tracked-feed.js';
-export { checkSigning, publicKeysIn } from './signing.js';
 export { checkLoss } from './mass-loss.js';

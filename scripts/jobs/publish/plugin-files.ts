@@ -25,7 +25,7 @@ export interface PluginFilesInput {
   folder?: string;
   stats: Stats;
   site: boolean;
-  /** The public key that the build signs for. */
+  /** The public key that apps should have. */
   key?: string;
 }
 

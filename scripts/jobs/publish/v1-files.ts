@@ -24,6 +24,8 @@ export function indexOf(listings: readonly Listing[], settings: Settings): Publi
 /** An update check fetches the root and one shard a plugin, so the two are kept of a similar size. */
 const shardDigitsFor = (plugins: number): number => (plugins <= 500 ? 1 : plugins <= 40_000 ? 2 : 3);
 
+type RootFields = Pick<PublishedRoot, 'numbering' | 'key_list' | 'rules'>;
+
 export interface RootTiming {
   now: Date;
   expiryDays: number;
@@ -35,7 +37,7 @@ export interface RootTiming {
 
 /** The serial is the build's time, so that it rises with no counter to store, also after a revert. */
 function rootText(
-  chain: Pick<PublishedRoot, 'index' | 'shard_digits' | 'shards' | 'numbering'>,
+  chain: Pick<PublishedRoot, 'index' | 'shard_digits' | 'shards'> & RootFields,
   { now, expiryDays, previous, minSerial }: RootTiming,
 ): string {
   const textAt = (serial: number): string =>
@@ -59,7 +61,7 @@ export function v1Files(
   listings: readonly Pick<Listing, 'id' | 'sha256'>[],
   index: PublishedIndex,
   timing: RootTiming,
-  numbering?: 'numbers',
+  fields: RootFields,
 ): { files: Map<string, string>; root: string } {
   const indexText = compact(index);
   const files = new Map([['v1/index.json', indexText]]);
@@ -74,6 +76,6 @@ export function v1Files(
     files.set(`v1/shards/${name}.json`, text);
     shards[name] = sha256(text);
   }
-  const root = rootText({ index: sha256(indexText), shard_digits: digits, shards, numbering }, timing);
+  const root = rootText({ index: sha256(indexText), shard_digits: digits, shards, ...fields }, timing);
   return { files: files.set('v1/root.json', root), root };
 }

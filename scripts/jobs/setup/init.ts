@@ -6,6 +6,7 @@ import type { ConfigFile } from '../../model/generated/config.js';
 import { howToAddRegistry, registrySlug } from '../../model/plugin/folder-names.js';
 import { parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { originOf } from '../../registry/git/git.js';
+import { KEYS_FOLDER } from '../../registry/keys/committed-keys.js';
 import { builtInHosts, CONFIG_FILE, customProfile, loadSettings } from '../../registry/read/load-settings.js';
 import type { JobOptions, JobResult } from '../../registry/read/open.js';
 import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
@@ -16,6 +17,7 @@ import { ownSpecifier } from '../../util/fs/own-specifier.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
+import { MAKE_ENVIRONMENT } from './secrets-advice.js';
 import { isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 
 export interface InitOptions extends JobOptions {
@@ -83,6 +85,9 @@ function nextSteps(settings: Settings, root: string, kept: readonly string[], ho
     !url && `Set "url" in ${CONFIG_FILE} to the address that the registry will have.`,
     'On GitHub, in Settings > Pages, set the source to "GitHub Actions". A private repository is deployed to a branch instead: see node_modules/plugdex/docs/private.md.',
     'Push, and then import .github/ruleset.json in Settings > Rules > Rulesets. It makes the gate binding.',
+    `${MAKE_ENVIRONMENT} The secrets go there.`,
+    !existsSync(join(root, KEYS_FOLDER)) &&
+      'Run `npx plugdex keygen --with-root`, which makes a signing key for CI and a root key for your app.',
     'Give the workflows a GitHub App or a token that may bypass it: see node_modules/plugdex/docs/workflows.md.',
     forUsers && `Tell your users: ${forUsers}`,
     'Run `npx plugdex doctor`, which names whatever is still missing.',

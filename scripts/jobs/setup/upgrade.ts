@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
+import { GUARDED_SECRETS, SECRETS_ENVIRONMENT } from '../../remote/github/environments.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { own } from '../../util/plain-data.js';
+import { MAKE_ENVIRONMENT, moveSecrets } from './secrets-advice.js';
 import { firstReleaseMarks, isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 
 export interface UpgradeOptions extends JobOptions {
@@ -15,6 +17,8 @@ export interface UpgradeResult extends JobResult {
   renewed: string[];
   /** Edited, and so left alone. */
   kept: string[];
+  /** What is left to do by hand. */
+  next: string[];
 }
 
 export interface StarterFile {
@@ -67,6 +71,16 @@ export function upgrade(options: UpgradeOptions = {}): UpgradeResult {
   const files = surveyStarterFiles(registry);
   const due = files.filter(({ state }) => state === 'old' || state === 'missing');
   const edited = files.filter(({ state }) => state === 'edited');
+  const hadEnvironment = tree
+    .read('.github/workflows/publish.yml', Infinity)
+    ?.includes(`environment: ${SECRETS_ENVIRONMENT}`);
+  const next = hadEnvironment
+    ? []
+    : [
+        'The secrets keep working where they are, but any branch can use them. To keep them to the default branch, once the new workflows are there:',
+        MAKE_ENVIRONMENT,
+        moveSecrets(GUARDED_SECRETS),
+      ];
   if (!options.check) {
     // If this is cut short, each file is still either the new one or one that its old mark fits.
     for (const { path, content } of due) writeFileAtomic(join(root, path), content);
@@ -77,5 +91,10 @@ export function upgrade(options: UpgradeOptions = {}): UpgradeResult {
     });
   }
   const findings = [...(options.check ? due.map(outdatedFinding) : []), ...edited.map(editedFinding)];
-  return { ...resultOf(findings, tree), renewed: due.map(({ path }) => path), kept: edited.map(({ path }) => path) };
+  return {
+    ...resultOf(findings, tree),
+    renewed: due.map(({ path }) => path),
+    kept: edited.map(({ path }) => path),
+    next,
+  };
 }

@@ -5,11 +5,16 @@ import type { PermissionInfo } from '../plugin/permissions.js';
 
 export const V1_FORMAT = 1;
 
+/** What a package is judged by, for `new` and `check`. */
+export const PUBLISHED_RULES = 'submit/rules.json';
+
 export interface PublishedPackage {
   /** Absolute, or relative to the registry's base URL. */
   url: string;
   sha256: string;
   size?: number;
+  /** Where else the same bytes are. A client that does not know this asks only `url`. */
+  other_urls?: string[];
   /** Absent means any. */
   platform?: string;
 }
@@ -84,6 +89,10 @@ export interface PublishedRoot {
   shards: Record<string, string>;
   /** Present where the plugins' or the app's versions may have one to four numbers. */
   numbering?: 'numbers';
+  /** The number of the last list of keys. A client that does not know this goes by the keys that it was given. */
+  key_list?: number;
+  /** Where the registry is signed: the SHA-256 of submit/rules.json. */
+  rules?: string;
 }
 
 export interface PublishedShard {

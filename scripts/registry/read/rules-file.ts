@@ -8,9 +8,6 @@ import { bundled } from '../../util/fs/bundled.js';
 import { differs, isRecord, own, toJsonFile } from '../../util/plain-data.js';
 import { builtInHost, builtInHosts, CONFIG_FILE, loadSettings } from './load-settings.js';
 
-/** Outside v1/, since the root does not vouch for it. */
-export const PUBLISHED_RULES = 'submit/rules.json';
-
 const PROFILE = 'host.json';
 
 const knownKeys = (schema: string, value: Record<string, unknown>, part?: string): Record<string, unknown> => {

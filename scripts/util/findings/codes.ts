@@ -76,6 +76,7 @@ export const CODES = {
     'service-unavailable',
     'github-refused',
     'client-refused',
+    'keys-invalid',
     'internal-error',
   ],
   review: [

@@ -46,7 +46,7 @@ export const command: CommandSpec<Flags> = {
   run: (context, [path = '.'], { id, include, tag, ...flags }) =>
     answering(async (diagnostics) => {
       const client = flags.registry === undefined ? undefined : connect(context, flags, diagnostics);
-      const registry = client && { client, settings: await rulesAt(context, client, flags.headerEnv) };
+      const registry = client && { client, settings: await rulesAt(context, client, flags, diagnostics) };
       const result = await check({
         ...context.job,
         id,

@@ -5,17 +5,16 @@ import type { CommandSpec } from '../../command.js';
 import { fileLines } from '../../file-lines.js';
 import { HOST_OPTION, hostFrom, rulesAt } from '../../host-flags.js';
 import { askOn } from '../../prompts.js';
-import { answering, type ClientFlags, connect } from '../../registry-client.js';
+import { accessOptions, answering, type ClientFlags, connect } from '../../registry-client.js';
 
-type Flags = Omit<NewOptions, 'folder'> & Pick<ClientFlags, 'registry' | 'headerEnv'> & { yes?: boolean };
+type Flags = Omit<NewOptions, 'folder'> & ClientFlags & { yes?: boolean };
 
 export const command: CommandSpec<Flags> = {
   usage: '<dir>',
   summary: 'start a plugin, with a workflow that releases it',
   options: [
     { ...HOST_OPTION, help: 'the app: a built-in host or the path of a profile (default: generic)' },
-    { flags: '--registry <url>', help: "take the app from this registry's rules" },
-    { flags: '--header-env <name>', help: 'a variable that holds "Name: value", for a private registry' },
+    ...accessOptions({ help: "take the app from this registry's rules" }),
     { flags: '-y, --yes', help: 'ask nothing; take the suggested answers' },
     { flags: '--id <id>', help: "its id (default: from the folder's name)" },
     { flags: '--name <name>', help: 'the name that users see' },
@@ -23,13 +22,14 @@ export const command: CommandSpec<Flags> = {
     { flags: '--description <text>', help: 'what it does' },
     { flags: '--plugdex <spec>', help: 'where the workflow gets Plugdex, such as a git URL' },
   ],
-  run: (context, [dir = '.'], { yes, host, registry: url, headerEnv, ...flags }) =>
-    answering(async () => {
+  run: (context, [dir = '.'], { yes, host, registry: url, key, headerEnv, allowExpired, ...flags }) =>
+    answering(async (diagnostics) => {
+      const access = { registry: url, key, headerEnv, allowExpired };
       const { job, terminal, path } = context;
       const settings =
         url === undefined || host
           ? undefined
-          : await rulesAt(context, connect(context, { registry: url }, []), headerEnv);
+          : await rulesAt(context, connect(context, access, diagnostics), access, diagnostics);
       if (url !== undefined && !host && !settings)
         throw misuse(`${url} does not say which app it is for.`, 'Check the address, or pass --host.');
       const ask = yes ? undefined : askOn(terminal);

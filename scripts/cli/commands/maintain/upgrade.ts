@@ -11,6 +11,6 @@ export const command: CommandSpec<{ check?: boolean }> = {
       ...renewed.map((file) => `renewed  ${file}`),
       'Commit these with .plugdex/, and then run `plugdex doctor`.',
     ];
-    return { result, lines: renewed.length === 0 ? ['Nothing to renew.'] : check ? [] : done };
+    return { result, lines: [...(renewed.length === 0 ? ['Nothing to renew.'] : check ? [] : done), ...result.next] };
   },
 };

@@ -34,11 +34,12 @@ export const commit: CommandSpec<{ message: string; unlessOnlyCounts?: boolean }
   },
 };
 
-export const checkSignature: CommandSpec = {
-  summary: 'fail if dist/ is unsigned, although the registry has a key or its live site is signed',
-  async run({ job }) {
+export const checkSignature: CommandSpec<{ unsigned?: boolean }> = {
+  summary: "fail if apps with the committed keys, or with the live site's, would refuse dist/",
+  options: [{ flags: '--unsigned', help: "go by the committed keys alone, and not by the live site's" }],
+  async run({ job }, _, { unsigned }) {
     const registry = openRegistry(job);
-    return { result: resultOf(await guardSignature(registry), registry.tree) };
+    return { result: resultOf(await guardSignature(registry, unsigned), registry.tree) };
   },
 };
 

@@ -47,11 +47,12 @@ export function readStateFile(dir: string, receipts: readonly Receipt[]): Stored
         ? undefined
         : (registries.find(({ plugins }) => plugins?.includes(id)) ?? registries[0])?.url;
     return {
-      registries: registries.map(({ url, keys, header_env: header, mirror }) => ({
+      registries: registries.map(({ url, keys, header_env: header, key_list: list, mirror }) => ({
         url,
         // They were stored as their files had them.
         keys: keys?.map(keyMaterial),
         header_env: header,
+        key_list: list,
         mirror,
       })),
       hostVersion: setting('host_version'),

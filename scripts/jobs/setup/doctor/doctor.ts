@@ -16,6 +16,7 @@ import {
   checkSchedules,
   checkVisibility,
 } from './repository-checks.js';
+import { checkSecrets } from './secrets-check.js';
 import { checkLiveSignature, checkSite } from './site-checks.js';
 import { checkToken } from './token-check.js';
 
@@ -41,6 +42,7 @@ const CHECKS: Record<string, Check> = {
   ruleset: checkRuleset,
   'code-owners': checkCodeOwners,
   token: checkToken,
+  secrets: checkSecrets,
   schedules: checkSchedules,
   'private-reports': checkPrivateReports,
   site: checkSite,

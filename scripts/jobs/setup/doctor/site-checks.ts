@@ -1,10 +1,10 @@
-import { verifiedPayload } from '../../../client/signature.js';
+import { isSignedWith } from '../../../client/signature.js';
 import { askGit } from '../../../registry/git/git.js';
+import { acceptedKeys, readCommittedKeys } from '../../../registry/keys/committed-keys.js';
 import { CONFIG_FILE } from '../../../registry/read/load-settings.js';
 import { readLive, rootFacts } from '../../../remote/deployed/read-deployed.js';
 import { type Finding, finding } from '../../../util/findings/finding.js';
 import { count } from '../../../util/text.js';
-import { publicKeysIn } from '../../publish/index.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const DAY_MS = 86_400_000;
@@ -36,7 +36,8 @@ export const checkSite: Check = async ({ settings: { url }, root, env, now }) =>
 
 export const checkLiveSignature: Check = async ({ settings: { url, expiryDays }, tree, env, now }) => {
   if (!url) return noAddress();
-  const keys = publicKeysIn(tree).flatMap(([, x]) => (typeof x === 'string' ? x : []));
+  const committed = await readCommittedKeys(tree);
+  const keys = acceptedKeys(committed);
   const jws = (await readLive('v1/root.jws', url, env)) ?? '';
   const live = rootFacts(Buffer.from(jws.split('.')[1] ?? '', 'base64url').toString());
   const setKey = 'Set the secret PLUGDEX_SIGNING_KEY to the private key, and start Publish.';
@@ -47,13 +48,10 @@ export const checkLiveSignature: Check = async ({ settings: { url, expiryDays },
         : finding(
             'setting-unwise',
             'The live site is not signed, so apps have to trust its host.',
-            'Run `plugdex keygen`.',
+            'Run `plugdex keygen --with-root`.',
           ),
     ];
-  const isOurs = await verifiedPayload(jws, keys).then(
-    () => true,
-    () => false,
-  );
+  const isOurs = await isSignedWith(jws, keys);
   const until = new Date(live.expires).toISOString();
   return those(
     keys.length === 0 &&
@@ -62,6 +60,13 @@ export const checkLiveSignature: Check = async ({ settings: { url, expiryDays },
         'Commit the .public.json file that `plugdex keygen` wrote.',
       ),
     keys.length > 0 && !isOurs && missing('The live site is signed with none of the committed keys.', setKey),
+    keys.length > 0 &&
+      committed.lists.length === 0 &&
+      finding(
+        'setting-unwise',
+        'The registry has no root key, so a leaked signing key could be replaced only by shipping a new app.',
+        "Plugdex's docs/signing.md says how to add one.",
+      ),
     live.expires - now < (expiryDays * DAY_MS) / 2 &&
       finding(
         'signature-expiring',
