@@ -107,6 +107,11 @@ export const APPS = {
         'kubernetes-helm',
       ),
   },
+  // For the example reader in conformance/.
+  python: {
+    find: () => ifThere('/usr/lib/python3/dist-packages/cryptography') && '/usr/bin/python3',
+    install: () => fromApt('python3-cryptography'),
+  },
   micro: { find: () => onPath('micro'), install: () => fromApt('micro') },
   emacs: { find: () => onPath('emacs'), install: () => fromApt('emacs-nox') },
   // Never one on the PATH, which may be somebody's own, signed in.
