@@ -47,13 +47,36 @@ export function benchPackages({ scratch, rounds }) {
           });
       }
       const many = Array.from({ length: 300 }, (_, index) => release(origin, `p${index}`, '1.0.0', 100_000));
+      let folders = 0;
+      const archive = (name, releases, copied) => {
+        const root = join(scratch, name);
+        writeEntries(root, [...releases, { file: 'registry.config.json', text: '{"archive":"folder"}' }]);
+        for (const { path, zip } of releases) served.set(path, zip);
+        return timeNode([BIN, 'archive', '--root', root], {
+          env: { GITHUB_SERVER_URL: origin },
+          expect: new RegExp(`Copied ${copied} `),
+        });
+      };
       await race(
         {
           '300 packages of 100 KB, one at a time': () =>
             timeNode([join(import.meta.dirname, 'one-at-a-time.mjs'), ...many.map(({ path }) => origin + path)]),
           'verify of the same': registryOf('many', many),
+          'archive of the same': () => archive(`archive-${++folders}`, many, 300),
+          'archive, a second time': () => archive(`archive-${folders}`, many, 0),
         },
         rounds,
+      );
+      const heavy = await archive(
+        'heavy',
+        Array.from({ length: 300 }, (_, index) => release(origin, `h${index}`, '1.0.0', index % 10 === 0 ? 1e7 : 5e5)),
+        300,
+      );
+      show(
+        'archive of 300 packages, 30 of them of 10 MB',
+        `${heavy.seconds.toFixed(3)} s`,
+        '',
+        `${heavy.mebibytes.toFixed(0)} MiB`,
       );
       const { seconds, mebibytes } = await registryOf('large', [
         release(origin, 'large', '1.0.0', 250 * 1024 * 1024),

@@ -106,6 +106,20 @@ jobs:
         with:
           node-version: '24'
       - run: npm ci
+      # These do nothing while "archive" is off. A backlog is copied over several runs, so that no yank waits for it.
+      - name: Copy packages
+        continue-on-error: true
+        timeout-minutes: 15
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+        run: npx --no -- plugdex archive --most 200 --format github
+      - name: Keep the copies
+        continue-on-error: true
+        env:
+          PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
+          PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
+          PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
+        run: npx --no -- plugdex ci commit archive .plugdex --message "Archive packages" --format github
       - name: Take up the last counts
         continue-on-error: true
         run: npx --no -- plugdex ci restore-counts --format github

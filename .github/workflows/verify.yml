@@ -52,13 +52,14 @@ jobs:
     if: ${{ !cancelled() }}
     runs-on: ubuntu-latest
     timeout-minutes: 15
+    environment: plugdex
     permissions:
-      contents: read
+      contents: write
       issues: write
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
-          persist-credentials: false
+          ref: ${{ github.ref }}
       - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
         with:
           node-version: '24'
@@ -72,7 +73,15 @@ jobs:
         env:
           GITHUB_TOKEN: ${{ github.token }}
           SHARDS: ${{ needs.verify.outputs.shards }}
-        run: npx --no -- plugdex ci track-issue "$RUNNER_TEMP/results" --shards "$SHARDS" --format github
+        run: npx --no -- plugdex ci track-issue "$RUNNER_TEMP/results" --shards "$SHARDS" --note --format github
+      # The next build then names the lost packages on their pages.
+      - name: Keep what was found
+        if: ${{ !cancelled() }}
+        env:
+          PLUGDEX_APP_ID: ${{ secrets.PLUGDEX_APP_ID }}
+          PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
+          PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
+        run: npx --no -- plugdex ci commit .plugdex --message "Note lost packages" --format github
 
   # This job is outside the environment, so a secret that it can see is one that any branch can use.
   exposure:

@@ -26,6 +26,7 @@ const GROUPS = {
     'review',
     'diff',
     'sync',
+    'archive',
     'stats',
     'yank',
     'deprecate',

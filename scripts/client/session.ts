@@ -35,6 +35,8 @@ export interface RootQuestion<T> {
 }
 
 const ATTEMPTS = 3;
+/** A registry that hangs must not hold back a download from elsewhere. */
+const MARK_PATIENCE_MS = 5000;
 const MAX_ROOT_BYTES = 2 * 1024 * 1024;
 const MAX_FILE_BYTES = 128 * 1024 * 1024;
 
@@ -82,15 +84,15 @@ export class Session {
     return this.connection.keys !== undefined && Date.parse(root.expires) <= this.connection.now();
   }
 
-  #fetch(path: string, maxBytes: number, signal?: AbortSignal): Promise<Uint8Array | undefined> {
+  #fetch(path: string, maxBytes: number, signal?: AbortSignal, patienceMs?: number): Promise<Uint8Array | undefined> {
     const { fetch: send, url, headers } = this.connection;
-    return fetchBytes(send, url + path, { maxBytes, headers, revalidate: true, signal });
+    return fetchBytes(send, url + path, { maxBytes, headers, revalidate: true, signal, patienceMs });
   }
 
   /** Undefined unless the address is a mirror's. It is asked for only where the answer matters. */
   async mirrorMark(signal?: AbortSignal): Promise<MirrorMark | undefined> {
     try {
-      this.#mirror ??= { mark: toMirrorMark(await this.#fetch(MIRROR_MARK, MAX_ROOT_BYTES, signal)) };
+      this.#mirror ??= { mark: toMirrorMark(await this.#fetch(MIRROR_MARK, MAX_ROOT_BYTES, signal, MARK_PATIENCE_MS)) };
     } catch (error) {
       if (!(error instanceof RegistryError)) throw error;
     }

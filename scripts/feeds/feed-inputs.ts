@@ -24,6 +24,10 @@ export interface FeedInputs {
   pinsFor: (version: Version) => Pin[];
   notesFor: (version: Version) => string | undefined;
   hostedFor?: (version: Version) => Hosted | undefined;
+  /** The bytes of a released package, where the registry's tree has a copy. */
+  copyOf?: (sha256: string) => Uint8Array | undefined;
+  /** The app could not get this version's approved bytes. */
+  isWithheld?: (version: Version) => boolean;
 }
 
 export const registryView = (settings: Settings): Record<string, string | undefined> => ({

@@ -10,7 +10,7 @@ import { type FeedInputs, versionViews } from './feed-inputs.js';
 import { fillPath, isPathTaken, isPerPlugin, readsAsAnother } from './feed-paths.js';
 
 /** Why a plugin that has a version on offer is not in a feed. */
-export type Absence = 'unpinned' | 'no-address' | 'invalid' | 'filtered';
+export type Absence = 'unpinned' | 'no-copy' | 'no-address' | 'invalid' | 'filtered';
 
 export interface PluginShare {
   /** For a feed that is one file. */
@@ -64,7 +64,9 @@ export async function shareOf(
 ): Promise<PluginShare> {
   const share: PluginShare = { records: [], files: [], findings: [] };
   const { folder, https_only: isStrict, needs_url: needsUrl } = feed.profile;
-  const pinned = notYanked(plugin.versions).filter(isPinned);
+  const listed = notYanked(plugin.versions).filter(isPinned);
+  const pinned = listed.filter((version) => !inputs.isWithheld?.(version));
+  if (pinned.length === 0 && listed.length > 0) return { ...share, absence: 'no-copy' };
   const lacksAddress = feed.wantsAddress && settings.url === undefined;
   const offered = lacksAddress ? pinned.filter(({ inTree }) => !inTree && !needsUrl) : pinned;
   if (preferStable(pinned) !== preferStable(offered)) {
@@ -73,11 +75,11 @@ export async function shareOf(
   }
   if (offered.length === 0) return { ...share, absence: pinned.length > 0 ? 'no-address' : 'unpinned' };
   const views = versionViews(plugin, offered, inputs, settings);
-  const bytesOf = ({ version, file }: RecordInput): Uint8Array | undefined => {
-    const listed = findVersion(plugin, version);
-    const hosted = listed && inputs.hostedFor?.(listed);
+  const bytesOf = ({ version, file, package: pin }: RecordInput): Uint8Array | undefined => {
+    const found = findVersion(plugin, version);
+    const hosted = found && inputs.hostedFor?.(found);
     return file === undefined
-      ? hosted?.archive
+      ? (hosted?.archive ?? (pin && inputs.copyOf?.(pin.sha256)))
       : hosted?.files.get(folder === undefined ? file : `${folder}/${file}`)?.bytes;
   };
   try {

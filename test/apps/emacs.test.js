@@ -51,3 +51,9 @@ test.skipIf(!EMACS)(
     expect((await fetch(`${url}/notes-0.2.0.tar`)).status).toBe(404);
   },
 );
+
+test.skipIf(!EMACS)('Emacs installs a release from its copy in the archive', { timeout: 120_000 }, async () => {
+  const { url, releaseOnGitHub } = await storeFor('emacs', 'notes');
+  await releaseOnGitHub();
+  expect(await emacs(url, tempFolder(), "(progn (package-install 'notes) (notes-hello))")).toBe('Hello from Notes');
+});

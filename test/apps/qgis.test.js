@@ -1,25 +1,30 @@
 import { join } from 'node:path';
+import AdmZip from 'adm-zip';
 import { expect, test } from 'vitest';
 import { APPS } from '../../tools/apps.mjs';
-import { tempFolder } from '../support/files.js';
+import { snapshot, tempFolder } from '../support/files.js';
 import { AWKWARD, runApp, storeFor } from '../support/real-apps.js';
 
 const PYTHON = APPS.qgis.find();
 const needing = (version, more = '') => ({ 'metadata.txt': [['Version=3.0', `Version=${version}${more}`]] });
+
+const qgisFor =
+  (url) =>
+  async (folder, install = [], env = {}) => {
+    const home = tempFolder();
+    const args = [join(import.meta.dirname, 'qgis_client.py'), `${url}/plugins.xml`, folder, ...install];
+    const output = await runApp(PYTHON, args, home, { QT_QPA_PLATFORM: 'offscreen', XDG_RUNTIME_DIR: home, ...env });
+    const { plugins, ...rest } = JSON.parse(/^ANSWER (.*)/m.exec(output)[1]);
+    expect(rest).toEqual({ error: '', ...(install.length > 0 && { loaded: true }) });
+    return plugins.notes;
+  };
 
 test.skipIf(!PYTHON)(
   'QGIS lists, installs, loads, updates and drops what was yanked',
   { timeout: 240_000 },
   async () => {
     const { url, release, yank } = await storeFor('qgis', 'notes');
-    async function qgis(folder, install = [], env = {}) {
-      const home = tempFolder();
-      const args = [join(import.meta.dirname, 'qgis_client.py'), `${url}/plugins.xml`, folder, ...install];
-      const output = await runApp(PYTHON, args, home, { QT_QPA_PLATFORM: 'offscreen', XDG_RUNTIME_DIR: home, ...env });
-      const { plugins, ...rest } = JSON.parse(/^ANSWER (.*)/m.exec(output)[1]);
-      expect(rest).toEqual({ error: '', ...(install.length > 0 && { loaded: true }) });
-      return plugins.notes;
-    }
+    const qgis = qgisFor(url);
     const offered = async (env) => (await qgis(tempFolder(), [], env)).version_available;
     const folder = tempFolder();
 
@@ -46,3 +51,16 @@ test.skipIf(!PYTHON)(
     expect(await qgis(tempFolder(), ['notes'])).toMatchObject({ version_installed: '0.1.0', status: 'installed' });
   },
 );
+
+test.skipIf(!PYTHON)('QGIS installs the approved bytes after the asset was swapped', { timeout: 120_000 }, async () => {
+  const { url, releaseOnGitHub } = await storeFor('qgis', 'notes');
+  const asset = await releaseOnGitHub();
+  const swapped = new AdmZip(asset.bytes);
+  swapped.addFile('notes/evil.py', Buffer.from(''));
+  asset.bytes = swapped.toBuffer();
+  const folder = tempFolder();
+  expect(await qgisFor(url)(folder, ['notes'])).toMatchObject({ version_installed: '0.1.0' });
+  expect(Object.keys(snapshot(folder)).filter((path) => /(evil|__init__)\.py$/.test(path))).toEqual([
+    expect.stringContaining('notes/__init__.py'),
+  ]);
+});

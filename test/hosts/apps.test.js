@@ -8,7 +8,7 @@ import { plugdex } from '../support/cli.js';
 import { readJson, readText, snapshot, tempFolder, writeFiles } from '../support/files.js';
 import { git } from '../support/git.js';
 import { registryFor } from '../support/registry.js';
-import { listen } from '../support/server.js';
+import { serveFolder } from '../support/server.js';
 
 /** Lists the first release by pull request, and the second by `sync`. */
 async function through(host, [firstTag, first], [secondTag, second]) {
@@ -27,10 +27,7 @@ async function through(host, [firstTag, first], [secondTag, second]) {
 }
 
 async function installed(root, target) {
-  const files = snapshot(join(root, 'dist'));
-  const url = await listen((request, response) =>
-    response.end(Buffer.from(files[decodeURIComponent(request.url.slice(1))], 'latin1')),
-  );
+  const url = await serveFolder(join(root, 'dist'));
   const app = tempFolder();
   expect(await plugdex(app, `install ${target} --dir . --yes --registry ${url}`)).toMatchObject({ status: 0 });
   return Object.keys(snapshot(app)).filter((path) => !/(^|\/)\.plugdex/.test(path));

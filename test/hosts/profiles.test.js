@@ -7,7 +7,7 @@ import { plugdex } from '../support/cli.js';
 import { listed, placed, PROJECT, readJson, readText, snapshot, tempFolder, writeFiles } from '../support/files.js';
 import { fakeGitHub } from '../support/github/index.js';
 import { schemaErrors } from '../support/schemas.js';
-import { listen } from '../support/server.js';
+import { serveFolder } from '../support/server.js';
 
 const DESCRIPTION = 'Keeps notes beside your work.';
 
@@ -185,8 +185,7 @@ test("char: from a folder into the app's plugin folder", async () => {
   );
   await addFolder({ 'plugin.json': manifest, 'dist/main.js': 'built' });
   await feed('registry.json', 'registry');
-  const files = snapshot(join(root, 'dist'));
-  const url = await listen((request, response) => response.end(Buffer.from(files[request.url.slice(1)], 'latin1')));
+  const url = await serveFolder(join(root, 'dist'));
   expect((await plugdex(root, `install notes --registry ${url} --dir data/plugins`)).status).toBe(0);
   expect(readText(root, 'data/plugins/notes/dist/main.js')).toBe('built');
 });

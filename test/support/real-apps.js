@@ -1,7 +1,9 @@
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { expect } from 'vitest';
 import { plugdex, start } from './cli.js';
-import { readText, tempFolder, writeFiles } from './files.js';
+import { readJson, readText, tempFolder, writeFiles } from './files.js';
+import { fakeGitHub } from './github/index.js';
 import { serveFolder } from './server.js';
 
 /** Nothing listens here, so an app reaches only loopback. */
@@ -56,9 +58,23 @@ export async function storeFor(host, id, url) {
       await run('build', '--no-site');
     };
   }
+  /** Lists the starter as a release of ann/{id} on a stand-in for GitHub, with a copy in the archive. Returns the asset. */
+  async function releaseOnGitHub() {
+    const [github, folder] = [await fakeGitHub(), join(tempFolder(), id)];
+    await run('new', folder, '--host', host, '--id', id, '--author', 'Ann', '--description', AWKWARD);
+    const path = join(tempFolder(), `${id}-0.1.0.${host === 'emacs' ? 'tar' : 'zip'}`);
+    await run('pack', folder, '--out', path);
+    const { assets } = github.release(`ann/${id}`, 'v0.1.0', { [basename(path)]: readFileSync(path) });
+    writeFiles(root, { 'registry.config.json': { ...readJson(root, 'registry.config.json'), archive: 'folder' } });
+    for (const command of [`add ann/${id} --yes`, 'archive', 'build --no-site']) {
+      const { status, first } = await plugdex(root, command, github.env);
+      expect(status, first?.message).toBe(0);
+    }
+    return assets[0];
+  }
   async function yank(version) {
     await run('yank', `${id}@${version}`, '--reason', AWKWARD);
     await run('build', '--no-site');
   }
-  return { root, url: address, run, startPlugin, release: await startPlugin(id), yank };
+  return { root, url: address, run, startPlugin, release: await startPlugin(id), releaseOnGitHub, yank };
 }

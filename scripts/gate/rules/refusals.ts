@@ -7,6 +7,7 @@ import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { differs, own } from '../../util/plain-data.js';
+import { quoteAll } from '../../util/text.js';
 import {
   eachVersion,
   factUnknown,
@@ -19,14 +20,14 @@ import {
 } from '../case.js';
 import { getsPackages, type PluginChange } from '../plugin-change.js';
 
-const sortedPins = (entry: Entry): string[] =>
+const sortedPins = (entry: Entry, { withAddress }: { withAddress: boolean }): string[] =>
   pinsOf(entry)
-    .map(({ url, sha256, platform, extra }) => JSON.stringify([url, sha256, platform, extra]))
+    .map(({ url, sha256, platform, extra }) => JSON.stringify([withAddress && url, sha256, platform, extra]))
     .sort();
 
 const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
 
-export const publishedBytes = eachVersion(({ version, prior, change, facts }) => {
+export const publishedBytes = eachVersion(({ version, prior, change, facts, actor }) => {
   if (!prior || !isPinned(prior)) return [];
   const { entry, file } = version;
   const changed = (what: string, key: string): Finding =>
@@ -36,10 +37,29 @@ export const publishedBytes = eachVersion(({ version, prior, change, facts }) =>
       'Undo this and release a new version. To withdraw this one, yank it.',
       { file, at: [key] },
     );
+  const pinsDiffer = (withAddress: boolean): boolean =>
+    differs(sortedPins(entry, { withAddress }), sortedPins(prior.entry, { withAddress }));
+  function pinChange(): Finding {
+    const key = entry.distribution ? 'distribution' : 'packages';
+    if (pinsDiffer(false)) return changed('packages', key);
+    if (!actor.isRegistryMaintainer)
+      return {
+        ...changed('packages', key),
+        hint: 'Undo this. Only a registry maintainer can give the same bytes another address, so ask one.',
+      };
+    const message = `${change.id}@${version.version} keeps its hash, and is to be fetched from ${quoteAll(
+      pinsOf(entry).map(({ url }) => url),
+      3,
+    )}.`;
+    return finding(
+      'pin-repointed',
+      message,
+      'Check who controls that address. An app that checks no hash gets whatever is there.',
+      { file, at: [key] },
+    );
+  }
   return [
-    ...(differs(sortedPins(entry), sortedPins(prior.entry))
-      ? [changed('packages', entry.distribution ? 'distribution' : 'packages')]
-      : []),
+    ...(pinsDiffer(true) ? [pinChange()] : []),
     ...(differs(entry.permissions?.toSorted() ?? [], prior.entry.permissions?.toSorted() ?? [])
       ? [changed('permissions', 'permissions')]
       : []),

@@ -4,6 +4,7 @@ import { selectVersions } from '../../registry/scan/load-plugins.js';
 import { parseShard } from '../../registry/scan/shards.js';
 import { inspectEach, type VerifiedVersion } from '../../remote/sources/inspect-many.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
+import { CopyCheck, type LostPin } from './verify-copies.js';
 
 export interface VerifyOptions extends JobOptions {
   /** `ID` or `ID@VERSION`. The default is every version that is not yanked. */
@@ -17,6 +18,8 @@ export interface VerifyOptions extends JobOptions {
 export interface VerifyResult extends JobResult {
   /** The versions whose packages agree with their entries. */
   verified: VerifiedVersion[];
+  /** The pins whose own addresses no longer have the approved bytes. */
+  lost: LostPin[];
 }
 
 /** Downloads, hashes and inspects packages, and compares them with their entries. Writes nothing. */
@@ -26,6 +29,12 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyResult>
   const wanted = selected.filter(
     ({ version, isNamed }) => isNamed || (!version.entry.yanked && (!options.pinnedOnly || isPinned(version))),
   );
-  const { findings, sound } = await inspectEach(inspectorFor(registry), wanted, options.onProgress);
-  return { ...resultOf([...errors, ...findings], registry.tree), verified: sound };
+  const copies = new CopyCheck(registry, wanted);
+  const { findings, sound } = await inspectEach(
+    { ...inspectorFor(registry), onLoss: copies.onLoss },
+    wanted,
+    options.onProgress,
+  );
+  findings.push(...(await copies.findings(options.onProgress)));
+  return { ...resultOf([...errors, ...findings], registry.tree), verified: sound, lost: copies.lost };
 }

@@ -17,6 +17,7 @@ import { bundled } from '../../util/fs/bundled.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
+import { checkCopies, publishCopies } from './archived-packages.js';
 import { appFeedFiles, countFeeds, type FeedCount } from './feeds/app-feeds.js';
 import { TRACKED_FEED, trackedFeed } from './feeds/tracked-feed.js';
 import { type LeftOutRecord, withdrawalsOf } from './left-out.js';
@@ -213,7 +214,7 @@ export async function buildTree(
   try {
     const gathered = await gather(
       registry,
-      { folder: staged, stats, site: plan.site, key: keyForApps(plan.signing) },
+      { folder: staged, stats, site: plan.site, key: keyForApps(plan.signing), archiveRoot: today.root },
       options,
       tolerance,
     );
@@ -238,8 +239,13 @@ export async function buildTree(
       const tracked = await trackedFeed(listings, settings, readPrevious(TRACKED_FEED), now);
       const timing = { now, tracked: tracked.time, readPrevious };
       const feeds = await appFeedFiles(listings, gathered.withdrawals, settings, timing);
-      findings.push(...listings.flatMap((each) => each.feeds?.findings ?? []));
+      const copies = new Map(listings.flatMap((each) => each.copies));
+      findings.push(
+        ...listings.flatMap((each) => [...each.findings, ...(each.feeds?.findings ?? [])]),
+        ...checkCopies(copies, settings),
+      );
       if (staged) {
+        publishCopies(today.root, staged, copies);
         await writeSharedFiles(staged, gathered, [[TRACKED_FEED, tracked.text], ...feeds], plan);
         assertOurs(plan.out);
         swapFolder(staged, plan.out);

@@ -34,6 +34,9 @@ export interface Listing {
   feeds?: FeedPart;
   /** The files that the app's feeds have for it alone. */
   written: string[];
+  /** The files of the archive's folder that it uses, each with its size. */
+  copies: [path: string, size: number][];
+  findings: Finding[];
   /** It has counts in stats.json. */
   isCounted: boolean;
   /** Only if the catalogue is built. */

@@ -1,6 +1,6 @@
 import { declaredFeeds } from '../../feeds/declared-feed.js';
 import type { Hosted } from '../../feeds/feed-inputs.js';
-import type { Settings } from '../../model/config/settings.js';
+import { servesPackages, type Settings } from '../../model/config/settings.js';
 import type { Stats } from '../../model/generated/stats.js';
 import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import { unpackingOf } from '../../model/package/wrapper-folder.js';
@@ -17,6 +17,7 @@ import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { checksumsOf, sha256 } from '../../util/fs/hash.js';
 import { own, unique } from '../../util/plain-data.js';
+import { archiveReader } from './archived-packages.js';
 import { feedPartOf } from './feeds/app-feeds.js';
 import type { Listing } from './listing.js';
 
@@ -27,6 +28,8 @@ export interface PluginFilesInput {
   site: boolean;
   /** The public key that apps should have. */
   key?: string;
+  /** The folder whose archive counts. */
+  archiveRoot: string;
 }
 
 /** Everything that may have been written for a plugin, so that it can be taken out again. */
@@ -53,7 +56,7 @@ interface Packed {
 
 /** Runs on the scanning threads, and writes each plugin's own files while its entries are in memory. */
 export async function createVisitor(
-  { folder, stats, site, key }: PluginFilesInput,
+  { folder, stats, site, key, archiveRoot }: PluginFilesInput,
   tree: FileTree,
   settings: Settings,
 ): Promise<Visitor<Listing>> {
@@ -68,6 +71,9 @@ export async function createVisitor(
   };
 
   const wantsHosted = declared.some((feed) => feed.wantsHosted);
+
+  const archivedOf = archiveReader(archiveRoot, settings);
+  const needsBytes = servesPackages(settings.host);
 
   async function packInTree(plugin: Plugin, version: Version): Promise<Packed> {
     const folder = inTreeFolder(tree, version, settings);
@@ -87,8 +93,16 @@ export async function createVisitor(
   return async (plugin) => {
     const packed = new Map<Version, Packed>();
     for (const version of plugin.versions) if (version.inTree) packed.set(version, await packInTree(plugin, version));
-    const pinsFor = (version: Version): Pin[] => packed.get(version)?.pins ?? pinsOf(version.entry);
-    const published = { ...publishedPlugin(plugin, pinsFor), unpack };
+    const archived = archivedOf(plugin);
+    const pinsFor = (version: Version): Pin[] => packed.get(version)?.pins ?? archived.forFeeds(version);
+    const published = {
+      ...publishedPlugin(plugin, (version) => packed.get(version)?.pins ?? archived.forClients(version)),
+      unpack,
+    };
+    // An app that checks no hash would install a swapped package, and one that fetches from here needs the bytes.
+    const isWithheld = (version: Version): boolean =>
+      archived.lost.some((each) => each.version === version.version && each.how === 'replaced') ||
+      (needsBytes && pinsOf(version.entry).some((pin) => !archived.files.some(([path]) => path.includes(pin.sha256))));
     const hash = writeRecord(published, write);
 
     const { latest, shown, downloads } = listedAs(plugin);
@@ -109,13 +123,21 @@ export async function createVisitor(
         notesOf,
         copiedFrom: shown.entry.copied_from,
         key,
+        lost: archived.lost,
       };
       write(`plugins/${plugin.id}/index.html`, await pages.renderPluginPage(view, settings));
     }
 
     const offered = notYanked(plugin.versions);
     const written: string[] = [];
-    const inputs = { counts, pinsFor, notesFor, hostedFor: (version: Version) => packed.get(version)?.hosted };
+    const inputs = {
+      counts,
+      pinsFor,
+      notesFor,
+      hostedFor: (version: Version) => packed.get(version)?.hosted,
+      copyOf: archived.bytesOf,
+      isWithheld,
+    };
     const writeForFeed = (path: string, content: string | Uint8Array): void => {
       written.push(path);
       write(path, content);
@@ -130,7 +152,9 @@ export async function createVisitor(
       permissions: unique(offered.flatMap(({ entry }) => entry.permissions ?? [])),
       feeds: declared.length > 0 ? await feedPartOf(plugin, published, inputs, settings, writeForFeed) : undefined,
       written,
-      facts: pages?.factsOf(published),
+      copies: archived.files,
+      findings: archived.findings,
+      facts: pages?.factsOf(published, archived.lost),
       isCounted: counted !== undefined,
       dated: site && settings.url ? lastReleased(offered) : [],
     };

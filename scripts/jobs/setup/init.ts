@@ -17,6 +17,7 @@ import { ownSpecifier } from '../../util/fs/own-specifier.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
+import { archiveAdvice } from './archive-advice.js';
 import { MAKE_ENVIRONMENT } from './secrets-advice.js';
 import { isShadowing, markOfFile, readMarks, starterFiles, writeMarks } from './starter-files.js';
 
@@ -60,7 +61,7 @@ function pagesUrl({ owner, repo }: RepositoryName): string {
 }
 
 function nextSteps(settings: Settings, root: string, kept: readonly string[], host: string | undefined): string[] {
-  const [{ url, maintainers }, forUsers] = [settings, howToAddRegistry(settings)];
+  const [{ url, maintainers }, forUsers, archive] = [settings, howToAddRegistry(settings), archiveAdvice(settings)];
   const text = (file: string): string => unlessMissing(() => readFileSync(join(root, file), 'utf8')) ?? '';
   const lacks = (file: string, line: string): boolean => kept.includes(file) && !text(file).includes(line);
   return [
@@ -89,6 +90,7 @@ function nextSteps(settings: Settings, root: string, kept: readonly string[], ho
     !existsSync(join(root, KEYS_FOLDER)) &&
       'Run `npx plugdex keygen --with-root`, which makes a signing key for CI and a root key for your app.',
     'Give the workflows a GitHub App or a token that may bypass it: see node_modules/plugdex/docs/workflows.md.',
+    archive && `${archive.why} ${archive.fix}`,
     forUsers && `Tell your users: ${forUsers}`,
     'Run `npx plugdex doctor`, which names whatever is still missing.',
   ].filter((step) => typeof step === 'string');

@@ -1,4 +1,5 @@
 /** What is worth a warning about a repository and its listed releases, without a download. Pure. */
+import type { Observation } from '../../model/package/copies.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
@@ -145,3 +146,31 @@ export function unseenRepository(
         ),
       );
 }
+
+/** What GitHub's own answer shows of each pinned address. A pin that it does not settle is left out. */
+export function observeAssets(
+  plugin: Plugin,
+  repository: Repository,
+  releases: readonly RemoteRelease[],
+  deleted: readonly string[],
+): Observation[] {
+  const byTag = new Map(releases.map((each) => [each.tag, each]));
+  return pinsIn(plugin, repository).flatMap(({ pin: { url, sha256, size }, address }): Observation | [] => {
+    const release = byTag.get(address.tag);
+    const asset = release?.assets.find(({ name }) => name === address.name);
+    if (!asset)
+      return (release && !release.isUploading) || deleted.includes(address.tag) ? { url, sha256, how: 'gone' } : [];
+    if ((asset.sha256 ?? sha256) !== sha256 || asset.size !== (size ?? asset.size))
+      return { url, sha256, how: 'replaced' };
+    return asset.sha256 === undefined ? [] : { url, sha256 };
+  });
+}
+
+/** The pins that lead to the releases of the repository at this address. */
+export const pinsAt = ({ versions }: Plugin, url: string): Pin[] =>
+  versions
+    .flatMap(({ entry }) => pinsOf(entry))
+    .filter((pin) => {
+      const address = parseAssetUrl(pin.url);
+      return address !== undefined && sameRepository(url, repositoryUrl(address));
+    });

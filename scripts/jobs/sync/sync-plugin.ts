@@ -7,7 +7,8 @@ import { habitsOf } from '../../remote/sources/release-habits.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import { deletedReleases, deletedTags, replacedAssets, repositoryNotices } from './notices.js';
+import { noteLosses } from './lost-packages.js';
+import { deletedReleases, deletedTags, observeAssets, pinsAt, replacedAssets, repositoryNotices } from './notices.js';
 import {
   type Candidate,
   firstListedAt,
@@ -150,6 +151,8 @@ export class PluginSync {
       ...(isHome ? replacedAssets(this.plugin, repository, found.releases) : []),
       ...deletedReleases(this.plugin, deleted),
     );
+    const seen = isHome ? observeAssets(this.plugin, repository, found.releases, deleted) : [];
+    await noteLosses(run, this.plugin, seen, isHome ? [] : pinsAt(this.plugin, subject.standing.repository.url));
 
     const sort = (): Sorting =>
       sortReleases(this.plugin, view.headings, {

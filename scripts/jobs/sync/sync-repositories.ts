@@ -10,7 +10,8 @@ import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
 import { groupBy, unique } from '../../util/plain-data.js';
-import { unseenRepository } from './notices.js';
+import { noteLosses } from './lost-packages.js';
+import { pinsAt, unseenRepository } from './notices.js';
 import { RepositoryView } from './repository-view.js';
 import { nothingSynced, type Subject, type Synced, type SyncRun } from './sync-outcome.js';
 import { PluginSync } from './sync-plugin.js';
@@ -72,6 +73,12 @@ async function syncRepository(
   { subjects, residents }: Target,
   answer: SurveyAnswer,
 ): Promise<{ outcomes: Synced[]; isLimited: boolean }> {
+  for (const { plugin, standing } of answer.kind === 'missing' ? subjects : [])
+    await noteLosses(
+      run,
+      plugin,
+      pinsAt(plugin, standing.repository.url).map((pin) => ({ ...pin, how: 'gone' })),
+    );
   if (answer.kind !== 'found')
     return {
       outcomes: subjects.map(({ plugin, standing }) =>

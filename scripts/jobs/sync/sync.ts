@@ -1,10 +1,10 @@
-import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { missedByBlock } from '../../gate/rules/blocks.js';
 import { blocksOn } from '../../model/plugin/block.js';
-import { requireBlocks } from '../../registry/read/blocks.js';
+import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { standingBy } from '../../model/plugin/standing.js';
 import { versionsAboveDeprecation } from '../../registry/checks/overruled-marks.js';
+import { requireBlocks } from '../../registry/read/blocks.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { readSyncFile, writeSyncFile } from '../../registry/read/skipped-releases.js';
@@ -17,6 +17,7 @@ import { proxiesOf } from '../../util/http/proxy.js';
 import { count } from '../../util/text.js';
 import { updateAuthorIssue } from './author-issue.js';
 import { HeldPulls } from './held-pulls.js';
+import { reportLosses } from './lost-packages.js';
 import { isFollowedCopy, syncCopies } from './sync-copies.js';
 import { nothingSynced, type Synced, type SyncRun, type Written } from './sync-outcome.js';
 import { isFollowed, type Listing, syncRepositories, targetsOf } from './sync-repositories.js';
@@ -101,6 +102,8 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
         active.map(({ plugin }) => plugin),
       )),
     });
+  if (heldPulls && !dryRun)
+    outcomes.push({ ...nothingSynced(), ...(await reportLosses(registry, github, plugins.filter(isOurs))) });
 
   const findings = [
     ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),

@@ -52,6 +52,7 @@ export interface Settings {
   codeCheck: NonNullable<ConfigFile['code_check']>;
   /** Undefined leaves it to the repository's visibility. */
   deploy?: ConfigFile['deploy'];
+  archive: NonNullable<ConfigFile['archive']>;
   minReleaseAgeHours: number;
   expiryDays: number;
 }
@@ -69,7 +70,8 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     repository: config.repository && tidyRepositoryUrl(config.repository),
     logo: config.logo?.replace(/^\.\//, ''),
     accent: config.accent,
-    host,
+    // Such an app gets a release only from a copy in the tree.
+    host: servesPackages(host) && config.archive !== 'folder' ? { ...host, assets: [] } : host,
     maintainers: (config.maintainers ?? []).map((each) => (typeof each === 'string' ? { login: each } : each)),
     categories: categories.map(({ id, name = titleCase(id), description = '' }) => ({ id, name, description })),
     downloadOrigins: (config.download_origins ?? []).map((origin) => new URL(origin).origin),
@@ -82,6 +84,7 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     autoMerge: config.auto_merge ?? false,
     codeCheck: config.code_check ?? 'report',
     deploy: config.deploy,
+    archive: config.archive ?? 'off',
     minReleaseAgeHours: config.min_release_age_hours ?? 0,
     expiryDays: config.expiry_days ?? 14,
   };
@@ -113,3 +116,13 @@ export const fixedExtraKeys = ({
     ...Object.keys(own),
     ...rules.flatMap(({ extra = [] }) => extra.map((place) => place.split('.')[0] ?? '')),
   ]);
+
+/** The app fetches each package from a path below the registry's own address. */
+export const servesPackages = (host: HostProfile): boolean =>
+  feedsOf(host).some(({ record, each }) => record === undefined && each !== 'file');
+
+/** Whether the app would take a release's asset that was swapped after review. */
+export function takesSwappedPackages(host: HostProfile): boolean {
+  const records = JSON.stringify(feedsOf(host).map(({ record }) => record));
+  return !(host.checks_hash ?? (!/packages?\S*\.url\b/.test(records) || /\b(sha\d+|md5)\b/.test(records)));
+}

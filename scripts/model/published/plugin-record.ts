@@ -1,20 +1,25 @@
-import type { Pin } from '../plugin/entry.js';
 import type { Plugin, Version } from '../plugin/plugin.js';
 import { tidyRepositoryUrl } from '../plugin/repository.js';
 import { listedAs } from '../plugin/standing.js';
 import { hostRangeOf } from '../version/host-bounds.js';
-import type { PluginSummary, PublishedPlugin, PublishedVersion } from './v1.js';
+import type { PluginSummary, PublishedPackage, PublishedPlugin, PublishedVersion } from './v1.js';
 
 export interface Counts {
   likes: number;
   downloads: number;
 }
 
-function publishedVersion({ version, entry }: Version, pins: readonly Pin[]): PublishedVersion {
+function publishedVersion({ version, entry }: Version, pins: readonly PublishedPackage[]): PublishedVersion {
   return {
     version,
     permissions: entry.permissions ?? [],
-    packages: pins.map(({ url, sha256, size, platform }) => ({ url, sha256, size, platform })),
+    packages: pins.map(({ url, sha256, size, platform, other_urls: others }) => ({
+      url,
+      sha256,
+      size,
+      platform,
+      other_urls: others,
+    })),
     dependencies: entry.dependencies,
     min_core_version: entry.min_core_version,
     max_core_version: entry.max_core_version,
@@ -25,7 +30,7 @@ function publishedVersion({ version, entry }: Version, pins: readonly Pin[]): Pu
   };
 }
 
-export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => Pin[]): PublishedPlugin {
+export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => PublishedPackage[]): PublishedPlugin {
   const { latest, shown, verified, deprecated } = listedAs(plugin);
   const { entry } = shown;
   return {

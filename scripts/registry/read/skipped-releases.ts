@@ -144,6 +144,7 @@ function judgingPartOf(host: HostProfile): object {
     starter: undefined,
     starter_build: undefined,
     code_api: undefined,
+    checks_hash: undefined,
     manifest: manifest && { ...manifest, fields },
   };
 }

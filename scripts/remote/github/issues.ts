@@ -54,12 +54,17 @@ export function upsertComment(
 
 export type IssueAction = 'opened' | 'updated' | 'closed' | 'unchanged';
 
-/** Keeps one issue open with this content, or with no content, closed. */
+interface IssueContent {
+  title: string;
+  text: string;
+}
+
+/** Keeps one issue open with this content, or with no content, closed. A function makes it from the text that is there. */
 export function trackIssue(
   github: GitHub,
   repository: RepositoryName,
   marker: string,
-  content: { title: string; text: string } | undefined,
+  given: IssueContent | undefined | ((text: string | undefined) => IssueContent),
 ): Promise<IssueAction> {
   return withRetries('Updating the tracking issue', github.env, async () => {
     const issues = (await github.listOwn(`${REPO}/issues`, { ...repository, state: 'open' })).filter(
@@ -80,6 +85,7 @@ export function trackIssue(
         issue_number: twin.at('number').number(),
         state: 'closed',
       });
+    const content = typeof given === 'function' ? given(ours?.at('body').text().slice(marker.length).trim()) : given;
     const wanted = content && { title: content.title, body: `${marker}\n${content.text}` };
     if (ours ? ours.at('body').text().trim() === wanted?.body.trim() : !wanted) return 'unchanged';
     if (!ours) await github.write(`POST ${REPO}/issues`, { ...repository, ...wanted });

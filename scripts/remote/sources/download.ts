@@ -1,13 +1,17 @@
 import { createHash } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
 import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Limits, Settings } from '../../model/config/settings.js';
+import type { PackageLoss, PinnedBytes } from '../../model/package/copies.js';
 import type { Checksum } from '../../model/plugin/entry.js';
 import type { Archive } from '../../packages/archive/archive-file.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
 import type { Env } from '../../util/env.js';
-import { refusal } from '../../util/findings/finding.js';
+import type { Code } from '../../util/findings/codes.js';
+import { type Finding, refusal } from '../../util/findings/finding.js';
+import { checksumsOf, sha256OfFile } from '../../util/fs/hash.js';
 import { dropBody, type HttpResponse, isRedirect, request } from '../../util/http/request.js';
 import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
 import { grouped, messageOf, quote } from '../../util/text.js';
@@ -139,3 +143,33 @@ export async function withDownload<T>(
     if (folder) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }
+
+/** What a failed download says of its address. An outage says nothing. */
+export function lossIn(findings: readonly Finding[]): PackageLoss | undefined {
+  const has = (...codes: Code[]): boolean => findings.some(({ code }) => codes.includes(code));
+  return has('download-failed') ? 'gone' : has('hash-mismatch') ? 'replaced' : undefined;
+}
+
+/** A download that has the pinned hash. Throws a Failure for any other. */
+export const withPinnedDownload = <T>(
+  pin: PinnedBytes & DownloadRequest,
+  settings: Settings,
+  env: Env,
+  use: (download: Download) => Promise<T>,
+): Promise<T> =>
+  withDownload(pin, settings, env, (download) => {
+    if (download.sha256 === pin.sha256) return use(download);
+    throw refusal(
+      'hash-mismatch',
+      `${pin.url} has the sha256 ${download.sha256}, but the entry pins ${pin.sha256}.`,
+      'Published bytes must not change. Put the original back, or yank this version and release a new one.',
+    );
+  });
+
+/** A file that needs no download. */
+export const asDownload = (path: string, checksums: readonly Checksum[]): Download => ({
+  archive: path,
+  size: statSync(path).size,
+  sha256: sha256OfFile(path),
+  ...(checksums.length > 0 && checksumsOf(readFileSync(path), checksums)),
+});

@@ -11,7 +11,7 @@ import { grouped } from '../../util/text.js';
 import type { RemoteRelease } from '../github/releases.js';
 import type { Repository } from '../github/repositories.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
-import { type Download, withDownload } from './download.js';
+import { asDownload, type Download, lossIn, withDownload } from './download.js';
 import type { Inspector } from './inspector.js';
 import { knownAssets, lastReleaseBefore } from './release-habits.js';
 
@@ -43,12 +43,12 @@ function checkBytes(expected: Expected, actual: Download, says: string): void {
 }
 
 /** The hash is checked before the archive is opened. */
-function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
+async function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
   const { settings, env } = inspector;
   const wanted = settings.host.checksums ?? [];
   const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? wanted.includes(kind));
-  return withDownload({ ...expected, checksums }, settings, env, async (download) => {
-    checkBytes(expected, download, says);
+  async function inspect(download: Download, url: string): Promise<InspectedPackage> {
+    checkBytes({ ...expected, url }, download, says);
     const inspection = await inspectArchive(download.archive, inspector, expected.platform);
     const pin = withoutUndefined({
       url: expected.url,
@@ -59,7 +59,22 @@ function inspectDownload(inspector: Inspector, expected: Expected, says: string)
       ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
     });
     return { pin, inspection };
-  });
+  }
+  const { url, sha256 } = expected;
+  let actual: string | undefined;
+  try {
+    return await withDownload({ ...expected, checksums }, settings, env, (download) => {
+      actual = download.sha256;
+      return inspect(download, url);
+    });
+  } catch (error) {
+    const how = actual === sha256 ? undefined : lossIn(findingsOf(error));
+    const copy = how && sha256 ? inspector.onLoss?.({ url, sha256 }, how) : undefined;
+    if (copy === undefined) throw error;
+    return /^https?:/.test(copy)
+      ? withDownload({ ...expected, url: copy, checksums }, settings, env, (download) => inspect(download, copy))
+      : inspect(asDownload(copy, checksums), copy);
+  }
 }
 
 export async function inspectAll(

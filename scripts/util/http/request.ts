@@ -13,7 +13,8 @@ const clients = { 'http:': lazyLibrary<typeof Http>('node:http'), 'https:': lazy
 export interface HttpRequest {
   method?: string;
   headers: Record<string, string>;
-  body?: string;
+  /** A stream needs its `content-length` among the headers, and is not sent on after a redirect. */
+  body?: string | Readable;
   signal?: AbortSignal;
   idleSeconds?: number;
   /** How many to follow. One more is given back as the response. */
@@ -34,7 +35,7 @@ async function send(url: URL, wanted: HttpRequest, env: Env): Promise<HttpRespon
   const headers = {
     'user-agent': 'plugdex',
     ...wanted.headers,
-    ...(body && { 'content-length': `${Buffer.byteLength(body)}` }),
+    ...(typeof body === 'string' && body !== '' && { 'content-length': `${Buffer.byteLength(body)}` }),
   };
   const [options, idle] = [{ method, headers }, idleSeconds * 1000];
   const [proxy, client] = [proxyDispatcher(env), own(clients, url.protocol)];
@@ -54,6 +55,7 @@ async function send(url: URL, wanted: HttpRequest, env: Env): Promise<HttpRespon
     signal?.addEventListener('abort', cancel);
     sent.on('close', () => signal?.removeEventListener('abort', cancel));
     if (signal?.aborted) cancel();
+    else if (typeof body === 'object') body.on('error', (error) => sent.destroy(error)).pipe(sent);
     else sent.end(body);
   });
 }

@@ -1,20 +1,9 @@
 import { expect, test } from 'vitest';
 import { plugdex } from '../../support/cli.js';
-import { inTree, pathOf, placed, PROJECT, readJson, readText, snapshot, tempFolder } from '../../support/files.js';
+import { inTree, pathOf, placed, readJson, snapshot, tempFolder } from '../../support/files.js';
 import { fails, gate, needsReview, passes } from '../../support/review.js';
 import { notes } from '../../support/sync.js';
-
-const wordsOf = (line) => line.match(/"[^"]*"|'[^']*'|\S+/g).map((word) => word.replace(/^["']|["']$/g, ''));
-
-/** The commands of each code block under a heading of the maintainers' guide. */
-function walk(heading) {
-  const section = readText(PROJECT, 'docs/maintaining.md')
-    .split(/^## /m)
-    .find((each) => each.startsWith(`${heading}\n`));
-  return [...section.matchAll(/```sh\n([^]*?)\n```/g)].map(([, block]) =>
-    block.split('\n').map((line) => wordsOf(line).slice(2)),
-  );
-}
+import { walk, wordsOf } from '../../support/walks.js';
 
 async function record(root) {
   expect((await plugdex(root, 'build --no-site --out .git/out')).status).toBe(0);
@@ -110,4 +99,23 @@ test.each([
   const root = tempFolder(inTree());
   const before = snapshot(root);
   expect([(await plugdex(root, command)).status, snapshot(root)]).toEqual([2, before]);
+});
+
+test('a lost package gets another address from a maintainer, after review, and from nobody else', async () => {
+  const { github, first, propose, merge, root } = await gate();
+  const [{ bytes }] = github.find('ann/notes').releases[0].assets;
+  const addressOf = (release) => github.assetUrl(github.find('mia/rescue'), release, release.assets[0]);
+  const [same, other] = [bytes, Buffer.from('Other')].map((each, index) =>
+    addressOf(github.release('mia/rescue', `r${index}`, { 'notes.zip': each })),
+  );
+  expect((await plugdex(root, `pin notes@1.0.0 --url ${other}`, github.env)).codes).toEqual(['hash-mismatch']);
+  const command = ['pin', 'notes@1.0.0', '--url', same];
+  expect(await propose('ann', command)).toMatchObject(fails('pin-changed'));
+  github.remove('ann/notes');
+  expect(await propose('mia', command)).toMatchObject({
+    verdict: 'needs-review',
+    codes: expect.arrayContaining(['pin-repointed']),
+  });
+  merge();
+  expect((await record(root)).versions[0].packages).toEqual([{ ...first.packages[0], url: same }]);
 });

@@ -16,12 +16,13 @@ function isAppsOwn(hub, call) {
 
 /** The scope that a request needs of a token. The first that fits counts. */
 export const SCOPES = [
-  [/\/pulls\/\d+\/merge$|\/git\/|\/codeowners|\/branches\/main$(?<!rules.*)/, 'contents'],
+  [/\/pulls\/\d+\/merge$|\/git\/|\/releases|\/codeowners|\/branches\/main$(?<!rules.*)/, 'contents'],
   [/\/pulls|\/issues\/(\d+\/)?comments/, 'pull-requests'],
   [/\/issues/, 'issues'],
   [/\/statuses/, 'statuses'],
   [/\/actions\/permissions/, 'administration'],
-  [/\/actions\//, 'actions'],
+  [/secrets$/, 'secrets'],
+  [/\/actions\/|\/environments/, 'actions'],
   [/\/pages/, 'pages'],
 ];
 
@@ -92,6 +93,24 @@ export const hubRoutes = [
   ]),
   route('GET', '/branches/main', (hub) => [200, { protection: { enabled: hub.hasClassicProtection } }]),
   route('GET', '/codeowners/errors', ({ codeOwnerErrors: errors = [] }) => [200, { errors }]),
+  route(
+    'GET',
+    '/environments/plugdex',
+    ({ environment }) =>
+      environment && [
+        200,
+        {
+          deployment_branch_policy: environment.branches
+            ? { protected_branches: false, custom_branch_policies: true }
+            : null,
+        },
+      ],
+  ),
+  route('GET', '/environments/plugdex/deployment-branch-policies', ({ environment }) => [
+    200,
+    { branch_policies: environment.branches.map((name) => ({ name, type: 'branch' })) },
+  ]),
+  route('GET', '/actions/secrets', ({ secrets }) => [200, { secrets: Object.keys(secrets).map((name) => ({ name })) }]),
   route('GET', '/private-vulnerability-reporting', () => [200, { enabled: true }]),
   route('GET', '/actions/permissions/workflow', () => [200, { can_approve_pull_request_reviews: false }]),
   route('GET', '/actions/workflows', ({ runner, disabled }) => [

@@ -19,6 +19,8 @@ class Hub extends FakeGitHub {
   tokens = new Map();
   vars = {};
   secrets = {};
+  /** The one named plugdex: its `secrets`, and the `branches` that may use it. */
+  environment;
   isPrivate = false;
   /** In seconds. Each job moves it on a little. */
   now = Math.floor(Date.now() / 1000) - 3600;
@@ -74,7 +76,8 @@ class Hub extends FakeGitHub {
       );
     }
     const scope =
-      url.startsWith('/repos/acme/registry/') && SCOPES.find(([pattern]) => pattern.test(url.split('?')[0]))?.[1];
+      /^(\/uploads)?\/repos\/acme\/registry\//.test(url) &&
+      SCOPES.find(([pattern]) => pattern.test(url.split('?')[0]))?.[1];
     return scope && !may(scope, method !== 'GET') ? deny(403) : super.handle(request, response);
   }
 
@@ -131,6 +134,12 @@ class Hub extends FakeGitHub {
     git(this.checkout, `update-ref refs/heads/main ${merged}`);
     Object.assign(pull, { state: 'closed', merged_at: '2026-01-01T00:00:00Z' });
     return merged;
+  }
+
+  /** As the docs advise. */
+  guardSecrets() {
+    [this.environment, this.secrets] = [{ branches: ['main'], secrets: this.secrets }, {}];
+    return this;
   }
 
   /** A person merges. */

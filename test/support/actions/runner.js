@@ -121,7 +121,17 @@ export class Runner {
     const permissions = run.isFromFork ? { contents: 'read' } : definition.permissions;
     const github = { ...outer.github, token: hub.issueToken({ permissions, isDefault: true }) };
     const temp = tempFolder({ 'event.json': github.event });
-    const context = { ...outer, github, runner: { temp }, steps: {}, failed: false, skipped: false };
+    const { branches, secrets: guarded } = (definition.environment === 'plugdex' && hub.environment) || {};
+    if (branches && !branches.includes(github.ref_name)) return { result: 'failure', outputs: {} };
+    const context = {
+      ...outer,
+      secrets: { ...outer.secrets, ...guarded },
+      github,
+      runner: { temp },
+      steps: {},
+      failed: false,
+      skipped: false,
+    };
     context.env = fillAll({ ...run.definition.env, ...definition.env }, context);
     const env = {
       ...hub.anonymous,

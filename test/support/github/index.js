@@ -1,9 +1,10 @@
-import { text } from 'node:stream/consumers';
+import { buffer } from 'node:stream/consumers';
 import { sha256, zip } from '../archives.js';
 import { entry, packageFiles } from '../files.js';
 import { listen, sendJson } from '../server.js';
 import { commitTo, gitRoutes } from './git-routes.js';
 import { readRoutes, tokenOf } from './read-routes.js';
+import { releaseRoutes } from './release-routes.js';
 import { writeRoutes } from './write-routes.js';
 
 /** The one stand-in for GitHub: stateful, on loopback, and refusing what GitHub refuses. */
@@ -24,7 +25,9 @@ export class FakeGitHub {
   deadTokens = [];
   /** How many repositories one GraphQL query may resolve. */
   resourceLimit = Infinity;
-  routes = [...writeRoutes, ...gitRoutes, ...readRoutes];
+  /** A published release of acme/registry then takes and loses no asset. */
+  hasImmutableReleases = false;
+  routes = [...releaseRoutes, ...writeRoutes, ...gitRoutes, ...readRoutes];
   #faults = [];
   #nextId = 1000;
 
@@ -139,8 +142,13 @@ export class FakeGitHub {
   async handle(request, response) {
     const url = new URL(request.url, this.url);
     const line = `${request.method} ${decodeURIComponent(url.pathname)}`;
-    const raw = await text(request);
-    const call = { line, url, request, body: raw ? JSON.parse(raw) : undefined };
+    const raw = await buffer(request);
+    const call = {
+      line,
+      url,
+      request,
+      body: url.pathname.startsWith('/uploads/') ? raw : raw.length > 0 ? JSON.parse(raw) : undefined,
+    };
     this.requests.push(line);
     const fault = this.#faults.find((each) => each.times > 0 && each.pattern.test(line));
     if (fault) {

@@ -18,20 +18,23 @@ export function paged({ url }, items) {
   ];
 }
 
-const releaseJson = (github, repository, release) => ({
+export const releaseJson = (github, repository, release) => ({
+  id: release.id,
+  upload_url: `${github.url}/uploads/repos/acme/registry/releases/${release.id}/assets{?name,label}`,
   tag_name: release.tag,
   body: release.body ?? null,
   draft: release.draft ?? false,
   prerelease: release.prerelease ?? false,
   published_at: release.draft ? null : release.publishedAt,
   assets: release.assets.map((asset) => ({
+    id: asset.id,
     name: asset.name,
     size: asset.bytes.length,
     state: asset.state,
     digest: digestOf(asset),
     download_count: asset.downloads,
     created_at: asset.createdAt,
-    browser_download_url: github.assetUrl(repository, release, asset),
+    browser_download_url: github.assetUrl(repository, release.draft ? { tag: 'untagged-1' } : release, asset),
   })),
 });
 

@@ -12,6 +12,7 @@ export function buildLine({ ok, out, plugins, versions, signed, held_at: heldAt 
 
 const ABSENCES: Record<string, string> = {
   unpinned: 'not pinned, which `plugdex pin` mends',
+  'no-copy': 'whose approved package the app could not get, which "archive" in the config prevents',
   'no-address': 'with no address that the app can fetch',
   invalid: 'with a record that the app would refuse',
   filtered: "left out by the feed's own conditions",

@@ -1,9 +1,9 @@
 /** The steps that the workflows need besides the main commands. They live here so that they can be tested. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { updateTrackingIssue } from '../../../jobs/ci/verify-issue.js';
+import type { VerifyResult } from '../../../jobs/check/verify.js';
+import { noteVerified, updateTrackingIssue } from '../../../jobs/ci/verify-issue.js';
 import { openRegistry } from '../../../registry/read/open.js';
-import type { Finding } from '../../../util/findings/finding.js';
 import { unlessMissing } from '../../../util/fs/system-error.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 import {
@@ -19,17 +19,28 @@ import {
 import { findPullStep, merge, post, sweepStep } from './pull-steps.js';
 import { DONE, readSaved } from './step-files.js';
 
-const trackIssue: CommandSpec<{ shards: string }> = {
+const trackIssue: CommandSpec<{ shards: string; note?: boolean }> = {
   usage: '<dir>',
   summary: "keep one issue current with the saved results of verify's shards",
-  options: [{ flags: '--shards <number>', help: 'how many results there should be', required: true }],
-  async run({ job, path }, [dir = ''], { shards }) {
+  options: [
+    { flags: '--shards <number>', help: 'how many results there should be', required: true },
+    { flags: '--note', help: 'also record in .plugdex/ which packages are lost' },
+  ],
+  async run({ job, path }, [dir = ''], { shards, note }) {
     const files = (unlessMissing(() => readdirSync(path(dir))) ?? []).sort();
     const results = Array.from(
       { length: Math.max(wholeNumber(shards, '--shards'), files.length, 1) },
-      (_, index) => readSaved(join(path(dir), files[index] ?? ''))?.diagnostics as Finding[] | undefined,
+      (_, index) => readSaved(join(path(dir), files[index] ?? '')) as Partial<VerifyResult> | undefined,
     );
-    const result = { ...DONE, issue: await updateTrackingIssue(openRegistry(job), results) };
+    const registry = openRegistry(job);
+    if (note) noteVerified(registry, results);
+    const result = {
+      ...DONE,
+      issue: await updateTrackingIssue(
+        registry,
+        results.map((each) => each?.diagnostics),
+      ),
+    };
     return { result, lines: [`Tracking issue: ${result.issue}.`] };
   },
 };

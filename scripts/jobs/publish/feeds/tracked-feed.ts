@@ -1,5 +1,5 @@
 import type { Settings } from '../../../model/config/settings.js';
-import { withoutUnknownKeys, writtenPin } from '../../../model/plugin/entry.js';
+import { pinsOf, withoutUnknownKeys, writtenPin } from '../../../model/plugin/entry.js';
 import { authorFolderOf } from '../../../model/plugin/folder-names.js';
 import type { PluginSummary } from '../../../model/published/v1.js';
 import { toJsonFile } from '../../../util/plain-data.js';
@@ -14,9 +14,12 @@ function record(
   { latest: { entry, version, pins }, summary, versions, path, isCounted }: Offered,
   { url }: Settings,
 ): object {
-  const hosted = pins
-    .filter((pin) => !pin.url.startsWith('http'))
-    .map((pin) => writtenPin({ ...pin, size: pin.size ?? 0, url: url ? url + pin.url : pin.url }));
+  const original = pinsOf(entry);
+  const isMoved = pins.some((pin, index) => pin.url !== original[index]?.url);
+  const hosted = pins.map((pin) =>
+    writtenPin(pin.url.startsWith('http') ? pin : { ...pin, size: pin.size ?? 0, url: (url ?? '') + pin.url }),
+  );
+  const { distribution } = entry;
   // Some readers refuse the whole feed if one plugin lacks `verified` or `downloads`, so defaults are written out.
   const fields = withoutUnknownKeys({
     ...entry,
@@ -27,7 +30,11 @@ function record(
     category: summary.category,
     verified: summary.verified,
     downloads: summary.downloads,
-    packages: hosted.length > 0 ? hosted : entry.packages,
+    packages: isMoved && (entry.packages ?? original.length === 0) ? hosted : entry.packages,
+    distribution:
+      isMoved && distribution && !entry.packages && original.length > 0
+        ? { ...distribution, url: pins[0]?.url }
+        : distribution,
     deprecated: summary.deprecated,
     // Manifests may say 1.0.0, where the feed's schema allows only 1.0.
     api_version: entry.api_version?.split('.', 2).join('.'),

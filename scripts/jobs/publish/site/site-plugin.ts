@@ -1,4 +1,5 @@
 /** What the pages that cover the whole registry know of one plugin. */
+import type { LostPackage } from '../../../model/package/copies.js';
 import type { PublishedPlugin } from '../../../model/published/v1.js';
 import type { DatedPlugin } from './syndication.js';
 
@@ -8,6 +9,7 @@ export interface PageFacts {
   /** The ids that its latest version needs. */
   needs: string[];
   unpinned: string[];
+  lost: readonly LostPackage[];
   withdrawn: { version: string; reason: string; security?: boolean }[];
   deprecated?: PublishedPlugin['deprecated'];
 }
@@ -26,11 +28,15 @@ export interface UnlistedRelease {
   pull?: number;
 }
 
-export function factsOf({ name, author, deprecated, latest, versions }: PublishedPlugin): PageFacts {
+export function factsOf(
+  { name, author, deprecated, latest, versions }: PublishedPlugin,
+  lost: readonly LostPackage[],
+): PageFacts {
   return {
     name,
     author,
     deprecated,
+    lost,
     needs: Object.keys(versions.find(({ version }) => version === latest)?.dependencies ?? {}),
     unpinned: versions.filter(({ yanked, packages }) => !yanked && packages.length === 0).map(({ version }) => version),
     withdrawn: versions.flatMap(({ version, yanked }) => (yanked ? { version, ...yanked } : [])),

@@ -1,3 +1,4 @@
+import { addressesIn, isCopyOf, type LostPackage } from '../../../model/package/copies.js';
 import { diffPermissions } from '../../../model/plugin/permissions.js';
 import type { PublishedPackage, PublishedVersion } from '../../../model/published/v1.js';
 import { describeHostBounds } from '../../../model/version/host-bounds.js';
@@ -12,7 +13,10 @@ export function dateOf(time: string): Markup {
   return html`<time datetime="${time}">${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}</time>`;
 }
 
-function packageLine({ url, sha256, size, platform }: PublishedPackage, isOffered: boolean, base: string): Markup {
+function packageLine(pin: PublishedPackage, isOffered: boolean, base: string): Markup {
+  const { sha256, size, platform } = pin;
+  // Nobody checks the hash of what a visitor downloads, so the link is to the copy.
+  const url = addressesIn(pin).find((each) => isCopyOf(each, pin)) ?? pin.url;
   const label = [platform, size && byteSize(size)].filter(Boolean).join(', ') || 'size not known';
   const address = url.startsWith('http') ? url : base + url;
   return html`<p class="package">${isOffered ? html`<a href="${address}" rel="nofollow">Download (${label})</a>` : label} <code>sha256:${sha256}</code></p>`;
@@ -24,6 +28,7 @@ function versionRow(
   latest: string | null,
   base: string,
   notes: Content,
+  isLost: boolean,
 ): Markup {
   const { version, yanked, packages, published_at: time } = current;
   const { added, removed } = diffPermissions(previous?.permissions, current.permissions);
@@ -33,6 +38,7 @@ function versionRow(
     yanked && html`<span class="badge danger">${yanked.security ? 'Withdrawn for security' : 'Yanked'}</span>`,
     time && dateOf(time),
     bounds && html`<span>App ${bounds}</span>`,
+    isLost && html`<span class="badge danger">Package lost</span>`,
     packages.length === 0 && html`<span>Not pinned</span>`,
   ];
   const changes =
@@ -42,7 +48,7 @@ function versionRow(
     yanked && html`<p dir="auto">${yanked.reason}</p>`,
     changes,
     notes && html`<div class="markdown notes">${notes}</div>`,
-    packages.map((each) => packageLine(each, !yanked, base)),
+    packages.map((each) => packageLine(each, !yanked && !isLost, base)),
   ];
   return html`<li id="v${version}"><p class="version"><b>${version}</b>${details}</p>${rest}</li>`;
 }
@@ -57,11 +63,19 @@ export function versionList(
   latest: string | null,
   base: string,
   notesOf: (version: PublishedVersion) => Content,
+  lost: readonly LostPackage[],
 ): Markup {
   let previous: PublishedVersion | undefined;
   const rows = versions
     .map((version) => {
-      const row = versionRow(version, previous, latest, base, notesOf(version));
+      const row = versionRow(
+        version,
+        previous,
+        latest,
+        base,
+        notesOf(version),
+        lost.some((each) => each.version === version.version),
+      );
       if (!version.yanked) previous = version;
       return row;
     })

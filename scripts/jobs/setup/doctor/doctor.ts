@@ -8,6 +8,7 @@ import { type Finding, findingsOf, hasErrors } from '../../../util/findings/find
 import { editedFinding, isWorkflow, outdatedFinding, surveyStarterFiles } from '../index.js';
 import { type Check, type Patient, unknown } from './check.js';
 import {
+  checkArchive,
   checkCodeOwners,
   checkConfig,
   checkPages,
@@ -45,6 +46,7 @@ const CHECKS: Record<string, Check> = {
   secrets: checkSecrets,
   schedules: checkSchedules,
   'private-reports': checkPrivateReports,
+  archive: checkArchive,
   site: checkSite,
   signature: checkLiveSignature,
 };

@@ -13,6 +13,7 @@ import { STATUS_CONTEXT } from '../../../remote/github/statuses.js';
 import { finding } from '../../../util/findings/finding.js';
 import { decodeLossily } from '../../../util/formats/text-encoding.js';
 import { quote, quoteAll } from '../../../util/text.js';
+import { archiveAdvice } from '../archive-advice.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const RULESET = 'Import .github/ruleset.json in Settings > Rules > Rulesets, or edit the ruleset there.';
@@ -199,5 +200,20 @@ export const checkPrivateReports: Check = async ({ onGitHub }) => {
         'Nobody can report a harmful plugin in private.',
         'In Settings > Code security, turn on private vulnerability reporting.',
       ),
+  );
+};
+
+export const checkArchive: Check = async ({ settings, tree, onGitHub }) => {
+  const advice = archiveAdvice(settings);
+  const isRun = tree.read('.github/workflows/publish.yml', Infinity)?.includes('plugdex archive');
+  return those(
+    advice && finding('setting-unwise', advice.why, advice.fix, IN_CONFIG),
+    settings.archive !== 'off' &&
+      !isRun &&
+      missing('The archive is on, but Publish does not fill it.', 'Run `plugdex upgrade`.'),
+    !advice &&
+      settings.archive === 'releases' &&
+      (await onGitHub()).isPrivate &&
+      missing("Apps cannot download a private repository's releases.", 'Set "archive" to "folder".', IN_CONFIG),
   );
 };

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { hostedRegistry, PUSHER } from '../../../support/actions/hub.js';
 import { plugdex } from '../../../support/cli.js';
-import { PROJECT, readJson, writeFiles } from '../../../support/files.js';
+import { PROJECT, readJson, tempFolder, writeFiles } from '../../../support/files.js';
 
 const released = readJson(PROJECT, 'test/released/init.json');
 const PUBLISH = '.github/workflows/publish.yml';
@@ -12,6 +12,13 @@ describe('doctor', () => {
   async function examined(harm) {
     const hub = await hostedRegistry();
     const env = { ...hub.anonymous, ...hub.secrets, GITHUB_ACTIONS: 'true', GITHUB_TOKEN: hub.issueToken(READER) };
+    Object.assign(env, { PLUGDEX_OPEN_SECRETS: 'checked' });
+    hub.guardSecrets();
+    await plugdex(hub.checkout, 'keygen --name root');
+    await plugdex(
+      hub.checkout,
+      'rotate --with root.private.pem --with registry.private.pem --root root.public.json --signing registry.public.json',
+    );
     await plugdex(hub.checkout, 'build --no-site', env);
     hub.site = join(hub.checkout, 'dist');
     await harm(hub, env);
@@ -33,6 +40,26 @@ describe('doctor', () => {
       (hub) => (hub.isPrivate = true),
       { pages: 'missing', visibility: 'missing' },
     ],
+    ['no environment', (hub) => (hub.environment = undefined), { secrets: 'warning' }],
+    ['an environment for any branch', (hub) => (hub.environment.branches = ['main', '*']), { secrets: 'warning' }],
+    [
+      'a key that any branch can read',
+      (_, env) => (env.PLUGDEX_OPEN_SECRETS = 'checked PLUGDEX_APP_KEY'),
+      { secrets: 'warning' },
+    ],
+    ['secrets that cannot be listed', (_, env) => (env.PLUGDEX_OPEN_SECRETS = ''), { secrets: 'unknown' }],
+    [
+      'a key that an admin finds among the repository secrets',
+      (hub, env) => {
+        hub.secrets = { PLUGDEX_SIGNING_KEY: 'x' };
+        Object.assign(env, {
+          PLUGDEX_OPEN_SECRETS: '',
+          GITHUB_TOKEN: hub.issueToken({ permissions: { ...READER.permissions, secrets: 'read' } }),
+        });
+      },
+      { secrets: 'warning' },
+    ],
+    ['no root key', (hub) => writeFiles(hub.checkout, { keys: null }), { signature: 'warning' }],
     ['no ruleset', (hub) => (hub.rules = []), { ruleset: 'missing' }],
     [
       'classic protection',
@@ -94,12 +121,32 @@ describe('doctor', () => {
     [
       'a token that may not read',
       (hub, env) => hub.tokens.set(env.GITHUB_TOKEN, { permissions: {} }),
-      { pages: 'unknown', 'code-owners': 'unknown', schedules: 'unknown' },
+      { pages: 'unknown', 'code-owners': 'unknown', secrets: 'unknown', schedules: 'unknown' },
     ],
   ])('%s', async (_, harm, states) => expect(await examined(harm)).toEqual(states));
 
   test('what cannot be reached is unknown, never fine', async () => {
     const states = await examined((hub) => (hub.handle = (_, response) => response.writeHead(502).end()));
-    expect(Object.values(states)).toEqual(Array(9).fill('unknown'));
+    expect(Object.values(states)).toEqual(Array(10).fill('unknown'));
   });
+});
+
+test.each([
+  ['qgis', 'off', 'checks no hash'],
+  ['dalamud', 'off', 'checks no hash'],
+  ['helm', 'off', 'checks no hash'],
+  ['micro', 'off', 'checks no hash'],
+  ['emacs', 'releases', 'fetches packages from the registry itself'],
+  ['qgis', 'folder'],
+  ['blender', 'off'],
+  ['generic', 'off'],
+])('for %s with the archive %s, the advice is: %s', async (host, archive, advice) => {
+  const root = tempFolder();
+  const { next } = await plugdex(root, `init --host ${host} --repository acme/registry`);
+  writeFiles(root, { 'registry.config.json': { ...readJson(root, 'registry.config.json'), url: undefined, archive } });
+  const said = (await plugdex(root, 'doctor')).diagnostics
+    .filter(({ hint }) => hint.includes('"archive"'))
+    .map(({ message }) => message);
+  expect(said).toEqual(advice ? [expect.stringContaining(advice)] : []);
+  if (advice) expect(next.join()).toContain(advice);
 });

@@ -105,6 +105,22 @@ function sectionsOf(overview: Overview, settings: Settings): Section[] {
           },
         ]
       : []),
+    ...(plugins.some(({ facts }) => facts.lost.length > 0)
+      ? [
+          {
+            id: 'lost',
+            title: 'Lost packages',
+            about:
+              'These versions are on offer, but cannot be installed: their packages are gone or replaced, and there is no copy.',
+            rows: plugins
+              .filter(({ facts }) => facts.lost.length > 0)
+              .map(({ id, facts }): Section['rows'][number] => [
+                linkTo(id),
+                unique(facts.lost.map(({ version, how }) => `${version} is ${how}`)).join(', '),
+              ]),
+          },
+        ]
+      : []),
     {
       id: 'unpinned',
       title: 'Unpinned',

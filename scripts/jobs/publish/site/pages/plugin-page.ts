@@ -1,9 +1,11 @@
 import type { Settings } from '../../../../model/config/settings.js';
+import { describeLoss, type LostPackage, pinnedAddress } from '../../../../model/package/copies.js';
 import type { CopiedFrom } from '../../../../model/plugin/entry.js';
 import { describePermission } from '../../../../model/plugin/permissions.js';
 import { parseAssetUrl, repositoryName } from '../../../../model/plugin/repository.js';
 import { encodePath, type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1.js';
 import { describeHostBounds } from '../../../../model/version/host-bounds.js';
+import { groupBy, unique } from '../../../../util/plain-data.js';
 import { grouped } from '../../../../util/text.js';
 import { mark, verifiedBadge } from '../card.js';
 import { type Content, html, type Markup } from '../html.js';
@@ -24,6 +26,7 @@ export interface PluginView {
   /** For a copy of a repository's folder. */
   copiedFrom?: CopiedFrom;
   key?: string;
+  lost: readonly LostPackage[];
 }
 
 const BASE = '../../';
@@ -47,6 +50,13 @@ function notices({ deprecated, latest, versions }: PublishedPlugin): Content {
     deprecated &&
       html`<p class="notice caution"><b>This plugin is deprecated.</b> <bdi>${deprecated.reason}</bdi> ${replacement && html`Use <a href="../${replacement}/">${replacement}</a> instead.`}</p>`,
   ];
+}
+
+function lossNotices(lost: readonly LostPackage[]): Markup[] {
+  return [...groupBy(lost, ({ how }) => how).values()].map(
+    (same) =>
+      html`<p class="notice danger"><b>Cannot be installed: ${unique(same.map(({ version }) => version)).join(', ')}.</b> The approved package ${describeLoss(same[0]?.how ?? 'gone')} where its author kept it, and the registry has no copy.</p>`,
+  );
 }
 
 function permissions(version: PublishedVersion, { host }: Settings): Markup {
@@ -115,7 +125,8 @@ export function withDependants(page: string, ids: readonly string[]): string {
 
 function originOf({ plugin, copiedFrom }: PluginView, version: PublishedVersion | undefined): LinkBase {
   const { owner, repo } = repositoryName(plugin.repository);
-  const ref = copiedFrom?.commit ?? parseAssetUrl(version?.packages[0]?.url ?? '')?.tag ?? 'HEAD';
+  const ref =
+    copiedFrom?.commit ?? parseAssetUrl(version?.packages[0] ? pinnedAddress(version.packages[0]) : '')?.tag ?? 'HEAD';
   return {
     repository: `${owner}/${repo}`,
     ref: encodePath(ref),
@@ -133,7 +144,7 @@ export async function renderPluginPage(view: PluginView, settings: Settings): Pr
     const text = notes.get(version);
     return markdown && text && markdown.renderNotes(text, originOf(view, version));
   };
-  const body = html`${notices(plugin)}
+  const body = html`${notices(plugin)}${lossNotices(view.lost)}
     <div class="plugin-head">
       ${mark(plugin)}
       <div>
@@ -147,7 +158,7 @@ export async function renderPluginPage(view: PluginView, settings: Settings): Pr
       ${facts(view, latest, settings)}
       <div class="rest">
         ${rendered && html`<section class="markdown readme" aria-label="README">${rendered}</section>`}
-        <section><h2>Versions</h2>${versionList(plugin.versions, plugin.latest, BASE, notesOf)}</section>
+        <section><h2>Versions</h2>${versionList(plugin.versions, plugin.latest, BASE, notesOf, view.lost)}</section>
       </div>
     </div>`;
   const page = {

@@ -1,0 +1,2 @@
+/** What other jobs may use. */
+export type { VerifyResult } from './verify.js';

@@ -1,0 +1,2 @@
+/** What other jobs may use. */
+export { addToTrackingIssue } from './verify-issue.js';
