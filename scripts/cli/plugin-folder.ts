@@ -39,7 +39,7 @@ export async function openFolder(
   context: Context,
   flags: FolderFlags,
   diagnostics: Finding[],
-  more: Pick<ClientWish, 'mayAdd' | 'lock'> = {},
+  more: Pick<ClientWish, 'mayAdd' | 'lock' | 'id'> = {},
 ): Promise<OpenFolder> {
   const options = { dir: context.path(flags.dir), hostVersion: flags.hostVersion, platform: flags.platform };
   const [named, connect] = [accessFrom(context, flags), connector(context, flags, diagnostics)];
@@ -86,6 +86,15 @@ function warningsOf({ plugins, errors, unlocked }: FolderReport, wasAsked: boole
           ),
         ]
       : []),
+    ...plugins.flatMap(({ id, installed, misfit }) =>
+      misfit === undefined
+        ? []
+        : finding(
+            'installed-unfit',
+            `${id}@${installed} is installed, but ${withFullStop(misfit)}`,
+            `\`plugdex install ${id}\` takes a version that fits.`,
+          ),
+    ),
     ...plugins
       .filter(({ yanked }) => yanked?.security)
       .map((status) =>
@@ -98,10 +107,23 @@ function warningsOf({ plugins, errors, unlocked }: FolderReport, wasAsked: boole
   ];
 }
 
+const mirrorNotices = (plugins: readonly InstalledStatus[]): Finding[] =>
+  [...new Map(plugins.map(({ registry, mirror }) => [registry, mirror]))].flatMap(([registry = '', mirror]) =>
+    mirror === undefined
+      ? []
+      : finding(
+          'registry-stale',
+          `This folder reads ${registry} from its mirror ${mirror}.`,
+          `Run \`plugdex mirror\` again, or go back to the registry with \`plugdex update --registry ${registry}\`.`,
+        ),
+  );
+
 /** Asks after every installed plugin, and warns of those that are withdrawn for security. */
 export async function checkFolder({ clients, options, diagnostics }: OpenFolder): Promise<InstalledStatus[]> {
   const report = await checkInstalled(clients, options);
-  const fresh = warningsOf(report, clients.length > 0).filter(
+  const needsNews = report.errors.length > 0 || report.plugins.some(({ yanked }) => yanked?.security);
+  const mirrors = mirrorNotices(needsNews ? report.plugins : []);
+  const fresh = [...warningsOf(report, clients.length > 0), ...mirrors].filter(
     ({ message }) => !diagnostics.some((each) => each.message === message),
   );
   diagnostics.push(...fresh);

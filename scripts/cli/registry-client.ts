@@ -57,11 +57,27 @@ const HINTS: Hints = {
   'not-ours': 'Move that folder away, or choose another --dir.',
   'in-use': 'Remove those first, or pass --force.',
   busy: 'Nothing was changed.',
-  expired:
-    'For a mirror, run `plugdex mirror` again where there is a network. To use it as it is, pass --allow-expired.',
+  expired: "If the clock is right, tell the registry's maintainers. --allow-expired uses it all the same.",
+  'bad-signature':
+    "Nothing was trusted or changed. If the registry's maintainers have given out a new key, pass it with --key.",
   withdrawn: 'Choose another version with `plugdex install ID`, or drop the plugin with `plugdex uninstall ID`.',
   'other-registry': 'To take a plugin from there all the same, run `plugdex install ID` with that --registry.',
 };
+
+/** These say more than the code does. */
+const HINTS_BY_CAUSE: [RegExp, string][] = [
+  [/ is pinned to /, 'Pass --pin to move the pin, or --no-pin to lift it.'],
+  [
+    /is replaced only if you install/,
+    'Install that dependency first, with this --registry. It then replaces the one that you have.',
+  ],
+  [/^This mirror holds only/, 'Add the plugin with `plugdex mirror ID`, or name the registry itself with --registry.'],
+  [
+    /^This mirror's signature/,
+    'Run `plugdex mirror` again where there is a network. To use it as it is, pass --allow-expired.',
+  ],
+  [/^file:\S+ (is gone|does not match)/, 'The mirror is damaged or incomplete. Run `plugdex mirror` again.'],
+];
 
 function readKey(typed: string, path: string): string {
   const bytes = readLimited(path, 16 * 1024);
@@ -134,9 +150,13 @@ export const connect = (context: Context, flags: ClientFlags, diagnostics: Findi
 export function findingOfClient({ code, message, cause, passedOver }: RegistryError, hints: Hints = {}): Finding {
   // The fault is in a file or a variable of the user's own.
   const [placed] = code !== 'unsafe-package' && cause instanceof Failure ? cause.diagnostics : [];
-  const hint = passedOver.some(({ reason }) => reason === 'pinned')
-    ? 'Pass --pin to move the pin, or --no-pin to lift it.'
-    : (hints[code] ?? HINTS[code] ?? "Nothing was trusted or changed. If it lasts, tell the registry's maintainers.");
+  const [, ofCause] =
+    HINTS_BY_CAUSE.find(([pattern]) => pattern.test([message, ...passedOver.map((each) => each.message)].join())) ?? [];
+  const hint =
+    ofCause ??
+    hints[code] ??
+    HINTS[code] ??
+    "Nothing was trusted or changed. If it lasts, tell the registry's maintainers.";
   return placed ?? finding(code === 'network' ? 'service-unavailable' : 'client-refused', message, hint);
 }
 
@@ -161,6 +181,9 @@ export interface Answer {
   lines: string[];
 }
 
+const withoutRepeats = (findings: Finding[]): Finding[] =>
+  findings.filter(({ message }, index) => findings.findIndex((each) => each.message === message) === index);
+
 /** Words the client's errors as findings. */
 export async function answering(work: (diagnostics: Finding[]) => Promise<Answer>, hints?: Hints): Promise<Outcome> {
   const diagnostics: Finding[] = [];
@@ -170,7 +193,9 @@ export async function answering(work: (diagnostics: Finding[]) => Promise<Answer
   } catch (error) {
     if (error instanceof Failure) throw new Failure([...error.diagnostics, ...diagnostics], error.status);
     if (!(error instanceof RegistryError)) throw error;
-    const told = diagnostics.some(isError) ? diagnostics : [findingOfClient(error, hints), ...diagnostics];
+    const told = diagnostics.some(isError)
+      ? diagnostics
+      : withoutRepeats([findingOfClient(error, hints), ...diagnostics]);
     const result = { ok: false, diagnostics: told, error: error.code };
     return { result, status: error.code === 'invalid-argument' || told[0]?.code === 'usage' ? 2 : undefined };
   }

@@ -114,9 +114,9 @@ export class Session {
     const bytes = await this.#fetch(this.#rootPath, MAX_ROOT_BYTES, signal);
     // Whoever can alter the files can also remove the signature, so with keys there is no way back to root.json.
     if (!bytes)
-      throw keys
+      throw keys && !url.startsWith('file:')
         ? new RegistryError('unsigned', `${url} has no signature.`)
-        : new RegistryError('not-found', `There is no registry at ${url}.`);
+        : new RegistryError('not-found', `There is no ${keys ? 'signed ' : ''}registry at ${url}.`);
     const text = new TextDecoder().decode(bytes);
     // A hotel's login page, or a CDN's error page, with status 200.
     if (text.trimStart().startsWith('<')) throw new RegistryError('network', `${url} answers with a web page.`);

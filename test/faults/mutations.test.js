@@ -108,7 +108,7 @@ test.each([
     const { github, first, next } = await gate();
     next({ permissions: ['run'] });
     const outcomes = new Set();
-    for (const [pick, value] of sample(fc.tuple(fc.noBias(fc.nat(1000)), fc.constantFrom(...ODD_VALUES)), 40)) {
+    for (const [pick, value] of sample(fc.tuple(fc.noBias(fc.nat(1000)), fc.constantFrom(...ODD_VALUES)), 60)) {
       github.heal();
       github.fail(pattern, async (response, _, proceed) => {
         const [status, body] = await proceed();
@@ -122,7 +122,7 @@ test.each([
       expect(codes).not.toContain('internal-error');
       const allowed = command.startsWith('add')
         ? /^registry\/plugins\/a\/ann\/notes\/1\.[01]\.0\/plugin\.json$/
-        : /^registry\/(plugins\/a\/ann\/notes\/1\.0\.0\/plugin|\.plugdex\/releases\/notes|stats)\.json$/;
+        : /^registry\/(plugins\/a\/ann\/notes\/1\.0\.0\/plugin|\.plugdex\/(releases|packages)\/notes|stats)\.json$/;
       expect(Object.keys(snapshot(around)).filter((path) => !allowed.test(path))).toEqual([]);
       expect((await plugdex(root, 'validate')).status).toBe(0);
     }

@@ -30,7 +30,7 @@ async function installed(root, target) {
   const url = await serveFolder(join(root, 'dist'));
   const app = tempFolder();
   expect(await plugdex(app, `install ${target} --dir . --yes --registry ${url}`)).toMatchObject({ status: 0 });
-  return Object.keys(snapshot(app)).filter((path) => !/(^|\/)\.plugdex/.test(path));
+  return Object.keys(snapshot(app)).filter((path) => !/(^|\/)\.?plugdex[-.]/.test(path));
 }
 
 test('Blender', async () => {

@@ -35,10 +35,15 @@ test('the exports are exactly those that are promised', async () => {
   expect(await namesOf('../../lib/index.js')).toEqual(['Failure', 'build', 'review', 'sync', 'validate', 'verify']);
   expect(await namesOf('../../lib/client/index.js')).toEqual(['RegistryError', 'createClient']);
   expect(await namesOf('../../lib/client/install/index.js')).toEqual([
+    'checkInstalled',
     'currentPlatform',
     'fileCache',
     'install',
     'listInstalled',
+    'mirror',
+    'openMirror',
+    'restore',
+    'rollback',
     'uninstall',
     'update',
   ]);

@@ -25,7 +25,9 @@ describe.skipIf(IS_WINDOWS)('Publish, on a stand-in for GitHub', { timeout: 180_
       // The last count has to come from the run before.
       if (downloads === 30) hub.remove('ann/notes');
       const { results, log } = await hub.onSchedule('publish.yml');
-      expect([results, log]).toEqual([GREEN, expect.stringContaining('PLUGDEX_TOKEN is wrong or has expired')]);
+      // A lost package is something to commit, which a dead token cannot do.
+      const expected = downloads === 30 ? { ...GREEN, sync: 'failure' } : GREEN;
+      expect([results, log]).toEqual([expected, expect.stringContaining('PLUGDEX_TOKEN is wrong or has expired')]);
     }
     expect([
       hub.tip(),

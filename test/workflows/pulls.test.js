@@ -8,7 +8,7 @@ const waiting = ({ runner }) => runner.waiting.map(({ file }) => file);
 
 describe.skipIf(IS_WINDOWS)('the workflows, on a stand-in for GitHub', { timeout: 180_000 }, () => {
   test("a newcomer's fork gets a verdict, approval takes effect, and an app installs the plugin", async () => {
-    const hub = await hostedRegistry();
+    const hub = (await hostedRegistry()).guardSecrets();
     const { runner } = hub;
     const pull = hub.propose('ann', placed(hub.publish()), { isFirst: true });
     expect(waiting(hub)).toEqual([]);
@@ -39,8 +39,8 @@ describe.skipIf(IS_WINDOWS)('the workflows, on a stand-in for GitHub', { timeout
     expect([installed.status, readJson(app, 'plugins/notes/manifest.json').version]).toEqual([0, '1.0.0']);
     const weekly = await hub.onSchedule('verify.yml');
     expect([weekly.results, weekly.log.match(/^(warning|unknown|missing|::).*/gm)]).toEqual([
-      { verify: 'success', track: 'success', doctor: 'success' },
-      null,
+      { verify: 'success', track: 'success', exposure: 'success', doctor: 'success' },
+      [expect.stringContaining('The registry has no root key'), 'warning  signature'],
     ]);
   });
 

@@ -6,7 +6,7 @@ import { situationIn } from '../plan/plan-install.js';
 import { type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
 import { statusesTogether, type UpdateStatus } from '../resolve/updates.js';
 import { readEarlier } from './folder/earlier.js';
-import { readOwnLock, readState } from './folder/read-folder.js';
+import { readPulledLock, readState } from './folder/read-folder.js';
 import { type Clients, concerns, connectionsOf, idsFrom, meet, type MeetOptions } from './meet.js';
 
 export interface InstalledStatus
@@ -15,6 +15,8 @@ export interface InstalledStatus
   listing: UpdateStatus['listing'] | 'unknown';
   /** The version that `rollback` would go back to. */
   earlier?: string;
+  /** The mirror that its registry is read from. */
+  mirror?: string;
 }
 
 export interface FolderReport {
@@ -45,7 +47,7 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
   }
 
   let state = readState(dir);
-  const lock = await noting(() => readOwnLock(dir));
+  const lock = await noting(() => readPulledLock(dir));
   const unlocked = lock ? differencesFrom(lock, state) : [];
   for (const client of connections) {
     if (!concerns(client, state, beside)) continue;
@@ -62,7 +64,7 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
     [...state.plugins].map(async ([id, present]): Promise<InstalledStatus> => {
       const { version, registry, pin, permissions } = present;
       const [status, heard] = [statuses.get(id), withdrawalOf(state, id, present)];
-      const earlier = (await noting(() => readEarlier(dir, id)))?.present.version;
+      const earlier = (await noting(() => readEarlier(dir, id, state)))?.present.version;
       const yanked = heard && (heard.security === true || !status?.yanked) ? asYank(heard) : status?.yanked;
       return {
         id,
@@ -75,6 +77,7 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
         pin,
         permissions,
         earlier,
+        mirror: state.registries.find(({ url }) => url === registry)?.mirror?.url,
       };
     }),
   );

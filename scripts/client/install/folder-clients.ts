@@ -18,6 +18,8 @@ export interface ClientWish {
   connect: (access: Access) => RegistryClient;
   /** An address that is not known is a further registry, and not a known one's new address. */
   mayAdd?: boolean;
+  /** A plugin whose own registry is the one to ask, if no address is named. */
+  id?: string;
   /** The lock file that is to be followed. */
   lock?: Lock;
 }
@@ -56,7 +58,12 @@ export async function clientsOfFolder(wanted: ClientWish): Promise<FolderClient[
     known.filter((each) => each !== taken).map((each) => open(accessTo(each)));
 
   if (named.url === undefined) {
-    const [first] = known;
+    const { plugins } = readState(dir);
+    const origin =
+      wanted.id === undefined
+        ? undefined
+        : (plugins.get(wanted.id) ?? readOwnLock(dir)?.plugins.get(wanted.id))?.registry;
+    const first = known.find(({ url }) => url === origin) ?? known[0];
     // A lock file comes from someone else, and must not choose where a secret goes.
     if (named.header_env !== undefined && readState(dir).registries.length === 0)
       throw new RegistryError(

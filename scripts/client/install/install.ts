@@ -6,6 +6,7 @@ import type { PassedOver } from '../errors.js';
 import { type InstallWish, planInstall } from '../plan/plan-install.js';
 import type { Release } from '../resolve/options.js';
 import { apply, type ApplyOptions, ordersFor, unpackOrThrow, untilSettled } from './apply.js';
+import { readPulledLock } from './folder/read-folder.js';
 import { meet } from './meet.js';
 
 export interface InstallOptions extends ApplyOptions, Omit<InstallWish, 'id'> {}
@@ -29,10 +30,15 @@ export function install(client: RegistryClient, id: string, given: InstallOption
   return untilSettled(given, async (seen, run) => {
     const { options } = run;
     checkRange(options.range);
-    const { answer, news, meeting } = await meet(client, seen, options, async (each, snapshot) => {
-      await requireListed(snapshot, id);
-      return planInstall(each, { id, range: options.range, pin: options.pin });
-    });
+    const { answer, news, meeting } = await meet(
+      client,
+      seen,
+      { ...options, pulled: readPulledLock(options.dir) },
+      async (each, snapshot) => {
+        await requireListed(snapshot, id);
+        return planInstall(each, { id, range: options.range, pin: options.pin });
+      },
+    );
     const { version, steps, passedOver } = answer;
     const orders = await ordersFor(client, steps, meeting.state, run);
     const unpacked = await unpackOrThrow(orders, meeting.state, run);

@@ -6,6 +6,7 @@ import { checkSituation } from '../arguments.js';
 import type { Snapshot } from '../chain.js';
 import type { RegistryClient } from '../client.js';
 import { hasCode, RegistryError } from '../errors.js';
+import { type Lock, lockOf, mergeLock } from '../plan/lock.js';
 import { type Caller, hear, isAt, learn, type News, registryOf, withWithdrawals } from '../plan/news.js';
 import { type Meeting, situationIn } from '../plan/plan-install.js';
 import type { FolderState } from '../plan/state.js';
@@ -59,7 +60,7 @@ function keepNews(dir: string, state: FolderState, news: News): void {
 export async function meet<T>(
   client: FolderClient,
   state: FolderState,
-  options: MeetOptions & { beside?: readonly string[] },
+  options: MeetOptions & { beside?: readonly string[]; pulled?: Lock },
   decide: (meeting: Meeting, snapshot: Snapshot) => Promise<T>,
 ): Promise<Met<T>> {
   const { dir, signal, beside, hostVersion = client.hostVersion, platform = client.platform } = options;
@@ -118,7 +119,20 @@ export async function meet<T>(
         )
       );
     });
-    const meeting = { state: learned, registry, platform: learned.platform ?? currentPlatform(), load, records };
+    // Origins that this very answer has changed are no pulled changes.
+    const lock = options.pulled && {
+      ...options.pulled,
+      plugins: mergeLock(lockOf(state), options.pulled, lockOf(learned), []).plugins,
+    };
+    const meeting = {
+      state: learned,
+      registry,
+      address: client.url,
+      lock,
+      platform: learned.platform ?? currentPlatform(),
+      load,
+      records,
+    };
     checkSituation(situationIn(meeting), snapshot.root.numbering);
     return { answer: await decide(meeting, snapshot), news, meeting, unreadable };
   }

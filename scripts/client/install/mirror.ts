@@ -1,5 +1,5 @@
 /** Copies a registry with its packages, under its own signature. */
-import { mkdirSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import pLimit from 'p-limit';
 import { isLitter } from '../../model/package/file-names.js';
@@ -18,6 +18,7 @@ import {
 } from '../../util/fs/atomic.js';
 import { diskTree, listBelow, readLimited } from '../../util/fs/file-tree.js';
 import { saveAndHash } from '../../util/fs/hash.js';
+import { withLock } from '../../util/fs/lock.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { toJsonFile, unique } from '../../util/plain-data.js';
 import { requireListed, type Snapshot } from '../chain.js';
@@ -183,7 +184,8 @@ export async function mirror(client: RegistryClient, options: MirrorOptions): Pr
     },
     { signal, held },
   );
-  const last = held('v1/root.jws') === undefined ? undefined : toRoot(held('v1/root.json') ?? '');
+  const rootBefore = held('v1/root.json');
+  const last = held('v1/root.jws') === undefined ? undefined : toRoot(rootBefore ?? '');
   if (last && !files.has('v1/root.jws'))
     throw new RegistryError('unsigned', `${out} is signed, and ${client.url} is not.`);
   if (last && ((root.key_list ?? 0) - (last.key_list ?? 0) || root.serial - last.serial) < 0)
@@ -201,15 +203,19 @@ export async function mirror(client: RegistryClient, options: MirrorOptions): Pr
     expires,
     failed,
   };
-  const writeMark = (): unknown =>
-    writeFileAtomic(
-      join(out, MIRROR_MARK),
-      toJsonFile({ format: 1, registry: registryUrl, plugins: some } satisfies MirrorMark),
-    );
+  const markText = toJsonFile({ format: 1, registry: registryUrl, plugins: some } satisfies MirrorMark);
   // First, so that a killed run's folder is known for a mirror. The root comes last, after all that it names.
-  if (!mark) writeMark();
+  writeFileAtomic(join(out, MIRROR_MARK), markText, { keepExisting: true });
   await fetchPackages(client, wanted, result, options);
-  writeFiles(out, files);
-  writeMark();
-  return { ...result, removed: prune(out, wanted) };
+  const removed = withLock(join(out, '.plugdex-lock'), () => {
+    // Another run may have added plugins meanwhile, or removed what this one fetched.
+    const others = readMark(out, registryUrl)?.plugins;
+    const lacksOthers = some !== undefined && !others?.every((id) => some.includes(id));
+    const present = [...wanted.keys()].filter((path) => existsSync(join(out, path)));
+    if (lacksOthers || present.length < result.packages || held('v1/root.json') !== rootBefore) return undefined;
+    writeFiles(out, files);
+    writeFileAtomic(join(out, MIRROR_MARK), markText);
+    return prune(out, wanted);
+  });
+  return removed === undefined ? mirror(client, options) : { ...result, removed };
 }

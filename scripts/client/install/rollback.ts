@@ -23,7 +23,7 @@ export function rollback(ids: string | readonly string[], options: { dir: string
   return exclusively(dir, () => {
     const folder = readFolderNow(dir);
     const { state } = folder;
-    const earlierOf = memoize((id) => (state.plugins.has(id) ? readEarlier(dir, id) : undefined));
+    const earlierOf = memoize((id) => (state.plugins.has(id) ? readEarlier(dir, id, state) : undefined));
     const steps = planRollback(state, named, (id) => earlierOf(id)?.present);
     const unpacked = new Map<string, Unpacked>();
     try {

@@ -20,8 +20,9 @@ export function uninstall(id: string, { dir, force = false }: { dir: string; for
       const folder = readFolderNow(dir);
       const { state } = folder;
       assertInstalledByUs(dir, id);
-      if (!state.plugins.has(id) && !readLockFile(join(dir, LOCK_FILE))?.plugins.has(id)) return false;
-      const dependants = [...state.plugins].flatMap(([each, { dependencies }]) =>
+      const all = new Map([...(readLockFile(join(dir, LOCK_FILE))?.plugins ?? []), ...state.plugins]);
+      if (!all.has(id)) return false;
+      const dependants = [...all].flatMap(([each, { dependencies }]) =>
         own(dependencies, id) === undefined ? [] : each,
       );
       if (dependants.length > 0 && !force)

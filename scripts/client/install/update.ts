@@ -4,7 +4,7 @@ import { describeOrigin, planUpdate } from '../plan/plan-install.js';
 import type { Release } from '../resolve/options.js';
 import { apply, type ApplyOptions, ordersFor, untilSettled } from './apply.js';
 import type { ConsentRequest } from './consent.js';
-import { readState } from './folder/read-folder.js';
+import { readPulledLock, readState } from './folder/read-folder.js';
 import type { InstallResult } from './install.js';
 import { type Clients, concerns, connectionsOf, type FolderClient, idsFrom, meet } from './meet.js';
 
@@ -42,13 +42,18 @@ function updateFrom(client: FolderClient, beside: string[], given: UpdateOptions
       return (staging.faultOf(release) ?? (isHopeless ? own.at(-1)?.error : undefined))?.message;
     };
     for (;;) {
-      const { answer, news, meeting, unreadable } = await meet(client, seen, { ...options, beside }, async (each) => {
-        const wish = { ids: options.ids, whyUnavailable };
-        const best = await planUpdate(each, wish);
-        return withheld.length > 0
-          ? { ...best, steps: (await planUpdate(each, { ...wish, keepPermissions: true })).steps }
-          : best;
-      });
+      const { answer, news, meeting, unreadable } = await meet(
+        client,
+        seen,
+        { ...options, beside, pulled: readPulledLock(options.dir) },
+        async (each) => {
+          const wish = { ids: options.ids, whyUnavailable };
+          const best = await planUpdate(each, wish);
+          return withheld.length > 0
+            ? { ...best, steps: (await planUpdate(each, { ...wish, keepPermissions: true })).steps }
+            : best;
+        },
+      );
       const isOwn = (id: string): boolean => meeting.state.plugins.get(id)?.registry === meeting.registry;
       if (client.isMoved && ![...seen.plugins.keys()].some(isOwn))
         throw new RegistryError(

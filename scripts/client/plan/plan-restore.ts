@@ -17,7 +17,7 @@ function stepFor(
   id: string,
   locked: Locked,
   plugin: PublishedPlugin | undefined,
-  { state, registry, platform }: Meeting,
+  { state, registry, address, platform }: Meeting,
 ): (PluginStep & Pick<PublishedVersion, 'yanked'>) | RegistryError {
   const refusal = (code: RegistryErrorCode, why: string): RegistryError =>
     new RegistryError(code, `${id}@${locked.version} is locked, but ${withFullStop(why)}`);
@@ -25,7 +25,13 @@ function stepFor(
   const heard = withdrawalOf(state, id, locked);
   const yanked = heard?.security ? heard : listed?.yanked;
   if (yanked?.security) return refusal('withdrawn', whyYanked(yanked));
-  if (!plugin || !listed) return refusal('not-found', `${registry} does not list it`);
+  if (!plugin || !listed)
+    return refusal(
+      'not-found',
+      address === registry
+        ? `${registry} does not list it`
+        : `the mirror ${address} does not list it, and may be older than the lock file`,
+    );
   const misfit = misfitOf(listed, { hostVersion: state.hostVersion, platform });
   const release = misfit ? undefined : releaseOf(plugin, listed, platform);
   if (!release) return refusal('no-match', misfit?.message ?? '');

@@ -3,7 +3,14 @@ import type { PublishedPlugin, PublishedVersion } from '../../model/published/v1
 import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
 import { unique, withoutUndefined } from '../../util/plain-data.js';
 import { hasCode, type PassedOver } from '../errors.js';
-import { type InstalledPlugin, type Load, type Release, type Situation, unlessUnreadable } from './options.js';
+import {
+  type InstalledPlugin,
+  type Load,
+  misfitOf,
+  type Release,
+  type Situation,
+  unlessUnreadable,
+} from './options.js';
 import { resolveUpdates } from './resolve-updates.js';
 import { type Resolution, resolve } from './resolve.js';
 import { inInstallOrder } from './search.js';
@@ -23,6 +30,8 @@ export interface UpdateStatus {
   deprecated?: PublishedPlugin['deprecated'];
   /** The newest version that only the pin keeps from being taken. */
   heldBack?: string;
+  /** Why the installed version does not fit the app's version. */
+  misfit?: string;
   passedOver: PassedOver[];
 }
 
@@ -30,6 +39,7 @@ type Prospect = Pick<UpdateStatus, 'update' | 'passedOver'>;
 
 async function statusOf(
   { id, version }: InstalledPlugin,
+  { hostVersion }: Situation,
   load: Load,
   choose: (plugin: PublishedPlugin, isYanked: boolean) => Promise<Prospect> | Prospect,
 ): Promise<UpdateStatus> {
@@ -37,11 +47,13 @@ async function statusOf(
   try {
     const plugin = await load(id);
     if (!plugin) return { ...status, listing: 'unlisted' };
-    const yanked = plugin.versions.find((each) => each.version === version)?.yanked;
+    const listed = plugin.versions.find((each) => each.version === version);
+    const [yanked, obstacle] = [listed?.yanked, listed && misfitOf(listed, { hostVersion })];
+    const misfit = obstacle?.reason === 'host' ? obstacle.message : undefined;
     const { update, passedOver: all } = await choose(plugin, yanked !== undefined);
     const passedOver = all.filter((each) => each.id === id && comparePrecedence(each.version, version) > 0);
     const heldBack = passedOver.find((each) => each.reason === 'pinned' && !isPrerelease(each.version))?.version;
-    return withoutUndefined({ ...status, yanked, deprecated: plugin.deprecated, update, heldBack, passedOver });
+    return withoutUndefined({ ...status, yanked, deprecated: plugin.deprecated, update, heldBack, misfit, passedOver });
   } catch (error) {
     if (hasCode(error, 'malformed', 'not-found')) return { ...status, listing: 'unreadable' };
     throw error;
@@ -78,7 +90,9 @@ export async function statusesApart(situation: Situation, load: Load): Promise<U
       return { passedOver: error.passedOver };
     }
   }
-  return Promise.all(situation.installed.map((each) => statusOf(each, load, (...found) => choose(each, ...found))));
+  return Promise.all(
+    situation.installed.map((each) => statusOf(each, situation, load, (...found) => choose(each, ...found))),
+  );
 }
 
 /** What updating them all together would give. */
@@ -91,7 +105,7 @@ export async function statusesTogether(situation: Situation, load: Load): Promis
     return { passedOver, update: release && { ...release, order, passedOver, addedPermissions: added(order) } };
   }
   const own = situation.installed.filter(({ id }) => !situation.foreign?.has(id));
-  return Promise.all(own.map((each) => statusOf(each, load, choose)));
+  return Promise.all(own.map((each) => statusOf(each, situation, load, choose)));
 }
 
 /** What a copy that is too old to choose from still tells. Undefined unless one is withdrawn for security. */

@@ -156,6 +156,7 @@ export const CODES = {
     'copy-unused',
     'lock-differs',
     'locked-yanked',
+    'installed-unfit',
     'archive-quirk',
     'deploy-private',
     'comment-failed',

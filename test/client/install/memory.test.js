@@ -46,6 +46,15 @@ describe('origin', () => {
     ]);
   });
 
+  test('with no --registry, a plugin is installed again from its own', async () => {
+    const { cli, dir } = await installed({ ...at('a@1.0.0'), ...at('b@9.0.0') }, 'a');
+    await install((await published(at('b@1.0.0'))).client(), 'b', { dir });
+    expect([await cli('install b --pin'), versionsIn(dir)]).toMatchObject([
+      { pin: '1.0.0', codes: [] },
+      'a@1.0.0 b@1.0.0',
+    ]);
+  });
+
   test('an app that ships a new address with the same key keeps its plugins', async () => {
     const { site, dir } = await installed(at('a@1.0.0'), 'a');
     await site.publish(at('a@1.1.0'));
@@ -66,6 +75,8 @@ describe('the folder remembers', () => {
     await cli('update');
     await update(site.client(), { dir });
     expect(versionsIn(dir)).toBe('a@1.0.0 b@1.0.0');
+    await cli('install a --host-version 2.0.0');
+    expect((await cli('update --host-version 1.5.0')).codes).toEqual(['installed-unfit']);
     await failsWith(update(site.unsigned(), { dir }), 'unsigned');
   });
 

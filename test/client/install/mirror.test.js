@@ -117,3 +117,19 @@ test("it writes into no folder of someone else's, and never goes back", async ()
   await failsWith(mirror(site.client(), { out }), 'rollback');
   expect(snapshot(mine)).toEqual({ 'v1/work.txt': 'Mine' });
 });
+
+test('two runs at once both keep their plugins', async () => {
+  const [{ client, site }, out] = [await mirrored(), tempFolder()];
+  await Promise.all(['notes', 'other'].map((id) => mirror(client, { out, ids: [id] })));
+  site.isDown = true;
+  const dir = tempFolder();
+  for (const id of ['notes', 'other']) await install(openMirror(out), id, { dir });
+  expect(versionsIn(dir)).toBe('lib@1.0.0 notes@1.0.0 other@1.0.0');
+});
+
+test('a folder whose mirror is gone says which mirror, and how to go back', async () => {
+  const { site, out, cli } = await mirrored();
+  await cli(`install other --registry ${out} --key ${site.keyFile}`);
+  writeFiles(out, { v1: null });
+  expect((await cli('update')).diagnostics.at(-1).hint).toContain(`plugdex update --registry ${site.url}/`);
+});

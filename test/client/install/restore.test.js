@@ -1,10 +1,19 @@
-import { existsSync } from 'node:fs';
+import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { install, restore } from '../../../lib/client/install/index.js';
+import { install, mirror, restore } from '../../../lib/client/install/index.js';
 import { sha256, zip } from '../../support/archives.js';
 import { plugdex } from '../../support/cli.js';
-import { listed, placed, readJson, readText, snapshot, tempFolder, writeFiles } from '../../support/files.js';
+import {
+  IS_WINDOWS,
+  listed,
+  placed,
+  readJson,
+  readText,
+  snapshot,
+  tempFolder,
+  writeFiles,
+} from '../../support/files.js';
 import { at, installed, needs, versionsIn, yank } from '../../support/plugin-folder.js';
 import { failsWith, published } from '../../support/published.js';
 
@@ -114,6 +123,60 @@ test('what was pulled and not yet installed outlasts other commands, and is said
   await first.site.publish(at('lib@1.1.0'));
   expect([(await cli('list')).codes, (await cli('update')).codes]).toEqual([['lock-differs'], ['lock-differs']]);
   expect([(await cli('install')).codes, versionsIn(dir)]).toEqual([[], 'lib@1.1.0 notes@1.0.0 other@1.0.0']);
+});
+
+test('`update` leaves a pulled pin and a pulled removal as they are', async () => {
+  const first = await team();
+  await first.cli('install other');
+  const { cli, dir } = teammate(readText(first.dir, LOCK));
+  await cli('install');
+  await first.cli('install lib --pin');
+  await first.cli('uninstall other');
+  await first.site.publish({ ...at('lib@1.1.0'), ...at('other@1.1.0') });
+  writeFiles(dir, { [LOCK]: readText(first.dir, LOCK) });
+  expect([await cli('update'), readText(dir, LOCK)]).toMatchObject([
+    { updated: [], codes: ['lock-differs'] },
+    readText(first.dir, LOCK),
+  ]);
+});
+
+test('in a fresh clone, another plugin gets the locked dependency, from its own registry', async () => {
+  const { site, lock } = await team();
+  const tool = { ...at('lib@2.0.0'), ...at('tool@1.0.0', needs('*')) };
+  await site.publish(tool);
+  const { cli, dir } = teammate(lock);
+  expect([
+    (await cli(`install tool --registry ${(await published(tool)).url}`)).error,
+    (await cli('uninstall lib')).error,
+  ]).toEqual(['no-match', 'in-use']);
+  await cli('install tool');
+  expect([versionsIn(dir), readJson(dir, LOCK).plugins]).toMatchObject([
+    'lib@1.0.0 tool@1.0.0',
+    JSON.parse(lock).plugins,
+  ]);
+});
+
+test('two registries are restored from two mirrors', async () => {
+  const { site, client, dir } = await team();
+  const second = await published(at('clock@1.0.0'));
+  await install(second.client(), 'clock', { dir });
+  const flags = [];
+  for (const each of [client, second.client()])
+    flags.push(`--registry ${(await mirror(each, { out: tempFolder() })).out}`);
+  site.isDown = second.isDown = true;
+  const clone = teammate(readText(dir, LOCK));
+  expect([(await clone.cli(`install ${flags.join(' ')}`)).codes, readText(clone.dir, LOCK)]).toEqual([
+    [],
+    readText(dir, LOCK),
+  ]);
+});
+
+test.skipIf(IS_WINDOWS)('a lock file that is a link stays one', async () => {
+  const { cli, dir, lock } = await team();
+  const shared = join(tempFolder({ [LOCK]: lock }), LOCK);
+  symlinkSync(shared, join(writeFiles(dir, { [LOCK]: null }), LOCK));
+  await cli('install other');
+  expect(Object.keys(readJson(shared).plugins)).toContain('other');
 });
 
 test.each([

@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { rollback, update } from '../../../lib/client/install/index.js';
-import { readJson, snapshot, writeFiles } from '../../support/files.js';
+import { sha256 } from '../../support/archives.js';
+import { readJson, readText, snapshot, writeFiles } from '../../support/files.js';
 import { at, installed, needs, versionsIn, yank } from '../../support/plugin-folder.js';
+import { serveFolder } from '../../support/server.js';
 
 async function updated(first, next, ...ids) {
   const folder = await installed(first, ...ids);
@@ -60,18 +63,38 @@ test('never to what is withdrawn for security', async () => {
 test('breaks no dependant, and takes along what it needs', async () => {
   const set = (major) =>
     Object.assign(at(`lib@${major}.0.0`), ...['a', 'b'].map((id) => at(`${id}@${major}.0.0`, needs(`^${major}`))));
-  const { dir } = await updated(set(1), set(2), 'a', 'b');
+  const { cli, dir } = await updated(set(1), set(2), 'a', 'b');
   for (const id of ['lib', 'a'])
     expect(() => rollback(id, { dir })).toThrow('b 2.0.0 needs lib ^2, and would have 1.0.0');
   rollback(['a', 'b'], { dir });
   expect(versionsIn(dir)).toBe('a@1.0.0 b@1.0.0 lib@1.0.0');
+  await cli('uninstall b');
+  expect([(await cli('install a@2.0.0')).codes, versionsIn(dir)]).toEqual([[], 'a@2.0.0 lib@2.0.0']);
 });
 
-test('a version that was damaged when it was kept is not put back', async () => {
+test("the version comes back with its user's edits, but not from a copy that is damaged", async () => {
   const { site, cli, dir } = await installed(at('notes@1.0.0'), 'notes');
   writeFiles(dir, { 'notes/main.js': 'Changed' });
   await site.publish(at('notes@1.1.0'));
   await cli('update');
-  const before = snapshot(dir);
+  expect([(await cli('rollback notes')).status, readText(dir, 'notes/main.js')]).toEqual([0, 'Changed']);
+  await cli('install notes@1.1.0');
+  const before = snapshot(writeFiles(dir, { [`.plugdex-earlier/notes/${sha256('main.js')}`]: 'Damaged' }));
   expect([(await cli('rollback notes')).error, snapshot(dir)]).toEqual(['integrity', before]);
+});
+
+test('the earlier version, and its withdrawal, follow the registry to a new address', async () => {
+  const { site, cli, dir } = await updated(
+    { ...at('a@1.0.0'), ...at('b@1.0.0') },
+    { ...at('a@1.1.0'), ...at('b@1.1.0'), ...yank('b@1.0.0') },
+    'a',
+    'b',
+  );
+  await cli(`update --registry ${await serveFolder(join(site.root, 'dist'))}`);
+  expect([
+    (await cli('rollback b')).error,
+    (await cli('rollback a')).codes,
+    (await cli('install')).codes,
+    versionsIn(dir),
+  ]).toEqual(['withdrawn', [], [], 'a@1.0.0 b@1.1.0']);
 });

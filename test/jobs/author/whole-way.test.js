@@ -61,5 +61,5 @@ test('from an empty folder to an uninstalled plugin, by the commands that the gu
     'mine',
   ]);
   await step(desk, 'uninstall notes --dir plugins');
-  expect(Object.keys(snapshot(join(desk, 'plugins')))).toEqual(['.plugdex-registries.json']);
+  expect(Object.keys(snapshot(join(desk, 'plugins')))).toEqual(['.plugdex-registries.json', 'plugdex.lock']);
 });

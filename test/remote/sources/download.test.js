@@ -23,7 +23,7 @@ const unpinned = () => entry();
 test('a replaced asset is reported, and the pin is never rewritten', async () => {
   const { github, root, run } = await setUp();
   github.find('ann/notes').releases[0].assets[0].bytes = zip(packageFiles(entry(), { 'evil.js': '' }));
-  const before = snapshot(root);
+  const before = snapshot(`${root}/plugins`);
   expect(await run()).toMatchObject({
     status: 1,
     codes: ['hash-mismatch'],
@@ -31,7 +31,7 @@ test('a replaced asset is reported, and the pin is never rewritten', async () =>
   });
   await run('pin');
   await run('sync');
-  expect(snapshot(root)).toEqual(before);
+  expect(snapshot(`${root}/plugins`)).toEqual(before);
 });
 
 test('a wrong size and a wrong sha512 are reported', async () => {

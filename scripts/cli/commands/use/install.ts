@@ -1,4 +1,5 @@
 import { type ConsentRequest, install, listInstalled, restore } from '../../../client/install/index.js';
+import type { FolderClient } from '../../../client/install/meet.js';
 import { requireLock } from '../../../client/install/restore.js';
 import { describeOrigin } from '../../../client/plan/plan-install.js';
 import { splitTarget } from '../../../registry/read/find-plugins.js';
@@ -6,10 +7,17 @@ import { type Finding, finding, misuse } from '../../../util/findings/finding.js
 import { count, withFullStop } from '../../../util/text.js';
 import type { CommandSpec, Context } from '../../command.js';
 import { askForConsent, changeLines, progressOf } from '../../install-lines.js';
-import { firstClient, FOLDER_OPTIONS, type FolderFlags, openFolder, thenCheck } from '../../plugin-folder.js';
+import {
+  firstClient,
+  FOLDER_OPTIONS,
+  type FolderFlags,
+  openFolder,
+  type OpenFolder,
+  thenCheck,
+} from '../../plugin-folder.js';
 import { type Answer, answering, type Hints, suggesting } from '../../registry-client.js';
 
-type Flags = FolderFlags & { yes?: boolean; pin?: boolean; lock?: string };
+type Flags = Omit<FolderFlags, 'registry'> & { registry?: string[]; yes?: boolean; pin?: boolean; lock?: string };
 
 /** A script that names a new plugin has chosen it. It has not chosen what a later version might add. */
 const consentFor =
@@ -27,9 +35,13 @@ const replacedWarning = (id: string, was: { registry?: string }, now: string): F
 
 async function installOne(context: Context, target: string, flags: Flags, diagnostics: Finding[]): Promise<Answer> {
   if (flags.lock !== undefined) throw misuse('--lock gives a whole set of plugins.', 'Leave out the id, or --lock.');
-  const folder = await openFolder(context, flags, diagnostics, { mayAdd: true });
+  const [id, range] = splitTarget(target);
+  const folder = await openFolder(context, { ...flags, registry: flags.registry?.at(-1) }, diagnostics, {
+    mayAdd: true,
+    id,
+  });
   return thenCheck(folder, async () => {
-    const [[id, range], client] = [splitTarget(target), firstClient(folder)];
+    const client = firstClient(folder);
     const consent = consentFor(
       context,
       flags,
@@ -53,7 +65,19 @@ async function installLocked(context: Context, flags: Flags, diagnostics: Findin
   if (flags.pin !== undefined) throw misuse('A pin is for one plugin.', 'Give its id.');
   const file = flags.lock === undefined ? undefined : context.path(flags.lock);
   const lock = requireLock(context.path(flags.dir), file);
-  const folder = await openFolder(context, flags, diagnostics, { lock });
+  const open = (registry: string | undefined): Promise<OpenFolder> =>
+    openFolder(context, { ...flags, registry }, diagnostics, { lock });
+  const [folder, ...more] = await Promise.all([
+    open(flags.registry?.[0]),
+    ...(flags.registry ?? []).slice(1).map(open),
+  ]);
+  // Each further mirror takes the place of the registry that it copies.
+  const isKept = ({ url }: FolderClient): boolean =>
+    more.every(({ clients }) => clients.some((each) => each.url === url));
+  folder.clients = [
+    ...folder.clients.filter((each, index) => index === 0 || isKept(each)),
+    ...more.flatMap(({ clients }) => clients.slice(0, 1)),
+  ];
   return thenCheck(folder, async () => {
     const options = {
       ...folder.options,
@@ -88,7 +112,8 @@ async function installLocked(context: Context, flags: Flags, diagnostics: Findin
 }
 
 const LOCK_HINTS: Hints = {
-  'invalid-argument': 'Give the id of a plugin to install, or name a lock file with --lock.',
+  'invalid-argument':
+    'Give the id of a plugin to install, or name a lock file with --lock. `plugdex update` writes one from the folder.',
   'not-found':
     'If the registry has moved, or you have a mirror of it, pass --registry. `plugdex install ID` locks another version.',
   'no-match': '`plugdex install ID` locks a version that fits.',
@@ -99,7 +124,7 @@ export const command: CommandSpec<Flags> = {
   usage: '[id[@range]]',
   summary: 'install a published plugin and its dependencies; with no id, exactly what the lock file says',
   options: [
-    ...FOLDER_OPTIONS,
+    ...FOLDER_OPTIONS.map((each) => ({ ...each, repeatable: each.repeatable ?? each.flags.startsWith('--registry ') })),
     { flags: '--pin', help: 'keep `update` within the range, or with none, at this version' },
     { flags: '--no-pin', help: "lift the plugin's pin" },
     { flags: '--lock <file>', help: "the lock file to follow (default: the folder's plugdex.lock)" },

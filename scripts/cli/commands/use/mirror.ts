@@ -22,7 +22,13 @@ export const command: CommandSpec<ClientFlags & { out: string }> = {
           data: { ...result, expires: expires ?? null, failed: failedAsJson(failed) },
           lines: [
             `${out} has ${count(plugins.length, 'plugin')} and ${count(packages, 'package')}. Fetched ${downloaded} (${byteSize(bytes)}), and removed ${removed}.`,
-            ...(expires === undefined ? [] : [`Its signature expires on ${expires}. Run this again before then.`]),
+            ...(expires === undefined
+              ? []
+              : [
+                  Date.parse(expires) <= Date.now()
+                    ? `Its signature expired on ${expires}, as the registry's own has.`
+                    : `Its signature expires on ${expires}. Run this again before then.`,
+                ]),
             ...(expires !== undefined && !flags.key
               ? ['That signature was not checked, since there was no --key.']
               : []),

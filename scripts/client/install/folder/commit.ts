@@ -1,10 +1,12 @@
 /** The one step that changes a folder. The plugins, their receipts, the folder's record and its lock file change together. */
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { RECEIPT_FILE } from '../../../model/package/file-names.js';
-import { discard, scratchPath, writeInside } from '../../../util/fs/atomic.js';
+import { discard, scratchPath, writeFileAtomic, writeInside } from '../../../util/fs/atomic.js';
 import { readLimited } from '../../../util/fs/file-tree.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
 import { differs } from '../../../util/plain-data.js';
+import { RegistryError } from '../../errors.js';
 import { type Lock, LOCK_FILE, lockOf, lockText, mergeLock } from '../../plan/lock.js';
 import { afterSteps, type FolderState, type PluginStep, type Present } from '../../plan/state.js';
 import { EARLIER, keepEarlier } from './earlier.js';
@@ -100,7 +102,12 @@ function replacePlugin(
   if (present?.version === to.version && present.sha256 === to.sha256) return;
   if (!present || !before || change.keepsNoEarlier) batch.remove(store);
   else {
-    const earlier = { present, files: before, manifests: readReceipt(batch.dir, id)?.manifests };
+    const earlier = {
+      present,
+      files: before,
+      manifests: readReceipt(batch.dir, id)?.manifests,
+      hasSameOrigin: present.registry === to.registry,
+    };
     batch.folder(store, (path) => keepEarlier(place, path, earlier));
   }
 }
@@ -120,6 +127,19 @@ function nextLockText(dir: string, { stored }: Folder, next: FolderState, change
   return onDisk && lockText(onDisk) === text ? undefined : text;
 }
 
+/** Where the lock file is a link to another lock file, that one is kept current. A link may have come with a clone. */
+function sharedLockFile(dir: string): string | undefined {
+  const path = join(dir, LOCK_FILE);
+  try {
+    return unlessMissing(() => lstatSync(path))?.isSymbolicLink() && readLockFile(path)
+      ? realpathSync(path)
+      : undefined;
+  } catch (error) {
+    if (!(error instanceof RegistryError)) throw error;
+    return undefined;
+  }
+}
+
 /** Call it inside `exclusively`. Returns the files that had to be set aside. */
 export function commitFolder(dir: string, folder: Folder, change: FolderChange): string[] {
   const [batch, next] = [new Batch(dir), afterSteps(change.state, change.steps)];
@@ -137,8 +157,10 @@ export function commitFolder(dir: string, folder: Folder, change: FolderChange):
       if (receipt) batch.file(`${id}/${RECEIPT_FILE}`, receiptText({ ...receipt, dependencies }));
     }
     batch.file(STATE_FILE, stateText(next));
-    if (lock !== undefined) batch.file(LOCK_FILE, lock);
+    const shared = lock === undefined ? undefined : sharedLockFile(dir);
+    if (lock !== undefined && shared === undefined) batch.file(LOCK_FILE, lock);
     replaceAll(dir, batch.replacements);
+    if (lock !== undefined && shared !== undefined) writeFileAtomic(shared, lock);
     return batch.setAside;
   } finally {
     batch.discard();

@@ -3,11 +3,11 @@ import { copyFileSync, linkSync, lstatSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { whyNotPortable } from '../../../model/package/file-names.js';
 import { writeInside } from '../../../util/fs/atomic.js';
-import { sha256 } from '../../../util/fs/hash.js';
+import { sha256, sha256OfFile } from '../../../util/fs/hash.js';
 import { unlessMissing } from '../../../util/fs/system-error.js';
 import { isRecord, own, toJsonFile } from '../../../util/plain-data.js';
 import { RegistryError } from '../../errors.js';
-import type { Present } from '../../plan/state.js';
+import type { FolderState, Present } from '../../plan/state.js';
 import { type PackageFiles, readReceipt } from './receipts.js';
 import { readLocked, readStored } from './stored-json.js';
 import { hashOn, isSettings } from './user-files.js';
@@ -19,6 +19,10 @@ export interface Earlier {
   present: Present;
   files: PackageFiles;
   manifests?: string[];
+  /** It came from where the installed version did, so it follows that registry to a new address. */
+  hasSameOrigin: boolean;
+  /** By path: each file that was there, as its user left it. */
+  kept: PackageFiles;
 }
 
 /** Returns false if the source is no plain file. */
@@ -34,13 +38,17 @@ function carry(from: string, to: string, { mayChange }: { mayChange: boolean }):
   return true;
 }
 
-export function keepEarlier(installed: string, store: string, earlier: Earlier): void {
-  for (const path of Object.keys(earlier.files))
-    carry(join(installed, path), join(store, sha256(path)), { mayChange: isSettings(path, earlier.manifests) });
-  writeInside(store, RECORD, toJsonFile(earlier));
+export function keepEarlier(installed: string, store: string, earlier: Omit<Earlier, 'kept'>): void {
+  const kept = Object.keys(earlier.files).flatMap((path): [string, string][] => {
+    const copy = join(store, sha256(path));
+    return carry(join(installed, path), copy, { mayChange: isSettings(path, earlier.manifests) })
+      ? [[path, sha256OfFile(copy)]]
+      : [];
+  });
+  writeInside(store, RECORD, toJsonFile({ ...earlier, kept: Object.fromEntries(kept) }));
 }
 
-export function readEarlier(dir: string, id: string): Earlier | undefined {
+export function readEarlier(dir: string, id: string, { plugins, registries }: FolderState): Earlier | undefined {
   const hint = `Delete that folder. The version before can then be installed from its registry.`;
   return readStored(join(dir, EARLIER, id, RECORD), hint, (value, require) => {
     const isInside = (path: string): boolean => path.split('/').every((name) => name !== '' && !whyNotPortable(name));
@@ -48,25 +56,27 @@ export function readEarlier(dir: string, id: string): Earlier | undefined {
       'files',
     ], 'hashes, by path');
     const earlier = value as Earlier;
-    return {
-      ...earlier,
-      present: { ...readLocked(earlier.present, ['present'], require), sha256: earlier.present.sha256 },
-    };
+    const locked = readLocked(earlier.present, ['present'], require);
+    const registry = earlier.hasSameOrigin
+      ? plugins.get(id)?.registry
+      : registries.find(({ url }) => url === locked.registry)?.url;
+    return { ...earlier, present: { ...locked, registry, sha256: earlier.present.sha256 } };
   });
 }
 
 /** Puts the earlier version's files into an empty folder. Settings are as its user had them, or has them now. */
-export function unpackEarlier(dir: string, id: string, { present, files, manifests }: Earlier, folder: string): void {
+export function unpackEarlier(
+  dir: string,
+  id: string,
+  { present, files, manifests, kept }: Earlier,
+  folder: string,
+): void {
   const now = readReceipt(dir, id)?.files;
   for (const [path, hash] of Object.entries(files)) {
-    const [kept, target] = [join(dir, EARLIER, id, sha256(path)), join(folder, path)];
-    const mayChange = isSettings(path, manifests);
+    const [target, mayChange] = [join(folder, path), isSettings(path, manifests)];
     if (mayChange && own(now, path) === hash && carry(join(dir, id, path), target, { mayChange })) continue;
-    carry(kept, target, { mayChange });
-    if (!mayChange && hashOn(target) !== hash)
-      throw new RegistryError(
-        'integrity',
-        `The kept copy of ${id}@${present.version} lacks ${path} as it was approved.`,
-      );
+    carry(join(dir, EARLIER, id, sha256(path)), target, { mayChange });
+    if (hashOn(target) !== own(kept, path))
+      throw new RegistryError('integrity', `${path} in the kept copy of ${id}@${present.version} is damaged.`);
   }
 }

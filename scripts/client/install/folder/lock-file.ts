@@ -4,7 +4,7 @@ import { optional } from '../../records.js';
 import { readLockedPlugins, readStored } from './stored-json.js';
 
 const HINT =
-  'Mend it, or take one whole version of it from git. If you delete it, the next command writes it from the folder.';
+  'Mend it, or take one whole version of it from git. If you delete it, `plugdex update` writes it from the folder.';
 
 export const readLockFile = (file: string): Lock | undefined =>
   readStored(file, HINT, (value, require) => {

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../../../util/fs/system-error.js';
 import { RegistryError } from '../../errors.js';
-import { type Lock, LOCK_FILE } from '../../plan/lock.js';
+import { type Lock, LOCK_FILE, lockOf, mergeLock } from '../../plan/lock.js';
 import { type FolderState, type Receipt, receiptsOf } from '../../plan/state.js';
 import { exclusively, isUnsettled } from './journal.js';
 import { readLockFile } from './lock-file.js';
@@ -51,4 +51,11 @@ export const listInstalled = (dir: string): Receipt[] =>
       if (!(error instanceof RegistryError)) throw error;
       return receiptsOf(withReceipts(NO_STATE, receipts));
     }
+  });
+
+/** The lock file, with any plugin added that it lacks only because something else has installed it. */
+export const readPulledLock = (dir: string): Lock | undefined =>
+  whileStill(dir, () => {
+    const [{ stored, state }, onDisk] = [readFolderNow(dir), readLockFile(join(dir, LOCK_FILE))];
+    return onDisk && mergeLock(lockOf(stored), onDisk, lockOf(state), []);
   });

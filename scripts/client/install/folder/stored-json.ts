@@ -1,10 +1,12 @@
 /** Reads the files that a folder keeps. People edit and merge them, so a fault is named with its place. */
+import { statSync } from 'node:fs';
 import { isPluginId } from '../../../model/published/v1.js';
 import { isVersion } from '../../../model/version/version.js';
 import { Failure, findingsOf, type JsonPath, wrongSetUp } from '../../../util/findings/finding.js';
 import { jsonLocator, parseJson } from '../../../util/formats/json.js';
 import { decodeText } from '../../../util/formats/text-encoding.js';
 import { readLimited } from '../../../util/fs/file-tree.js';
+import { unlessMissing } from '../../../util/fs/system-error.js';
 import { isRecord, isStringList } from '../../../util/plain-data.js';
 import { quote } from '../../../util/text.js';
 import { RegistryError } from '../../errors.js';
@@ -25,6 +27,8 @@ export function readStored<T>(
   read: (value: unknown, require: Require) => T,
 ): T | undefined {
   try {
+    if (unlessMissing(() => statSync(file))?.isDirectory())
+      throw wrongSetUp('usage', 'This is a folder, and a file is needed.', 'Name the file itself.', { file });
     const bytes = readLimited(file, MAX_BYTES);
     if (!bytes) return undefined;
     return read(parseJson(bytes, file, MAX_DEPTH), (isRight, at, expected) => {
@@ -35,7 +39,8 @@ export function readStored<T>(
         });
     });
   } catch (error) {
-    const findings = findingsOf(error).map((each) => (each.code === 'file-too-large' ? { ...each, hint } : each));
+    // The reader's own advice is for files that people write.
+    const findings = findingsOf(error).map((each) => (each.code === 'usage' ? each : { ...each, hint }));
     const { line = 1, message = '' } = findings[0] ?? {};
     const cause = new Failure(findings, (error as Failure).status);
     throw new RegistryError('malformed', `${file}:${line ?? 1}: ${message} ${hint}`, { cause });
