@@ -5,7 +5,7 @@ import type { Block } from '../model/plugin/block.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
 import type { Past, Refusal, Standing } from '../model/plugin/standing.js';
 import type { Stranger } from '../model/plugin/strangers.js';
-import type { Repository } from '../remote/github/repositories.js';
+import type { Repository } from '../remote/sources/source.js';
 import { type Finding, finding } from '../util/findings/finding.js';
 import { type PluginChange, touchedVersions } from './plugin-change.js';
 

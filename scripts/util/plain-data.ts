@@ -10,8 +10,8 @@ export const own = <T>(record: Readonly<Record<string, T>> | undefined, key: str
 
 export const unique = <T>(items: Iterable<T>): T[] => [...new Set(items)];
 
-export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
+export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
+  const groups = new Map<Key, T[]>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);

@@ -4,7 +4,7 @@ import { gatherFacts } from '../../lib/gate/facts/gather.js';
 import { Identities } from '../../lib/gate/facts/identities.js';
 import { judgePlugin, verdictOf } from '../../lib/gate/judge.js';
 import { adding } from '../../lib/gate/plugin-change.js';
-import { Reply } from '../../lib/remote/github/reply.js';
+import { Reply } from '../../lib/remote/sources/reply.js';
 import { findRepository } from '../../lib/remote/github/repositories.js';
 import { withPins } from '../../lib/remote/sources/inspect-release.js';
 import { pinsOf } from '../../lib/model/plugin/entry.js';

@@ -12,9 +12,9 @@ import {
   statedRepository,
 } from '../../model/plugin/standing.js';
 import type { SkippedFile } from '../../registry/read/skipped-releases.js';
-import { findReleaseByTag, type RemoteRelease } from '../../remote/github/releases.js';
-import type { Repository } from '../../remote/github/repositories.js';
+import { findReleaseByTag } from '../../remote/github/releases.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
+import type { RemoteRelease, Repository } from '../../remote/sources/source.js';
 import type { Env } from '../../util/env.js';
 import { differs, groupBy, unique } from '../../util/plain-data.js';
 import { type Actor, isUnknown, type Namesake, type PluginFacts, type Ties, type Unknown } from '../case.js';
@@ -49,7 +49,7 @@ export interface Neighbourhood extends PackageOpener {
   read(paths: readonly string[]): Plugin[];
 }
 
-export interface Inquiry extends Pick<Inspector, 'github' | 'env' | 'settings'> {
+export interface Inquiry extends Pick<Inspector, 'github' | 'sourceOf' | 'env' | 'settings'> {
   neighbourhood: Neighbourhood;
   identities: Identities;
   actor: Actor;

@@ -1,16 +1,10 @@
 import { type Account, sameAccount } from '../../model/config/settings.js';
 import type { Block } from '../../model/plugin/block.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
 import { NO_PAST, type RepositoryClaim, type Standing, standingOf } from '../../model/plugin/standing.js';
-import type { GitHub } from '../../remote/github/api.js';
-import {
-  findAccount,
-  findRepository,
-  findRepositoryById,
-  isPublicMember,
-  type RepositoryDetails,
-} from '../../remote/github/repositories.js';
+import { findAccount, findRepositoryById, isPublicMember } from '../../remote/github/repositories.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import type { RepositoryDetails } from '../../remote/sources/source.js';
 import { type Finding, findingsOf } from '../../util/findings/finding.js';
 import { memoize } from '../../util/plain-data.js';
 import { isUnknown, type Ties, type Unknown } from '../case.js';
@@ -21,7 +15,7 @@ export class Identities {
   readonly faults: Finding[] = [];
 
   constructor(
-    private readonly github: GitHub,
+    private readonly servers: Pick<Inspector, 'github' | 'sourceOf'>,
     private readonly login: string,
   ) {}
 
@@ -35,12 +29,12 @@ export class Identities {
   }
 
   readonly repository = memoize((url): Promise<RepositoryDetails | 'missing' | Unknown> =>
-    this.orUnknown(async () => (await findRepository(this.github, repositoryName(url))) ?? 'missing'),
+    this.orUnknown(async () => (await this.servers.sourceOf(url).findRepository(url)) ?? 'missing'),
   );
 
   readonly account = memoize((login): Promise<Account | Unknown> =>
     this.orUnknown(
-      async () => (await findAccount(this.github, login)) ?? { unknown: `GitHub has no account ${login}.` },
+      async () => (await findAccount(this.servers.github, login)) ?? { unknown: `GitHub has no account ${login}.` },
     ),
   );
 
@@ -64,7 +58,8 @@ export class Identities {
   async #home({ url, id }: RepositoryClaim): Promise<RepositoryDetails | Unknown> {
     const named = await this.repository(url);
     if (isUnknown(named) || (named !== 'missing' && (id === undefined || named.id === id))) return named;
-    const moved = id === undefined ? undefined : await this.orUnknown(() => findRepositoryById(this.github, id));
+    const moved =
+      id === undefined ? undefined : await this.orUnknown(() => findRepositoryById(this.servers.github, id));
     return (
       moved ?? {
         unknown:
@@ -74,8 +69,9 @@ export class Identities {
   }
 
   async #owns({ owner }: RepositoryDetails): Promise<boolean | Unknown> {
+    if (!owner) return false;
     if (!owner.isOrganization) return this.isAmong([owner]);
-    const isMember = await this.orUnknown(() => isPublicMember(this.github, owner.login, this.login));
+    const isMember = await this.orUnknown(() => isPublicMember(this.servers.github, owner.login, this.login));
     return (
       isMember || {
         unknown: `${this.login} is not a public member of ${owner.login}, and private membership cannot be seen.`,

@@ -8,7 +8,8 @@ import {
   statedMaintainers,
   statedRepository,
 } from '../../model/plugin/standing.js';
-import type { Repository } from '../../remote/github/repositories.js';
+import { isFrom, isUndecided } from '../../model/plugin/strangers.js';
+import type { Repository } from '../../remote/sources/source.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { differs } from '../../util/plain-data.js';
 import { quote, quoteAll, sameIgnoringCase } from '../../util/text.js';
@@ -21,7 +22,6 @@ import {
   type Rule,
   type VersionCase,
 } from '../case.js';
-import { isFrom, isUndecided } from '../../model/plugin/strangers.js';
 import { getsPackages, mainFileOf, onlyWithdraws, touchedVersions } from '../plugin-change.js';
 
 const TRUST_NEW_OWNER = 'Its new owner can publish updates. Merge only if you trust them.';

@@ -9,9 +9,9 @@ import { type JobOptions, openRegistry, type Registry, resultOf } from '../../re
 import { pastsAt } from '../../registry/read/plugin-history.js';
 import { listPluginPaths } from '../../registry/read/read-plugin.js';
 import { choosePath } from '../../registry/write/choose-path.js';
-import { GitHub } from '../../remote/github/api.js';
-import { findRepository, type Repository } from '../../remote/github/repositories.js';
-import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
+import { requireRepository } from '../../remote/sources/inspect-release.js';
+import { inspectorFor } from '../../remote/sources/inspector.js';
+import type { Repository } from '../../remote/sources/source.js';
 import { Failure, misuse, refusal, unplaced } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { moveFolder } from '../../util/fs/atomic.js';
@@ -36,12 +36,10 @@ export interface MoveResult extends EditResult {
   maintainers: string[];
 }
 
-async function lookUpRepository(typed: string, { env, settings }: Registry): Promise<Repository> {
+async function lookUpRepository(typed: string, registry: Registry): Promise<Repository> {
   const name = parseRepository(typed);
   if (!name) throw misuse(`${quote(typed)} is not a GitHub repository.`, 'Give https://github.com/OWNER/REPO.');
-  const found = await findRepository(new GitHub(env, settings.limits.idle_seconds), name);
-  if (!found) throw repositoryNotFound(repositoryUrl(name));
-  return found;
+  return requireRepository(inspectorFor(registry), repositoryUrl(name));
 }
 
 /** The plugin stays where it is if its folder still fits. */

@@ -155,7 +155,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   const read = readChange(root, options.base, options.head ?? 'HEAD');
   const { settings, merged, baseCommit, headCommit } = read;
   const inspector = { ...inspectorFor({ tree: merged, settings, env }), readsCode: true };
-  const identities = new Identities(inspector.github, login);
+  const identities = new Identities(inspector, login);
   const base = new BaseRegistry(read, inspector);
   const change = { ...read, findings: withConfigImpact(read, base) };
   const blocks = [...read.blocks.blocks.values()];

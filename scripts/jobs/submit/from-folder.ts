@@ -13,14 +13,15 @@ import type { Registry } from '../../registry/read/open.js';
 import { ignoredWarning, readLocalFolder } from '../../registry/write/local-folder.js';
 import { GitHub } from '../../remote/github/api.js';
 import { findCommit, findRef, isOnRef } from '../../remote/github/contents.js';
-import type { RepositoryDetails } from '../../remote/github/repositories.js';
 import { copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
+import { requireRepository } from '../../remote/sources/inspect-release.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
+import type { RepositoryDetails } from '../../remote/sources/source.js';
 import { type Finding, finding, refusal } from '../../util/findings/finding.js';
 import { isRecord, toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import { quote, quoteAll } from '../../util/text.js';
 import type { AddOptions } from './add-options.js';
-import { requireRepository, type Submission } from './submission.js';
+import type { Submission } from './submission.js';
 
 /** The most slashes that a branch's or tag's name is taken to have. */
 const MOST_REF_PARTS = 5;
@@ -121,7 +122,7 @@ export async function fromTree(
 ): Promise<Submission> {
   const inspector = inspectorFor(registry);
   const { github, settings } = inspector;
-  const repository = await requireRepository(github, typed);
+  const repository = await requireRepository(inspector, repositoryUrl(typed));
   const located = await locateTree(github, repository, parts);
   const copiedFrom = { ...located, commit: commit ?? located.commit };
   const contents = await copyFiles(inspector, repository.url, await filesToCopy(github, repository.url, copiedFrom));

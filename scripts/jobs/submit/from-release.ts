@@ -1,21 +1,20 @@
 import { withoutOwnName } from '../../model/package/platform.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { type RepositoryName, repositoryName, type TypedRepository } from '../../model/plugin/repository.js';
+import { repositoryName, repositoryUrl, type TypedRepository } from '../../model/plugin/repository.js';
 import { plainName, readTag, versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { Registry } from '../../registry/read/open.js';
 import { readmeOfRelease } from '../../registry/write/documents.js';
-import type { GitHub } from '../../remote/github/api.js';
-import { findLatestRelease, findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
-import { firstInspection, inspectRelease } from '../../remote/sources/inspect-release.js';
+import { firstInspection, inspectRelease, requireRepository } from '../../remote/sources/inspect-release.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import { habitsOf } from '../../remote/sources/release-habits.js';
+import type { RemoteRelease, Repository, Source } from '../../remote/sources/source.js';
 import { refusal } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
 import { settleAssets } from './ask-assets.js';
 import type { Interview } from './questions.js';
-import { requireRepository, type Submission } from './submission.js';
+import type { Submission } from './submission.js';
 
 export interface ReleaseRequest {
   repository: TypedRepository;
@@ -29,12 +28,12 @@ export interface ReleaseRequest {
 
 /** Of a repository that may hold several plugins: the newest release that is tagged or named for this one. */
 async function findLatestOf(
-  github: GitHub,
-  name: RepositoryName,
+  source: Source,
+  repository: Repository,
   named: string | undefined,
   listed: Plugin | undefined,
 ): Promise<RemoteRelease | undefined> {
-  const latest = await findLatestRelease(github, name);
+  const latest = await source.findLatestRelease(repository);
   const id = named ?? listed?.id;
   if (!latest || id === undefined) return latest;
   const prefixes = [...(listed ? habitsOf(listed).floors.keys() : []), plainName(id)];
@@ -43,7 +42,7 @@ async function findLatestOf(
   const isTagged = ({ tag }: RemoteRelease): boolean => prefixes.includes(readTag(tag).prefix);
   if (readTag(latest.tag).prefix === plainName(id) || (isTagged(latest) && (named === undefined || hasAsset(latest))))
     return latest;
-  const all = (await listReleases(github, name)) ?? [];
+  const all = (await source.listReleases(repository)) ?? [];
   const own = [all.filter((each) => isTagged(each) && hasAsset(each)), all.filter(isTagged), all.filter(hasAsset)].find(
     ({ length }) => length > 0,
   );
@@ -63,12 +62,12 @@ export async function fromRelease(
 ): Promise<Submission> {
   const typed = request.repository;
   const inspector = inspectorFor(registry);
-  const { github } = inspector;
-  const repository = await requireRepository(github, typed);
+  const repository = await requireRepository(inspector, repositoryUrl(typed));
+  const source = inspector.sourceOf(repository.url);
   const name = repositoryName(repository.url);
 
   const listed = request.findListed(request.id ?? name.repo.toLowerCase());
-  const latest = (request.tag ?? typed.tag) ? undefined : await findLatestOf(github, name, request.id, listed);
+  const latest = (request.tag ?? typed.tag) ? undefined : await findLatestOf(source, repository, request.id, listed);
   const tag =
     request.tag ??
     typed.tag ??
@@ -82,7 +81,7 @@ export async function fromRelease(
   const release =
     tag === undefined || tag === latest?.tag
       ? latest
-      : ((await findReleaseByTag(github, name, tag)) ?? (await findReleaseByTag(github, name, otherSpelling(tag))));
+      : ((await source.findRelease(repository, tag)) ?? (await source.findRelease(repository, otherSpelling(tag))));
   if (!release)
     throw refusal(
       'release-not-found',
@@ -103,7 +102,7 @@ export async function fromRelease(
     inspection: firstInspection(packages),
     repository,
     release: { release, packages },
-    readme: await readmeOfRelease(github, firstInspection(packages), repository.url, release.tag),
+    readme: await readmeOfRelease(inspector, firstInspection(packages), repository, release.tag),
     suggested: {
       id: idFromName(name.repo, registry.settings.host),
       version: versionNamedBy(release.tag, registry.settings.host.versions),

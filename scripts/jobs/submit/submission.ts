@@ -1,11 +1,8 @@
 import type { Contents } from '../../model/package/contents.js';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
-import { type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
-import { GitHub } from '../../remote/github/api.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import { findRepository, type RepositoryDetails } from '../../remote/github/repositories.js';
-import { type InspectedPackage, repositoryNotFound } from '../../remote/sources/inspect-release.js';
+import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import type { RemoteRelease, RepositoryDetails } from '../../remote/sources/source.js';
 import type { Finding } from '../../util/findings/finding.js';
 
 /** Where a new version comes from: a release, a repository's folder, or a local one. */
@@ -21,10 +18,4 @@ export interface Submission {
   copiedFrom?: CopiedFrom;
   readme?: Uint8Array;
   warnings?: Finding[];
-}
-
-export async function requireRepository(github: GitHub, typed: RepositoryName): Promise<RepositoryDetails> {
-  const repository = await findRepository(github, typed);
-  if (!repository) throw repositoryNotFound(repositoryUrl(typed));
-  return repository;
 }

@@ -30,11 +30,10 @@ import { checkAmongOthers, withRelated } from '../../registry/scan/dependency-cl
 import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
 import { type Documents, documentsFor, readmeOfRelease } from '../../registry/write/documents.js';
 import { withNewListing } from '../../registry/write/listing.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import type { Repository } from '../../remote/github/repositories.js';
 import { firstInspection, type InspectedPackage, withPins } from '../../remote/sources/inspect-release.js';
 import { compareAll } from '../../remote/sources/inspect-version.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
+import type { RemoteRelease, Repository } from '../../remote/sources/source.js';
 import { Failure, type Finding, hasErrors, isError, outage, refusal } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
 
@@ -184,7 +183,7 @@ export async function judgeDraft(
   const listed = new ListedPackages(inspector);
   listed.add(version, { packages, findings: [] });
   const change = adding(plugin, version);
-  const identities = new Identities(inspector.github, SYNC.login);
+  const identities = new Identities(inspector, SYNC.login);
   const neighbourhood = neighbourhoodOf(judge, judge.pastOf(plugin), listed);
   const facts = await gatherFacts(change, { ...inspector, neighbourhood, identities, actor: SYNC, blocks, now, known });
   // These may pass by themselves, so nobody is asked yet.
@@ -239,7 +238,7 @@ export async function judgeRelease(
   });
   // An entry that a person wrote keeps the pages that they gave it.
   if (!isNew) return { ...judged, files: [] };
-  const readme = await readmeOfRelease(inspector.github, inspection, repository.url, release.tag);
+  const readme = await readmeOfRelease(inspector, inspection, repository, release.tag);
   const notes = [release.notes, inspection.manifest?.notes].find(Boolean);
   return { ...judged, files: documentsFor(registry, plugin, version, { readme, notes }) };
 }

@@ -5,11 +5,8 @@ import { newestOf, notYanked, type Plugin, type Version } from '../../model/plug
 import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
 import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../../model/plugin/standing.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
-import type { Repository } from '../../remote/github/repositories.js';
-import type { Found } from '../../remote/github/survey-query.js';
-import type { SurveyAnswer } from '../../remote/github/survey.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
+import type { Found, RemoteRelease, Repository, SurveyAnswer } from '../../remote/sources/source.js';
 import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';

@@ -1,10 +1,8 @@
-import { repositoryName } from '../../model/plugin/repository.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import { findReleaseByTag, listReleases, type RemoteRelease } from '../../remote/github/releases.js';
-import type { Found } from '../../remote/github/survey-query.js';
 import type { AssetChoice } from '../../remote/sources/choose-assets.js';
 import { type InspectedPackage, inspectRelease } from '../../remote/sources/inspect-release.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
+import type { Found, RemoteRelease } from '../../remote/sources/source.js';
 
 /** Above this many single look-ups, the whole list is cheaper. */
 const MOST_SINGLE_LOOKUPS = 3;
@@ -30,15 +28,16 @@ export class RepositoryView {
     return this.#surveyed.get(tag);
   }
 
-  /** As REST has it, which alone tells a whole asset from half of one. Undefined if it has gone meanwhile. */
+  /** As the server has it when asked by name, since a survey may not tell a whole asset from half of one. Undefined if it has gone meanwhile. */
   async confirmed(tag: string): Promise<RemoteRelease | undefined> {
     const surveyed = this.#surveyed.get(tag);
     if (surveyed?.isUploading !== undefined) return surveyed;
     if (this.#hasAll || this.#confirmed.has(tag)) return this.#confirmed.get(tag);
-    const [{ github }, name] = [this.inspector, repositoryName(this.found.repository.url)];
-    if (this.#confirmed.size < MOST_SINGLE_LOOKUPS) this.#confirmed.set(tag, await findReleaseByTag(github, name, tag));
+    const { repository } = this.found;
+    const source = this.inspector.sourceOf(repository.url);
+    if (this.#confirmed.size < MOST_SINGLE_LOOKUPS) this.#confirmed.set(tag, await source.findRelease(repository, tag));
     else {
-      for (const each of (await listReleases(github, name)) ?? []) this.#confirmed.set(each.tag, each);
+      for (const each of (await source.listReleases(repository)) ?? []) this.#confirmed.set(each.tag, each);
       this.#hasAll = true;
     }
     return this.#confirmed.get(tag);

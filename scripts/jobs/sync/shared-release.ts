@@ -2,9 +2,9 @@
 import { withoutOwnName } from '../../model/package/platform.js';
 import { findVersion, type Plugin } from '../../model/plugin/plugin.js';
 import { readTag } from '../../model/version/release-tags.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
 import { firstInspection, planRelease } from '../../remote/sources/inspect-release.js';
 import { habitsOf, knownAssets, lastReleaseBefore, namesLike } from '../../remote/sources/release-habits.js';
+import type { RemoteRelease } from '../../remote/sources/source.js';
 import { findingsOf, isServiceFault } from '../../util/findings/finding.js';
 import { type Judge, NumberTaken } from './judge-release.js';
 import { RepositoryView } from './repository-view.js';

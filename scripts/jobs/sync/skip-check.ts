@@ -1,7 +1,7 @@
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
+import { fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
+import type { RemoteRelease } from '../../remote/sources/source.js';
 import { approvedState, inheritsSame, withInherited } from './approved-state.js';
 import { HeldPulls } from './held-pulls.js';
 import type { Judge } from './judge-release.js';

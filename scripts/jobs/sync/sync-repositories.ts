@@ -1,11 +1,9 @@
 /** Groups plugins by repository, and works through those. */
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
 import { readTag } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
-import type { SurveyTarget } from '../../remote/github/survey-query.js';
-import { survey, type SurveyAnswer } from '../../remote/github/survey.js';
+import type { Source, SurveyAnswer, SurveyTarget } from '../../remote/sources/source.js';
 import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
@@ -57,7 +55,7 @@ export function targetsOf(all: readonly Listing[], followed: ReadonlySet<Listing
           key,
           subjects,
           residents: residents.map(({ plugin }) => plugin),
-          name: repositoryName(subjects[0].standing.repository.url),
+          url: subjects[0].standing.repository.url,
           releases: RECENT_RELEASES,
           tags: tagsToWatch(subjects.flatMap(({ state }) => state.skipped)),
           wantsAllHeadings: (found) => subjects.some(({ plugin, state }) => !state.bookmarkFor(plugin, found, now)),
@@ -109,17 +107,18 @@ async function syncRepository(
   return { outcomes, isLimited: false };
 }
 
-/** Works through the targets until they are done or GitHub stops answering. Returns those that are left. */
-export async function syncRepositories(
+/** Works through one server's targets until they are done or it stops answering. */
+async function syncServer(
   run: SyncRun,
+  source: Source,
   targets: readonly Target[],
-  onBatch: (outcomes: Synced[], left: ReadonlySet<Target>) => void,
-): Promise<Set<Target>> {
-  const left = new Set(targets);
+  left: Set<Target>,
+  onBatch: (outcomes: Synced[]) => void,
+): Promise<void> {
   const watch = new OutageWatch();
   const quota = { isLimited: false };
   try {
-    for await (const batch of survey(run.inspector.github, targets)) {
+    for await (const batch of source.survey(targets)) {
       const outcomes = await inParallel(batch, async ([target, answer]) => {
         const synced = await syncRepository(run, target, answer);
         if (synced.isLimited) quota.isLimited = true;
@@ -128,11 +127,22 @@ export async function syncRepositories(
       });
       for (const { writes, findings } of outcomes.flat())
         if (writes.length > 0 || findings.some(isOutage)) watch.record(findings.some(isOutage));
-      onBatch(outcomes.flat(), left);
+      onBatch(outcomes.flat());
       if (watch.isDown || quota.isLimited) break;
     }
   } catch (error) {
-    onBatch([nothingSynced(findingsOf(error))], left);
+    onBatch([nothingSynced(findingsOf(error))]);
   }
+}
+
+/** Works through the targets, a server at a time, so that one that is down stops no other. Returns those that are left. */
+export async function syncRepositories(
+  run: SyncRun,
+  targets: readonly Target[],
+  onBatch: (outcomes: Synced[], left: ReadonlySet<Target>) => void,
+): Promise<Set<Target>> {
+  const left = new Set(targets);
+  for (const [source, own] of groupBy(targets, ({ url }) => run.inspector.sourceOf(url)))
+    await syncServer(run, source, own, left, (outcomes) => onBatch(outcomes, left));
   return left;
 }

@@ -1,7 +1,6 @@
 import { isPinned, type Plugin } from '../../model/plugin/plugin.js';
 import type { Standing } from '../../model/plugin/standing.js';
 import { isStrangers, isUndecided, type Stranger } from '../../model/plugin/strangers.js';
-import type { Repository } from '../../remote/github/repositories.js';
 import type { Registry } from '../../registry/read/open.js';
 import {
   type Bookmark,
@@ -10,7 +9,7 @@ import {
   type SkippedRelease,
   writeSkippedFile,
 } from '../../registry/read/skipped-releases.js';
-import type { Found } from '../../remote/github/survey-query.js';
+import type { Found, Repository } from '../../remote/sources/source.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { differs, unique } from '../../util/plain-data.js';
 

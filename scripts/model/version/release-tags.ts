@@ -1,4 +1,4 @@
-import { isPrerelease, isSemver, isVersion, type Numbering } from './version.js';
+import { comparePrecedence, isPrerelease, isSemver, isVersion, type Numbering, versionOfTag } from './version.js';
 
 /** What is known of a release without its assets. */
 export interface ReleaseHeading {
@@ -68,4 +68,15 @@ export function versionNamedBy(tag: string, numbering: Numbering | undefined): s
   const { spelt = '', number, suffix = '' } = readTag(tag);
   if (numbering === 'numbers') return [spelt + suffix, spelt].find(isVersion);
   return isSemver(spelt) || /^\d+\.\d+$/.test(spelt) ? number : undefined;
+}
+
+/** Also takes `my-plugin-v1.2.0` and `1.2`. The package's manifest has the last word. */
+export function tagMayName(tag: string, version: string): boolean {
+  const named = versionOfTag(tag, 'numbers');
+  if (named !== undefined)
+    return (
+      named === version ||
+      (!named.includes('+') && isVersion(version) && comparePrecedence(named, version) === 0 && !version.includes('+'))
+    );
+  return tag.endsWith(version) && /[-_/@]v?$/i.test(tag.slice(0, -version.length));
 }

@@ -4,7 +4,7 @@ import type { Settings } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import type { Stranger } from '../../model/plugin/strangers.js';
 import { isSyncBranch, syncBranch } from '../../remote/github/pulls.js';
-import type { RemoteRelease } from '../../remote/github/releases.js';
+import type { RemoteRelease } from '../../remote/sources/source.js';
 import { unlessRefused } from '../../util/findings/finding.js';
 import { parseJson } from '../../util/formats/json.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';

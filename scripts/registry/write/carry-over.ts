@@ -4,7 +4,7 @@ import { isWithdrawnForSecurity, type Plugin } from '../../model/plugin/plugin.j
 import type { Standing } from '../../model/plugin/standing.js';
 import { comparePrecedence, isPrerelease, isVersion, preferStable } from '../../model/version/version.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
-import type { Repository } from '../../remote/github/repositories.js';
+import type { Repository } from '../../remote/sources/source.js';
 import { buildTime, writtenTime } from '../../util/clock.js';
 import type { Env } from '../../util/env.js';
 import { own, withoutUndefined } from '../../util/plain-data.js';

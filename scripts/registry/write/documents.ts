@@ -2,12 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import { mayBeReadme } from '../../model/package/file-names.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
 import { documentedBy } from '../../model/plugin/standing.js';
 import { byVersion } from '../../model/version/version.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
-import { GitHub } from '../../remote/github/api.js';
-import { findReadme } from '../../remote/github/contents.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
+import type { Repository } from '../../remote/sources/source.js';
 import { findingsOf } from '../../util/findings/finding.js';
 import { decodeLossily, isPlainUtf8 } from '../../util/formats/text-encoding.js';
 import type { Registry } from '../read/open.js';
@@ -35,13 +34,13 @@ export const readmeIn = ({ files }: Pick<Inspection, 'files'>): Buffer | undefin
 
 /** From the package, or else from the repository at that tag. A page is no reason to hold a version back. */
 export async function readmeOfRelease(
-  github: GitHub,
+  { sourceOf }: Inspector,
   inspection: Inspection,
-  repository: string,
+  repository: Repository,
   tag: string,
 ): Promise<Buffer | undefined> {
   try {
-    return readmeIn(inspection) ?? (await findReadme(github, repositoryName(repository), tag));
+    return readmeIn(inspection) ?? (await sourceOf(repository.url).findReadme(repository, tag));
   } catch (error) {
     findingsOf(error);
     return undefined;

@@ -104,7 +104,9 @@ export function readLocalFolder(
   };
   const asked = ignore().add(include.map((pattern) => pattern.replace(/^\.\//, '/')));
   const byFate = groupBy(files, ({ name, real }) => (isIgnored(real) && !asked.ignores(name) ? 'ignored' : 'kept'));
-  const [kept = [], ignored = []] = ['kept', 'ignored'].map((fate) => byFate.get(fate)?.map(({ name }) => name));
+  const [kept = [], ignored = []] = (['kept', 'ignored'] as const).map((fate) =>
+    byFate.get(fate)?.map(({ name }) => name),
+  );
 
   const isManifest = (name: string): boolean =>
     host.manifest?.files.some((pattern) => matchesName(name, pattern)) ?? false;

@@ -5,7 +5,7 @@ import { fetchFor } from '../../util/http/as-fetch.js';
 import { Transient, withRetries } from '../../util/http/retry.js';
 import { messageOf } from '../../util/text.js';
 import { GitHub } from './api.js';
-import { Reply } from './reply.js';
+import { Reply } from '../sources/reply.js';
 
 /** Starts a workflow. Unlike a push or a merge, this works with the default token. */
 export async function dispatch(

@@ -13,7 +13,7 @@ import {
 import { isRecord } from '../../util/plain-data.js';
 import { messageOf, shorten } from '../../util/text.js';
 import { type Credential, credentialsOf, MEND_TOKEN } from './credentials.js';
-import { Reply } from './reply.js';
+import { Reply } from '../sources/reply.js';
 
 const PAGE_SIZE = 100;
 /** What GitHub asks for when it limits a caller without saying for how long. */

@@ -7,7 +7,7 @@ import { dropBody, request } from '../../util/http/request.js';
 import { isTransientStatus, pause, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
 import type { Download } from '../sources/download.js';
 import { type GitHub, Refused } from './api.js';
-import type { Reply } from './reply.js';
+import type { Reply } from '../sources/reply.js';
 
 const RELEASES = '/repos/{owner}/{repo}/releases';
 const TAG_PREFIX = 'plugdex-archive-';

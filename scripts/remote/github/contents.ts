@@ -4,7 +4,7 @@ import type { CopiedFrom } from '../../model/plugin/entry.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import { outage, refusal } from '../../util/findings/finding.js';
 import { GitHub, Refused } from './api.js';
-import { Reply } from './reply.js';
+import { Reply } from '../sources/reply.js';
 
 const REPO = '/repos/{owner}/{repo}';
 

@@ -1,7 +1,7 @@
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import { withRetries } from '../../util/http/retry.js';
 import { type GitHub, Refused } from './api.js';
-import type { Reply } from './reply.js';
+import type { Reply } from '../sources/reply.js';
 
 const REPO = '/repos/{owner}/{repo}';
 

@@ -3,7 +3,7 @@ import { parseRepository, type RepositoryName } from '../../model/plugin/reposit
 import type { Env } from '../../util/env.js';
 import { misuse } from '../../util/findings/finding.js';
 import type { GitHub } from './api.js';
-import type { Reply } from './reply.js';
+import type { Reply } from '../sources/reply.js';
 import { toAccount } from './repositories.js';
 
 export const SYNC_ACTOR = 'github-actions[bot]';

@@ -1,27 +1,8 @@
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import { comparePrecedence, isVersion, versionOfTag } from '../../model/version/version.js';
+import type { Reply } from '../sources/reply.js';
+import { MAX_RELEASE_PAGES, type RemoteRelease } from '../sources/source.js';
 import type { GitHub } from './api.js';
-import type { Reply } from './reply.js';
-
-export interface Asset {
-  name: string;
-  url: string;
-  size: number;
-  /** GitHub has no digest for assets uploaded before June 2025. */
-  sha256?: string;
-  downloads: number;
-}
-
-export interface RemoteRelease extends ReleaseHeading {
-  assets: Asset[];
-  /** Its text. Only REST is asked for it. */
-  notes?: string;
-  /** Some asset has not arrived whole. Only REST can tell. */
-  isUploading?: boolean;
-  /** When the release or one of its assets last arrived. An asset can be swapped long after the release. */
-  touchedAt: number;
-}
 
 /** The names of the fields, which differ between REST and GraphQL. */
 type Spelling = Record<'tag' | 'published' | 'prerelease' | 'url' | 'downloads' | 'created', string>;
@@ -72,9 +53,6 @@ function fromRest(reply: Reply | undefined): RemoteRelease | undefined {
   };
 }
 
-/** Only a guard against a list without end. */
-export const MAX_RELEASE_PAGES = 500;
-
 /** Published releases, in no promised order. Undefined if the repository is not there. */
 export async function listReleases(
   github: GitHub,
@@ -102,28 +80,4 @@ export async function findLatestRelease(github: GitHub, name: RepositoryName): P
     latest ??
     (await listReleases(github, name, 1))?.sort((a, b) => Date.parse(b.publishedAt) - Date.parse(a.publishedAt))[0]
   );
-}
-
-/** Also takes `my-plugin-v1.2.0` and `1.2`. The package's manifest has the last word. */
-export function tagMayName(tag: string, version: string): boolean {
-  const named = versionOfTag(tag, 'numbers');
-  if (named !== undefined)
-    return (
-      named === version ||
-      (!named.includes('+') && isVersion(version) && comparePrecedence(named, version) === 0 && !version.includes('+'))
-    );
-  return tag.endsWith(version) && /[-_/@]v?$/i.test(tag.slice(0, -version.length));
-}
-
-export async function findReleaseOfVersion(
-  github: GitHub,
-  name: RepositoryName,
-  version: string,
-  id: string,
-): Promise<RemoteRelease | undefined> {
-  const tagged =
-    (await findReleaseByTag(github, name, `v${version}`)) ?? (await findReleaseByTag(github, name, version));
-  if (tagged) return tagged;
-  const fitting = (await listReleases(github, name))?.filter(({ tag }) => tagMayName(tag, version));
-  return fitting?.find(({ tag }) => tag.startsWith(id)) ?? fitting?.[0];
 }

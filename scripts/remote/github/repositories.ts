@@ -1,23 +1,9 @@
 import type { Account } from '../../model/config/settings.js';
 import { parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { outage } from '../../util/findings/finding.js';
+import type { Reply } from '../sources/reply.js';
+import type { RepositoryDetails } from '../sources/source.js';
 import type { GitHub } from './api.js';
-import type { Reply } from './reply.js';
-
-export interface Repository {
-  id: number;
-  /** Under its present name. */
-  url: string;
-  ownerId?: number;
-  archived: boolean;
-}
-
-export interface RepositoryDetails extends Repository {
-  owner: Account & { isOrganization: boolean };
-  defaultBranch?: string;
-  description?: string;
-  license?: string;
-}
 
 export function urlOfFullName(fullName: Reply): string {
   const name = parseRepository(fullName.text());

@@ -6,7 +6,7 @@ import { Transient, withRetries } from '../../util/http/retry.js';
 import { unique } from '../../util/plain-data.js';
 import { GitHub } from './api.js';
 import { basicAuthorization } from './credentials.js';
-import { Reply } from './reply.js';
+import { Reply } from '../sources/reply.js';
 
 const REPO = '/repos/{owner}/{repo}';
 

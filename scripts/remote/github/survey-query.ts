@@ -1,35 +1,9 @@
 /** The GraphQL query that looks at many repositories at once, and the reading of its answer. */
-import type { RepositoryName } from '../../model/plugin/repository.js';
-import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import { MAX_RELEASE_PAGES, type RemoteRelease, toHeading, toRelease } from './releases.js';
-import type { Reply } from './reply.js';
-import { type Repository, urlOfFullName } from './repositories.js';
-
-export interface SurveyTarget {
-  name: RepositoryName;
-  /** How many of the newest releases to ask for with their assets, from 1 to 100. Each costs a hundredth of a point. */
-  releases: number;
-  /** Further releases to ask for with their assets. */
-  tags?: readonly string[];
-  /** Asks for every release's heading too. Given the first page, it says whether the rest is wanted. */
-  wantsAllHeadings?: (firstPage: Found) => boolean;
-}
-
-export interface Found {
-  kind: 'found';
-  repository: Repository;
-  /** With their assets. */
-  releases: RemoteRelease[];
-  /** There are more than those. */
-  hasMore: boolean;
-  headings: ReleaseHeading[];
-  /** There are no more than those. */
-  hasAllHeadings: boolean;
-  /** Changes when a release comes or goes. Only GraphQL gives one. */
-  mark?: string;
-  /** Where the headings go on. */
-  cursor?: string;
-}
+import { repositoryName } from '../../model/plugin/repository.js';
+import type { Reply } from '../sources/reply.js';
+import { type Found, MAX_RELEASE_PAGES, type SurveyTarget } from '../sources/source.js';
+import { toHeading, toRelease } from './releases.js';
+import { urlOfFullName } from './repositories.js';
 
 /** A repository, or with `sofar`, the next page of its headings. */
 export interface SurveyQuestion {
@@ -65,7 +39,8 @@ export function surveyQuery(questions: readonly SurveyQuestion[]): {
     variables[name] = value;
     return `$${name}`;
   };
-  const fields = questions.map(({ target: { name, releases, tags = [], wantsAllHeadings }, sofar }, index) => {
+  const fields = questions.map(({ target: { url, releases, tags = [], wantsAllHeadings }, sofar }, index) => {
+    const name = repositoryName(url);
     const repository = `r${index}: repository(owner: ${variable(`o${index}`, name.owner)}, name: ${variable(`n${index}`, name.repo)})`;
     const after = sofar ? `, after: ${variable(`c${index}`, sofar.cursor ?? '')}` : '';
     const headings = `headings: releases(first: 100, ${ORDER}${after}) { totalCount pageInfo { hasNextPage endCursor } nodes { ...Heading } }`;

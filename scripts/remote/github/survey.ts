@@ -1,23 +1,20 @@
+import { repositoryName } from '../../model/plugin/repository.js';
 import { type Finding, finding, findingsOf, isOutage, isServiceFault, outage } from '../../util/findings/finding.js';
 import { OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited, Transient, withRetries } from '../../util/http/retry.js';
+import type { Reply } from '../sources/reply.js';
+import type { Found, SurveyAnswer, SurveyTarget } from '../sources/source.js';
 import { type GitHub, Refused } from './api.js';
 import { listReleases } from './releases.js';
-import type { Reply } from './reply.js';
 import { findRepository } from './repositories.js';
-import { type Found, readAnswer, surveyQuery, type SurveyQuestion, type SurveyTarget } from './survey-query.js';
-
-export type SurveyAnswer =
-  | Found
-  | { kind: 'missing' }
-  /** GitHub answered for the others, but not for this one. */
-  | { kind: 'unknown'; why: string; isOutage: boolean };
+import { readAnswer, surveyQuery, type SurveyQuestion } from './survey-query.js';
 
 const BATCH_SIZE = 50;
 const REST_PAGE = 100;
 
 /** A refusal or an outage concerns one repository. A spent quota or a dead token concerns all, and ends the survey. */
-async function surveyByRest(github: GitHub, { name, wantsAllHeadings }: SurveyTarget): Promise<SurveyAnswer> {
+async function surveyByRest(github: GitHub, { url, wantsAllHeadings }: SurveyTarget): Promise<SurveyAnswer> {
+  const name = repositoryName(url);
   try {
     const repository = await findRepository(github, name);
     const releases = repository && (await listReleases(github, name, wantsAllHeadings ? undefined : 1));

@@ -8,12 +8,11 @@ import { comparePlatforms, type Inspection } from '../../packages/inspect-conten
 import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { grouped } from '../../util/text.js';
-import type { RemoteRelease } from '../github/releases.js';
-import type { Repository } from '../github/repositories.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
 import { asDownload, type Download, lossIn, withDownload } from './download.js';
 import type { Inspector } from './inspector.js';
 import { knownAssets, lastReleaseBefore } from './release-habits.js';
+import type { RemoteRelease, Repository, RepositoryDetails } from './source.js';
 
 export interface InspectedPackage {
   /** The pin of the bytes that were inspected. An in-tree package has its published path for a URL. */
@@ -165,6 +164,12 @@ export const repositoryNotFound = (url: string): Failure =>
     'Check the address, and that the repository is public.',
     { at: ['repository'] },
   );
+
+export async function requireRepository({ sourceOf }: Inspector, url: string): Promise<RepositoryDetails> {
+  const repository = await sourceOf(url).findRepository(url);
+  if (!repository) throw repositoryNotFound(url);
+  return repository;
+}
 
 /** Platforms are known to agree by the time this is called, so any one speaks for all. */
 export function firstInspection(packages: readonly InspectedPackage[]): Inspection {

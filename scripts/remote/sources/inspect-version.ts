@@ -3,7 +3,6 @@ import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import type { Contents } from '../../model/package/contents.js';
 import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
 import { lacksChecksums, lacksSize, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
 import { pack } from '../../packages/archive/pack.js';
 import { inTreeContents } from '../../packages/in-tree.js';
 import { withCode } from '../../packages/inspect-code.js';
@@ -12,8 +11,6 @@ import { withPackageExtra } from '../../packages/package-extra.js';
 import { type Finding, findingsOf, inFile, refusal } from '../../util/findings/finding.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { unique, withoutUndefined } from '../../util/plain-data.js';
-import { findReleaseOfVersion } from '../github/releases.js';
-import { findRepository } from '../github/repositories.js';
 import {
   assetsToInspect,
   inspectAll,
@@ -23,6 +20,7 @@ import {
   withPins,
 } from './inspect-release.js';
 import type { Inspector } from './inspector.js';
+import { findReleaseOfVersion } from './source.js';
 
 export interface InspectedVersion {
   findings: Finding[];
@@ -37,8 +35,9 @@ async function inspectUnpinned(
   plugin: Plugin,
   { entry, version }: Version,
 ): Promise<Omit<InspectedVersion, 'findings'>> {
-  const { github, settings } = inspector;
-  const repository = await findRepository(github, repositoryName(entry.repository));
+  const { settings } = inspector;
+  const source = inspector.sourceOf(entry.repository);
+  const repository = await source.findRepository(entry.repository);
   if (!repository) throw repositoryNotFound(entry.repository);
   const known =
     entry.repository_id ??
@@ -64,7 +63,7 @@ async function inspectUnpinned(
       completed: withPackageExtra(withPins(entry, packages, repository), packages, plugin, settings.host),
     };
   }
-  const release = await findReleaseOfVersion(github, repositoryName(repository.url), version, plugin.id);
+  const release = await findReleaseOfVersion(source, repository, version, plugin.id);
   if (!release) {
     throw refusal(
       'release-not-found',

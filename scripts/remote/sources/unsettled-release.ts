@@ -5,9 +5,9 @@ import { comparePrecedence, isSemver } from '../../model/version/version.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
 import { quote, quoteAll } from '../../util/text.js';
-import type { RemoteRelease } from '../github/releases.js';
 import { type AssetChoice, assetFlags, type AssetPlan, describeGuess } from './choose-assets.js';
 import { type Habits, habitsOf, knownAssets, lastReleaseBefore } from './release-habits.js';
+import type { RemoteRelease } from './source.js';
 
 const held = (message: string, hint: string): Finding => finding('release-held', message, hint);
 

@@ -1,13 +1,14 @@
 import { lastSegment } from '../../../model/plugin/folder-names.js';
-import { listedAs } from '../../../model/plugin/standing.js';
+import { listedAs, repositoryOf } from '../../../model/plugin/standing.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open.js';
 import { listPluginPaths } from '../../../registry/read/read-plugin.js';
 import { readStats, writeStats } from '../../../registry/read/stats-file.js';
 import { loadPlugins } from '../../../registry/scan/load-plugins.js';
-import { GitHub } from '../../../remote/github/api.js';
 import { noTokenWarning } from '../../../remote/github/survey.js';
+import { inspectorFor } from '../../../remote/sources/inspector.js';
 import { type Finding, findingsOf } from '../../../util/findings/finding.js';
-import { dueNow, githubDownloads } from './github-downloads.js';
+import { groupBy } from '../../../util/plain-data.js';
+import { dueNow, releaseDownloads } from './release-downloads.js';
 import { readRollup, supabaseFrom } from './supabase.js';
 
 export interface StatsResult extends JobResult {
@@ -47,16 +48,23 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
           record(id, { likes: fresh?.likes ?? 0, downloads: fresh ? fresh.downloads + (earlier.get(id) ?? 0) : known });
       }
     } else {
-      const github = new GitHub(env, settings.limits.idle_seconds);
+      const { github, sourceOf } = inspectorFor(registry);
       const due = dueNow(
         (await loadPlugins(registry)).plugins.filter(({ versions }) => versions.some(({ inTree }) => !inTree)),
         Date.now(),
       );
       if (!github.hasToken && due.length > 0) findings.push(noTokenWarning());
-      for await (const [id, outcome] of githubDownloads(github, due, settings)) {
-        if (typeof outcome === 'number') record(id, { downloads: outcome });
-        else findings.push(outcome);
-        options.onProgress?.(refreshed, due.length, 'Counting downloads');
+      for (const [source, own] of groupBy(due, (plugin) => sourceOf(repositoryOf(plugin).url))) {
+        try {
+          for await (const [id, outcome] of releaseDownloads(source, own, settings)) {
+            if (typeof outcome === 'number') record(id, { downloads: outcome });
+            else findings.push(outcome);
+            options.onProgress?.(refreshed, due.length, 'Counting downloads');
+          }
+        } catch (error) {
+          // One server's trouble stops no other.
+          findings.push(...findingsOf(error));
+        }
       }
     }
   } catch (error) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { dueNow } from '../../../../lib/jobs/publish/stats/github-downloads.js';
+import { dueNow } from '../../../../lib/jobs/publish/stats/release-downloads.js';
 import { plugdex } from '../../../support/cli.js';
 import { entry, placed, readJson, readText } from '../../../support/files.js';
 import { following } from '../../../support/sync.js';

@@ -1,14 +1,13 @@
 import type { Settings } from '../../../model/config/settings.js';
 import { pinsOf } from '../../../model/plugin/entry.js';
 import { isPinned, newestOf, type Plugin } from '../../../model/plugin/plugin.js';
-import { parseAssetUrl, repositoryName, type RepositoryName } from '../../../model/plugin/repository.js';
+import { parseAssetUrl } from '../../../model/plugin/repository.js';
 import { isTakenOver, repositoryOf } from '../../../model/plugin/standing.js';
+import { tagMayName } from '../../../model/version/release-tags.js';
 import { isInShard } from '../../../registry/scan/shards.js';
-import type { GitHub } from '../../../remote/github/api.js';
-import { findReleaseByTag, listReleases, type RemoteRelease, tagMayName } from '../../../remote/github/releases.js';
-import { survey, type SurveyAnswer } from '../../../remote/github/survey.js';
 import { assetsToInspect } from '../../../remote/sources/inspect-release.js';
 import { habitsOf } from '../../../remote/sources/release-habits.js';
+import type { RemoteRelease, Repository, Source, SurveyAnswer } from '../../../remote/sources/source.js';
 import { type Finding, finding, unlessRefused } from '../../../util/findings/finding.js';
 
 /** A release costs a hundredth of a GraphQL point, so this is about 250 of the 1,000 that an hour allows. */
@@ -58,14 +57,14 @@ const MOST_PAGES = 10;
 
 /** The first pages of the list, and by name each pinned release that lies beyond them. */
 async function listedReleases(
-  github: GitHub,
-  name: RepositoryName,
+  source: Source,
+  repository: Repository,
   plugin: Plugin,
 ): Promise<RemoteRelease[] | undefined> {
-  const releases = await listReleases(github, name, MOST_PAGES);
+  const releases = await source.listReleases(repository, MOST_PAGES);
   if (!releases) return undefined;
   for (const tag of habitsOf(plugin).pinned.keys()) {
-    const beyond = releases.some((each) => each.tag === tag) ? undefined : await findReleaseByTag(github, name, tag);
+    const beyond = releases.some((each) => each.tag === tag) ? undefined : await source.findRelease(repository, tag);
     if (beyond) releases.push(beyond);
   }
   return releases;
@@ -78,18 +77,18 @@ function whyUncounted(plugin: Plugin, sighting: SurveyAnswer): string | undefine
 }
 
 /** Yields each plugin's downloads as they arrive, or the warning that says why there are none. */
-export async function* githubDownloads(
-  github: GitHub,
+export async function* releaseDownloads(
+  source: Source,
   plugins: readonly Plugin[],
   settings: Settings,
 ): AsyncGenerator<[string, number | Finding]> {
   const targets = plugins.map((plugin) => ({
     plugin,
-    name: repositoryName(repositoryOf(plugin).url),
+    url: repositoryOf(plugin).url,
     releases: releasesToAsk(plugin),
   }));
-  for await (const batch of survey(github, targets)) {
-    for (const [{ plugin, name }, sighting] of batch) {
+  for await (const batch of source.survey(targets)) {
+    for (const [{ plugin }, sighting] of batch) {
       if (sighting.kind === 'unknown' && sighting.isOutage) {
         yield [
           plugin.id,
@@ -111,7 +110,8 @@ export async function* githubDownloads(
         continue;
       }
       const recent = tally(plugin, sighting.releases, settings);
-      const all = recent.isWhole || !sighting.hasMore ? undefined : await listedReleases(github, name, plugin);
+      const all =
+        recent.isWhole || !sighting.hasMore ? undefined : await listedReleases(source, sighting.repository, plugin);
       yield [plugin.id, (all ? tally(plugin, all, settings) : recent).downloads];
     }
   }

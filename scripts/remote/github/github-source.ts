@@ -1,0 +1,17 @@
+import { repositoryName } from '../../model/plugin/repository.js';
+import type { Source } from '../sources/source.js';
+import type { GitHub } from './api.js';
+import { findReadme } from './contents.js';
+import { findLatestRelease, findReleaseByTag, listReleases } from './releases.js';
+import { findRepository } from './repositories.js';
+import { survey } from './survey.js';
+
+export const githubSource = (github: GitHub): Source => ({
+  title: 'GitHub',
+  findRepository: (url) => findRepository(github, repositoryName(url)),
+  listReleases: ({ url }, maxPages) => listReleases(github, repositoryName(url), maxPages),
+  findRelease: ({ url }, tag) => findReleaseByTag(github, repositoryName(url), tag),
+  findLatestRelease: ({ url }) => findLatestRelease(github, repositoryName(url)),
+  findReadme: ({ url }, tag) => findReadme(github, repositoryName(url), tag),
+  survey: (targets) => survey(github, targets),
+});
