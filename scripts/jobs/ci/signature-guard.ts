@@ -59,6 +59,20 @@ async function againstTree(built: string | undefined, keys: CommittedKeys): Prom
       ];
 }
 
+/** Whether an app that has the key of a live site with no lists gets to this build, or is given up on purpose. */
+async function leadsOnFrom(
+  isLiveSigner: (kid: unknown) => boolean,
+  signers: readonly unknown[],
+  { files, lists: [first] }: CommittedKeys,
+): Promise<boolean> {
+  const { calculateJwkThumbprint } = await import('jose');
+  const hasLiveSigner = async (keys: readonly string[]): Promise<boolean> =>
+    (await Promise.all(keys.map((x) => calculateJwkThumbprint({ kty: 'OKP', crv: 'Ed25519', x })))).some(isLiveSigner);
+  if (first ? await hasLiveSigner(first.signatures.map(({ key }) => key)) : signers.some(isLiveSigner)) return true;
+  const committed = [...files.map(({ x }) => x), ...(first?.signing ?? [])];
+  return committed.length > 0 && !(await hasLiveSigner(committed));
+}
+
 async function againstSite(built: string | undefined, keys: CommittedKeys, url: string, env: Env): Promise<Finding[]> {
   const live = (await readLive('v1/root.jws', url, env)) ?? '';
   const [[liveSigner, ...cosigners], signers] = [signersOf(live), signersOf(built)];
@@ -66,28 +80,34 @@ async function againstSite(built: string | undefined, keys: CommittedKeys, url: 
   if (payloadOf(live) === undefined) return [];
   if (built === undefined)
     return stop('This build is not signed, although the last one was.', `${SET_SECRET} ${TO_STOP}`);
-  if (acceptedKeys(keys).length === 0 && ![liveSigner, ...cosigners].some((each) => signers.includes(each)))
-    return stop(
-      'This build is signed with another key than the live site.',
-      `${SET_SECRET} If the new one is meant, commit its public key.`,
-    );
-
   const version = listsNamedBy(live);
+  const isLiveSigner = (kid: unknown): boolean => [liveSigner, ...cosigners].includes(kid);
+  if (version === 0 && !(await leadsOnFrom(isLiveSigner, signers, keys)))
+    return keys.lists.length > 0
+      ? stop(
+          `No key of the live site signs ${keyListFile(1)}, so apps would refuse it.`,
+          'Delete it, and run `plugdex rotate` again, also --with the key that they have.',
+        )
+      : stop(
+          'This build is signed with another key than the live site.',
+          `${SET_SECRET} To change keys, use \`plugdex rotate\`. If no app has the old one, commit the new public key in its place.`,
+        );
+
   const published =
     version > 0
       ? skimJsonObject(Buffer.from((await readLive(publishedKeyList(version), url, env)) ?? ''), DEFAULT_LIMITS)
       : {};
   const own = keys.lists[version - 1];
-  // A thief's list must not hold back the deployment that replaces it.
-  const roots = keys.lists[version - 2]?.root ?? keys.lists[0]?.root ?? keys.files.map(({ x }) => x);
+  // A thief's later list must not hold back the deployment that replaces it. A first one cannot be told from our own.
+  const roots = keys.lists[version - 2]?.root;
   if (
     isKeyList(published, version) &&
-    (await isSignedBy(published, roots)) &&
-    (!own || statementOf(own) !== statementOf(published))
+    (!own || statementOf(own) !== statementOf(published)) &&
+    (await isSignedBy(published, roots ?? published.root))
   )
     return stop(
       `The live site has a list ${version} of keys that the tree has lost or changed. Apps never go back from it.`,
-      `Restore ${keyListFile(version)} from git, and add to it with \`plugdex rotate\`.`,
+      `Restore ${keyListFile(version)} from git, and add to it with \`plugdex rotate\`. If a thief put it there, start Publish by hand with "unsigned".`,
     );
   return liveSigner === signers[0]
     ? []

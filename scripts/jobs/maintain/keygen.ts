@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { askGit } from '../../registry/git/git.js';
 import { acceptedIn, acceptedKeys, keyListFile, readCommittedKeys } from '../../registry/keys/committed-keys.js';
 import { keyExists, type SigningKey, signKeyList, writeKeyPair } from '../../registry/keys/private-keys.js';
 import type { JobOptions, JobResult } from '../../registry/read/open.js';
-import { refusal } from '../../util/findings/finding.js';
+import { type Finding, finding, refusal } from '../../util/findings/finding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { diskTree } from '../../util/fs/file-tree.js';
 import { toJsonFile } from '../../util/plain-data.js';
@@ -19,6 +20,17 @@ export interface KeygenResult extends JobResult {
 }
 
 const filesOf = (name: string): [string, string] => [`${name}.private.pem`, `${name}.public.json`];
+
+function openToGit(folder: string, file: string): Finding[] {
+  if (!askGit(folder, 'rev-parse', '--git-dir') || askGit(folder, 'check-ignore', '--', file)) return [];
+  return [
+    finding(
+      'setting-unwise',
+      'Git does not ignore private keys here, so they could be committed.',
+      'Add the line *.private.pem to .gitignore.',
+    ),
+  ];
+}
 
 export async function keygen({
   name = 'registry',
@@ -44,7 +56,7 @@ export async function keygen({
     return [pair, { private_key_file: privateFile, public_key_file: publicFile, public_key: pair.publicJwk }];
   }
   const [signing, fields] = makePair(name);
-  const result = { ok: true, diagnostics: [], ...fields, is_first: isFirst };
+  const result = { ok: true, diagnostics: openToGit(folder, fields.private_key_file), ...fields, is_first: isFirst };
   if (!withRoot) return result;
   const [root, rootFields] = makePair('root');
   const list = signKeyList({ version: 1, root: [root.publicJwk.x], signing: [signing.publicJwk.x] }, [root]);

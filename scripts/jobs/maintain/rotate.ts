@@ -56,16 +56,22 @@ function readPublic(given: string): string {
   );
 }
 
-/** Before the first list, apps have the keys that were committed. */
-function shippedKeys(folder: string, { files }: CommittedKeys, fresh: readonly string[]): CommittedKeys['files'] {
-  if (askGit(folder, 'rev-parse', '--verify', '--quiet', 'HEAD')) {
-    const tracked = (askGit(folder, 'ls-tree', '-z', '--name-only', 'HEAD') ?? '').split('\0').filter(isPublicKeyFile);
-    return tracked.flatMap((file) => {
-      const x = publicKeyIn(Buffer.from(askGit(folder, 'show', `HEAD:./${file}`) ?? ''));
-      return x === undefined ? [] : { file, x };
-    });
-  }
-  return files.filter(({ x }) => !fresh.includes(x));
+/** Before the first list, apps have the keys that were committed. The list's own new keys may have been too. */
+function shippedKeys(
+  folder: string,
+  { files }: CommittedKeys,
+  root: string[],
+  signing: string[],
+): CommittedKeys['files'] {
+  const without = (all: typeof files, fresh: readonly string[]): typeof files =>
+    all.filter(({ x }) => !fresh.includes(x));
+  if (!askGit(folder, 'rev-parse', '--verify', '--quiet', 'HEAD')) return without(files, [...root, ...signing]);
+  const names = (askGit(folder, 'ls-tree', '-z', '--name-only', 'HEAD') ?? '').split('\0').filter(isPublicKeyFile);
+  const tracked = names.flatMap((file) => {
+    const x = publicKeyIn(Buffer.from(askGit(folder, 'show', `HEAD:./${file}`) ?? ''));
+    return x === undefined ? [] : { file, x };
+  });
+  return [without(tracked, [...root, ...signing]), without(tracked, root)].find(({ length }) => length > 0) ?? tracked;
 }
 
 export async function rotate(options: RotateOptions): Promise<RotateResult> {
@@ -74,7 +80,7 @@ export async function rotate(options: RotateOptions): Promise<RotateResult> {
   const [root, signing] = [unique(options.rootKeys.map(readPublic)), unique(options.signingKeys.map(readPublic))];
   const signers = [...new Map(options.signers.flatMap(readPrivate).map((each) => [each.publicJwk.x, each])).values()];
   const [before, version] = [committed.lists.at(-1), committed.lists.length + 1];
-  const shipped = before ? [] : shippedKeys(folder, committed, [...root, ...signing]);
+  const shipped = before ? [] : shippedKeys(folder, committed, root, signing);
   const earlier = before?.root ?? shipped.map(({ x }) => x);
   const hasSigner = (keys: readonly string[]): boolean => signers.some(({ publicJwk }) => keys.includes(publicJwk.x));
   const fix = 'Add --with and its private key.';

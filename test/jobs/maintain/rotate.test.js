@@ -223,3 +223,36 @@ test.each(['check', 'new other --yes --author Ann --description Tries'])(
     expect((await run()).error).toBeUndefined();
   },
 );
+
+test('new keys that were committed first are not taken for those that apps have', async () => {
+  const site = await published(inTree());
+  const { root } = site;
+  git(root, 'init --quiet');
+  expect((await plugdex(root, 'keygen --name root')).first.hint).toContain('*.private.pem');
+  await plugdex(root, 'keygen --name next');
+  commit(root, { 'registry.config.json': { url: site.url } });
+  const guard = async () => {
+    await plugdex(root, 'build --no-site', secretOf(root, 'next'));
+    return (await plugdex(root, 'ci check-signature')).status;
+  };
+  expect(await guard()).toBe(1);
+  const rotate = 'rotate --with root.private.pem --root root.public.json --signing next.public.json';
+  expect((await plugdex(root, rotate)).status).toBe(2);
+
+  // With both keys as signing keys, only the live site shows which of them apps have.
+  await plugdex(root, `${rotate} --signing registry.public.json --with next.private.pem`);
+  expect(await guard()).toBe(1);
+  writeFiles(root, { keys: null });
+  await plugdex(root, `${rotate} --with registry.private.pem`);
+  expect(await guard()).toBe(0);
+});
+
+test('a tree that has started its lists anew is not deployed, and a damaged list is not valid', async () => {
+  const { url } = await withRootKey();
+  const root = tempFolder({ ...at('notes@1.0.0'), 'registry.config.json': { url } });
+  await plugdex(root, 'keygen --with-root');
+  await plugdex(root, 'build --no-site', secretOf(root, 'registry'));
+  expect((await plugdex(root, 'ci check-signature')).status).toBe(1);
+  writeFiles(root, { 'keys/2.json': '{}' });
+  expect((await plugdex(root, 'validate')).codes).toEqual(['keys-invalid']);
+});
