@@ -49,7 +49,8 @@ export type Hints = Partial<Record<RegistryErrorCode, string>>;
 
 const HINTS: Hints = {
   network: 'Check the address and your connection. A private registry needs --header-env.',
-  'not-found': '--registry is the folder that holds v1/, and `plugdex search` finds ids.',
+  'not-found':
+    "--registry is the folder that holds v1/, and `plugdex search` finds ids. If a package is gone, tell the registry's maintainers.",
   'no-match':
     'See `plugdex info` for its versions. If installed plugins are in the way, `plugdex update` moves them together.',
   'invalid-argument': 'Correct it and run the command again.',

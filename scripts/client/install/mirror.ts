@@ -50,6 +50,8 @@ export interface MirrorResult {
   /** Absent for a registry that is not signed. */
   expires?: string;
   failed: FailedUpdate[];
+  /** Yanked versions whose packages are gone or replaced. Nobody has to mend that. */
+  lost: FailedUpdate[];
 }
 
 const RECORDS_AT_ONCE = 16;
@@ -58,6 +60,7 @@ interface Wanted {
   id: string;
   version: string;
   package: PublishedPackage;
+  isYanked: boolean;
 }
 
 function readMark(out: string, url: string): MirrorMark | undefined {
@@ -104,7 +107,7 @@ async function recordsOf(
 function packagesIn(plugins: readonly PublishedPlugin[]): Map<string, Wanted> {
   const all = plugins.flatMap(({ id, versions }) =>
     versions.flatMap(({ version, packages, yanked }) =>
-      yanked?.security ? [] : packages.map((pin) => ({ id, version, package: pin })),
+      yanked?.security ? [] : packages.map((pin) => ({ id, version, package: pin, isYanked: yanked !== undefined })),
     ),
   );
   return new Map(all.map((each) => [decodeURIComponent(addressInMirror(each.package)), each]));
@@ -131,7 +134,8 @@ async function fetchPackages(
       rename(file, target);
     } catch (error) {
       if (!(error instanceof RegistryError)) throw error;
-      result.failed.push({ id, version, error });
+      const isLost = wish.isYanked && ['not-found', 'integrity'].includes(error.code);
+      (isLost ? result.lost : result.failed).push({ id, version, error });
       result.packages--;
     } finally {
       discard(file);
@@ -198,6 +202,7 @@ export async function mirror(client: RegistryClient, options: MirrorOptions): Pr
     plugins: plugins.map(({ id }) => id).sort(),
     packages: wanted.size,
     downloaded: 0,
+    lost: [] as FailedUpdate[],
     bytes: 0,
     removed: 0,
     expires,

@@ -5,13 +5,22 @@ import { copyName, lossFinding, lossOf, withObservations } from '../../model/pac
 import { pinsOf } from '../../model/plugin/entry.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
-import { changePackageNotes, readPackageNotes } from '../../registry/read/package-notes.js';
+import { archivedFiles, changePackageNotes, readPackageNotes } from '../../registry/read/package-notes.js';
 import { type Selected, selectVersions } from '../../registry/scan/load-plugins.js';
 import { parseShard } from '../../registry/scan/shards.js';
 import { lossIn, withPinnedDownload } from '../../remote/sources/download.js';
-import { asWarning, Failure, type Finding, findingsOf, inFile, isOutage, misuse } from '../../util/findings/finding.js';
+import {
+  asWarning,
+  Failure,
+  type Finding,
+  finding,
+  findingsOf,
+  inFile,
+  isOutage,
+  misuse,
+} from '../../util/findings/finding.js';
 import { OutageWatch } from '../../util/http/parallel.js';
-import { groupBy, isRecord, memoize, unique } from '../../util/plain-data.js';
+import { groupBy, isRecord, memoize, own, unique } from '../../util/plain-data.js';
 import { skimVersions } from '../publish/index.js';
 import { openFolderStore } from './folder-store.js';
 import { bannedAmong, lackingAmong, packagesAmong, type PinnedPackage } from './plan.js';
@@ -89,8 +98,8 @@ function noteCopies(
   { copies }: Store,
   banned: ReadonlySet<string>,
 ): void {
-  for (const [id, own] of groupBy(packages, (each) => each.id)) {
-    const hashes = own.map(({ pin }) => pin.sha256);
+  for (const [id, theirs] of groupBy(packages, (each) => each.id)) {
+    const hashes = theirs.map(({ pin }) => pin.sha256);
     changePackageNotes(registry, id, (notes) => ({
       ...notes,
       copies: Object.fromEntries(
@@ -102,7 +111,29 @@ function noteCopies(
   }
 }
 
+/** What was copied before the archive changed its kind is out of this store's reach. */
+function leftBehind(
+  packages: readonly PinnedPackage[],
+  banned: ReadonlySet<string>,
+  { tree, settings }: Registry,
+): Finding[] {
+  const [other, files] = [settings.archive === 'folder' ? 'releases' : 'folder', archivedFiles(tree)];
+  return packages.flatMap(({ version: { file }, pin: { sha256 }, notes }) => {
+    const copy = other === 'folder' ? files.get(sha256) : own(notes.copies, sha256);
+    const hint = `Set "archive" to "${other}", run \`plugdex archive\`, and set it back.`;
+    return copy !== undefined && banned.has(sha256)
+      ? finding('copy-unused', `An earlier copy is still at ${copy}.`, hint, { file })
+      : [];
+  });
+}
+
 function markRemoved(registry: Registry, selected: readonly Selected[], reason: string): void {
+  const inTree = selected.find(({ version }) => version.inTree);
+  if (inTree)
+    throw misuse(
+      `${inTree.plugin.id}@${inTree.version.version} is in the registry's tree, so it has no copy to remove.`,
+      "Delete that version's folder, which ends its hosting. Name the other versions one by one.",
+    );
   for (const { plugin, version } of selected) {
     const removed = Object.fromEntries(pinsOf(version.entry).map(({ sha256 }) => [sha256, reason]));
     changePackageNotes(registry, plugin.id, (notes) => ({ ...notes, removed: { ...notes.removed, ...removed } }));
@@ -124,6 +155,11 @@ export async function archive({
       '--remove needs a reason, and the plugins or versions that it is for.',
       'Run `plugdex archive ID@VERSION --remove "REASON"`.',
     );
+  if (remove !== undefined && settings.archive === 'off')
+    throw misuse(
+      'The archive is off, so no copy was removed.',
+      'If it was once on, set "archive" as it was, and run this again.',
+    );
   if (settings.archive === 'off') return { ...resultOf([], tree), ...nothing };
 
   const named = targets.length > 0 ? (await selectVersions(registry, targets, parseShard())).selected : undefined;
@@ -134,7 +170,12 @@ export async function archive({
   const [all, chosen] = [packagesAmong(selected, notesOf), packagesAmong(named ?? selected, notesOf)];
   const banned = new Set([...bannedAmong([...all, ...chosen]), ...withdrawnInBroken(errors, registry)]);
 
-  const findings: Finding[] = [];
+  const findings = [
+    ...unique(chosen.map(({ notes }) => notes)).flatMap(({ damage = [] }) => damage),
+    ...leftBehind(chosen, banned, registry).map((each): Finding =>
+      remove === undefined ? each : { ...each, severity: 'error' },
+    ),
+  ];
   const store =
     settings.archive === 'folder'
       ? openFolderStore(registry)

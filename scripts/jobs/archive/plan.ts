@@ -35,7 +35,7 @@ export function lackingAmong(
   const timeOf = ({ version }: PinnedPackage): number => Date.parse(version.entry.published_at ?? '') || 0;
   const isYanked = ({ version }: PinnedPackage): number => Number(version.entry.yanked !== undefined);
   const ranked = packages
-    .filter(({ pin, notes }) => !isSettled(pin.sha256) && (retriesLost || !lossOf(notes, pin)))
+    .filter(({ pin, notes }) => !notes.damage && !isSettled(pin.sha256) && (retriesLost || !lossOf(notes, pin)))
     .sort((a, b) => isYanked(a) - isYanked(b) || timeOf(b) - timeOf(a));
   return [...groupBy(ranked, ({ pin }) => pin.sha256).values()].flatMap(([first]) => first ?? []);
 }

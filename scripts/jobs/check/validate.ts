@@ -3,10 +3,12 @@ import { relative, resolve } from 'node:path';
 import { declaredFeeds } from '../../feeds/declared-feed.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
-import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
+import { readCommittedKeys } from '../../registry/keys/committed-keys.js';
 import { readBlocks } from '../../registry/read/blocks.js';
+import { listAuthorFolders, subfolders } from '../../registry/read/folder-layout.js';
 import { readLogo } from '../../registry/read/logo.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
+import { checkPackageNotes } from '../../registry/read/package-notes.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
 import type { Scan } from '../../registry/scan/scanner.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
@@ -67,7 +69,13 @@ export async function validate(options: ValidateOptions = {}): Promise<ValidateR
       registry,
       hasFeeds ? { createVisitor, module: 'jobs/check/feed-records.js', input: undefined } : undefined,
     ));
-  return resultFor(scan, tree, isWanted, options);
+  const ofKeys = await readCommittedKeys(tree).then(() => [], findingsOf);
+  return resultFor(
+    { ...scan, findings: [...scan.findings, ...ofKeys, ...checkPackageNotes(tree)] },
+    tree,
+    isWanted,
+    options,
+  );
 }
 
 function scanWanted(

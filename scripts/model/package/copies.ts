@@ -18,6 +18,8 @@ export interface PackageNotes {
   lost: (PinnedBytes & { how: PackageLoss })[];
   /** By hash: why a maintainer has ruled out a copy. */
   removed: Record<string, string>;
+  /** Why the file cannot be read. It may hold a removal, so nothing is copied or noted until it is mended. */
+  damage?: Finding[];
 }
 
 const COPY_NAME = /^([0-9a-f]{64})\.(zip|tar\.gz|tgz|tar)$/;

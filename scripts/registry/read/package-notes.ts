@@ -9,11 +9,13 @@ import {
   type PinnedBytes,
 } from '../../model/package/copies.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
+import { type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
+import { parseJson } from '../../util/formats/json.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { differs, isRecord, isStringList, own } from '../../util/plain-data.js';
 import { compareText } from '../../util/text.js';
 import type { Registry } from './open.js';
-import { readSyncFile, writeSyncFile } from './skipped-releases.js';
+import { writeSyncFile } from './skipped-releases.js';
 
 const NOTES_FOLDER = '.plugdex/packages';
 
@@ -27,8 +29,32 @@ const textsIn = (value: unknown, keep: (key: string, text: string) => boolean = 
     ),
   );
 
+const MOST_BYTES = 8 * 1024 * 1024;
+
+function readFields(tree: FileTree, file: string): Record<string, unknown> {
+  const value = parseJson(tree.read(file, MOST_BYTES) ?? Buffer.from('{}'), file, 8);
+  const removed = isRecord(value) ? (value.removed ?? {}) : undefined;
+  if (isRecord(value) && isRecord(removed) && isStringList(Object.values(removed))) return value;
+  throw refusal(
+    'field-invalid',
+    'The file must be an object whose "removed" gives a reason for each hash.',
+    'Restore it from git.',
+    { file },
+  );
+}
+
 export function readPackageNotes(tree: FileTree, id: string): PackageNotes {
-  const { copies, lost, removed } = readSyncFile(tree, fileOf(id));
+  try {
+    return toNotes(readFields(tree, fileOf(id)));
+  } catch (error) {
+    return { ...toNotes({}), damage: findingsOf(error) };
+  }
+}
+
+export const checkPackageNotes = (tree: FileTree): Finding[] =>
+  tree.list(NOTES_FOLDER).flatMap(({ name }) => readPackageNotes(tree, name.replace(/\.json$/, '')).damage ?? []);
+
+function toNotes({ copies, lost, removed }: Record<string, unknown>): PackageNotes {
   const isLoss = (each: unknown): each is PackageNotes['lost'][number] =>
     isRecord(each) && isStringList([each.url, each.sha256]) && ['gone', 'replaced'].includes(String(each.how));
   return {
@@ -59,6 +85,7 @@ export function changePackageNotes(
     return filled.length > 0 ? Object.fromEntries(filled) : undefined;
   };
   const notes = readPackageNotes(tree, id);
+  if (notes.damage) return false;
   const [before, after] = [written(notes), written(change(notes))];
   if (differs(before, after)) writeSyncFile(root, fileOf(id), after);
   return differs(before, after);

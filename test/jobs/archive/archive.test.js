@@ -193,3 +193,36 @@ test('with no copy, sync tells people, once, and stops when the package is back'
   await run('build');
   expect(JSON.stringify(snapshot(join(root, 'dist')))).not.toMatch(/Cannot be installed|Lost packages/);
 });
+
+test('a typo in the notes brings back nothing that was removed, and loses no reason', async () => {
+  const { root, run, hosted, hashes } = await archiving('releases');
+  await run('archive notes --remove Takedown');
+  const file = '.plugdex/packages/notes.json';
+  const damaged = readText(root, file).replace(/\n.*"Takedown"\n/, '\n');
+  writeFiles(root, { [file]: damaged });
+  for (const command of ['archive', 'validate'])
+    expect(await run(command)).toMatchObject({ status: 1, first: { file } });
+  expect([hosted(), readText(root, file)]).toEqual([[hashes[2]], damaged]);
+});
+
+test.each([
+  ['releases', 'folder', 1],
+  ['folder', 'releases', 1],
+  ['folder', 'off', 2],
+])('after a change from %s to %s, a removal does not claim what it cannot do', async (before, archive, status) => {
+  const { root, url, run } = await archiving(before);
+  await run('archive');
+  writeFiles(root, { 'registry.config.json': { archive, url } });
+  expect((await run('archive clock --remove Takedown')).status).toBe(status);
+});
+
+test('a yanked version that is lost does not fail a mirror', async () => {
+  const { github, url, run } = await archiving('folder');
+  await run('yank clock@1.0.0 --reason Takedown');
+  github.remove('ann/clock');
+  await run('build');
+  expect(await run(`mirror --registry ${url} --out ${tempFolder()}`)).toMatchObject({
+    status: 0,
+    lost: [{ id: 'clock' }],
+  });
+});

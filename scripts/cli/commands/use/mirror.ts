@@ -1,4 +1,5 @@
 import { mirror } from '../../../client/install/index.js';
+import { asWarning } from '../../../util/findings/finding.js';
 import { byteSize, count } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { failedAsJson, progressOf } from '../../install-lines.js';
@@ -15,11 +16,17 @@ export const command: CommandSpec<ClientFlags & { out: string }> = {
     answering(
       async (diagnostics) => {
         const options = { out: context.path(flags.out), ids, onProgress: progressOf(context) };
-        const { failed, expires, ...result } = await mirror(connect(context, flags, diagnostics), options);
+        const { failed, lost, expires, ...result } = await mirror(connect(context, flags, diagnostics), options);
         const { out, plugins, packages, downloaded, bytes, removed } = result;
-        diagnostics.push(...failed.map((each) => findingOfFailure(each, 'copied')));
+        diagnostics.push(
+          ...failed.map((each) => findingOfFailure(each, 'copied')),
+          ...lost.map((each) => ({
+            ...asWarning(findingOfFailure(each, 'copied')),
+            hint: 'It is yanked, so only a lock file would ask for it.',
+          })),
+        );
         return {
-          data: { ...result, expires: expires ?? null, failed: failedAsJson(failed) },
+          data: { ...result, expires: expires ?? null, failed: failedAsJson(failed), lost: failedAsJson(lost) },
           lines: [
             `${out} has ${count(plugins.length, 'plugin')} and ${count(packages, 'package')}. Fetched ${downloaded} (${byteSize(bytes)}), and removed ${removed}.`,
             ...(expires === undefined
