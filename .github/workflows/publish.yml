@@ -66,6 +66,7 @@ jobs:
           PLUGDEX_APP_KEY: ${{ secrets.PLUGDEX_APP_KEY }}
           PLUGDEX_TOKEN: ${{ secrets.PLUGDEX_TOKEN }}
           PLUGDEX_READ_TOKEN: ${{ secrets.PLUGDEX_READ_TOKEN }}
+          PLUGDEX_SOURCE_TOKENS: ${{ secrets.PLUGDEX_SOURCE_TOKENS }}
           SHARD: ${{ matrix.shard }}/${{ strategy.job-total }}
         run: npx --no -- plugdex sync --open-prs --shard "$SHARD" --format github
       - name: Keep what is finished
@@ -128,6 +129,7 @@ jobs:
         continue-on-error: true
         env:
           GITHUB_TOKEN: ${{ github.token }}
+          PLUGDEX_SOURCE_TOKENS: ${{ secrets.PLUGDEX_SOURCE_TOKENS }}
           SUPABASE_URL: ${{ secrets.SUPABASE_URL }}
           SUPABASE_SERVICE_ROLE_KEY: ${{ secrets.SUPABASE_SERVICE_ROLE_KEY }}
         run: npx --no -- plugdex stats --format github

@@ -54,6 +54,7 @@ jobs:
         env:
           GITHUB_TOKEN: ${{ github.token }}
           PLUGDEX_READ_TOKEN: ${{ secrets.PLUGDEX_READ_TOKEN }}
+          PLUGDEX_SOURCE_TOKENS: ${{ secrets.PLUGDEX_SOURCE_TOKENS }}
           NUMBER: ${{ steps.pull.outputs.number }}
           ACTOR: ${{ steps.pull.outputs.actor }}
           HEAD_SHA: ${{ steps.pull.outputs.head }}

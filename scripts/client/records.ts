@@ -3,6 +3,7 @@ import type { PermissionInfo } from '../model/plugin/permissions.js';
 import { MIRROR_MARK, type MirrorMark } from '../model/published/mirror.js';
 import {
   isPluginId,
+  LAYOUTS,
   type PluginSummary,
   type PublishedPlugin,
   type PublishedRoot,
@@ -99,10 +100,22 @@ function withdrawalOf(value: unknown): PublishedVersion[] {
   ];
 }
 
+/** A package with a layout stands apart, where a client that does not know it passes over its version. */
+function withKnownLayouts(value: unknown): unknown {
+  if (!isRecord(value) || !Array.isArray(value.laid_out_packages)) return value;
+  const { laid_out_packages: packages, ...rest } = value;
+  return {
+    ...rest,
+    packages: packages.filter((each) => isRecord(each) && LAYOUTS.some((known) => known === each.layout)),
+  };
+}
+
 export function toPlugin(value: Record<string, unknown>, id: string): PublishedPlugin {
   if (!isDescribed(value) || value.id !== id || !Array.isArray(value.versions))
     throw malformed(`v1/plugins/${id}.json`);
-  const versions = value.versions.flatMap((each) => (isSoundVersion(each) ? [each] : withdrawalOf(each)));
+  const versions = value.versions
+    .map(withKnownLayouts)
+    .flatMap((each) => (isSoundVersion(each) ? [each] : withdrawalOf(each)));
   return { ...(value as unknown as PublishedPlugin), versions: versions.sort(byVersion) };
 }
 

@@ -5,7 +5,7 @@ import type { Block } from '../model/plugin/block.js';
 import { findVersion, type Plugin, type Version } from '../model/plugin/plugin.js';
 import type { Past, Refusal, Standing } from '../model/plugin/standing.js';
 import type { Stranger } from '../model/plugin/strangers.js';
-import type { Repository } from '../remote/sources/source.js';
+import type { RemoteRelease, Repository } from '../remote/sources/source.js';
 import { type Finding, finding } from '../util/findings/finding.js';
 import { type PluginChange, touchedVersions } from './plugin-change.js';
 
@@ -75,7 +75,7 @@ export interface PluginFacts {
   ties?: Ties;
   past: Past | Unknown;
   blocks: readonly Block[] | Unknown;
-  /** What GitHub has now at each repository URL that an inspected version names. */
+  /** What its server has now at each repository URL that an inspected version names. */
   repositories: ReadonlyMap<string, Repository | 'missing' | Unknown>;
   /** The maintainers whom the base knows only by login, with the ids that GitHub has for them. */
   identified: readonly Account[];
@@ -84,6 +84,8 @@ export interface PluginFacts {
   /** For each version that gets packages: the declined ones that it could be. */
   declined: ReadonlyMap<string, Refusal[] | Unknown>;
   strangers: readonly Stranger[];
+  /** For each version that gets packages from a release off GitHub: that release, as its server has it. */
+  releases: ReadonlyMap<string, RemoteRelease | Unknown>;
   /** For each version that gets packages, where releases must age: the hours since the last of them arrived. */
   ages: ReadonlyMap<string, number | Unknown>;
   /** For each new copy of a repository's folder, unless `sync` has just made it. */
@@ -132,7 +134,7 @@ export const eachVersion =
       rule({ ...subject, version, prior: findVersion(subject.change.before, version.version) }),
     );
 
-/** The repository at a URL, if GitHub was asked and has one there. */
+/** The repository at a URL, if its server was asked and has one there. */
 export function confirmedRepository({ repositories }: PluginFacts, url: string): Repository | undefined {
   const fact = repositories.get(url);
   return fact === 'missing' || isUnknown(fact) ? undefined : fact;

@@ -15,7 +15,7 @@ import {
   ownership,
   strangersRelease,
 } from './rules/ownership.js';
-import { ownReleases, pinned, sameSource, trueCopy } from './rules/package-source.js';
+import { knownPublisher, ownReleases, pinned, sameSource, trueCopy, trueSource } from './rules/package-source.js';
 import { installable, reach } from './rules/permissions-and-reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './rules/refusals.js';
 import { deprecation, protectedFields, releaseAge, revokedBadge, securityWithdrawals } from './rules/restraints.js';
@@ -44,6 +44,8 @@ export const RULES = {
   pinned,
   ownReleases,
   sameSource,
+  trueSource,
+  knownPublisher,
   trueCopy,
   publishedBytes,
   deletions,

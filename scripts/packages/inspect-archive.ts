@@ -29,7 +29,11 @@ export async function inspectArchive(
     if (!isWanted) onlyForCode.add(path);
     return isWanted || isCode(path, size);
   });
-  const inspection = await withCode(inspectContents(contents, settings, platform), contents, inspector);
+  const inspection = await withCode(
+    inspectContents(contents, settings, platform, inspector.isWrapped),
+    contents,
+    inspector,
+  );
   // An inspection is kept for as long as its job runs.
   for (const [path, file] of contents.files) if (onlyForCode.has(path)) file.bytes = undefined;
   return inspection;

@@ -13,6 +13,8 @@ export interface InspectOptions {
   keep?: KeepBytes;
   /** Read each package's code too, unless the config says not to. */
   readsCode?: boolean;
+  /** The package is from a server that puts each into one folder. */
+  isWrapped?: boolean;
 }
 
 const wantsCode = ({ readsCode = false, settings }: InspectOptions): boolean =>

@@ -2,7 +2,7 @@ import type { HostProfile, Settings } from '../model/config/settings.js';
 import type { CodeReading } from '../model/package/abilities.js';
 import type { Contents } from '../model/package/contents.js';
 import { isLitter, isReceiptPath } from '../model/package/file-names.js';
-import { findWrapper, rootMarkers, wrapperFor } from '../model/package/wrapper-folder.js';
+import { findWrapper, rootMarkers, unwrapsOnInstall, wrapperFor } from '../model/package/wrapper-folder.js';
 import { sameId } from '../model/plugin/allowed-ids.js';
 import { type Entry, versionKeyOf, versionOf } from '../model/plugin/entry.js';
 import { uncovered } from '../model/plugin/permissions.js';
@@ -42,7 +42,12 @@ const matching = (paths: readonly string[], patterns: readonly string[] = []): s
   paths.filter((path) => patterns.some((pattern) => matchesPattern(path, pattern)));
 
 /** Applies the host's rules for a package, apart from any entry. Throws a Failure for what the host would refuse. */
-export function inspectContents(contents: Contents, settings: Settings, platform?: string): Inspection {
+export function inspectContents(
+  contents: Contents,
+  settings: Settings,
+  platform?: string,
+  isWrapped = false,
+): Inspection {
   const { host } = settings;
   const { archives = ['zip', 'tar.gz'] } = host;
   if (!archives.includes(contents.format)) {
@@ -53,9 +58,10 @@ export function inspectContents(contents: Contents, settings: Settings, platform
     );
   }
   const real = [...contents.files].filter(([path]) => !isLitter(path));
+  const isUnwrapped = isWrapped && unwrapsOnInstall(host);
   const wrapper = findWrapper(
     real.map(([path]) => path),
-    rootMarkers(host),
+    isUnwrapped ? 'any' : rootMarkers(host),
   );
   if (host.wrapper_folder === 'id' && !wrapper)
     throw refusal(
@@ -63,8 +69,9 @@ export function inspectContents(contents: Contents, settings: Settings, platform
       `${host.title} wants everything inside one folder, whose name is ${host.wrapper_name ?? "the plugin's id"}.`,
       'Pack the folder itself, with nothing beside it. `plugdex pack` does that.',
     );
-  if (wrapper && !host.wrapper_folder) {
-    const hint = "Pack the folder's contents, not the folder: `npx plugdex pack FOLDER --out plugin.zip` does that.";
+  if (wrapper && !host.wrapper_folder && !isUnwrapped) {
+    const hint =
+      "Pack the folder's contents, not the folder: open it, select everything, and choose Compress in the right-click menu. `npx plugdex pack FOLDER --out plugin.zip` does the same.";
     throw refusal(
       'archive-wrapped',
       `Everything in the package is inside the folder ${quote(wrapper)}, but the app looks at the root.`,

@@ -1,6 +1,5 @@
-import { pinsOf } from '../../model/plugin/entry.js';
+import { pinnedTags } from '../../model/plugin/pinned-assets.js';
 import { findVersion, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
 import { branchOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
@@ -17,11 +16,8 @@ export async function findDeclines(
   version: Version,
   skipped: readonly SkippedRelease[],
 ): Promise<Refusal[] | Unknown> {
-  const pins = pinsOf(version.entry);
   const hasBytes = ({ hashes, tag }: SkippedRelease): boolean =>
-    hashes
-      ? hashesOf(version).some((hash) => hashes.includes(hash))
-      : pins.some(({ url }) => parseAssetUrl(url)?.tag === tag);
+    hashes ? hashesOf(version).some((hash) => hashes.includes(hash)) : pinnedTags(version.entry).includes(tag);
   // Declining what a moving tag held says nothing against the release that comes to have that number.
   const hasNumber = (skip: SkippedRelease): boolean =>
     skip.branch === undefined && comparePrecedence(skip.version ?? '', version.version) === 0;

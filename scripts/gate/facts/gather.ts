@@ -3,6 +3,7 @@ import { type Account, sameAccount } from '../../model/config/settings.js';
 import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 import { authorFolderOf } from '../../model/plugin/folder-names.js';
 import { findVersion, isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { mayBeAsked } from '../../model/plugin/servers.js';
 import {
   NO_PAST,
   type Past,
@@ -55,7 +56,7 @@ export interface Inquiry extends Pick<Inspector, 'github' | 'sourceOf' | 'env' |
   actor: Actor;
   blocks: PluginFacts['blocks'];
   now: number;
-  /** What the caller has already asked GitHub. */
+  /** What the caller has already asked the server. */
   known?: { repository: Repository; release?: RemoteRelease };
 }
 
@@ -74,13 +75,13 @@ const githubOrigins = ({ GITHUB_SERVER_URL: server }: Env): string[] => [
 async function repositoriesOf(
   change: PluginChange,
   was: Standing | undefined,
-  { identities, known }: Inquiry,
+  { identities, known, settings }: Inquiry,
 ): Promise<PluginFacts['repositories']> {
   const named = touchedVersions(change).filter((version) => {
     const prior = findVersion(change.before, version.version);
     // An in-tree package does not come from the repository, which for an internal registry is often private.
     if (
-      version.inTree &&
+      (version.inTree || version.entry.source?.kind === 'address') &&
       (version.entry.copied_from ?? version.entry.repository_id ?? version.entry.repository_owner_id) === undefined
     )
       return false;
@@ -90,22 +91,40 @@ async function repositoriesOf(
       differs(statedRepository(prior.entry), statedRepository(version.entry))
     );
   });
-  const urls =
-    named.length > 0 ? unique([...named.map(({ entry }) => entry.repository), was?.repository.url ?? []].flat()) : [];
+  const former = was && mayBeAsked(was.repository.url, settings.sources) ? [was.repository.url] : [];
+  const urls = named.length > 0 ? unique([...named.map(({ entry }) => entry.repository), ...former]) : [];
   return new Map(
     await Promise.all(urls.map(async (url) => [url, known?.repository ?? (await identities.repository(url))] as const)),
   );
 }
 
-async function ageOf(version: Version, { github, env, identities, known, now }: Inquiry): Promise<number | Unknown> {
-  if (known?.release) return hoursSince(known.release, now);
+/** An entry's own word on its release is its author's. */
+async function releaseOf(
+  { entry }: Version,
+  { sourceOf, identities, known }: Inquiry,
+): Promise<RemoteRelease | Unknown | undefined> {
+  const tag = entry.source?.tag;
+  if (tag === undefined || known?.release) return tag === undefined ? undefined : known?.release;
+  const live = await identities.repository(entry.repository);
+  if (isUnknown(live)) return live;
+  const release =
+    live === 'missing' ? undefined : await identities.orUnknown(() => sourceOf(live.url).findRelease(live, tag));
+  return release ?? { unknown: `${entry.repository} has no such release.` };
+}
+
+async function ageOf(
+  version: Version,
+  release: RemoteRelease | Unknown | undefined,
+  { github, env, identities, now }: Inquiry,
+): Promise<number | Unknown> {
+  if (release) return isUnknown(release) ? release : hoursSince(release, now);
   const assets = releaseAssetsOf(version, githubOrigins(env));
   if (!assets) return { unknown: 'it does not come from a release.' };
   const ages: number[] = [];
   for (const [asset] of groupBy(assets, ({ owner, repo, tag }) => `${owner}/${repo} ${tag}`).values()) {
-    const release = asset && (await identities.orUnknown(() => findReleaseByTag(github, asset, asset.tag)));
-    if (!release || isUnknown(release)) return release ?? { unknown: 'GitHub has no such release.' };
-    ages.push(hoursSince(release, now));
+    const named = asset && (await identities.orUnknown(() => findReleaseByTag(github, asset, asset.tag)));
+    if (!named || isUnknown(named)) return named ?? { unknown: 'GitHub has no such release.' };
+    ages.push(hoursSince(named, now));
   }
   return Math.min(...ages);
 }
@@ -169,6 +188,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
   const followed = before?.versions.some(({ inTree, entry }) => !inTree || entry.copied_from) ? before : undefined;
   const notes = followed && fresh.length > 0 ? neighbourhood.notesOf(id) : undefined;
   const mustAge = before && settings.minReleaseAgeHours > 0 ? fresh.filter(isPinned) : [];
+  const releases = await byVersionName(fresh, (each) => releaseOf(each, inquiry));
   const [ties, repositories, packages, declined, ages, obstacles, ownsNeighbour] = await Promise.all([
     tiesOf(was, change, inquiry),
     repositoriesOf(change, was, inquiry),
@@ -181,7 +201,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
           findDeclines(inquiry, followed, each, [...(notes?.releases ?? []), ...(notes?.retired ?? [])]),
         ),
     ),
-    byVersionName(mustAge, (each) => ageOf(each, inquiry)),
+    byVersionName(mustAge, (each) => ageOf(each, inquiry.known?.release ?? releases.get(each.version), inquiry)),
     byVersionName(
       offered.filter((each) => isPinned(each) && each.entry.dependencies),
       (each) => obstacleToInstalling(each, dependencies),
@@ -210,6 +230,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     packages,
     declined,
     strangers: notes?.strangers ?? [],
+    releases,
     ages,
     copies,
     dependencies,

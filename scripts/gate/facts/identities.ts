@@ -1,6 +1,7 @@
 import { type Account, sameAccount } from '../../model/config/settings.js';
 import type { Block } from '../../model/plugin/block.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
+import { isOnGitHub } from '../../model/plugin/repository.js';
 import { NO_PAST, type RepositoryClaim, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { findAccount, findRepositoryById, isPublicMember } from '../../remote/github/repositories.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
@@ -85,12 +86,19 @@ export class Identities {
     const isListed = await this.isAmong(maintainers);
     if (isListed === true) return { isMaintainer: true, ownsRepository: false, isApprovedOwner: false };
     const isDoubtful = isListed === false && (await this.isAmong(doubtfulMaintainers)) !== false;
+    const isMaintainer = isDoubtful
+      ? { unknown: 'a yanked version names them as a maintainer, and the one on offer does not.' }
+      : isListed;
+    if (!isOnGitHub(repository.url)) {
+      const unconfirmed = {
+        unknown: 'Their tie to it is unconfirmed, since an account on GitHub says nothing of another server.',
+      };
+      return { isMaintainer, ownsRepository: maintainers.length > 0 ? false : unconfirmed, isApprovedOwner: false };
+    }
     const home = await this.#home(repository);
     const { ownerId: id } = repository;
     return {
-      isMaintainer: isDoubtful
-        ? { unknown: 'a yanked version names them as a maintainer, and the one on offer does not.' }
-        : isListed,
+      isMaintainer,
       ownsRepository: isUnknown(home) ? home : await this.#owns(home),
       isApprovedOwner: id !== undefined && (await this.isAmong([{ login: '', id }])) === true,
       home: isUnknown(home) ? undefined : home,

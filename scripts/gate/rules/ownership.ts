@@ -1,6 +1,7 @@
 /** Control: only those whom the registry has approved change a plugin, and who they are changes only in plain sight. */
+import { githubOwnerOf } from '../../model/plugin/block.js';
 import { findVersion } from '../../model/plugin/plugin.js';
-import { repositoryName, sameOwner, sameRepository } from '../../model/plugin/repository.js';
+import { isOnGitHub, sameOwner, sameRepository, sameServer } from '../../model/plugin/repository.js';
 import {
   describeTransfer,
   isTransferred,
@@ -52,7 +53,7 @@ export const ownership: Rule = (subject) => {
   if (isMaintainer === true || (isApprovedOwner && isWithdrawal)) return broken;
 
   const transfer = home ? transferred(subject, home) : [];
-  const wasOwner = isApprovedOwner || sameIgnoringCase(repositoryName(was.repository.url).owner, actor.login);
+  const wasOwner = isApprovedOwner || sameIgnoringCase(githubOwnerOf(was.repository)?.login ?? '', actor.login);
   if (ownsRepository === true || (wasOwner && transfer.length > 0)) return [...broken, ...transfer];
   const doubt = [ownsRepository, isMaintainer].find(isUnknown);
   if (doubt)
@@ -121,7 +122,12 @@ function namesOtherRepository({ version: { entry }, prior, facts }: VersionCase,
   if (isOther || sameRepository(stated.url, claim.url)) return isOther;
   const live = confirmedRepository(facts, entry.repository);
   // An old name still leads to the repository, but it also names the old owner.
-  if (!live || live.id !== stated.id || !(sameOwner(stated.url, claim.url) || sameOwner(stated.url, live.url)))
+  if (
+    !live ||
+    live.id !== stated.id ||
+    !sameServer(live.url, claim.url) ||
+    !(sameOwner(stated.url, claim.url) || sameOwner(stated.url, live.url))
+  )
     return true;
   return live.id !== (claim.id ?? confirmedRepository(facts, claim.url)?.id);
 }
@@ -139,7 +145,7 @@ export const keptRepository = eachVersion((subject) => {
   return [finding('repository-changed', message, hint, { file, at: ['repository'] })];
 });
 
-/** Holds the entry's repository against what GitHub has under that name today. */
+/** Holds the entry's repository against what its server has under that name today. */
 export const liveRepository = eachVersion((subject) => {
   const { version, was, facts } = subject;
   const { entry, file } = version;
@@ -147,7 +153,10 @@ export const liveRepository = eachVersion((subject) => {
   const place = { file, at: ['repository'] };
   if (live === undefined) return [];
   if (live === 'missing' || isUnknown(live)) {
-    const cause = live === 'missing' ? 'GitHub has no public repository there.' : live.unknown;
+    const cause =
+      live === 'missing'
+        ? `${isOnGitHub(entry.repository) ? 'GitHub' : 'Its server'} has no public repository there.`
+        : live.unknown;
     return [{ ...factUnknown(`${entry.repository} could not be confirmed: ${cause}`), ...place }];
   }
   const claimedId = was && sameRepository(was.repository.url, entry.repository) ? was.repository.id : undefined;
@@ -158,7 +167,10 @@ export const liveRepository = eachVersion((subject) => {
       finding('repository-taken-over', message, 'Merge only if you know that the same people control it.', place),
     ];
   }
-  const isHome = was && (was.repository.id ?? confirmedRepository(facts, was.repository.url)?.id) === live.id;
+  const isHome =
+    was &&
+    sameServer(was.repository.url, live.url) &&
+    (was.repository.id ?? confirmedRepository(facts, was.repository.url)?.id) === live.id;
   const transfer = isHome ? transferred(subject, live) : [];
   if (transfer.length > 0 || entry.repository_owner_id === undefined) return transfer;
   return isTransferred(statedRepository(entry), live)

@@ -1,7 +1,14 @@
 /** Source: packages are pinned, and keep coming from the kind of place that was approved. */
-import { pinsOf } from '../../model/plugin/entry.js';
-import { isPinned, lacksChecksums, type Version } from '../../model/plugin/plugin.js';
-import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
+import { INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
+import { isPinned, isWithdrawnForSecurity, lacksChecksums, type Version } from '../../model/plugin/plugin.js';
+import {
+  type AssetAddress,
+  originOfUrl,
+  parseAssetUrl,
+  repositoryUrl,
+  sameRepository,
+} from '../../model/plugin/repository.js';
+import { SERVER_KINDS } from '../../model/plugin/servers.js';
 import { readTag } from '../../model/version/release-tags.js';
 import { finding } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
@@ -35,6 +42,9 @@ function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
     return `${from.folder === undefined ? 'the top of its repository' : `the folder ${quote(from.folder)}`}, ${ref}`;
   }
   if (version.inTree) return "the registry's tree";
+  const { source, repository } = version.entry;
+  if (source?.tag !== undefined)
+    return `${SERVER_KINDS[source.kind].place} on ${originOfUrl(source.repository ?? repository)}`;
   return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
 }
 
@@ -60,9 +70,22 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
   const { entry, file } = version;
   const live = confirmedRepository(facts, entry.repository);
   const homes = [entry.repository, ...(live ? [live.url] : [])];
-  return urlsOf(version).flatMap((url) => {
+  const release = facts.releases.get(version.version);
+  if (isUnknown(release))
+    return [
+      {
+        ...factUnknown(`The release of ${version.version} could not be confirmed: ${release.unknown}`),
+        file,
+        at: ['source'],
+      },
+    ];
+  function isOwn(url: string): boolean {
+    if (release && !isUnknown(release)) return release.assets.some((each) => each.url === url && !each.isElsewhere);
     const asset = releaseAsset(url, facts.githubOrigins);
-    if (asset && homes.some((home) => sameRepository(home, repositoryUrl(asset)))) return [];
+    return asset !== undefined && homes.some((home) => sameRepository(home, repositoryUrl(asset)));
+  }
+  return urlsOf(version).flatMap((url) => {
+    if (isOwn(url)) return [];
     return [
       finding(
         'package-outside-repository',
@@ -76,7 +99,8 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
 
 export const sameSource = eachVersion(({ version, change, facts, was }) => {
   // Any other address is already a point for review, every time.
-  const isElsewhere = !version.inTree && !releaseAssetsOf(version, facts.githubOrigins);
+  const isElsewhere =
+    !version.inTree && !facts.releases.has(version.version) && !releaseAssetsOf(version, facts.githubOrigins);
   if (!was || isElsewhere || !getsPackages(change, version)) return [];
   const [approved, place] = [placeOf(was.lastListed, facts), placeOf(version, facts)];
   if (approved === place) return [];
@@ -86,6 +110,51 @@ export const sameSource = eachVersion(({ version, change, facts, was }) => {
       `${version.version} comes from ${place}, but ${was.lastListed.version} came from ${approved}.`,
       'Other people can put code there, and it decides what `sync` follows. Merge only if the owner meant this.',
       { file: version.file },
+    ),
+  ];
+});
+
+/** What an entry says of its source decides what is followed, how it is unpacked, and who may publish the next one. */
+export const trueSource = eachVersion(({ version, change, facts }) => {
+  const {
+    entry: { source, repository },
+    file,
+  } = version;
+  if (!source || !getsPackages(change, version)) return [];
+  const release = facts.releases.get(version.version);
+  if (isUnknown(release)) return [];
+  const isTrue = release
+    ? INNER_KEYS.source.every((key) => source[key] === release.source?.[key])
+    : source.kind === 'address' && !releaseAssetsOf(version, facts.githubOrigins);
+  const hint = 'Delete the version, and run `plugdex add` again.';
+  return isTrue
+    ? []
+    : [
+        finding('source-changed', `"source" is not what ${repository} says of ${version.version}.`, hint, {
+          file,
+          at: ['source'],
+        }),
+      ];
+});
+
+/** Where a package has no owner with an id, its publishers stand for one. */
+export const knownPublisher = eachVersion(({ version: { version, entry, file }, change: { before }, facts }) => {
+  const release = facts.releases.get(version);
+  if (!before || !release || isUnknown(release)) return [];
+  const approved = before.versions
+    .filter((each) => isPinned(each) && !isWithdrawnForSecurity(each))
+    .flatMap(({ entry: { source } }) =>
+      source && sameRepository(source.repository ?? '', entry.repository) ? [source.publisher] : [],
+    );
+  const publisher = release.source?.publisher;
+  const hasNames = [publisher, ...approved].some((each) => each !== undefined);
+  if (!hasNames || approved.includes(publisher)) return [];
+  return [
+    finding(
+      'publisher-changed',
+      `${version} was published by ${publisher === undefined ? 'someone whom its server does not name' : quote(publisher)}, who published no listed version.`,
+      'Their later versions will pass. Merge only if the owner meant this.',
+      { file, at: ['source'] },
     ),
   ];
 });

@@ -1,8 +1,8 @@
 /** Refusals: published bytes never change, and what was withdrawn, deleted or declined does not come back unseen. */
 import { fixedExtraKeys } from '../../model/config/settings.js';
 import { type Entry, INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
+import { pinnedTags } from '../../model/plugin/pinned-assets.js';
 import { entryFile, findVersion, isPinned, isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
-import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
@@ -26,6 +26,8 @@ const sortedPins = (entry: Entry, { withAddress }: { withAddress: boolean }): st
     .sort();
 
 const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
+
+const sourceIn = ({ source }: Entry): unknown => source && INNER_KEYS.source.map((key) => source[key]);
 
 export const publishedBytes = eachVersion(({ version, prior, change, facts, actor }) => {
   if (!prior || !isPinned(prior)) return [];
@@ -68,6 +70,7 @@ export const publishedBytes = eachVersion(({ version, prior, change, facts, acto
       .filter((key) => differs(own(entry.extra, key), own(prior.entry.extra, key)))
       .map((key) => changed(`"extra.${key}"`, 'extra')),
     ...(differs(copyOf(entry), copyOf(prior.entry)) ? [changed('origin', 'copied_from')] : []),
+    ...(differs(sourceIn(entry), sourceIn(prior.entry)) ? [changed('origin', 'source')] : []),
     ...(change.repacked.includes(version.version) ? [changed('package/ folder', 'id')] : []),
   ];
 });
@@ -110,7 +113,7 @@ export const refusedVersions = eachVersion(({ version, change, facts, was }) => 
   if (isUnknown(declined))
     return [factUnknown(`It is not known whether ${version.version} was declined: ${declined.unknown}`, file)];
   const hashes = knownHashes(version, facts);
-  const tags = pinsOf(entry).flatMap(({ url }) => parseAssetUrl(url)?.tag ?? []);
+  const tags = pinnedTags(entry);
   const bringsBack = (refusal: Refusal): boolean => {
     const listed = findVersion(change.before, refusal.version);
     const theirs = [...refusal.hashes, ...(listed && isWithdrawnForSecurity(listed) ? knownHashes(listed, facts) : [])];

@@ -39,7 +39,11 @@ function asPlugin({ id, name, author, description, repository, deprecated, versi
     path: id,
     versions: versions.map(({ packages, version, ...stated }) => {
       const pins = packages.length > 0 ? packages.map((pin) => ({ ...pin, size: pin.size ?? 0 })) : undefined;
-      return newVersion(id, withoutUndefined({ ...stated, ...shared, latest_version: version, packages: pins }));
+      const source = packages[0]?.layout === 'wrapped' ? { kind: 'npm' as const } : undefined;
+      return newVersion(
+        id,
+        withoutUndefined({ ...stated, ...shared, latest_version: version, packages: pins, source }),
+      );
     }),
   };
 }
@@ -70,7 +74,7 @@ function openerFor(client: RegistryClient, settings: Settings, own: Version, jud
     const bytes = Buffer.from(await client.download({ package: { ...pin, size: size === 0 ? undefined : size } }));
     return {
       pin: { ...pin, size: bytes.length },
-      inspection: await inspectArchive(bytes, { settings, readsCode: true }, pin.platform),
+      inspection: await inspectArchive(bytes, { settings, readsCode: true, isWrapped: pin.wrapped }, pin.platform),
     };
   };
   const opened = new Map<Version, Promise<InspectedPackage[] | Unknown>>([[own, Promise.resolve([judged])]]);
@@ -133,6 +137,7 @@ export async function compareWithListed(
     repositories: new Map(),
     declined: new Map(),
     ages: new Map(),
+    releases: new Map(),
     copies: new Map(),
     foreignBytes: new Map(),
     others: [],

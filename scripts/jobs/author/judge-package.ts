@@ -4,6 +4,7 @@ import { checkRecordsOf } from '../../feeds/check-records.js';
 import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
+import { unwrapsOnInstall } from '../../model/package/wrapper-folder.js';
 import { newVersion } from '../../model/plugin/plugin.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
@@ -121,13 +122,25 @@ async function entryFindings(
   ];
 }
 
+function wrapperFindings({ wrapper }: Inspection, host: HostProfile): Finding[] {
+  if (wrapper === '' || !unwrapsOnInstall(host)) return [];
+  const found = finding(
+    'archive-wrapped',
+    `Everything in the package is inside the folder ${quote(wrapper)}, so it can be listed only from npm.`,
+    'Publish it there, and run `plugdex add npm:NAME`. For a release, pack it with `plugdex pack`.',
+  );
+  return [wrapper === 'package/' ? asWarning(found) : found];
+}
+
 /** Throws a Failure for a package that the app could not open. */
 export async function judgePackage(archive: Buffer, settings: Settings, naming: Naming): Promise<JudgedPackage> {
   const { host, limits } = settings;
   if (archive.length > limits.package_bytes) throw packageTooLarge(limits);
   const name = naming.path && basename(naming.path);
   const { platform } = platformsOf(name, naming.id, host);
-  const inspection = await inspectArchive(archive, { settings, readsCode: naming.readsCode }, platform);
+  // What `npm pack` makes. Whether it has npm's folder shows once it is open.
+  const isWrapped = name?.endsWith('.tgz') === true;
+  const inspection = await inspectArchive(archive, { settings, readsCode: naming.readsCode, isWrapped }, platform);
   const id = naming.id ?? inspection.id;
   const asset = platformsOf(name, id, host);
   const version = inspection.manifest?.version ?? (naming.tag && versionNamedBy(naming.tag, host.versions));
@@ -143,6 +156,7 @@ export async function judgePackage(archive: Buffer, settings: Settings, naming: 
     ...programAdvice(inspection, id ?? '', asset.platform, host),
     ...unusedListing(inspection, settings),
     ...tagFindings(naming.tag, inspection, host),
+    ...wrapperFindings(inspection, host),
   ];
   if (!id || !version) return { pin, inspection, findings: [...findings, ...inspection.faults] };
 

@@ -1,7 +1,8 @@
 /** Finds out whom a maintainer means to block. It is urgent, so GitHub's silence does not stop it. */
 import { type Account, sameAccount } from '../../model/config/settings.js';
+import { githubOwnerOf } from '../../model/plugin/block.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { statedRepository } from '../../model/plugin/standing.js';
 import type { Registry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
 import { findAccount, listOrganisations } from '../../remote/github/repositories.js';
@@ -13,10 +14,7 @@ import { quote, sameIgnoringCase } from '../../util/text.js';
 const accountsIn = (plugins: readonly Plugin[]): Account[] =>
   plugins
     .flatMap(({ versions }) => versions)
-    .flatMap(({ entry }) => [
-      { login: repositoryName(entry.repository).owner, id: entry.repository_owner_id },
-      ...(entry.maintainers ?? []),
-    ]);
+    .flatMap(({ entry }) => [...[githubOwnerOf(statedRepository(entry)) ?? []].flat(), ...(entry.maintainers ?? [])]);
 
 /** A login, or a numeric id that an entry has. */
 export function accountTyped(typed: string, known: readonly Account[]): Account {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Entry } from '../../model/plugin/entry.js';
 import { authorFolderOf, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin } from '../../model/plugin/plugin.js';
-import { parseRepository, repositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import { repositoryName } from '../../model/plugin/repository.js';
 import { hasOtherOwner, listedAs, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { checkName } from '../../registry/read/folder-layout.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
@@ -12,6 +12,7 @@ import { choosePath } from '../../registry/write/choose-path.js';
 import { requireRepository } from '../../remote/sources/inspect-release.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import type { Repository } from '../../remote/sources/source.js';
+import { readTypedSource } from '../../remote/sources/typed-source.js';
 import { Failure, misuse, refusal, unplaced } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { moveFolder } from '../../util/fs/atomic.js';
@@ -37,9 +38,9 @@ export interface MoveResult extends EditResult {
 }
 
 async function lookUpRepository(typed: string, registry: Registry): Promise<Repository> {
-  const name = parseRepository(typed);
-  if (!name) throw misuse(`${quote(typed)} is not a GitHub repository.`, 'Give https://github.com/OWNER/REPO.');
-  return requireRepository(inspectorFor(registry), repositoryUrl(name));
+  const found = readTypedSource(typed, registry.settings);
+  if ('archive' in found) throw misuse(`${quote(typed)} is a file.`, 'Give the address of a repository.');
+  return requireRepository(inspectorFor(registry), found.url);
 }
 
 /** The plugin stays where it is if its folder still fits. */

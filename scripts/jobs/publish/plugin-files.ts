@@ -3,11 +3,17 @@ import type { Hosted } from '../../feeds/feed-inputs.js';
 import { servesPackages, type Settings } from '../../model/config/settings.js';
 import type { Stats } from '../../model/generated/stats.js';
 import { inTreePackagePath } from '../../model/package/archive-kind.js';
-import { unpackingOf } from '../../model/package/wrapper-folder.js';
+import { unpackingOf, unwrapsOnInstall } from '../../model/package/wrapper-folder.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import { findVersion, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { documentedBy, listedAs } from '../../model/plugin/standing.js';
-import { type Counts, publishedPlugin, summaryOf } from '../../model/published/plugin-record.js';
+import {
+  asWritten,
+  type Counts,
+  publishedPlugin,
+  type ServedPin,
+  summaryOf,
+} from '../../model/published/plugin-record.js';
 import { encodePath, type PublishedPlugin } from '../../model/published/v1.js';
 import { pack } from '../../packages/archive/pack.js';
 import { asPackage, inTreeFolder } from '../../packages/in-tree.js';
@@ -37,7 +43,7 @@ export const pathsOfPlugin = (id: string): string[] => [`v1/plugins/${id}.json`,
 
 /** Writes a plugin's v1 file, and returns its hash. */
 export function writeRecord(plugin: PublishedPlugin, write: (path: string, text: string) => void): string {
-  const text = `${JSON.stringify(plugin)}\n`;
+  const text = `${JSON.stringify(asWritten(plugin))}\n`;
   write(`v1/plugins/${plugin.id}.json`, text);
   return sha256(text);
 }
@@ -73,6 +79,9 @@ export async function createVisitor(
   const wantsHosted = declared.some((feed) => feed.wantsHosted);
 
   const archivedOf = archiveReader(archiveRoot, settings);
+  // Any other app has its own rule for a wrapper folder.
+  const asUnpacked = (pin: ServedPin): ServedPin =>
+    unwrapsOnInstall(settings.host) ? pin : { ...pin, wrapped: undefined };
   const needsBytes = servesPackages(settings.host);
 
   async function packInTree(plugin: Plugin, version: Version): Promise<Packed> {
@@ -96,7 +105,10 @@ export async function createVisitor(
     const archived = archivedOf(plugin);
     const pinsFor = (version: Version): Pin[] => packed.get(version)?.pins ?? archived.forFeeds(version);
     const published = {
-      ...publishedPlugin(plugin, (version) => packed.get(version)?.pins ?? archived.forClients(version)),
+      ...publishedPlugin(
+        plugin,
+        (version) => packed.get(version)?.pins ?? archived.forClients(version).map(asUnpacked),
+      ),
       unpack,
     };
     // An app that checks no hash would install a swapped package, and one that fetches from here needs the bytes.
@@ -121,6 +133,7 @@ export async function createVisitor(
         counts,
         readme,
         notesOf,
+        sourceOf: (name: string) => findVersion(plugin, name)?.entry.source,
         copiedFrom: shown.entry.copied_from,
         key,
         lost: archived.lost,

@@ -1,11 +1,12 @@
 import { dirname } from 'node:path/posix';
 import { checkRecordsOf } from '../../feeds/check-records.js';
-import type { Entry } from '../../model/plugin/entry.js';
+import { type Entry, writtenPin } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { newVersion, type Plugin } from '../../model/plugin/plugin.js';
-import { parseRepository } from '../../model/plugin/repository.js';
+import { repositoryName } from '../../model/plugin/repository.js';
 import { asPackage, executablesOf } from '../../packages/in-tree.js';
 import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
+import { checkMaintainerIds } from '../../registry/checks/maintainer-ids.js';
 import { type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { checkProposal, listPluginPaths, readPlugin } from '../../registry/read/read-plugin.js';
 import { checkAmongOthers } from '../../registry/scan/dependency-closure.js';
@@ -19,19 +20,20 @@ import { withPins } from '../../remote/sources/inspect-release.js';
 import { compareAll } from '../../remote/sources/inspect-version.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
+import { readTypedSource } from '../../remote/sources/typed-source.js';
 import { warningsOnRelease } from '../../remote/sources/unsettled-release.js';
-import { Failure, hasErrors, misuse } from '../../util/findings/finding.js';
+import { Failure, hasErrors, misuse, unlessRefused } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
-import { quote, sameIgnoringCase } from '../../util/text.js';
+import { sameIgnoringCase } from '../../util/text.js';
 import type { AddOptions } from './add-options.js';
 import { settlePackageExtra } from './ask-package-extra.js';
 import { firstDraft, settleEntry } from './draft-entry.js';
 import { withFirstOwner } from './first-owner.js';
+import { fromAddress } from './from-address.js';
 import { fromFolder, fromTree } from './from-folder.js';
 import { fromRelease } from './from-release.js';
 import { alreadyListed, checkRepository, identify } from './identify.js';
 import { withMaintainerIds } from './maintainer-ids.js';
-import { checkMaintainerIds } from '../../registry/checks/maintainer-ids.js';
 import { Interview } from './questions.js';
 import type { Submission } from './submission.js';
 
@@ -58,22 +60,19 @@ async function findSubmission(
     options.repository ??
     (await interview.settle(undefined, {
       flag: 'repository',
-      label: "Where is the plugin's GitHub repository?",
-      check: checkRepository,
+      label: `Where is the plugin's ${registry.settings.sources.length > 0 ? '' : 'GitHub '}repository?`,
+      check: (answer) =>
+        unlessRefused(() => readTypedSource(answer, registry.settings)) ? undefined : checkRepository(answer),
     }));
   interview.finish();
-  const typed = parseRepository(repository);
-  if (!typed)
-    throw misuse(
-      `${quote(repository)} is not a GitHub repository.`,
-      'Give https://github.com/OWNER/REPO, or use --from for a local folder.',
-    );
-  if (typed.tree) return fromTree(registry, typed, typed.tree, options);
+  const typed = readTypedSource(repository, registry.settings);
+  if ('url' in typed && typed.tree) return fromTree(registry, repositoryName(typed.url), typed.tree, options);
   if (registry.settings.host.assets.length === 0)
     throw misuse(
       'This registry takes in-tree packages only.',
       "Pass --from with the plugin's folder, or give that folder's address on GitHub.",
     );
+  if ('archive' in typed) return fromAddress(registry, typed.archive);
   const findListed = (id: string): Plugin | undefined =>
     paths
       .filter((path) => sameIgnoringCase(lastSegment(path), id))
@@ -92,8 +91,14 @@ export async function add(options: AddOptions): Promise<AddResult> {
   const interview = new Interview(options.ask);
   const paths = listPluginPaths(tree);
   const submission = await findSubmission(registry, options, interview, paths);
-  const { inspection, repository, release, contents, copiedFrom } = submission;
-  const identity = await identify(registry, submission, options, interview, paths);
+  const { inspection, repository, release, contents, copiedFrom, addressed } = submission;
+  const identity = await identify(
+    registry,
+    submission,
+    addressed ? { ...options, repository: undefined } : options,
+    interview,
+    paths,
+  );
   const { id, version, listed, standing } = identity;
 
   const base =
@@ -122,11 +127,15 @@ export async function add(options: AddOptions): Promise<AddResult> {
       ? withPins(described, release.packages, repository, release.release)
       : withoutUndefined({
           ...described,
+          ...(addressed && {
+            packages: addressed.map(({ pin }) => writtenPin(pin)),
+            source: { kind: 'address' as const },
+          }),
           executable: contents && executablesOf(contents),
           ...(repository && copiedFrom ? copyFields(repository, copiedFrom, env) : { published_at: publishedNow(env) }),
         });
 
-  const packages = release?.packages ?? [{ inspection }];
+  const packages = release?.packages ?? addressed ?? [{ inspection }];
   const entry = await settlePackageExtra(located, packages, listed, options.extra ?? [], interview, settings.host);
   const plugin = listed ?? { id, path: choosePath(entry, paths), versions: [] };
   const created = newVersion(plugin.path, entry, contents !== undefined);
@@ -134,7 +143,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
     ...checkProposal(plugin.path, created, plugin.versions, settings),
     ...(contents
       ? compareWithEntry(inspectContents(asPackage(contents, entry, settings.host), settings), entry, settings.host)
-      : compareAll(release?.packages ?? [], entry, settings)),
+      : compareAll(release?.packages ?? addressed ?? [], entry, settings)),
   ];
   if (!hasErrors(findings))
     findings.push(

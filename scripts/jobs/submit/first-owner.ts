@@ -1,6 +1,12 @@
-/** A plugin with no repository of its own is listed under the registry's, whose owner is not its author. */
+/** A plugin with no repository of its own on GitHub has no owner there, unless `maintainers` names one. */
 import type { Entry } from '../../model/generated/entry.js';
-import { parseRepository, repositoryUrl, sameOwner, sameRepository } from '../../model/plugin/repository.js';
+import {
+  isOnGitHub,
+  parseRepository,
+  repositoryUrl,
+  sameOwner,
+  sameRepository,
+} from '../../model/plugin/repository.js';
 import { askGit, originOf } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
@@ -28,24 +34,27 @@ export async function withFirstOwner(
   const own =
     parseRepository(registry.settings.repository ?? registry.env.GITHUB_REPOSITORY ?? '') ?? originOf(registry.root);
   const isHomeless = own !== undefined && sameRepository(repositoryUrl(own), entry.repository);
-  if (!isHomeless && given === undefined) return { entry, warnings: [] };
+  const isElsewhere = entry.repository !== '' && !isOnGitHub(entry.repository);
+  if (!isHomeless && !isElsewhere && given === undefined) return { entry, warnings: [] };
   const login = await interview.settle(given?.replace(/^@/, ''), {
     flag: 'maintainer',
     label: 'What is your GitHub login? It lets you update the plugin.',
-    suggestion: knownLogin(registry.root, entry.repository),
+    suggestion: knownLogin(registry.root, own ? repositoryUrl(own) : entry.repository),
     optional: true,
     isGuess: true,
     check: checkerFor('maintainers', registry.settings, (answer) => [{ login: answer }]),
   });
   if (login !== '') return { entry: { ...entry, maintainers: [{ login }] }, warnings: [] };
-  const message = `"${entry.id}" has no repository of its own, so each later version will wait for a registry maintainer.`;
+  const message = isElsewhere
+    ? `"${entry.id}" is not on GitHub and names no maintainer, so each pull request for it will wait for a registry maintainer.`
+    : `"${entry.id}" has no repository of its own, so each later version will wait for a registry maintainer.`;
   return {
     entry,
     warnings: [
       finding(
         'no-owner',
         message,
-        'To own it, delete the new folder and run this again with --maintainer YOUR-LOGIN or --repository.',
+        `To own it, delete the new folder and run this again with --maintainer YOUR-LOGIN${isElsewhere ? '' : ' or --repository'}.`,
       ),
     ],
   };

@@ -3,12 +3,11 @@ import type { Contents } from '../../model/package/contents.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
-import { parseRepository, repositoryName, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import { repositoryName, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { folderAsPackage } from '../../packages/in-tree.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
-import { originOf } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import { ignoredWarning, readLocalFolder } from '../../registry/write/local-folder.js';
 import { GitHub } from '../../remote/github/api.js';
@@ -21,7 +20,7 @@ import { type Finding, finding, refusal } from '../../util/findings/finding.js';
 import { isRecord, toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import { quote, quoteAll } from '../../util/text.js';
 import type { AddOptions } from './add-options.js';
-import type { Submission } from './submission.js';
+import { likelyRepository, type Submission } from './submission.js';
 
 /** The most slashes that a branch's or tag's name is taken to have. */
 const MOST_REF_PARTS = 5;
@@ -70,14 +69,9 @@ export function fromFolder(
     contents.files = new Map([...contents.files, ...files]);
   }
   const found = fromContents(registry, contents, basename(folder), id);
-  const name =
-    parseRepository(found.inspection.manifest?.repository ?? '') ??
-    originOf(folder) ??
-    parseRepository(settings.repository ?? env.GITHUB_REPOSITORY ?? '') ??
-    originOf(root);
   return {
     ...found,
-    suggested: { ...found.suggested, repository: name && repositoryUrl(name) },
+    suggested: { ...found.suggested, repository: likelyRepository(registry, found.inspection, folder) },
     warnings: [...ignoredWarning(ignored), ...dropped],
   };
 }

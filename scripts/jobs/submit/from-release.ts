@@ -1,7 +1,7 @@
 import { withoutOwnName } from '../../model/package/platform.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName, repositoryUrl, type TypedRepository } from '../../model/plugin/repository.js';
+import { repositoryName } from '../../model/plugin/repository.js';
 import { plainName, readTag, versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { Registry } from '../../registry/read/open.js';
@@ -10,6 +10,7 @@ import { firstInspection, inspectRelease, requireRepository } from '../../remote
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import { habitsOf } from '../../remote/sources/release-habits.js';
 import type { RemoteRelease, Repository, Source } from '../../remote/sources/source.js';
+import type { TypedProject } from '../../remote/sources/typed-source.js';
 import { refusal } from '../../util/findings/finding.js';
 import { quote } from '../../util/text.js';
 import { settleAssets } from './ask-assets.js';
@@ -17,7 +18,7 @@ import type { Interview } from './questions.js';
 import type { Submission } from './submission.js';
 
 export interface ReleaseRequest {
-  repository: TypedRepository;
+  repository: TypedProject;
   tag?: string;
   assets?: readonly string[];
   /** Which of the repository's plugins is meant. */
@@ -62,7 +63,7 @@ export async function fromRelease(
 ): Promise<Submission> {
   const typed = request.repository;
   const inspector = inspectorFor(registry);
-  const repository = await requireRepository(inspector, repositoryUrl(typed));
+  const repository = await requireRepository(inspector, typed.url);
   const source = inspector.sourceOf(repository.url);
   const name = repositoryName(repository.url);
 

@@ -9,8 +9,8 @@ import {
   type Plugin,
   type Version,
 } from '../../model/plugin/plugin.js';
-import { parseRepository, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
-import { NO_PAST, type Standing, standingOf } from '../../model/plugin/standing.js';
+import { repositoryAddress, sameRepository } from '../../model/plugin/repository.js';
+import { isTakenOver, NO_PAST, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { hashOfFiles } from '../../packages/archive/contents.js';
 import { findPlugin } from '../../registry/read/find-plugins.js';
 import type { Registry } from '../../registry/read/open.js';
@@ -23,7 +23,7 @@ import { Interview } from './questions.js';
 import type { Submission } from './submission.js';
 
 export const checkRepository = (answer: string): string | undefined =>
-  parseRepository(answer) ? undefined : 'Give https://github.com/OWNER/REPO.';
+  repositoryAddress(answer) ? undefined : 'Give https://github.com/OWNER/REPO.';
 
 /** Without this, a newcomer whose id happens to be taken would write a version of someone else's plugin. */
 function assertSamePlugin(
@@ -31,7 +31,12 @@ function assertSamePlugin(
   { repository }: Submission,
   moved: boolean,
 ): void {
-  if (!repository || moved || (id === undefined ? sameRepository(url, repository.url) : id === repository.id)) return;
+  if (
+    !repository ||
+    moved ||
+    (id === undefined ? sameRepository(url, repository.url) : !isTakenOver({ url, id }, repository))
+  )
+    return;
   const message = `The id "${shown.entry.id}" belongs to the plugin by ${quote(shown.entry.author)} from another repository (${url}).`;
   throw refusal(
     'duplicate-id',
@@ -106,10 +111,10 @@ export async function identify(
   const known = submission.repository?.url ?? (options.repository === undefined ? standing?.repository.url : undefined);
   const question = {
     flag: 'repository',
-    label: 'Which GitHub repository holds its source?',
+    label: 'Which repository holds its source?',
     suggestion: suggested.repository,
     check: checkRepository,
   };
-  const home = parseRepository(known ?? (await interview.settle(options.repository, question)));
-  return { id, version, repository: home ? repositoryUrl(home) : '', listed, standing };
+  const home = repositoryAddress(known ?? (await interview.settle(options.repository, question)));
+  return { id, version, repository: home ?? '', listed, standing };
 }

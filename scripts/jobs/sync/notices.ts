@@ -1,12 +1,19 @@
 /** What is worth a warning about a repository and its listed releases, without a download. Pure. */
 import type { Observation } from '../../model/package/copies.js';
-import { type Pin, pinsOf } from '../../model/plugin/entry.js';
+import type { Pin } from '../../model/plugin/entry.js';
+import { type PinnedAsset, pinnedAssets } from '../../model/plugin/pinned-assets.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { type AssetAddress, parseAssetUrl, repositoryUrl, sameRepository } from '../../model/plugin/repository.js';
-import { describeTransfer, isTakenOver, isTransferred, type RepositoryClaim } from '../../model/plugin/standing.js';
+import { sameRepository } from '../../model/plugin/repository.js';
+import {
+  describeTransfer,
+  isTakenOver,
+  isTransferred,
+  type RepositoryClaim,
+  statedRepository,
+} from '../../model/plugin/standing.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
-import type { Found, RemoteRelease, Repository, SurveyAnswer } from '../../remote/sources/source.js';
+import type { Asset, Found, RemoteRelease, Repository, SurveyAnswer } from '../../remote/sources/source.js';
 import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
@@ -53,32 +60,34 @@ export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, reposi
 }
 
 /** The pins that lead to this repository's releases. */
-function pinsIn({ versions }: Plugin, repository: Repository): { version: Version; pin: Pin; address: AssetAddress }[] {
+function pinsIn({ versions }: Plugin, repository: Repository): (PinnedAsset & { version: Version })[] {
   return versions.flatMap((version) =>
-    pinsOf(version.entry).flatMap((pin) => {
-      const [address, { entry }] = [parseAssetUrl(pin.url), version];
+    pinnedAssets(version.entry).flatMap((asset) => {
+      const { entry } = version;
       const isHere =
-        address &&
-        [repository.url, entry.repository].some((each) => sameRepository(each, repositoryUrl(address))) &&
+        [repository.url, entry.repository].some((each) => sameRepository(each, asset.repository)) &&
         (entry.repository_id === undefined
           ? sameRepository(entry.repository, repository.url)
-          : entry.repository_id === repository.id);
-      return isHere ? [{ version, pin, address }] : [];
+          : !isTakenOver(statedRepository(entry), repository));
+      return isHere ? [{ ...asset, version }] : [];
     }),
   );
 }
 
+/** By what both the server and the pin state. */
+const isOtherFile = (asset: Asset, pin: Pin): boolean =>
+  (['sha256', 'sha512', 'size'] as const).some((key) => (asset[key] ?? pin[key]) !== (pin[key] ?? asset[key]));
+
 const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [entry.packages ? 'packages' : 'distribution'] });
 
-/** Holds GitHub's own digest and size against each pin. Where there is no digest, only a change of size shows. */
+/** Holds the server's own digest and size against each pin. Where there is no digest, only a change of size shows. */
 export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): Finding[] {
   const byTag = new Map(releases.map((each) => [each.tag, each]));
-  return pinsIn(plugin, repository).flatMap(({ version, pin: { sha256, size }, address }) => {
+  return pinsIn(plugin, repository).flatMap(({ version, pin, ...address }) => {
     const release = byTag.get(address.tag);
     const asset = release?.assets.find(({ name }) => name === address.name);
     const { yanked } = version.entry;
-    if (!release || (asset ? (asset.sha256 ?? sha256) === sha256 && asset.size === (size ?? asset.size) : yanked))
-      return [];
+    if (!release || (asset ? !isOtherFile(asset, pin) : yanked)) return [];
     const hint = yanked
       ? `${version.version} is yanked, and its number is used up. The author has to release the mended package under a new one.`
       : 'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
@@ -91,9 +100,7 @@ export function replacedAssets(plugin: Plugin, repository: Repository, releases:
 export function deletedTags(plugin: Plugin, repository: Repository, headings: readonly ReleaseHeading[]): string[] {
   const tags = new Set(headings.map(({ tag }) => tag));
   return unique(
-    pinsIn(plugin, repository).flatMap(({ version, address: { tag } }) =>
-      version.entry.yanked || tags.has(tag) ? [] : tag,
-    ),
+    pinsIn(plugin, repository).flatMap(({ version, tag }) => (version.entry.yanked || tags.has(tag) ? [] : tag)),
   );
 }
 
@@ -133,18 +140,18 @@ export function unseenRepository(
   }
   const message = `The releases of "${plugin.id}" could not be read. ${answer.why}`;
   return answer.isOutage
-    ? finding('service-unavailable', message, 'The next run tries again.', place)
+    ? finding('service-unavailable', message, answer.hint ?? 'The next run tries again.', place)
     : asWarning(
         finding(
           'fact-unknown',
           message,
-          'Every token was tried, and then none. Its owner may have to allow the registry in.',
+          answer.hint ?? 'Every token was tried, and then none. Its owner may have to allow the registry in.',
           place,
         ),
       );
 }
 
-/** What GitHub's own answer shows of each pinned address. A pin that it does not settle is left out. */
+/** What the server's own answer shows of each pinned address. A pin that it does not settle is left out. */
 export function observeAssets(
   plugin: Plugin,
   repository: Repository,
@@ -152,22 +159,19 @@ export function observeAssets(
   deleted: readonly string[],
 ): Observation[] {
   const byTag = new Map(releases.map((each) => [each.tag, each]));
-  return pinsIn(plugin, repository).flatMap(({ pin: { url, sha256, size }, address }): Observation | [] => {
+  return pinsIn(plugin, repository).flatMap(({ pin, ...address }): Observation | [] => {
+    const { url, sha256 } = pin;
     const release = byTag.get(address.tag);
     const asset = release?.assets.find(({ name }) => name === address.name);
     if (!asset)
       return (release && !release.isUploading) || deleted.includes(address.tag) ? { url, sha256, how: 'gone' } : [];
-    if ((asset.sha256 ?? sha256) !== sha256 || asset.size !== (size ?? asset.size))
-      return { url, sha256, how: 'replaced' };
-    return asset.sha256 === undefined ? [] : { url, sha256 };
+    if (isOtherFile(asset, pin)) return { url, sha256, how: 'replaced' };
+    return (asset.sha256 ?? (pin.sha512 && asset.sha512)) === undefined ? [] : { url, sha256 };
   });
 }
 
 /** The pins that lead to the releases of the repository at this address. */
 export const pinsAt = ({ versions }: Plugin, url: string): Pin[] =>
   versions
-    .flatMap(({ entry }) => pinsOf(entry))
-    .filter((pin) => {
-      const address = parseAssetUrl(pin.url);
-      return address !== undefined && sameRepository(url, repositoryUrl(address));
-    });
+    .flatMap(({ entry }) => pinnedAssets(entry))
+    .flatMap(({ pin, repository }) => (sameRepository(url, repository) ? pin : []));

@@ -201,7 +201,7 @@ export class PluginSync {
     }
     this.#passOver(sorting);
     await this.outcome.closeObsolete();
-    const isLong = found.mark !== undefined && found.headings.length > 100;
+    const isLong = found.mark !== undefined && found.headings.length > (found.pageSize ?? 100);
     const keeps = isLong && !this.outcome.hasLooseEnds;
     if (hasAllHeadings || this.outcome.hasLooseEnds)
       this.#state.setBookmark(

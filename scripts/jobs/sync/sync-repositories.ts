@@ -31,7 +31,7 @@ export type Listing = Omit<Subject, 'state'>;
 
 /** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
 export const isFollowed = ({ standing: { shown, lastListed } }: Listing): boolean =>
-  !(shown.inTree && lastListed.inTree) && !lastListed.entry.copied_from;
+  !(shown.inTree && lastListed.inTree) && !lastListed.entry.copied_from && lastListed.entry.source?.kind !== 'address';
 
 /** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
 function tagsToWatch(skipped: readonly SkippedRelease[]): string[] {

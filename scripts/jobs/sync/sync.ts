@@ -2,6 +2,7 @@ import { missedByBlock } from '../../gate/rules/blocks.js';
 import { blocksOn } from '../../model/plugin/block.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
+import { isOnGitHub } from '../../model/plugin/repository.js';
 import { standingBy } from '../../model/plugin/standing.js';
 import { versionsAboveDeprecation } from '../../registry/checks/overruled-marks.js';
 import { requireBlocks } from '../../registry/read/blocks.js';
@@ -113,7 +114,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
         ...versionsAboveDeprecation(plugin),
         ...blocksOn(standing, run.blocks).flatMap((block) => missedByBlock(plugin, block)),
       ]),
-    ...(github.hasToken || all.length === 0 ? [] : [noTokenWarning()]),
+    ...(github.hasToken || !all.some(({ url }) => isOnGitHub(url)) ? [] : [noTokenWarning()]),
     ...github.warnings,
     ...outcomes.flatMap((each) => each.findings),
   ];

@@ -2,6 +2,7 @@ import { unique } from '../../util/plain-data.js';
 import type { ConfigFile } from '../generated/config.js';
 import type { HostProfile } from '../generated/host.js';
 import { tidyRepositoryUrl } from '../plugin/repository.js';
+import type { Server } from '../plugin/servers.js';
 
 export type { HostProfile };
 export type FeedProfile = Exclude<NonNullable<HostProfile['feeds']>[number], string>;
@@ -46,6 +47,7 @@ export interface Settings {
   /** Without the implicit "other", unless the config or the host lists it. */
   categories: Category[];
   downloadOrigins: string[];
+  sources: Server[];
   limits: Limits;
   dco: boolean;
   autoMerge: boolean;
@@ -75,6 +77,7 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     maintainers: (config.maintainers ?? []).map((each) => (typeof each === 'string' ? { login: each } : each)),
     categories: categories.map(({ id, name = titleCase(id), description = '' }) => ({ id, name, description })),
     downloadOrigins: (config.download_origins ?? []).map((origin) => new URL(origin).origin),
+    sources: (config.sources ?? []).map(({ kind, url }) => ({ kind, url: new URL(url).href.replace(/\/$/, '') })),
     limits: {
       ...limits,
       package_bytes: Math.min(limits.package_bytes, host.max_package_bytes ?? Infinity),

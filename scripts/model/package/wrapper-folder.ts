@@ -67,3 +67,7 @@ export const manifestsAmong = (paths: readonly string[], id: string, { manifests
       ),
     ),
   );
+
+/** Whether the folder that npm puts around a package is for our client to remove. An app with a feed unpacks for itself. */
+export const unwrapsOnInstall = ({ wrapper_folder: wrapper, feeds = [] }: HostProfile): boolean =>
+  !wrapper && feeds.length === 0;

@@ -2,7 +2,7 @@
 import { type Account, sameAccount } from '../config/settings.js';
 import type { Block } from '../generated/block.js';
 import { notYanked, type Plugin, type Version } from './plugin.js';
-import { repositoryName } from './repository.js';
+import { isOnGitHub, repositoryName } from './repository.js';
 import type { RepositoryClaim, Standing } from './standing.js';
 
 export type { Block };
@@ -15,14 +15,16 @@ export const BLOCKS_FOLDER = 'plugins/_blocked';
 export const isBlockFile = (path: string): boolean =>
   path.startsWith(`${BLOCKS_FOLDER}/`) && /^([^/]+\/){2}[^/]+\.json$/i.test(path);
 
-const ownerOf = ({ url, ownerId }: RepositoryClaim): Account => ({ login: repositoryName(url).owner, id: ownerId });
+/** Blocks are on GitHub's accounts, and a namesake elsewhere is somebody else. */
+export const githubOwnerOf = ({ url, ownerId }: RepositoryClaim): Account | undefined =>
+  isOnGitHub(url) ? { login: repositoryName(url).owner, id: ownerId } : undefined;
 
 /** How a blocked account controls a plugin, if it does. */
 export function roleOf(block: Block, { repository, maintainers, doubtfulMaintainers }: Control): Role | undefined {
-  const owner = ownerOf(repository);
-  if (sameAccount(block, owner)) return 'owner';
+  const owner = githubOwnerOf(repository);
+  if (owner && sameAccount(block, owner)) return 'owner';
   if ([...maintainers, ...doubtfulMaintainers].some((each) => sameAccount(block, each))) return 'maintainer';
-  return block.organisations?.some((each) => sameAccount(each, owner)) ? 'member' : undefined;
+  return owner && block.organisations?.some((each) => sameAccount(each, owner)) ? 'member' : undefined;
 }
 
 export const blocksOn = (control: Control, blocks: readonly Block[]): Block[] =>

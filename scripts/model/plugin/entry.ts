@@ -1,6 +1,7 @@
 import { toJsonFile, withoutUndefined } from '../../util/plain-data.js';
 import type { Entry } from '../generated/entry.js';
 import { tidyRepositoryUrl } from './repository.js';
+import { SERVER_KINDS } from './servers.js';
 
 export type { Entry };
 export type CopiedFrom = NonNullable<Entry['copied_from']>;
@@ -15,6 +16,8 @@ export interface Pin {
   sha1?: string;
   md5?: string;
   extra?: Record<string, unknown>;
+  /** Its server puts every package into one folder, which installing removes. */
+  wrapped?: true;
 }
 
 /** Further hashes that an app's feed may want. Plugdex itself relies on SHA-256 alone. */
@@ -50,6 +53,7 @@ export const ENTRY_KEYS = [
   'packages',
   'distribution',
   'copied_from',
+  'source',
   'executable',
   'repository_id',
   'repository_owner_id',
@@ -63,6 +67,7 @@ export const ENTRY_KEYS = [
 export const INNER_KEYS = {
   packages: ['url', 'sha256', 'size', 'platform', 'checksums', 'extra'],
   copied_from: ['commit', 'folder', 'branch', 'tag'],
+  source: ['kind', 'repository', 'tag', 'publisher'],
   maintainers: ['login', 'id'],
   yanked: ['reason', 'security'],
   deprecated: ['reason', 'replaced_by'],
@@ -91,7 +96,7 @@ export function writtenPin(pin: Pin): NonNullable<Entry['packages']>[number] {
 }
 
 /** An entry's pins, in either spelling. */
-export function pinsOf({ packages, distribution }: Entry): Pin[] {
+export function pinsOf({ packages, distribution, source }: Entry): Pin[] {
   if (packages)
     return packages.map(({ url, sha256, size, platform, checksums, extra }) => ({
       url,
@@ -100,6 +105,7 @@ export function pinsOf({ packages, distribution }: Entry): Pin[] {
       platform,
       ...(checksums && checksumsIn(checksums)),
       ...(extra && { extra }),
+      ...(source && SERVER_KINDS[source.kind].wraps && { wrapped: true }),
     }));
   const { sha256, sha512 } = distribution?.checksums ?? {};
   if (!distribution?.url || !sha256) return [];
@@ -120,6 +126,7 @@ export function withoutUnknownKeys(entry: Entry): Entry {
     ),
     maintainers: maintainers?.map((each) => only(each, INNER_KEYS.maintainers)),
     copied_from: entry.copied_from && only(entry.copied_from, INNER_KEYS.copied_from),
+    source: entry.source && only(entry.source, INNER_KEYS.source),
     yanked: yanked && only(yanked, INNER_KEYS.yanked),
     deprecated: deprecated && only(deprecated, INNER_KEYS.deprecated),
     distribution: distribution && only({ ...distribution, checksums }, INNER_KEYS.distribution),

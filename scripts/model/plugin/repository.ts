@@ -10,14 +10,46 @@ export const repositoryUrl = ({ owner, repo }: RepositoryName): string => `https
 export const sameRepository = (a: string, b: string): boolean =>
   sameIgnoringCase(tidyRepositoryUrl(a), tidyRepositoryUrl(b));
 
-/** Splits a URL that the entry schema has accepted. */
+export const isOnGitHub = (url: string): boolean => url.startsWith('https://github.com/');
+export const originOfUrl = (url: string): string => url.split('/', 3).join('/');
+
+/** Splits a URL that the entry schema has accepted. Where groups nest, the owner is the nearest. */
 export function repositoryName(url: string): RepositoryName {
-  const [owner = '', repo = ''] = tidyRepositoryUrl(url).split('/').slice(3);
-  return { owner, repo };
+  const [repo = '', owner = repo] = tidyRepositoryUrl(url).split('/').slice(3).reverse();
+  return { owner: owner.replace(/^@/, ''), repo };
 }
 
-export const sameOwner = (a: string, b: string): boolean =>
-  sameIgnoringCase(repositoryName(a).owner, repositoryName(b).owner);
+const without = (parts: number, url: string): string => {
+  const all = tidyRepositoryUrl(url).split('/');
+  return all.slice(0, Math.max(3, all.length - parts)).join('/');
+};
+
+/** A name or an id on one server means nothing on another. */
+export const sameServer = (a: string, b: string): boolean => originOfUrl(a) === originOfUrl(b);
+export const sameOwner = (a: string, b: string): boolean => sameIgnoringCase(without(1, a), without(1, b));
+/** The same server and, where groups nest, the same groups around the owner, whose own owners control it too. */
+export const sameAboveOwner = (a: string, b: string): boolean => sameIgnoringCase(without(2, a), without(2, b));
+
+/** A web or clone address on any server, as a plain URL with no query. Undefined for what is no address. */
+export function plainAddress(text: string): string | undefined {
+  const address = text
+    .trim()
+    .replace(/^git\+/, '')
+    .replace(/^(?:ssh:\/\/git@|git:\/\/)([^/:]+)(?::\d+)?\/|^git@([^/:]+):/, 'https://$1$2/')
+    .replace(/^(?=[a-z0-9-]+(\.[a-z0-9-]+)+\/)/i, 'https://');
+  if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) return undefined;
+  const { origin, pathname } = new URL(address);
+  return origin + pathname;
+}
+
+/** A repository on any server, as people paste it, in the form that an entry has. */
+export function repositoryAddress(text: string): string | undefined {
+  const [name, address] = [parseRepository(text), tidyRepositoryUrl(plainAddress(text) ?? '')];
+  if (name) return repositoryUrl(name);
+  const isSound =
+    /^(https:|http:(?=\/\/(localhost|127\.0\.0\.1)[:/]))\/\/(?!(www\.)?github\.com\/)[^/]+(\/[\w@.~+-]+)+$/;
+  return isSound.test(address) ? address : undefined;
+}
 
 export interface TypedRepository extends RepositoryName {
   tag?: string;
@@ -46,7 +78,7 @@ export function parseRepository(text: string): TypedRepository | undefined {
   };
 }
 
-function decodePart(part: string): string {
+export function decodePart(part: string): string {
   try {
     return decodeURIComponent(part);
   } catch {
@@ -68,3 +100,12 @@ export function parseAssetUrl(url: string): AssetAddress | undefined {
   if (!owner || !repo || !tag || !name || /(^|[/\\])\.\.([/\\]|$)/.test(decodePart(pathname))) return undefined;
   return { origin, owner, repo, tag: decodePart(tag), name: decodePart(name) };
 }
+
+/** The name of the file that an address leads to. */
+export const fileNameIn = (url: string): string =>
+  decodePart(
+    url
+      .replace(/[?#].*/, '')
+      .split('/')
+      .at(-1) ?? '',
+  );

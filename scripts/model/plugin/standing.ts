@@ -7,7 +7,7 @@ import { readTag } from '../version/release-tags.js';
 import { byVersion, preferStable } from '../version/version.js';
 import { type Entry, pinsOf, versionOf } from './entry.js';
 import { isWithdrawnForSecurity, latestOf, newestOf, type Plugin, type Version } from './plugin.js';
-import { sameOwner, sameRepository, tidyRepositoryUrl } from './repository.js';
+import { sameAboveOwner, sameOwner, sameRepository, sameServer, tidyRepositoryUrl } from './repository.js';
 import { inOrderOfSaying, type Past, retractions } from './sayings.js';
 
 /** What the files alone say. `build` sees no history, so nothing here may need it. */
@@ -176,12 +176,13 @@ export function standingOf(plugin: Plugin, past: Past): Standing {
 }
 
 /** Whether the approved repository's name now leads to another repository. */
-export const isTakenOver = (claim: RepositoryClaim, live: { id: number }): boolean => (claim.id ?? live.id) !== live.id;
+export const isTakenOver = (claim: RepositoryClaim, live: { id: number; url: string }): boolean =>
+  (claim.id ?? live.id) !== live.id || !sameServer(claim.url, live.url);
 
 /** Without the owner's id, a transfer cannot be told from a renamed account, and counts as one. */
 export const hasOtherOwner = (claim: RepositoryClaim, other: RepositoryClaim): boolean =>
   claim.ownerId !== undefined && other.ownerId !== undefined
-    ? claim.ownerId !== other.ownerId
+    ? claim.ownerId !== other.ownerId || !sameAboveOwner(claim.url, other.url)
     : !sameOwner(claim.url, other.url);
 
 export const isTransferred = (claim: RepositoryClaim, live: RepositoryClaim & { id: number }): boolean =>

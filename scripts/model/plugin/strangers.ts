@@ -1,7 +1,6 @@
 /** What `sync` saw in a repository while that was in other hands. It may come back before anyone has decided. */
-import { pinsOf } from './entry.js';
+import { pinnedTags } from './pinned-assets.js';
 import type { Plugin, Version } from './plugin.js';
-import { parseAssetUrl } from './repository.js';
 import { hashesOf, hasOtherOwner, isTakenOver, type RepositoryClaim, type Standing } from './standing.js';
 
 /** A tag or a branch, with the repository as it was then. */
@@ -18,7 +17,7 @@ export const isStrangers = (claim: RepositoryClaim, seen: RepositoryClaim & { id
   isTakenOver(claim, seen) || hasOtherOwner(claim, seen);
 
 const tagsOf = ({ entry }: Version): string[] => [
-  ...pinsOf(entry).flatMap(({ url }) => parseAssetUrl(url)?.tag ?? []),
+  ...pinnedTags(entry),
   ...[entry.copied_from?.tag ?? entry.copied_from?.branch ?? []].flat(),
 ];
 

@@ -1,3 +1,4 @@
+import type { Pin } from '../plugin/entry.js';
 import type { Plugin, Version } from '../plugin/plugin.js';
 import { tidyRepositoryUrl } from '../plugin/repository.js';
 import { listedAs } from '../plugin/standing.js';
@@ -9,16 +10,20 @@ export interface Counts {
   downloads: number;
 }
 
-function publishedVersion({ version, entry }: Version, pins: readonly PublishedPackage[]): PublishedVersion {
+/** A pin, with the further addresses that the archive has for it. */
+export type ServedPin = Pin & Pick<PublishedPackage, 'other_urls'>;
+
+function publishedVersion({ version, entry }: Version, pins: readonly ServedPin[]): PublishedVersion {
   return {
     version,
     permissions: entry.permissions ?? [],
-    packages: pins.map(({ url, sha256, size, platform, other_urls: others }) => ({
+    packages: pins.map(({ url, sha256, size, platform, other_urls: others, wrapped }) => ({
       url,
       sha256,
       size,
       platform,
       other_urls: others,
+      layout: wrapped && 'wrapped',
     })),
     dependencies: entry.dependencies,
     min_core_version: entry.min_core_version,
@@ -30,7 +35,7 @@ function publishedVersion({ version, entry }: Version, pins: readonly PublishedP
   };
 }
 
-export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => PublishedPackage[]): PublishedPlugin {
+export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => ServedPin[]): PublishedPlugin {
   const { latest, shown, verified, deprecated } = listedAs(plugin);
   const { entry } = shown;
   return {
@@ -52,6 +57,14 @@ export function publishedPlugin(plugin: Plugin, pinsFor: (version: Version) => P
     versions: plugin.versions.map((version) => publishedVersion(version, pinsFor(version))),
   };
 }
+
+/** As it is written. A client that knows no layouts would install such a package wrongly, so it is not shown one. */
+export const asWritten = (plugin: PublishedPlugin): object => ({
+  ...plugin,
+  versions: plugin.versions.map((each) =>
+    each.packages.some(({ layout }) => layout) ? { ...each, packages: [], laid_out_packages: each.packages } : each,
+  ),
+});
 
 /** Undefined when every version is yanked: there is nothing to offer. */
 export function summaryOf(plugin: PublishedPlugin, { likes, downloads }: Counts): PluginSummary | undefined {

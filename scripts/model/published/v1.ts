@@ -8,6 +8,8 @@ export const V1_FORMAT = 1;
 /** What a package is judged by, for `new` and `check`. */
 export const PUBLISHED_RULES = 'submit/rules.json';
 
+export const LAYOUTS = ['wrapped'] as const;
+
 export interface PublishedPackage {
   /** Absolute, or relative to the registry's base URL. */
   url: string;
@@ -17,6 +19,8 @@ export interface PublishedPackage {
   other_urls?: string[];
   /** Absent means any. */
   platform?: string;
+  /** Absent for a plain archive. `wrapped` has everything in one folder, which is to be removed. */
+  layout?: (typeof LAYOUTS)[number];
 }
 
 export interface PublishedVersion {

@@ -38,6 +38,7 @@ const unknownKeys: Rule = (entry, report) => {
   entry.packages?.forEach((pin, index) => checkInner(pin, INNER_KEYS.packages, 'packages', index));
   entry.maintainers?.forEach((account, index) => checkInner(account, INNER_KEYS.maintainers, 'maintainers', index));
   checkInner(entry.copied_from, INNER_KEYS.copied_from, 'copied_from');
+  checkInner(entry.source, INNER_KEYS.source, 'source');
   checkInner(entry.yanked, INNER_KEYS.yanked, 'yanked');
   checkInner(entry.deprecated, INNER_KEYS.deprecated, 'deprecated');
   checkInner(entry.distribution, INNER_KEYS.distribution, 'distribution');

@@ -1,8 +1,9 @@
-import type { HostProfile } from '../../model/config/settings.js';
+import type { Settings } from '../../model/config/settings.js';
 import { type Entry, versionKeyOf } from '../../model/plugin/entry.js';
 import { authorFolders, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
 import type { Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
+import { lineForSources, mayBeAsked, notASource } from '../../model/plugin/servers.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { Code } from '../../util/findings/codes.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
@@ -16,7 +17,12 @@ export interface Placed {
 }
 
 /** Checks that a plugin's entries agree with the folders that they are in. */
-export function checkPlacement(path: string, entries: readonly Placed[], host: HostProfile, findings: Finding[]): void {
+export function checkPlacement(
+  path: string,
+  entries: readonly Placed[],
+  { host, sources }: Settings,
+  findings: Finding[],
+): void {
   const [, letter, folder = '', id = ''] = path.split('/');
   // Any version's owner will do, so that transferring the repository does not strand the plugin.
   const owners = (): string[] =>
@@ -42,6 +48,9 @@ export function checkPlacement(path: string, entries: readonly Placed[], host: H
       const message = 'The version has both a package/ folder and a pinned download.';
       report('pin-conflict', fields.packages ? 'packages' : 'distribution', message, 'Keep one of the two.');
     }
+    // What is pinned stays valid when its server is taken off the list.
+    if (!inTree && !fields.source && fields.repository && !mayBeAsked(fields.repository, sources))
+      report('field-invalid', 'repository', notASource(fields.repository), lineForSources(fields.repository));
     if (!inTree && fields.copied_from) {
       const message = 'The version says that it is a copy, but has no package/ folder.';
       report('package-file-missing', 'copied_from', message, 'Commit that folder too, or remove "copied_from".');

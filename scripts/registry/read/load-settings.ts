@@ -86,21 +86,34 @@ function loadHost(tree: FileTree, name: string): HostProfile {
   return whole;
 }
 
-function checkUrls({ url, download_origins: origins = [] }: ConfigFile): Finding[] {
+function checkUrls({ url, download_origins: origins = [], sources = [] }: ConfigFile): Finding[] {
   const values: [(string | number)[], string | undefined][] = [
     [['url'], url],
     ...origins.map((origin, index): [(string | number)[], string] => [['download_origins', index], origin]),
+    ...sources.map((each, index): [(string | number)[], string] => [['sources', index, 'url'], each.url]),
   ];
   return values
     .filter(([, text]) => text !== undefined && !URL.canParse(text))
     .map(([at, text]) => invalid(`${quote(text)} is not a URL.`, 'Copy the address from a browser.', CONFIG_FILE, at));
 }
 
+/** An id is taken to mean one thing on an origin. */
+function checkSources({ sources = [] }: ConfigFile): Finding[] {
+  const forges = sources.map(({ kind, url }) =>
+    kind !== 'npm' && URL.canParse(url) ? new URL(url).origin : undefined,
+  );
+  return forges.flatMap((origin, index) =>
+    origin !== undefined && forges.indexOf(origin) < index
+      ? invalid(`Two of "sources" are at ${origin}.`, 'Keep one of them.', CONFIG_FILE, ['sources', index])
+      : [],
+  );
+}
+
 /** Throws a Failure with status 2 for a config or profile that is wrong. */
 export function loadSettings(tree: FileTree): Settings {
   try {
     const config = (readChecked(tree, CONFIG_FILE, validateConfig) ?? {}) as ConfigFile;
-    const findings = checkUrls(config);
+    const findings = [...checkUrls(config), ...checkSources(config)];
     if (findings.length > 0) throw new Failure(findings);
     const settings = resolveSettings(config, loadHost(tree, config.host ?? 'generic'));
     if (settings.host.reserved_names?.some((pattern) => matchesPattern(registrySlug(settings), pattern))) {

@@ -69,7 +69,7 @@ export function readPlugin(tree: FileTree, path: string, settings: Settings): Pl
     }
   }
 
-  checkPlacement(path, placed, settings.host, findings);
+  checkPlacement(path, placed, settings, findings);
   checkVersionOrder(versions.sort(byVersion), findings);
   const plugin = versions.length > 0 ? { id: lastSegment(path), path, versions } : undefined;
   if (plugin) findings.push(...checkOverruledMarks(plugin), ...checkMaintainerIds(plugin));
@@ -96,7 +96,7 @@ export function checkProposal(
       checkPlacement(
         path,
         all.map((each) => ({ ...each, folderName: each.version, fields: each.entry })),
-        settings.host,
+        settings,
         findings,
       );
       checkVersionOrder(all, findings);

@@ -156,7 +156,9 @@ export function fingerprintOf(
   context: unknown,
 ): string {
   // Without a digest, only the time shows that an asset of the same size has taken another's place.
-  const files = assets.map(({ name, size, sha256: stated }) => [name, size, stated ?? touchedAt].join(' ')).sort();
+  const files = assets
+    .map(({ name, size, sha256: stated, stamp }) => [name, size, stated ?? stamp ?? touchedAt].join(' '))
+    .sort();
   const code = codeCheck === 'hold' ? [host.code_api ?? {}] : [];
   return sha256(
     JSON.stringify([prerelease, files, judgingPartOf(host), limits, downloadOrigins, categories, context, ...code]),

@@ -51,6 +51,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
     packages: undefined,
     distribution: undefined,
     copied_from: undefined,
+    source: undefined,
     executable: undefined,
     published_at: undefined,
     yanked: undefined,

@@ -7,7 +7,7 @@ import { findRepository } from './repositories.js';
 import { survey } from './survey.js';
 
 export const githubSource = (github: GitHub): Source => ({
-  title: 'GitHub',
+  countsDownloads: true,
   findRepository: (url) => findRepository(github, repositoryName(url)),
   listReleases: ({ url }, maxPages) => listReleases(github, repositoryName(url), maxPages),
   findRelease: ({ url }, tag) => findReleaseByTag(github, repositoryName(url), tag),

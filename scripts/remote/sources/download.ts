@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import type { Limits, Settings } from '../../model/config/settings.js';
 import type { PackageLoss, PinnedBytes } from '../../model/package/copies.js';
 import type { Checksum } from '../../model/plugin/entry.js';
+import { originOfUrl } from '../../model/plugin/repository.js';
 import type { Archive } from '../../packages/archive/archive-file.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
 import type { Env } from '../../util/env.js';
@@ -34,7 +35,7 @@ export interface Download extends Partial<Record<Checksum, string>> {
 
 export interface DownloadRequest {
   url: string;
-  /** The size that the pin or GitHub states. A shorter answer with no length of its own is a broken transfer. */
+  /** The size that the pin or the server states. A shorter answer with no length of its own is a broken transfer. */
   size?: number;
   /** Further hashes to work out. */
   checksums?: readonly Checksum[];
@@ -44,7 +45,12 @@ export function allowedOrigins(settings: Settings, env: Env): string[] {
   const configured = [env.GITHUB_SERVER_URL, env.GITHUB_API_URL ?? 'https://api.github.com'].flatMap((url) =>
     url && URL.canParse(url) ? [new URL(url).origin] : [],
   );
-  return [...GITHUB_ORIGINS, ...configured, ...settings.downloadOrigins];
+  return [
+    ...GITHUB_ORIGINS,
+    ...configured,
+    ...settings.downloadOrigins,
+    ...settings.sources.map(({ url }) => originOfUrl(url)),
+  ];
 }
 
 /** Every hop is checked before it is contacted. No credential is ever sent. */

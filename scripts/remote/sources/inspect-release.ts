@@ -1,13 +1,14 @@
 import type { Settings } from '../../model/config/settings.js';
 import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../../model/plugin/entry.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
+import { SERVER_KINDS } from '../../model/plugin/servers.js';
 import { readTag } from '../../model/version/release-tags.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
 import { comparePlatforms, type Inspection } from '../../packages/inspect-contents.js';
 import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
-import { withoutUndefined } from '../../util/plain-data.js';
-import { grouped } from '../../util/text.js';
+import { unique, withoutUndefined } from '../../util/plain-data.js';
+import { grouped, quote } from '../../util/text.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
 import { asDownload, type Download, lossIn, withDownload } from './download.js';
 import type { Inspector } from './inspector.js';
@@ -44,11 +45,19 @@ function checkBytes(expected: Expected, actual: Download, says: string): void {
 /** The hash is checked before the archive is opened. */
 async function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
   const { settings, env } = inspector;
-  const wanted = settings.host.checksums ?? [];
+  // A server that states no SHA-256 can be held to this one on each run, with no download.
+  const wanted = unique([
+    ...(settings.host.checksums ?? []),
+    ...(expected.wrapped && expected.sha512 ? ['sha512' as const] : []),
+  ]);
   const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? wanted.includes(kind));
   async function inspect(download: Download, url: string): Promise<InspectedPackage> {
     checkBytes({ ...expected, url }, download, says);
-    const inspection = await inspectArchive(download.archive, inspector, expected.platform);
+    const inspection = await inspectArchive(
+      download.archive,
+      { ...inspector, isWrapped: expected.wrapped },
+      expected.platform,
+    );
     const pin = withoutUndefined({
       url: expected.url,
       sha256: download.sha256,
@@ -133,12 +142,18 @@ export function inspectRelease(
   release: RemoteRelease,
   choices: readonly AssetChoice[],
 ): Promise<InspectedPackage[]> {
-  const expected = choices.flatMap(({ name, platform }) =>
-    release.assets
-      .filter((asset) => asset.name === name)
-      .map(({ url, size, sha256: stated }) => ({ url, size, sha256: stated, platform })),
-  );
-  return inspectAll(inspector, expected, 'GitHub states');
+  const wrapped = release.source && SERVER_KINDS[release.source.kind].wraps;
+  const expected = choices.flatMap(({ name, platform }) => {
+    const named = release.assets.filter((asset) => asset.name === name);
+    if (named.length > 1)
+      throw refusal(
+        'asset-ambiguous',
+        `The release has ${named.length} assets named ${quote(name)}.`,
+        'Delete all but one.',
+      );
+    return named.map(({ url, size, sha256, sha512 }) => ({ url, size, sha256, sha512, platform, wrapped }));
+  });
+  return inspectAll(inspector, expected, release.source ? 'its server states' : 'GitHub states');
 }
 
 export function withPins(
@@ -151,6 +166,7 @@ export function withPins(
     ...entry,
     packages: packages.map(({ pin }) => writtenPin(pin)),
     distribution: undefined,
+    source: release?.source,
     repository_id: repository.id,
     repository_owner_id: repository.ownerId,
     published_at: release?.publishedAt ?? entry.published_at,
@@ -160,7 +176,7 @@ export function withPins(
 export const repositoryNotFound = (url: string): Failure =>
   refusal(
     'repository-not-found',
-    `GitHub has no public repository at ${url}.`,
+    isOnGitHub(url) ? `GitHub has no public repository at ${url}.` : `There is nothing public at ${url}.`,
     'Check the address, and that the repository is public.',
     { at: ['repository'] },
   );

@@ -3,6 +3,7 @@ import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import type { Contents } from '../../model/package/contents.js';
 import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
 import { lacksChecksums, lacksSize, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { isOnGitHub } from '../../model/plugin/repository.js';
 import { pack } from '../../packages/archive/pack.js';
 import { inTreeContents } from '../../packages/in-tree.js';
 import { withCode } from '../../packages/inspect-code.js';
@@ -60,7 +61,15 @@ async function inspectUnpinned(
     );
     return {
       packages,
-      completed: withPackageExtra(withPins(entry, packages, repository), packages, plugin, settings.host),
+      completed: withPackageExtra(
+        {
+          ...withPins(entry, packages, repository),
+          ...(!isOnGitHub(repository.url) && { source: { kind: 'address' } }),
+        },
+        packages,
+        plugin,
+        settings.host,
+      ),
     };
   }
   const release = await findReleaseOfVersion(source, repository, version, plugin.id);

@@ -3,7 +3,7 @@ import type { InspectOptions } from '../../packages/inspect-code.js';
 import type { Env } from '../../util/env.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { GitHub } from '../github/api.js';
-import { githubSource } from '../github/github-source.js';
+import { sourcesFor } from './kinds.js';
 import type { Source } from './source.js';
 
 export interface Inspector extends InspectOptions {
@@ -19,6 +19,5 @@ export interface Inspector extends InspectOptions {
 
 export function inspectorFor({ tree, settings, env }: Pick<Inspector, 'tree' | 'settings' | 'env'>): Inspector {
   const github = new GitHub(env, settings.limits.idle_seconds);
-  const source = githubSource(github);
-  return { tree, settings, env, github, sourceOf: () => source };
+  return { tree, settings, env, github, sourceOf: sourcesFor(github, settings, env) };
 }

@@ -1,7 +1,6 @@
 /** What a plugin's pins say of how its author releases: tag prefixes, numbering and asset names. */
-import { pinsOf } from '../../model/plugin/entry.js';
+import { pinnedAssets } from '../../model/plugin/pinned-assets.js';
 import { notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { parseAssetUrl } from '../../model/plugin/repository.js';
 import { plainName, readTag } from '../../model/version/release-tags.js';
 import { comparePrecedence, isPrerelease, preferStable } from '../../model/version/version.js';
 import { memoizeByObject } from '../../util/plain-data.js';
@@ -26,12 +25,12 @@ export interface Habits {
 }
 
 export function knownAssets({ entry, version }: Version): (KnownAsset & { tag: string })[] {
-  return pinsOf(entry).flatMap(({ url, platform }) => {
-    const { name, tag } = parseAssetUrl(url) ?? {};
-    return name === undefined || tag === undefined
-      ? []
-      : [{ name, tag, platform, numbers: [version, readTag(tag).spelt ?? version] }];
-  });
+  return pinnedAssets(entry).map(({ pin: { platform }, name, tag }) => ({
+    name,
+    tag,
+    platform,
+    numbers: [version, readTag(tag).spelt ?? version],
+  }));
 }
 
 /** Those on offer if there are any, each with its tag's number. A repository's every release may be held against them. */

@@ -1,21 +1,26 @@
 import { outage } from '../../util/findings/finding.js';
 import { isRecord, own } from '../../util/plain-data.js';
 
-/** A part of GitHub's answer. It is untrusted, so reading it as the wrong type is an outage and never a default. */
+/** A part of a server's answer. It is untrusted, so reading it as the wrong type is an outage and never a default. */
 export class Reply {
   constructor(
     private readonly value: unknown,
     private readonly name = 'body',
+    private readonly server = 'GitHub',
   ) {}
 
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the cast that `isRight` justifies
   #expect<T>(isRight: boolean): T {
-    if (!isRight) throw outage(`GitHub's answer has no usable "${this.name}".`);
+    if (!isRight) throw outage(`${this.server}'s answer has no usable "${this.name}".`);
     return this.value as T;
   }
 
   at(key: string): Reply {
-    return new Reply(own(this.#expect<Record<string, unknown>>(isRecord(this.value)), key), key);
+    return new Reply(own(this.#expect<Record<string, unknown>>(isRecord(this.value)), key), key, this.server);
+  }
+
+  keys(): string[] {
+    return Object.keys(this.#expect<object>(isRecord(this.value)));
   }
 
   orNone(): this | undefined {
@@ -43,6 +48,6 @@ export class Reply {
   }
 
   items(): Reply[] {
-    return this.#expect<unknown[]>(Array.isArray(this.value)).map((item) => new Reply(item, this.name));
+    return this.#expect<unknown[]>(Array.isArray(this.value)).map((item) => new Reply(item, this.name, this.server));
   }
 }

@@ -1,5 +1,6 @@
 /** What the registry needs of a place where plugins are released. Each kind of server has a folder that gives this. */
 import type { Account } from '../../model/config/settings.js';
+import type { Entry } from '../../model/plugin/entry.js';
 import type { RepositoryClaim } from '../../model/plugin/standing.js';
 import { type ReleaseHeading, tagMayName } from '../../model/version/release-tags.js';
 
@@ -20,13 +21,19 @@ export interface RepositoryDetails extends Repository {
   license?: string;
 }
 
+/** A server states what it knows, and the download is held against that. */
 export interface Asset {
   name: string;
   url: string;
-  size: number;
+  size?: number;
   /** GitHub has no digest for assets uploaded before June 2025. */
   sha256?: string;
-  downloads: number;
+  sha512?: string;
+  /** Where there is no digest: something that changes when another file takes its place. */
+  stamp?: string;
+  downloads?: number;
+  /** A link to what the repository does not hold. */
+  isElsewhere?: boolean;
 }
 
 export interface RemoteRelease extends ReleaseHeading {
@@ -37,6 +44,8 @@ export interface RemoteRelease extends ReleaseHeading {
   isUploading?: boolean;
   /** When the release or one of its assets last arrived, by the server's clock. An asset can be swapped long after. */
   touchedAt: number;
+  /** What an entry records of it. Absent on GitHub, whose addresses say it all. */
+  source?: Entry['source'];
 }
 
 export interface SurveyTarget {
@@ -61,6 +70,8 @@ export interface Found {
   hasAllHeadings: boolean;
   /** Changes when a release comes or goes. Not every answer has one. */
   mark?: string;
+  /** How many headings come without a further request, if not 100. */
+  pageSize?: number;
   /** Where the headings go on. */
   cursor?: string;
 }
@@ -69,15 +80,14 @@ export type SurveyAnswer =
   | Found
   | { kind: 'missing' }
   /** The server answered for the others, but not for this one. */
-  | { kind: 'unknown'; why: string; isOutage: boolean };
+  | { kind: 'unknown'; why: string; isOutage: boolean; hint?: string };
 
 /** Only a guard against a list without end. */
 export const MAX_RELEASE_PAGES = 500;
 
 /** Undefined always means that the server says there is no such thing. A server that fails throws a Failure. */
 export interface Source {
-  /** How a message names the server. */
-  title: string;
+  countsDownloads: boolean;
   /** Follows a rename. Undefined for a repository that is deleted, private or taken down. */
   findRepository(url: string): Promise<RepositoryDetails | undefined>;
   /** Published releases, in no promised order. */

@@ -101,6 +101,7 @@ export const CODES = {
     'security-yank-undone',
     'verified-restored',
     'source-changed',
+    'publisher-changed',
     'refused-version-returns',
     'bytes-reused',
     'deprecation-changed',

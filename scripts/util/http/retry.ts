@@ -48,7 +48,7 @@ export async function withRetries<T>(
         throw new RateLimited(
           outage(
             `${what} failed: ${error.message}.`,
-            `Try again in ${Math.ceil(wait / 60)} minutes.${env.GITHUB_TOKEN ? '' : ' GitHub allows more requests with GITHUB_TOKEN set.'}`,
+            `Try again in ${Math.ceil(wait / 60)} minutes.${env.GITHUB_TOKEN || !what.includes('GitHub') ? '' : ' GitHub allows more requests with GITHUB_TOKEN set.'}`,
           ).diagnostics,
           3,
         );

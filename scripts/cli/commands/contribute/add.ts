@@ -10,7 +10,7 @@ import { askOn } from '../../prompts.js';
 
 export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
   usage: '[repository-url]',
-  summary: "list a release, a repository's folder or a local one, as a new version",
+  summary: 'list a release, an npm package, an archive or a folder, as a new version',
   options: [
     { flags: '--tag <tag>', help: "the release's tag (default: the latest release)" },
     {
@@ -24,7 +24,7 @@ export const command: CommandSpec<AddOptions & { yes?: boolean }> = {
       help: 'with --from, also take these files that git ignores (repeatable)',
       repeatable: true,
     },
-    { flags: '--maintainer <login>', help: 'your GitHub login, for a plugin with no repository of its own' },
+    { flags: '--maintainer <login>', help: 'your GitHub login, for a plugin with no repository of its own on GitHub' },
     { flags: '--repository <url>', help: "the plugin's repository" },
     { flags: '-y, --yes', help: 'ask nothing; take the suggested answers' },
     { flags: '--name <name>', help: 'the name that users see' },

@@ -17,10 +17,11 @@ const IN_MEMORY_BYTES = 4 * 1024 * 1024;
 
 /** Reads a package by the same rules as `verify`, without its wrapper folder where the app removes that. With `folder`, it writes the files there. */
 export async function unpack(
-  { id, version, unpack: rules = {} }: Pick<Release, 'id' | 'version' | 'unpack'>,
+  { id, version, package: pin, unpack: ofHost = {} }: Pick<Release, 'id' | 'version' | 'package' | 'unpack'>,
   file: string,
   { folder, signal }: { folder?: string; signal?: AbortSignal },
 ): Promise<PackageFiles> {
+  const rules = { ...ofHost, ...(pin.layout === 'wrapped' && { wrapper: [] }) };
   const archive = statSync(file).size <= IN_MEMORY_BYTES ? readFileSync(file) : file;
   const limits = { ...DEFAULT_LIMITS, backslashes: rules.backslashes };
   const files = new Map<string, string>();

@@ -7,9 +7,9 @@ import { ID_PREFIX, safeTree } from './markdown-tree.js';
 
 /** Where relative links and images lead. */
 export interface LinkBase {
-  /** OWNER/REPO */
-  repository: string;
-  ref: string;
+  /** Where the pages of the repository's files are, and their bytes. Absent where there are none. */
+  pages?: string;
+  bytes?: string;
   /** Empty, or with a slash at its end. */
   folder: string;
 }
@@ -26,9 +26,9 @@ interface Context {
 const IMAGE_HOSTS = /^(github\.com|[a-z-]+\.githubusercontent\.com)$/;
 const REL = ['nofollow', 'ugc', 'noopener'];
 
-function resolve(address: unknown, top: string, { folder }: LinkBase): URL | undefined {
+function resolve(address: unknown, top: string | undefined, { folder }: LinkBase): URL | undefined {
   if (typeof address !== 'string') return undefined;
-  const [relative, base] = /^\/(?!\/)/.test(address) ? [`.${address}`, top] : [address, top + folder];
+  const [relative, base] = /^\/(?!\/)/.test(address) ? [`.${address}`, top] : [address, top && top + folder];
   const url = URL.canParse(relative, base) ? new URL(relative, base) : undefined;
   return url && ['https:', 'http:', 'mailto:'].includes(url.protocol) ? url : undefined;
 }
@@ -37,7 +37,7 @@ const textOf = (node: ElementContent): string =>
   node.type === 'element' ? node.children.map(textOf).join('') : node.value;
 
 function image({ properties }: Element, { origin }: Context, isInLink: boolean): ElementContent[] {
-  const url = resolve(properties.src, `https://raw.githubusercontent.com/${origin.repository}/${origin.ref}/`, origin);
+  const url = resolve(properties.src, origin.bytes, origin);
   // It has a twin for light pages.
   if (url?.hash === '#gh-dark-mode-only') return [];
   const alt = typeof properties.alt === 'string' && properties.alt.trim() !== '' ? properties.alt : 'Image';
@@ -68,7 +68,7 @@ function link({ properties, children }: Element, { origin }: Context): void {
   const target =
     typeof href === 'string' && href.startsWith('#')
       ? anchorFor(href.slice(1))
-      : resolve(href, `https://github.com/${origin.repository}/blob/${origin.ref}/`, origin)?.href;
+      : resolve(href, origin.pages, origin)?.href;
   const isEmpty = children.every((each) => each.type === 'text' && each.value.trim() === '');
   Object.assign(properties, target && !isEmpty ? { href: target, rel: REL } : { href: undefined });
 }

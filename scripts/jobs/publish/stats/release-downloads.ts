@@ -1,7 +1,6 @@
 import type { Settings } from '../../../model/config/settings.js';
-import { pinsOf } from '../../../model/plugin/entry.js';
+import { pinnedAssets } from '../../../model/plugin/pinned-assets.js';
 import { isPinned, newestOf, type Plugin } from '../../../model/plugin/plugin.js';
-import { parseAssetUrl } from '../../../model/plugin/repository.js';
 import { isTakenOver, repositoryOf } from '../../../model/plugin/standing.js';
 import { tagMayName } from '../../../model/version/release-tags.js';
 import { isInShard } from '../../../registry/scan/shards.js';
@@ -36,14 +35,14 @@ function tally(
   let downloads = 0;
   let isWhole = true;
   for (const version of plugin.versions.filter(({ inTree }) => !inTree)) {
-    const pinned = pinsOf(version.entry).flatMap(({ url }) => parseAssetUrl(url) ?? []);
+    const pinned = pinnedAssets(version.entry);
     const release = releases.find(({ tag }) =>
       isPinned(version) ? tag === pinned[0]?.tag : tagMayName(tag, version.version),
     );
     isWhole &&= release !== undefined;
     if (!release) continue;
     const names = (isPinned(version) ? pinned : packagesOf(release, plugin, settings)).map(({ name }) => name);
-    for (const asset of release.assets) if (names.includes(asset.name)) downloads += asset.downloads;
+    for (const asset of release.assets) if (names.includes(asset.name)) downloads += asset.downloads ?? 0;
   }
   return { downloads, isWhole };
 }

@@ -1,4 +1,5 @@
 import { lastSegment } from '../../../model/plugin/folder-names.js';
+import { isOnGitHub } from '../../../model/plugin/repository.js';
 import { listedAs, repositoryOf } from '../../../model/plugin/standing.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open.js';
 import { listPluginPaths } from '../../../registry/read/read-plugin.js';
@@ -50,10 +51,14 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
     } else {
       const { github, sourceOf } = inspectorFor(registry);
       const due = dueNow(
-        (await loadPlugins(registry)).plugins.filter(({ versions }) => versions.some(({ inTree }) => !inTree)),
+        (await loadPlugins(registry)).plugins.filter(
+          (plugin) =>
+            plugin.versions.some(({ inTree, entry }) => !inTree && entry.source?.kind !== 'address') &&
+            sourceOf(repositoryOf(plugin).url).countsDownloads,
+        ),
         Date.now(),
       );
-      if (!github.hasToken && due.length > 0) findings.push(noTokenWarning());
+      if (!github.hasToken && due.some((each) => isOnGitHub(repositoryOf(each).url))) findings.push(noTokenWarning());
       for (const [source, own] of groupBy(due, (plugin) => sourceOf(repositoryOf(plugin).url))) {
         try {
           for await (const [id, outcome] of releaseDownloads(source, own, settings)) {

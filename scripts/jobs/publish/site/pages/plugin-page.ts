@@ -1,8 +1,9 @@
 import type { Settings } from '../../../../model/config/settings.js';
 import { describeLoss, type LostPackage, pinnedAddress } from '../../../../model/package/copies.js';
-import type { CopiedFrom } from '../../../../model/plugin/entry.js';
+import type { CopiedFrom, Entry } from '../../../../model/plugin/entry.js';
 import { describePermission } from '../../../../model/plugin/permissions.js';
-import { parseAssetUrl, repositoryName } from '../../../../model/plugin/repository.js';
+import { isOnGitHub, parseAssetUrl, repositoryName } from '../../../../model/plugin/repository.js';
+import { SERVER_KINDS } from '../../../../model/plugin/servers.js';
 import { encodePath, type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1.js';
 import { describeHostBounds } from '../../../../model/version/host-bounds.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
@@ -23,6 +24,7 @@ export interface PluginView {
   path: string;
   readme?: string;
   notesOf: (version: string) => string | undefined;
+  sourceOf: (version: string) => Entry['source'];
   /** For a copy of a repository's folder. */
   copiedFrom?: CopiedFrom;
   key?: string;
@@ -123,13 +125,21 @@ export function withDependants(page: string, ids: readonly string[]): string {
   return page.replace('<dt>Downloads</dt>', (next) => row.text + next);
 }
 
-function originOf({ plugin, copiedFrom }: PluginView, version: PublishedVersion | undefined): LinkBase {
+function originOf({ plugin, copiedFrom, sourceOf }: PluginView, version: PublishedVersion | undefined): LinkBase {
+  const source = version && sourceOf(version.version);
+  if (source?.tag !== undefined || !isOnGitHub(plugin.repository)) {
+    const { paths } = source ? SERVER_KINDS[source.kind] : {};
+    const below = (path: string): string =>
+      `${source?.repository ?? plugin.repository}/${path}/${encodePath(source?.tag ?? '')}/`;
+    return { pages: paths && below(paths.page), bytes: paths && below(paths.bytes), folder: '' };
+  }
   const { owner, repo } = repositoryName(plugin.repository);
-  const ref =
-    copiedFrom?.commit ?? parseAssetUrl(version?.packages[0] ? pinnedAddress(version.packages[0]) : '')?.tag ?? 'HEAD';
+  const ref = encodePath(
+    copiedFrom?.commit ?? parseAssetUrl(version?.packages[0] ? pinnedAddress(version.packages[0]) : '')?.tag ?? 'HEAD',
+  );
   return {
-    repository: `${owner}/${repo}`,
-    ref: encodePath(ref),
+    pages: `https://github.com/${owner}/${repo}/blob/${ref}/`,
+    bytes: `https://raw.githubusercontent.com/${owner}/${repo}/${ref}/`,
     folder: copiedFrom?.folder ? `${encodePath(copiedFrom.folder)}/` : '',
   };
 }
