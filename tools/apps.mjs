@@ -35,6 +35,19 @@ function fromApt(...names) {
   asRoot('env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', '--no-install-recommends', 'install', ...names);
 }
 
+const fromConda = (folder, name) =>
+  run(
+    onPath('micromamba') ?? 'conda',
+    'create',
+    '-qy',
+    '-p',
+    join(APPS_FOLDER, folder),
+    '--override-channels',
+    '-c',
+    'conda-forge',
+    name,
+  );
+
 function debianMirror() {
   const lists = ['/etc/apt/sources.list.d/debian.sources', '/etc/apt/sources.list'].filter(existsSync);
   const isDebian = /^ID=debian$/m.test(readFileSync('/etc/os-release', 'utf8'));
@@ -94,17 +107,27 @@ export const APPS = {
   },
   helm: {
     find: () => ifThere(join(APPS_FOLDER, 'helm/bin/helm')) ?? onPath('helm'),
+    install: () => fromConda('helm', 'kubernetes-helm'),
+  },
+  gitea: { find: () => ifThere(join(APPS_FOLDER, 'gitea/bin/gitea')), install: () => fromConda('gitea', 'gitea') },
+  // Verdaccio needs a later Node than Plugdex does.
+  node22: {
+    find: () => ifThere(join(APPS_FOLDER, 'node22/bin/node')),
+    install: () => fromConda('node22', 'nodejs=22'),
+  },
+  verdaccio: {
+    find: () => ifThere(join(APPS_FOLDER, 'verdaccio/node_modules/verdaccio/bin/verdaccio')),
     install: () =>
       run(
-        onPath('micromamba') ?? 'conda',
-        'create',
-        '-qy',
-        '-p',
-        join(APPS_FOLDER, 'helm'),
-        '--override-channels',
-        '-c',
-        'conda-forge',
-        'kubernetes-helm',
+        'npm',
+        'install',
+        '--prefix',
+        join(APPS_FOLDER, 'verdaccio'),
+        '--no-audit',
+        '--no-fund',
+        '--ignore-scripts',
+        '--loglevel=error',
+        'verdaccio@6',
       ),
   },
   // For the example reader in conformance/.

@@ -5,6 +5,7 @@ import { Identities } from '../../lib/gate/facts/identities.js';
 import { judgePlugin, verdictOf } from '../../lib/gate/judge.js';
 import { adding } from '../../lib/gate/plugin-change.js';
 import { Reply } from '../../lib/remote/sources/reply.js';
+import { githubSource } from '../../lib/remote/github/github-source.js';
 import { findRepository } from '../../lib/remote/github/repositories.js';
 import { withPins } from '../../lib/remote/sources/inspect-release.js';
 import { pinsOf } from '../../lib/model/plugin/entry.js';
@@ -31,6 +32,7 @@ import { git, repository } from '../support/git.js';
 import { blobsOf, difference, GitBranch, MemoryBranch } from './branches.js';
 
 const pluginOf = (file) => file.split('/', 4).join('/');
+const TWIN = 'https://twin.example';
 const BRANCH = 'plugdex/sync/notes/';
 
 /** Real git, the command line, and GitHub on a socket. */
@@ -88,7 +90,7 @@ export function throughGit(github, files, config, host) {
 
 /** The real reader, fact-gathering and rules, with maps in place of git, sockets and the disk. */
 export function inMemory(github, files, config, host, rules) {
-  const settings = resolveSettings(config, host);
+  const settings = resolveSettings({ ...config, sources: [{ kind: 'gitea', url: TWIN }] }, host);
   const main = new MemoryBranch(files);
   const { store } = main;
   const pluginsIn = (source) =>
@@ -115,6 +117,17 @@ export function inMemory(github, files, config, host, rules) {
     get: async (route, parameters) => (await api.find(route, parameters)) ?? Promise.reject(outage('It is not there.')),
     listOwn: async (route, parameters) => (await api.find(route, parameters)).items(),
   };
+  // A second server, on which every name and id is the same as on GitHub.
+  const twin = {
+    url: TWIN,
+    releases: new Map(),
+    async findRepository(url) {
+      const { id, ownerId, url: name } = (await findRepository(api, repositoryName(url))) ?? {};
+      return id && { id, ownerId, url: name.replace('https://github.com', TWIN) };
+    },
+    findRelease: async (_, tag) => twin.releases.get(tag),
+  };
+  const sourceOf = (url) => (url.startsWith(TWIN) ? twin : githubSource(api));
   const inspect = async (bytes, pin) => ({
     pin,
     inspection: inspectContents(await contentsOfArchive(bytes, settings.limits, () => true), settings),
@@ -140,6 +153,7 @@ export function inMemory(github, files, config, host, rules) {
     const env = { GITHUB_REPOSITORY: 'acme/registry' };
     const inquiry = {
       github: api,
+      sourceOf,
       env,
       settings,
       neighbourhood,
@@ -147,7 +161,7 @@ export function inMemory(github, files, config, host, rules) {
       blocks,
       known,
       now: Date.now(),
-      identities: new Identities(api, actor.login),
+      identities: new Identities({ github: api, sourceOf }, actor.login),
     };
     const mismatches = [];
     for (const version of change.after?.versions.filter(
@@ -168,6 +182,7 @@ export function inMemory(github, files, config, host, rules) {
 
   read();
   return {
+    twin,
     async judge(next, actor) {
       const [baseFiles, mergedFiles] = [blobsOf(files), blobsOf(next)];
       const sides = {

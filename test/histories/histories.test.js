@@ -45,15 +45,16 @@ const KNOWN_SEEDS = {
   protectedFields: 68,
 };
 
-// In memory no notes are kept of a stranger, no code is read, and no history is lost for good. The tests in
-// gate/rules/ and jobs/sync/ cover those rules.
-test.each(Object.keys(RULES).filter((name) => !['knownPast', 'strangersRelease', 'codeReach'].includes(name)))(
-  'without the rule %s, a promise breaks',
-  async (name) => {
-    const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);
-    const search = async () => {
-      for (let seed = KNOWN_SEEDS[name] ?? 1; seed <= 1500; seed++) await play(seed, rules);
-    };
-    await expect(search()).rejects.toThrow(/^Seed \d+: (Control|Reach|Source|Refusals|Restraints|Identity|It cannot)/);
-  },
-);
+// In memory no notes are kept of a stranger, no code is read, no history is lost for good, and no other server is ever
+// approved. The tests in gate/rules/, jobs/sync/ and remote/sources/ cover those rules.
+test.each(
+  Object.keys(RULES).filter(
+    (name) => !['knownPast', 'strangersRelease', 'codeReach', 'trueSource', 'knownPublisher'].includes(name),
+  ),
+)('without the rule %s, a promise breaks', async (name) => {
+  const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);
+  const search = async () => {
+    for (let seed = KNOWN_SEEDS[name] ?? 1; seed <= 1500; seed++) await play(seed, rules);
+  };
+  await expect(search()).rejects.toThrow(/^Seed \d+: (Control|Reach|Source|Refusals|Restraints|Identity|It cannot)/);
+});

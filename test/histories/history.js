@@ -36,7 +36,7 @@ export class History {
   #otherFiles = {};
 
   constructor(seed, github, makeBackend) {
-    Object.assign(this, dice(seed), { github });
+    Object.assign(this, dice(seed), { github, twinDice: dice(-seed) });
     this.people = Object.fromEntries(['ann', 'bo', 'cy', 'eve', 'mia'].map((login) => [login, github.account(login)]));
     this.home = github.createRepository('ann/notes');
     this.minAgeHours = this.pick([0, 0, 0, 72]);
@@ -613,8 +613,45 @@ export class History {
     await this.pick(steps.flatMap(([weight, step]) => Array(weight).fill(step)))();
   }
 
+  /** Nothing but the server tells these from a plain change. It has dice of its own, so that it moves no known seed. */
+  #onTwinServer() {
+    const {
+      backend: { twin },
+      home,
+      twinDice: { pick },
+    } = this;
+    const repository = `${twin.url}/${home.owner.login}/${home.name}`;
+    const [tag, onGitHub] = [`v${this.#nextMajor()}`, this.versions().at(-1).entry.repository];
+    const version = this.release(this.#plain(this.#nextMajor()), { home: this.github.repository('twin/notes') });
+    const [packages, source] = [
+      version.entry.packages.map((pin) => ({ ...pin, url: `${repository}/releases/download/${tag}/plugin.zip` })),
+      { kind: 'gitea', repository, tag },
+    ];
+    twin.releases.set(tag, { source, assets: packages, touchedAt: 0 });
+    const released = (fields) =>
+      this.#edit(version, {
+        repository,
+        repository_id: home.id,
+        repository_owner_id: home.owner.id,
+        packages,
+        source,
+        ...fields,
+      });
+    const moved = (each) => ({ ...each, entry: { ...each.entry, repository } });
+    const [what, next] = pick([
+      ['releases there', released()],
+      ['pins there', released({ repository: onGitHub, source: pick([source, undefined]) })],
+      ['names it in one version', this.#with(moved(pick(this.versions())))],
+      ['names it in all', this.#with(...this.state.notes.map(moved))],
+    ]);
+    return this.pull(`${what}, on a twin server`, pick([home.owner, this.people.cy]), next, { approves: false });
+  }
+
   async play(steps) {
-    for (let index = 0; index < steps; index++) await this.step();
+    for (let index = 0; index < steps; index++) {
+      await this.step();
+      if (this.backend.twin && this.twinDice.chance(0.1)) await this.#onTwinServer();
+    }
     return this.log;
   }
 }

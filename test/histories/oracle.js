@@ -138,6 +138,7 @@ export class Oracle {
     must(isHome || added.every(({ inTree }) => inTree), 'Control: a release of a new owner');
     for (const { entry } of [...added, ...edited]) {
       const old = oldOf({ entry })?.entry;
+      must(!JSON.stringify(entry).includes('//twin.'), 'Control: another server');
       must(
         same(idsOf(entry), this.maintainers) || (old && same(idsOf(entry), idsOf(old))),
         'Control: maintainers changed',

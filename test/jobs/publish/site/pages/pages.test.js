@@ -7,7 +7,12 @@ import { plugdex } from '../../../../support/cli.js';
 import { entry, listed, NOTES, placed, readText, tempFolder } from '../../../../support/files.js';
 import { registryFor } from '../../../../support/registry.js';
 
-const render = (text) => renderReadme(text, { repository: 'ann/notes', ref: 'v1', folder: 'sub/' }).text.trim();
+const render = (text) =>
+  renderReadme(text, {
+    pages: 'https://github.com/ann/notes/blob/v1/',
+    bytes: 'https://raw.githubusercontent.com/ann/notes/v1/',
+    folder: 'sub/',
+  }).text.trim();
 const wordsOf = (page) => page.replace(/<[^>]+>/g, ' ').replace(/\s+/g, ' ');
 const REL = 'rel="nofollow ugc noopener"';
 

@@ -1,0 +1,368 @@
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { zip } from '../../support/archives.js';
+import { plugdex } from '../../support/cli.js';
+import { packageFiles, placed, readJson, readText, snapshot, tempFolder, writeFiles } from '../../support/files.js';
+import { branch, commit, git, repository } from '../../support/git.js';
+import { fakeGitHub } from '../../support/github/index.js';
+import { listen, serveFolder } from '../../support/server.js';
+import { GITEA, startGitea } from '../../support/servers/gitea.js';
+import { startGitLab } from '../../support/servers/gitlab.js';
+import { npmTarball, startVerdaccio, VERDACCIO } from '../../support/servers/verdaccio.js';
+
+const DESCRIBED = '--yes --author Ann --description Keeps-notes-beside-your-work';
+const filesOf = (id, version, permissions, more) => packageFiles({ id, latest_version: version, permissions }, more);
+const servers = {};
+const cleanUps = [];
+let plugins = 0;
+
+beforeAll(async () => {
+  const starts = { gitea: GITEA && startGitea, npm: VERDACCIO && startVerdaccio, gitlab: startGitLab };
+  await Promise.all(
+    Object.entries(starts).map(
+      async ([kind, start]) => (servers[kind] = await start?.((each) => cleanUps.unshift(each))),
+    ),
+  );
+});
+afterAll(async () => {
+  for (const cleanUp of cleanUps) await cleanUp();
+});
+
+const asServer = (github) => ({
+  pageSize: 5,
+  address: (id) => `https://github.com/ann/${id}`,
+  create: (id) => github.createRepository(`ann/${id}`),
+  release: (id, version, files) => github.release(`ann/${id}`, `v${version}`, { 'plugin.zip': zip(files) }),
+  replace: (id, _, files) => (github.find(`ann/${id}`).releases[0].assets[0].bytes = zip(files)),
+  rename: (id, to) => github.move(`ann/${id}`, `ann/${to}`),
+  transfer: (id) => github.move(`ann/${id}`, `acme/${id}`),
+  remove: (id) => github.remove(`ann/${id}`),
+  set fault(fault) {
+    if (fault) github.fail(/./, fault[0]);
+    else github.heal();
+  },
+});
+
+/** A registry that lists 1.0.0 of a fresh plugin from one kind of source. On GitHub, "bo" maintains it. */
+async function listing(kind, { config, first } = {}) {
+  const github = await fakeGitHub();
+  for (const login of ['ann', 'bo', 'mia']) github.account(login);
+  const [server, id] = [servers[kind] ?? asServer(github), `notes-${++plugins}`];
+  const sources = Object.values(servers).flatMap((each) => (each ? { kind: each.kind, url: each.url } : []));
+  const root = repository({ 'registry.config.json': { maintainers: ['mia'], sources, ...config } });
+  const run = (command, env) => plugdex(root, command, { ...github.env, ...env });
+  const release = (version, permissions, fields) =>
+    server.release(id, version, filesOf(id, version, permissions), fields);
+  const add = (flags = '') => run(`add ${(server.typed ?? server.address)(id)} ${flags}`.trim());
+  let changes = 0;
+  /** Reviews what is not committed yet. */
+  async function review(actor, merges) {
+    git(root, `switch --quiet --create change-${++changes}`);
+    commit(root);
+    git(root, 'switch --quiet main');
+    const result = await run(`review --base main --head change-${changes} --actor ${actor}`);
+    if (merges) git(root, `merge --quiet change-${changes}`);
+    return result;
+  }
+  async function sync() {
+    const { added, held, ...result } = await run('sync');
+    commit(root);
+    return { ...result, added: added.map(({ version }) => version), held: held.map(({ version }) => version) };
+  }
+  server.fault = undefined;
+  await server.create(id);
+  await release('1.0.0', undefined, first);
+  const added = await add(`${DESCRIBED} --maintainer bo`);
+  expect(added).toMatchObject({ status: 0, version: '1.0.0' });
+  const proposed = await review('bo', true);
+  return {
+    github,
+    server,
+    id,
+    root,
+    run,
+    release,
+    add,
+    review,
+    sync,
+    added,
+    proposed,
+    file: `${added.folder}/plugin.json`,
+  };
+}
+
+const KINDS = ['github', 'gitlab', ...(GITEA ? ['gitea'] : []), ...(VERDACCIO ? ['npm'] : [])];
+
+describe.each(KINDS)('a plugin on %s', (kind) => {
+  const offGitHub = test.skipIf(kind === 'github');
+
+  test('is listed, verified, compared, followed and installed', async () => {
+    const { id, root, run, release, sync, proposed } = await listing(kind);
+    expect(proposed).toMatchObject({ verdict: 'needs-review', codes: ['new-plugin'] });
+    expect(proposed.first.message.includes('tie to it is unconfirmed')).toBe(kind !== 'github');
+    await release('1.1.0');
+    expect(await sync()).toMatchObject({ added: ['1.1.0'], codes: [] });
+    for (const command of ['validate', 'verify', `diff ${id} 1.0.0 1.1.0`, 'stats', 'build'])
+      expect([command, await run(command)]).toMatchObject([command, { status: 0, codes: [] }]);
+    const app = tempFolder();
+    expect(
+      (await run(`install ${id} --dir ${app} --yes --registry ${await serveFolder(join(root, 'dist'))}`)).status,
+    ).toBe(0);
+    expect(readJson(app, id, 'manifest.json').version).toBe('1.1.0');
+  });
+
+  test('is pinned from an entry that was written by hand', async () => {
+    const { root, run, file } = await listing(kind);
+    const whole = readJson(root, file);
+    const { id, name, author, description, repository: address, latest_version: version } = whole;
+    writeFiles(root, { [file]: { id, name, author, description, repository: address, version } });
+    expect((await run('pin')).status).toBe(0);
+    const { packages, source, repository_id: known } = readJson(root, file);
+    expect([packages, source, known]).toEqual([whole.packages, whole.source, whole.repository_id]);
+  });
+
+  test('has a wider release held, and not downloaded again', async () => {
+    const { server, release, sync } = await listing(kind);
+    await release('1.1.0', ['run']);
+    expect(await sync()).toMatchObject({ added: [], held: ['1.1.0'] });
+    server.requests = [];
+    expect((await sync()).added).toEqual([]);
+    expect(server.requests.length).toBeLessThan(3);
+  });
+
+  test("takes its maintainer's pull request, and off GitHub not that of its owner's namesake", async () => {
+    const { release, add, review } = await listing(kind);
+    await release('1.1.0');
+    await add('--yes');
+    expect((await review('ann')).codes).toEqual(kind === 'github' ? [] : ['not-owner']);
+    await add('--yes');
+    expect(await review('bo')).toMatchObject({ verdict: 'pass' });
+  });
+
+  test.skipIf(kind === 'npm')('goes on after a rename, and waits after a transfer', async () => {
+    const { server, id, sync } = await listing(kind);
+    await server.release(id, '1.1.0', filesOf(id, '1.1.0'));
+    await server.rename(id, `new-${id}`);
+    expect(await sync()).toMatchObject({ added: ['1.1.0'], codes: ['repository-renamed'] });
+    await server.release(`new-${id}`, '1.2.0', filesOf(id, '1.2.0'));
+    await server.transfer(`new-${id}`);
+    expect(await sync()).toMatchObject({ added: [], held: ['1.2.0'] });
+  });
+
+  test('waits once its name is taken over', async () => {
+    const { server, id, release, sync } = await listing(kind);
+    await server.remove(id);
+    expect((await sync()).codes).toContain('repository-not-found');
+    await server.create(id);
+    await release('1.1.0');
+    expect(await sync()).toMatchObject({
+      added: [],
+      held: ['1.1.0'],
+      codes: expect.arrayContaining(['repository-taken-over']),
+    });
+  });
+
+  test('keeps its pin when the file is replaced', async () => {
+    const { server, id, root, run, sync } = await listing(kind);
+    const before = snapshot(join(root, 'plugins'));
+    await server.replace(id, '1.0.0', filesOf(id, '1.0.0', undefined, { 'more.js': '' }));
+    // GitLab states nothing of a link's bytes.
+    expect((await sync()).codes.includes('asset-replaced')).toBe(kind !== 'gitlab');
+    expect([(await run('verify')).codes[0], snapshot(join(root, 'plugins'))]).toEqual(['hash-mismatch', before]);
+  });
+
+  test('passes nothing in an outage, and is followed afterwards', async () => {
+    const { server, root, release, add, review, sync } = await listing(kind);
+    await release('1.1.0');
+    await add('--yes');
+    server.fault = [503];
+    expect((await review('bo')).verdict).not.toBe('pass');
+    const before = snapshot(join(root, 'plugins'));
+    expect([(await sync()).status, snapshot(join(root, 'plugins'))]).toEqual([3, before]);
+    server.fault = undefined;
+    expect((await sync()).added).toEqual(['1.1.0']);
+  });
+
+  offGitHub.each([[[503]], [[429, { 'retry-after': '3600' }]]])(
+    'stops no plugin on GitHub when its server answers %j',
+    async (fault) => {
+      const { github, server, root, sync } = await listing(kind);
+      commit(root, placed(github.publish({ id: 'zebra', name: 'Zebra' })));
+      github.publish({ id: 'zebra', latest_version: '1.1.0' });
+      server.fault = fault;
+      expect(await sync()).toMatchObject({ status: 3, added: ['1.1.0'] });
+    },
+  );
+
+  test('has every page of its releases read, and then costs two requests and no download', async () => {
+    const { server, release, sync } = await listing(kind);
+    const versions = Array.from({ length: 7 }, (_, index) => `1.${index + 1}.0`);
+    for (const version of versions) await release(version);
+    expect((await sync()).added).toEqual(versions);
+    server.requests = [];
+    expect(await sync()).toMatchObject({ added: [], codes: [], writes: [] });
+    expect(server.requests.length).toBeLessThan(3);
+    expect(server.requests.filter(({ path }) => /\.(zip|tgz)$/.test(path))).toEqual([]);
+  });
+
+  offGitHub('is asked for only while its server is among the sources, with its own token alone', async () => {
+    const { server, id, root, run, release } = await listing(kind);
+    await release('1.1.0');
+    server.requests = [];
+    await run('sync --dry-run', { PLUGDEX_SOURCE_TOKENS: `https://example.com=other\n${server.url}/=${server.token}` });
+    expect([...new Set(server.requests.map(({ token }) => token))]).toEqual([`Bearer ${server.token}`, undefined]);
+
+    commit(root, { 'registry.config.json': {} });
+    server.requests = [];
+    for (const command of ['sync', `add ${server.address(id)}`])
+      expect((await run(command)).first.hint).toContain(`"url": "${server.url}"`);
+    expect([(await run('build')).status, server.requests]).toEqual([0, []]);
+  });
+
+  offGitHub('is not blocked with its namesake, and waits to move to GitHub under the same ids', async () => {
+    const { github, id, root, run, release, review, sync, file } = await listing(kind);
+    const { repository_id: known, repository_owner_id: ownerId = 1 } = readJson(root, file);
+    Object.assign(github.createRepository(`ann/${id}`), { id: known }).owner.id = ownerId;
+    commit(root, { [`plugins/_blocked/${ownerId}.json`]: { login: 'ann', id: ownerId, reason: 'Stolen' } });
+    await release('1.1.0');
+    expect((await sync()).added).toEqual(['1.1.0']);
+    commit(root, { 'plugins/_blocked': null });
+    expect((await run(`move ${id} --repository ann/${id}`)).status).toBe(0);
+    expect(await review('bo')).toMatchObject({ verdict: 'needs-review', codes: ['repository-changed'] });
+  });
+
+  offGitHub('is not taken at its own word on its source', async () => {
+    const { root, release, add, review } = await listing(kind);
+    await release('1.1.0');
+    const { folder, entry } = await add('--yes');
+    writeFiles(root, { [`${folder}/plugin.json`]: { ...entry, source: { ...entry.source, publisher: 'eve' } } });
+    expect((await review('bo')).codes).toEqual(['source-changed']);
+  });
+});
+
+describe.skipIf(!GITEA)('on Gitea', () => {
+  test('the page has the README and the notes, with links into the repository, and downloads count', async () => {
+    const { server, id, root, run, added } = await listing('gitea');
+    expect(readText(root, added.folder, 'README.md')).toContain(id);
+    writeFiles(root, { [`${added.folder}/README.md`]: '[Guide](docs/guide.md)' });
+    await run('stats');
+    await run('build');
+    const page = readText(root, `dist/plugins/${id}/index.html`);
+    for (const part of [`${server.address(id)}/src/tag/v1.0.0/docs/guide.md`, 'News of 1.0.0.'])
+      expect(page).toContain(part);
+    expect(readJson(root, 'stats.json').plugins[id].downloads).toBeGreaterThan(0);
+  });
+
+  test('two packages of one name are refused, and two other files of one name do no harm', async () => {
+    const { server, id, release, add } = await listing('gitea');
+    await release('1.1.0');
+    for (const text of ['a', 'b']) await server.attach(id, '1.1.0', 'notes.txt', text);
+    expect((await add('--yes')).entry.packages[0].url).toBe(
+      `${server.address(id)}/releases/download/v1.1.0/plugin.zip`,
+    );
+    await release('1.2.0');
+    await server.attach(id, '1.2.0', 'plugin.zip', zip(filesOf(id, '1.2.0', ['run'])));
+    for (const flags of ['--yes', '--yes --asset plugin.zip']) expect((await add(flags)).status).not.toBe(0);
+  });
+});
+
+describe('on GitLab', () => {
+  test.each(['/api/v4/projects/999/packages/generic/plugin/1/plugin.zip', '/eve/files/-/raw/main/plugin.zip'])(
+    'a link to %s waits for a person',
+    async (link) => {
+      const { release, sync } = await listing('gitlab');
+      await release('1.1.0', undefined, { link });
+      expect(await sync()).toMatchObject({ added: [], held: ['1.1.0'] });
+    },
+  );
+
+  test('a date that the author sets is no age, and an upcoming release is not there yet', async () => {
+    const { release, sync } = await listing('gitlab', { config: { min_release_age_hours: 24 } });
+    await release('1.1.0', undefined, { released_at: '2020-01-01T00:00:00Z' });
+    await release('1.2.0', undefined, { created_at: '2020-01-01T00:00:00Z', upcoming_release: true });
+    expect(await sync()).toMatchObject({ added: [], held: [], codes: ['release-waiting'] });
+  });
+
+  test('a redirect to another server is not followed', async () => {
+    const { server, sync } = await listing('gitlab');
+    const asked = [];
+    server.fault = [
+      302,
+      { location: await listen((request, response) => response.end(String(asked.push(request.url)))) },
+    ];
+    expect([(await sync()).status, asked]).toEqual([3, []]);
+  });
+});
+
+describe.skipIf(!VERDACCIO)('on npm', () => {
+  test('a new publisher waits for a person, as does a version that names none', async () => {
+    const by = (name) => ({ _npmUser: { name } });
+    const { release, sync } = await listing('npm', { first: by('ann') });
+    await release('1.1.0', undefined, by('ann'));
+    await release('1.2.0', undefined, by('eve'));
+    await release('1.3.0');
+    expect(await sync()).toMatchObject({ added: ['1.1.0'], held: ['1.2.0', '1.3.0'] });
+  });
+
+  test('a client that would not remove its folder is shown no package', async () => {
+    const { id, root, run } = await listing('npm');
+    await run('build');
+    expect(readJson(root, `dist/v1/plugins/${id}.json`).versions).toMatchObject([
+      { packages: [], laid_out_packages: [{ layout: 'wrapped' }] },
+    ]);
+  });
+});
+
+test('`check` takes what `npm pack` makes, and tells how to mend a downloaded zip with no terminal', async () => {
+  const files = filesOf('notes', '1.0.0');
+  const wrapped = Object.entries(files).map(([name, content]) => [`notes-main/${name}`, content]);
+  const folder = tempFolder({
+    'notes-1.0.0.tgz': await npmTarball(files),
+    'notes-main.zip': zip(Object.fromEntries(wrapped)),
+  });
+  expect(await plugdex(folder, 'check notes-1.0.0.tgz --host generic')).toMatchObject({
+    status: 0,
+    first: { hint: expect.stringContaining('add npm:') },
+  });
+  expect(await plugdex(folder, 'check notes-main.zip --host generic')).toMatchObject({
+    status: 1,
+    first: { hint: expect.stringContaining('right-click') },
+  });
+});
+
+test('a folder keeps the repository that its manifest names, on a server that is never asked', async () => {
+  const root = tempFolder({ 'registry.config.json': { repository: 'https://github.com/acme/registry' } });
+  const from = tempFolder({
+    'manifest.json': { id: 'notes', version: '1.0.0', repository: 'git+https://forge.example/ann/notes.git' },
+  });
+  expect((await plugdex(root, `add --from ${from} ${DESCRIBED} --maintainer bo`)).entry.repository).toBe(
+    'https://forge.example/ann/notes',
+  );
+  expect((await plugdex(root, 'build')).status).toBe(0);
+});
+
+test('a bare address is listed and never followed, and its next version waits for a person', async () => {
+  const github = await fakeGitHub();
+  github.account('bo');
+  const url = await serveFolder(
+    tempFolder(Object.fromEntries(['1.0.0', '1.1.0'].map((each) => [`${each}.zip`, zip(filesOf('notes', each))]))),
+  );
+  const config = { repository: 'https://github.com/acme/registry' };
+  const root = repository({ 'registry.config.json': config });
+  const run = (command) => plugdex(root, command, github.env);
+  expect((await run(`add ${url}/1.0.0.zip ${DESCRIBED}`)).codes).toEqual(['origin-not-allowed']);
+  writeFiles(root, { 'registry.config.json': { ...config, download_origins: [url] } });
+  expect((await run(`add ${url}/1.0.0.zip ${DESCRIBED} --maintainer bo`)).entry).toMatchObject({
+    source: { kind: 'address' },
+  });
+  commit(root);
+  github.forget();
+  expect([(await run('sync')).codes, (await run('verify')).codes, github.requests]).toEqual([[], [], []]);
+  const { entry } = await run(`add ${url}/1.1.0.zip --yes`);
+  git(root, 'clean --quiet -fd');
+  branch(root, 'next', placed(entry));
+  expect(await run('review --base main --head next --actor bo')).toMatchObject({
+    verdict: 'needs-review',
+    codes: ['package-outside-repository'],
+  });
+});
