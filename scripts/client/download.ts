@@ -45,6 +45,8 @@ export async function download(
 ): Promise<void> {
   const { fetch: send, url: base, headers, maxPackageBytes, retryDelayMs } = session.connection;
   const { sha256, size } = pin;
+  if (pin.files)
+    throw new RegistryError('invalid-argument', 'This package is several files. Download each of `package.files`.');
   if ((size ?? 0) > maxPackageBytes)
     throw new RegistryError('too-large', `${pin.url} has ${size ?? 0} bytes, and the cap is ${maxPackageBytes}.`);
   const faults = new Map<URL, RegistryError>();

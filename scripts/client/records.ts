@@ -72,7 +72,19 @@ const isPackage = (value: unknown): boolean =>
   isText(value.url) &&
   isHash(value.sha256) &&
   optional(value.size, Number.isSafeInteger) &&
-  optional(value.platform, isText);
+  optional(value.platform, isText) &&
+  (value.layout === 'files' ? areLooseFiles(value.files) : value.files === undefined);
+
+const MOST_LOOSE_FILES = 32;
+
+function areLooseFiles(value: unknown): boolean {
+  if (!Array.isArray(value) || value.length === 0 || value.length > MOST_LOOSE_FILES) return false;
+  const names = value.map((each) =>
+    isRecord(each) && each.layout === undefined && isPackage(each) ? each.name : undefined,
+  );
+  const isPlain = (name: unknown): name is string => isText(name) && /^\w[\w.-]{0,99}$/.test(name);
+  return names.every(isPlain) && new Set(names.map((name) => name.toLowerCase())).size === names.length;
+}
 
 export const isDependencies = (value: unknown): boolean =>
   isRecord(value) && Object.entries(value).every(([id, range]) => isPluginId(id) && isRangeText(range));

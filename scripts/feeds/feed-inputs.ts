@@ -78,6 +78,7 @@ export const VERSION_NAMES = [
   'notes',
   'packages',
   'package',
+  'loose_files',
   'in_tree',
   'files',
   'verified',
@@ -113,7 +114,9 @@ export function versionViews(
   return offered.toReversed().map((each) => {
     const { entry, version } = each;
     const category = entry.category ?? 'other';
-    const packages = each.inTree ? pinsFor(each).map((pin) => hostedPin(pin, each, settings)) : pinsFor(each);
+    const pins = each.inTree ? pinsFor(each).map((pin) => hostedPin(pin, each, settings)) : pinsFor(each);
+    // One loose file must never pass for a package.
+    const packages = entry.files ? [] : pins;
     const hosted = hostedFor?.(each);
     return {
       id: plugin.id,
@@ -144,6 +147,7 @@ export function versionViews(
       notes: notesFor(each),
       packages,
       package: packages.find(({ platform }) => platform === undefined),
+      loose_files: entry.files && pins,
       in_tree: each.inTree,
       files: hosted && [...hosted.files.keys()],
       verified,
@@ -159,11 +163,12 @@ export function versionViews(
 export interface Withdrawal {
   id: string;
   version: string;
+  name: string;
   reason: string;
   security: boolean;
 }
 
-export const withdrawalViews = ({ id, versions }: PublishedPlugin): Withdrawal[] =>
+export const withdrawalViews = ({ id, name, versions }: PublishedPlugin): Withdrawal[] =>
   versions.flatMap(({ version, yanked }) =>
-    yanked ? [{ id, version, reason: yanked.reason, security: yanked.security === true }] : [],
+    yanked ? [{ id, version, name, reason: yanked.reason, security: yanked.security === true }] : [],
   );

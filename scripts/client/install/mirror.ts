@@ -107,9 +107,15 @@ async function recordsOf(
 function packagesIn(plugins: readonly PublishedPlugin[]): Map<string, Wanted> {
   const all = plugins.flatMap(({ id, versions }) =>
     versions.flatMap(({ version, packages, yanked }) =>
-      yanked?.security ? [] : packages.map((pin) => ({ id, version, package: pin, isYanked: yanked !== undefined })),
+      yanked?.security
+        ? []
+        : packages
+            .flatMap((each) => each.files ?? [each])
+            .map((pin) => ({ id, version, package: pin, isYanked: yanked !== undefined })),
     ),
   );
+  // A file that a version on offer shares with a yanked one is needed.
+  all.sort((a, b) => Number(b.isYanked) - Number(a.isYanked));
   return new Map(all.map((each) => [decodeURIComponent(addressInMirror(each.package)), each]));
 }
 

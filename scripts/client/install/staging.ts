@@ -4,15 +4,14 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { manifestsAmong } from '../../model/package/wrapper-folder.js';
 import { discard, scratchPath, stageFolder } from '../../util/fs/atomic.js';
-import { saveAndHash } from '../../util/fs/hash.js';
 import type { RegistryClient } from '../client.js';
 import { RegistryError } from '../errors.js';
 import type { Release } from '../resolve/options.js';
 import type { Order } from './consent.js';
 import type { Unpacked } from './folder/commit.js';
+import { fetchPackage } from './folder/fetch-package.js';
 import { hasJournal } from './folder/journal.js';
 import { assertInstalledByUs, type PackageFiles, readReceipt } from './folder/receipts.js';
-import { unpack } from './folder/unpack.js';
 import type { Handover } from './folder/user-files.js';
 import { DownloadProgress, type OnDownload } from './progress.js';
 
@@ -36,20 +35,19 @@ export class Staging {
     return this.#faults.get(keyOf(release));
   }
 
-  async #read(
+  #read(
     client: RegistryClient,
     release: Pick<Release, 'id' | 'version' | 'package' | 'unpack'>,
     folder?: string,
     onProgress?: (received: number) => void,
   ): Promise<PackageFiles> {
     const { dir, signal } = this.options;
-    const file = scratchPath(join(dir, release.id), 'new');
-    try {
-      await client.stream(release, (chunks) => saveAndHash(file, chunks), { onProgress, signal });
-      return await unpack(release, file, { folder, signal });
-    } finally {
-      discard(file);
-    }
+    return fetchPackage(client, release, {
+      scratch: scratchPath(join(dir, release.id), 'new'),
+      folder,
+      onProgress,
+      signal,
+    });
   }
 
   /** What an installed plugin's package brought. For a receipt that does not say, that package is fetched again. */

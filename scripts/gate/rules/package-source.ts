@@ -1,5 +1,5 @@
 /** Source: packages are pinned, and keep coming from the kind of place that was approved. */
-import { INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
+import { INNER_KEYS, pinsKeyOf, pinsOf } from '../../model/plugin/entry.js';
 import { isPinned, isWithdrawnForSecurity, lacksChecksums, type Version } from '../../model/plugin/plugin.js';
 import {
   type AssetAddress,
@@ -91,7 +91,7 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
         'package-outside-repository',
         `${quote(url)} is not a release asset of ${entry.repository}.`,
         'Users will take it for that code. Check who controls the address.',
-        { file, at: [entry.packages ? 'packages' : 'distribution'] },
+        { file, at: [pinsKeyOf(entry)] },
       ),
     ];
   });

@@ -1,6 +1,6 @@
 /** Refusals: published bytes never change, and what was withdrawn, deleted or declined does not come back unseen. */
 import { fixedExtraKeys } from '../../model/config/settings.js';
-import { type Entry, INNER_KEYS, pinsOf } from '../../model/plugin/entry.js';
+import { type Entry, INNER_KEYS, pinsKeyOf, pinsOf } from '../../model/plugin/entry.js';
 import { pinnedTags } from '../../model/plugin/pinned-assets.js';
 import { entryFile, findVersion, isPinned, isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
 import { hashesOf, type Refusal } from '../../model/plugin/standing.js';
@@ -22,7 +22,9 @@ import { getsPackages, type PluginChange } from '../plugin-change.js';
 
 const sortedPins = (entry: Entry, { withAddress }: { withAddress: boolean }): string[] =>
   pinsOf(entry)
-    .map(({ url, sha256, platform, extra }) => JSON.stringify([withAddress && url, sha256, platform, extra]))
+    .map(({ url, sha256, platform, extra, name }) =>
+      JSON.stringify([withAddress && url, sha256, platform, extra, name]),
+    )
     .sort();
 
 const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
@@ -42,7 +44,7 @@ export const publishedBytes = eachVersion(({ version, prior, change, facts, acto
   const pinsDiffer = (withAddress: boolean): boolean =>
     differs(sortedPins(entry, { withAddress }), sortedPins(prior.entry, { withAddress }));
   function pinChange(): Finding {
-    const key = entry.distribution ? 'distribution' : 'packages';
+    const key = pinsKeyOf(entry);
     if (pinsDiffer(false)) return changed('packages', key);
     if (!actor.isRegistryMaintainer)
       return {

@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import type { Settings } from '../../model/config/settings.js';
 import { archiveKindOf } from '../../model/package/archive-kind.js';
 import { copyName, lossFinding, lossOf, withObservations } from '../../model/package/copies.js';
-import { pinsOf } from '../../model/plugin/entry.js';
+import { pinsKeyOf, pinsOf } from '../../model/plugin/entry.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { archivedFiles, changePackageNotes, readPackageNotes } from '../../registry/read/package-notes.js';
@@ -85,7 +85,7 @@ function withdrawnInBroken(errors: readonly Finding[], { tree, settings }: Regis
     .filter(({ entry }) => isRecord(entry.yanked) && entry.yanked.security === true)
     .flatMap(
       ({ entry }) =>
-        JSON.stringify([entry.packages, entry.distribution])
+        JSON.stringify([entry.packages, entry.files, entry.distribution])
           .toLowerCase()
           .match(/\b[0-9a-f]{64}\b/g) ?? [],
     );
@@ -194,14 +194,17 @@ export async function archive({
   function onFailure({ url, sha256 }: Wanted, found: Finding[]): void {
     const [{ id, version }, how] = [due.get(sha256) as PinnedPackage, lossIn(found)];
     failed.add(sha256);
-    findings.push(...inFile(found, version.file, [version.entry.packages ? 'packages' : 'distribution']));
+    findings.push(...inFile(found, version.file, [pinsKeyOf(version.entry)]));
     if (how) changePackageNotes(registry, id, (notes) => withObservations(notes, [{ url, sha256, how }]));
   }
   let done = 0;
   const fetch = fetcher(registry, onFailure, () => options.onProgress?.(++done, due.size, 'Copying packages'));
   await noting(
     store.add(
-      [...due.values()].map(({ pin }) => ({ ...pin, name: copyName(pin, archiveKindOf(settings.host)) })),
+      [...due.values()].map(({ pin }) => ({
+        ...pin,
+        name: copyName(pin, pin.name === undefined ? archiveKindOf(settings.host) : 'bin'),
+      })),
       fetch,
     ),
   );

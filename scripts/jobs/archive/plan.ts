@@ -1,7 +1,7 @@
 /** Which packages the archive is to have, and which it must not. */
 import { lossOf, type PackageNotes } from '../../model/package/copies.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
-import type { Version } from '../../model/plugin/plugin.js';
+import { isWithdrawnForSecurity, type Version } from '../../model/plugin/plugin.js';
 import type { Selected } from '../../registry/scan/load-plugins.js';
 import { groupBy, own } from '../../util/plain-data.js';
 
@@ -18,10 +18,15 @@ export function packagesAmong(selected: readonly Selected[], notesOf: (id: strin
   );
 }
 
-export const bannedAmong = (packages: readonly PinnedPackage[]): string[] =>
-  packages.flatMap(({ version, pin, notes }) =>
-    version.entry.yanked?.security === true || own(notes.removed, pin.sha256) !== undefined ? pin.sha256 : [],
+/** A loose file that a withdrawn version shares with a sound one stays. */
+export function bannedAmong(packages: readonly PinnedPackage[]): string[] {
+  const sound = new Set(packages.flatMap(({ version, pin }) => (isWithdrawnForSecurity(version) ? [] : pin.sha256)));
+  const isUnsafe = ({ version, pin }: PinnedPackage): boolean =>
+    isWithdrawnForSecurity(version) && (pin.name === undefined || !sound.has(pin.sha256));
+  return packages.flatMap((each) =>
+    isUnsafe(each) || own(each.notes.removed, each.pin.sha256) !== undefined ? each.pin.sha256 : [],
   );
+}
 
 /**
  * One for each hash: what is on offer first, and the newest first. A yanked version is kept too, for those who have

@@ -9,6 +9,7 @@ import { judgePlugin, RULES } from '../../gate/judge.js';
 import { adding } from '../../gate/plugin-change.js';
 import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
+import { areLoose, pinOfWhole } from '../../model/package/loose-files.js';
 import { type Pin, pinsOf, versionOf } from '../../model/plugin/entry.js';
 import {
   findEqualVersion,
@@ -21,6 +22,7 @@ import {
 import { NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import type { PublishedPlugin } from '../../model/published/v1.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
+import { inspectLoose } from '../../packages/inspect-loose.js';
 import { carriedOver, withPackageFacts } from '../../registry/write/carry-over.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import { type Finding, finding, unplaced } from '../../util/findings/finding.js';
@@ -38,11 +40,12 @@ function asPlugin({ id, name, author, description, repository, deprecated, versi
     id,
     path: id,
     versions: versions.map(({ packages, version, ...stated }) => {
-      const pins = packages.length > 0 ? packages.map((pin) => ({ ...pin, size: pin.size ?? 0 })) : undefined;
+      const files = packages[0]?.files?.map((pin) => ({ ...pin, size: pin.size ?? 0 }));
+      const pins = packages.length > 0 && !files ? packages.map((pin) => ({ ...pin, size: pin.size ?? 0 })) : undefined;
       const source = packages[0]?.layout === 'wrapped' ? { kind: 'npm' as const } : undefined;
       return newVersion(
         id,
-        withoutUndefined({ ...stated, ...shared, latest_version: version, packages: pins, source }),
+        withoutUndefined({ ...stated, ...shared, latest_version: version, packages: pins, files, source }),
       );
     }),
   };
@@ -70,19 +73,26 @@ async function withDependencies(client: RegistryClient, plugin: Plugin): Promise
 }
 
 function openerFor(client: RegistryClient, settings: Settings, own: Version, judged: JudgedPackage): PackageOpener {
-  const download = async ({ size, ...pin }: Pin): Promise<InspectedPackage> => {
-    const bytes = Buffer.from(await client.download({ package: { ...pin, size: size === 0 ? undefined : size } }));
-    return {
-      pin: { ...pin, size: bytes.length },
-      inspection: await inspectArchive(bytes, { settings, readsCode: true, isWrapped: pin.wrapped }, pin.platform),
-    };
-  };
+  const bytesOf = async ({ size, ...pin }: Pin): Promise<Buffer> =>
+    Buffer.from(await client.download({ package: { ...pin, size: size === 0 ? undefined : size } }));
+  const options = { settings, readsCode: true };
+  async function download(pins: readonly Pin[]): Promise<InspectedPackage[]> {
+    const all = await Promise.all(pins.map(async (pin) => ({ pin, bytes: await bytesOf(pin) })));
+    const files = new Map(all.map(({ pin, bytes }) => [pin.name ?? '', bytes]));
+    if (areLoose(pins)) return [{ pin: pinOfWhole(pins), inspection: await inspectLoose(files, options) }];
+    return Promise.all(
+      all.map(async ({ pin, bytes }) => ({
+        pin: { ...pin, size: bytes.length },
+        inspection: await inspectArchive(bytes, { ...options, isWrapped: pin.wrapped }, pin.platform),
+      })),
+    );
+  }
   const opened = new Map<Version, Promise<InspectedPackage[] | Unknown>>([[own, Promise.resolve([judged])]]);
   return {
     open(_, version) {
       const opening =
         opened.get(version) ??
-        Promise.all(pinsOf(version.entry).map(download)).catch((error: unknown) => ({ unknown: messageOf(error) }));
+        download(pinsOf(version.entry)).catch((error: unknown) => ({ unknown: messageOf(error) }));
       opened.set(version, opening);
       return opening;
     },

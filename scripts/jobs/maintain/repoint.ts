@@ -3,6 +3,7 @@ import { requireVersion, splitTarget } from '../../registry/read/find-plugins.js
 import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open.js';
 import { withDownload } from '../../remote/sources/download.js';
 import { misuse, refusal } from '../../util/findings/finding.js';
+import { withoutUndefined } from '../../util/plain-data.js';
 import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
 /** Gives one of a version's pins another address, once that is seen to have the pinned bytes. */
@@ -20,7 +21,7 @@ export async function repoint({
   const registry = openRegistry(options);
   const { plugin } = openForEditing(registry, id);
   const version = requireVersion(plugin, wanted);
-  const { packages, distribution } = version.entry;
+  const { packages, files, distribution } = version.entry;
   const sha256 = await withDownload({ url }, registry.settings, registry.env, (download) =>
     Promise.resolve(download.sha256),
   );
@@ -30,9 +31,13 @@ export async function repoint({
       `${url} has the sha256 ${sha256}, which ${id}@${version.version} does not pin.`,
       'Only the very same bytes can take its place.',
     );
-  const fields: Partial<Entry> = packages
-    ? { packages: packages.map((pin) => (pin.sha256.toLowerCase() === sha256 ? { ...pin, url } : pin)) }
-    : { distribution: distribution && { ...distribution, url } };
+  const repointed = <T extends { sha256: string }>(pins?: T[]): T[] | undefined =>
+    pins?.map((pin) => (pin.sha256.toLowerCase() === sha256 ? { ...pin, url } : pin));
+  const fields: Partial<Entry> = withoutUndefined({
+    packages: repointed(packages),
+    files: repointed(files),
+    distribution: distribution && { ...distribution, url },
+  });
   assertFields(fields, registry.settings);
   const written = writeEdits(
     registry,

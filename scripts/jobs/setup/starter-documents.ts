@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { categoryIds, feedPaths, type Settings } from '../../model/config/settings.js';
+import { categoryIds, feedPaths, type Settings, takesReleases } from '../../model/config/settings.js';
 import { formatEntry } from '../../model/plugin/entry.js';
 import { howToAddRegistry } from '../../model/plugin/folder-names.js';
 import { fillPlaceholders } from '../../util/formats/placeholders.js';
@@ -58,7 +58,7 @@ export function starterDocuments(settings: Settings, edition = ''): [string, str
     categories: categoryIds(settings)
       .map((id) => `\`${id}\``)
       .join(', '),
-    releases: host.assets.length > 0 ? 'yes' : '',
+    releases: takesReleases(host) ? 'yes' : '',
     dco: dco ? 'yes' : '',
     owners: maintainers.map(({ login }) => `@${login}`).join(' '),
     entry: entry.trimEnd(),

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path/posix';
 import { checkRecordsOf } from '../../feeds/check-records.js';
+import { takesReleases } from '../../model/config/settings.js';
 import { type Entry, writtenPin } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { newVersion, type Plugin } from '../../model/plugin/plugin.js';
@@ -67,7 +68,7 @@ async function findSubmission(
   interview.finish();
   const typed = readTypedSource(repository, registry.settings);
   if ('url' in typed && typed.tree) return fromTree(registry, repositoryName(typed.url), typed.tree, options);
-  if (registry.settings.host.assets.length === 0)
+  if (!takesReleases(registry.settings.host))
     throw misuse(
       'This registry takes in-tree packages only.',
       "Pass --from with the plugin's folder, or give that folder's address on GitHub.",

@@ -55,7 +55,11 @@ export async function settleAssets(
     parseAssetFlags(answers, release, [repositoryName(repository).repo, id ?? []].flat(), settings.host);
   if (flags.length > 0) return parse(flags);
   // One platform's address stands for the whole release, since a pinned version can never gain a package.
-  if (typedAsset !== undefined && readPlatform(typedAsset, [repositoryName(repository).repo]).kind === 'none')
+  if (
+    typedAsset !== undefined &&
+    !settings.host.loose_files &&
+    readPlatform(typedAsset, [repositoryName(repository).repo]).kind === 'none'
+  )
     return parse([typedAsset]);
   let plan: AssetPlan | undefined;
   try {

@@ -1,6 +1,6 @@
 /** What is worth a warning about a repository and its listed releases, without a download. Pure. */
 import type { Observation } from '../../model/package/copies.js';
-import type { Pin } from '../../model/plugin/entry.js';
+import { type Pin, pinsKeyOf } from '../../model/plugin/entry.js';
 import { type PinnedAsset, pinnedAssets } from '../../model/plugin/pinned-assets.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { sameRepository } from '../../model/plugin/repository.js';
@@ -78,7 +78,7 @@ function pinsIn({ versions }: Plugin, repository: Repository): (PinnedAsset & { 
 const isOtherFile = (asset: Asset, pin: Pin): boolean =>
   (['sha256', 'sha512', 'size'] as const).some((key) => (asset[key] ?? pin[key]) !== (pin[key] ?? asset[key]));
 
-const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [entry.packages ? 'packages' : 'distribution'] });
+const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [pinsKeyOf(entry)] });
 
 /** Holds the server's own digest and size against each pin. Where there is no digest, only a change of size shows. */
 export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): Finding[] {

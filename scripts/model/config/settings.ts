@@ -129,3 +129,7 @@ export function takesSwappedPackages(host: HostProfile): boolean {
   const records = JSON.stringify(feedsOf(host).map(({ record }) => record));
   return !(host.checks_hash ?? (!/packages?\S*\.url\b/.test(records) || /\b(sha\d+|md5)\b/.test(records)));
 }
+
+/** Otherwise every package is in the registry's tree. */
+export const takesReleases = ({ assets, loose_files: loose }: HostProfile): boolean =>
+  assets.length > 0 || loose !== undefined;

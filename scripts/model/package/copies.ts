@@ -1,6 +1,6 @@
 /** The registry's own copies of packages, and what it knows of the originals. */
 import { type Finding, finding } from '../../util/findings/finding.js';
-import type { Pin } from '../plugin/entry.js';
+import { type Pin, pinsKeyOf } from '../plugin/entry.js';
 import type { Version } from '../plugin/plugin.js';
 import type { PublishedPackage } from '../published/v1.js';
 
@@ -22,7 +22,7 @@ export interface PackageNotes {
   damage?: Finding[];
 }
 
-const COPY_NAME = /^([0-9a-f]{64})\.(zip|tar\.gz|tgz|tar)$/;
+const COPY_NAME = /^([0-9a-f]{64})\.(zip|tar\.gz|tgz|tar|bin)$/;
 
 export const hashInName = (name: string): string | undefined => COPY_NAME.exec(name)?.[1];
 
@@ -61,7 +61,7 @@ export const lossFinding = (
     'package-lost',
     `The package of ${id}@${version} ${describeLoss(how)} at ${url}, and the registry has no copy.`,
     `Ask the author to put it back, or yank the version. If you have the bytes elsewhere, run \`plugdex pin ${id}@${version} --url ADDRESS\`.`,
-    { file, at: [entry.packages ? 'packages' : 'distribution'] },
+    { file, at: [pinsKeyOf(entry)] },
   );
 
 export interface LostPackage {

@@ -18,6 +18,8 @@ export interface Pin {
   extra?: Record<string, unknown>;
   /** Its server puts every package into one folder, which installing removes. */
   wrapped?: true;
+  /** Only for one of a package's loose files. */
+  name?: string;
 }
 
 /** Further hashes that an app's feed may want. Plugdex itself relies on SHA-256 alone. */
@@ -51,6 +53,7 @@ export const ENTRY_KEYS = [
   'permissions',
   'dependencies',
   'packages',
+  'files',
   'distribution',
   'copied_from',
   'source',
@@ -66,6 +69,7 @@ export const ENTRY_KEYS = [
 
 export const INNER_KEYS = {
   packages: ['url', 'sha256', 'size', 'platform', 'checksums', 'extra'],
+  files: ['name', 'url', 'sha256', 'size'],
   copied_from: ['commit', 'folder', 'branch', 'tag'],
   source: ['kind', 'repository', 'tag', 'publisher'],
   maintainers: ['login', 'id'],
@@ -95,8 +99,9 @@ export function writtenPin(pin: Pin): NonNullable<Entry['packages']>[number] {
   });
 }
 
-/** An entry's pins, in either spelling. */
-export function pinsOf({ packages, distribution, source }: Entry): Pin[] {
+/** A pin for each download: of each package, or of each loose file. */
+export function pinsOf({ packages, files, distribution, source }: Entry): Pin[] {
+  if (files) return files.map(({ name, url, sha256, size }) => ({ name, url, sha256: sha256.toLowerCase(), size }));
   if (packages)
     return packages.map(({ url, sha256, size, platform, checksums, extra }) => ({
       url,
@@ -112,6 +117,10 @@ export function pinsOf({ packages, distribution, source }: Entry): Pin[] {
   return [withoutUndefined({ url: distribution.url, sha256: sha256.toLowerCase(), sha512: sha512?.toLowerCase() })];
 }
 
+/** The key under which an entry has its pins. */
+export const pinsKeyOf = ({ files, distribution }: Partial<Entry>): 'packages' | 'files' | 'distribution' =>
+  files ? 'files' : distribution ? 'distribution' : 'packages';
+
 const only = <T extends object>(value: T, keys: readonly string[]): T =>
   Object.fromEntries(Object.entries(value).filter(([key]) => keys.includes(key))) as T;
 
@@ -126,6 +135,7 @@ export function withoutUnknownKeys(entry: Entry): Entry {
     ),
     maintainers: maintainers?.map((each) => only(each, INNER_KEYS.maintainers)),
     copied_from: entry.copied_from && only(entry.copied_from, INNER_KEYS.copied_from),
+    files: entry.files?.map((each) => only(each, INNER_KEYS.files)),
     source: entry.source && only(entry.source, INNER_KEYS.source),
     yanked: yanked && only(yanked, INNER_KEYS.yanked),
     deprecated: deprecated && only(deprecated, INNER_KEYS.deprecated),

@@ -17,7 +17,12 @@ export function pinnedAssets(entry: Entry): PinnedAsset[] {
     if (source)
       return source.tag === undefined
         ? []
-        : { pin, repository: source.repository ?? entry.repository, tag: source.tag, name: fileNameIn(pin.url) };
+        : {
+            pin,
+            repository: source.repository ?? entry.repository,
+            tag: source.tag,
+            name: pin.name ?? fileNameIn(pin.url),
+          };
     const address = parseAssetUrl(pin.url);
     return address ? { pin, repository: repositoryUrl(address), tag: address.tag, name: address.name } : [];
   });

@@ -3,6 +3,7 @@
  * this is the one place that says which of them speaks for the plugin. See docs/gate.md.
  */
 import { type Account, sameAccount } from '../config/settings.js';
+import { packagePins } from '../package/loose-files.js';
 import { readTag } from '../version/release-tags.js';
 import { byVersion, preferStable } from '../version/version.js';
 import { type Entry, pinsOf, versionOf } from './entry.js';
@@ -103,7 +104,7 @@ export function listedAs(plugin: Plugin): Listed {
 
 /** Whatever identifies a version's bytes. */
 export const hashesOf = ({ entry, filesHash }: Version): string[] => [
-  ...pinsOf(entry).map(({ sha256 }) => sha256),
+  ...packagePins(pinsOf(entry)).map(({ sha256 }) => sha256),
   ...(filesHash ? [filesHash] : []),
 ];
 

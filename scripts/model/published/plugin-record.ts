@@ -1,3 +1,4 @@
+import { areLoose, pinOfWhole } from '../package/loose-files.js';
 import type { Pin } from '../plugin/entry.js';
 import type { Plugin, Version } from '../plugin/plugin.js';
 import { tidyRepositoryUrl } from '../plugin/repository.js';
@@ -13,18 +14,28 @@ export interface Counts {
 /** A pin, with the further addresses that the archive has for it. */
 export type ServedPin = Pin & Pick<PublishedPackage, 'other_urls'>;
 
+const publishedPin = ({ url, sha256, size, platform, other_urls: others, wrapped }: ServedPin): PublishedPackage => ({
+  url,
+  sha256,
+  size,
+  platform,
+  other_urls: others,
+  layout: wrapped && 'wrapped',
+});
+
 function publishedVersion({ version, entry }: Version, pins: readonly ServedPin[]): PublishedVersion {
   return {
     version,
     permissions: entry.permissions ?? [],
-    packages: pins.map(({ url, sha256, size, platform, other_urls: others, wrapped }) => ({
-      url,
-      sha256,
-      size,
-      platform,
-      other_urls: others,
-      layout: wrapped && 'wrapped',
-    })),
+    packages: areLoose(pins)
+      ? [
+          {
+            ...pinOfWhole(pins),
+            layout: 'files',
+            files: pins.map((pin) => ({ name: pin.name ?? '', ...publishedPin(pin) })),
+          },
+        ]
+      : pins.map(publishedPin),
     dependencies: entry.dependencies,
     min_core_version: entry.min_core_version,
     max_core_version: entry.max_core_version,

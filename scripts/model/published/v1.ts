@@ -8,7 +8,7 @@ export const V1_FORMAT = 1;
 /** What a package is judged by, for `new` and `check`. */
 export const PUBLISHED_RULES = 'submit/rules.json';
 
-export const LAYOUTS = ['wrapped'] as const;
+export const LAYOUTS = ['wrapped', 'files'] as const;
 
 export interface PublishedPackage {
   /** Absolute, or relative to the registry's base URL. */
@@ -21,6 +21,8 @@ export interface PublishedPackage {
   platform?: string;
   /** Absent for a plain archive. `wrapped` has everything in one folder, which is to be removed. */
   layout?: (typeof LAYOUTS)[number];
+  /** With the layout `files`: each download. `sha256` is then that of their list, and `url` is not to be fetched. */
+  files?: (PublishedPackage & { name: string })[];
 }
 
 export interface PublishedVersion {

@@ -2,6 +2,7 @@ import type parseSpdx from 'spdx-expression-parse';
 import { categoryIds, type Settings } from '../../model/config/settings.js';
 import validateEntry from '../../model/generated/entry-validator.js';
 import validateOpenEntry from '../../model/generated/open-entry-validator.js';
+import { looseNamesOf } from '../../model/package/loose-files.js';
 import { appNumbering, checkNames, hasOwnNames } from '../../model/plugin/allowed-ids.js';
 import { type Entry, ENTRY_KEYS, INNER_KEYS } from '../../model/plugin/entry.js';
 import { describePermission } from '../../model/plugin/permissions.js';
@@ -38,6 +39,7 @@ const unknownKeys: Rule = (entry, report) => {
   entry.packages?.forEach((pin, index) => checkInner(pin, INNER_KEYS.packages, 'packages', index));
   entry.maintainers?.forEach((account, index) => checkInner(account, INNER_KEYS.maintainers, 'maintainers', index));
   checkInner(entry.copied_from, INNER_KEYS.copied_from, 'copied_from');
+  entry.files?.forEach((pin, index) => checkInner(pin, INNER_KEYS.files, 'files', index));
   checkInner(entry.source, INNER_KEYS.source, 'source');
   checkInner(entry.yanked, INNER_KEYS.yanked, 'yanked');
   checkInner(entry.deprecated, INNER_KEYS.deprecated, 'deprecated');
@@ -138,6 +140,7 @@ const urls: Rule = (entry, report) => {
   check(['homepage'], entry.homepage);
   check(['funding_url'], entry.funding_url);
   check(['distribution', 'url'], entry.distribution?.url);
+  entry.files?.forEach(({ url }, index) => check(['files', index, 'url'], url));
   entry.packages?.forEach(({ url }, index) => {
     check(['packages', index, 'url'], url);
   });
@@ -181,6 +184,26 @@ const pins: Rule = (entry, report, { host }) => {
   }
 };
 
+const looseFiles: Rule = ({ files, packages, distribution }, report, { host }) => {
+  if (!files) return;
+  const [names, known] = [files.map(({ name }) => name), looseNamesOf(host)];
+  const lacking = host.loose_files?.required.filter((name) => !names.includes(name)) ?? [];
+  const odd = names.find((name, index) => !known.includes(name) || names.indexOf(name) < index);
+  if (packages ?? distribution)
+    report('pin-conflict', ['files'], 'The entry has both "files" and an archive.', 'Keep one of the two.');
+  else if (known.length === 0)
+    report('pin-conflict', ['files'], `${host.title} takes no loose files.`, 'Pin an archive in "packages".');
+  else if (odd !== undefined || lacking.length > 0)
+    report(
+      'pin-conflict',
+      ['files'],
+      odd === undefined
+        ? `"files" lacks ${quoteAll(lacking)}.`
+        : `${quote(odd)} is not one of a package's files, or is there twice.`,
+      `A package is made of ${quoteAll(known)}. Remove "files", and \`plugdex pin\` writes it.`,
+    );
+};
+
 const permissions: Rule = (entry, report, { host }) => {
   entry.permissions?.forEach((permission, index) => {
     if (describePermission(permission, host).risk !== 'unknown') return;
@@ -219,7 +242,7 @@ const wholeCharacters: Rule = (entry, report) => {
     );
 };
 
-const RULES = [unknownKeys, wholeCharacters, versions, category, license, urls, time, pins, permissions];
+const RULES = [unknownKeys, wholeCharacters, versions, category, license, urls, time, pins, looseFiles, permissions];
 
 /** JSON.parse has rounded such a number, and publishing or rewriting the entry would lose the original. */
 function inexactNumbers(value: unknown, at: JsonPath, file: string): Finding[] {

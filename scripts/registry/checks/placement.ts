@@ -1,5 +1,5 @@
-import type { Settings } from '../../model/config/settings.js';
-import { type Entry, versionKeyOf } from '../../model/plugin/entry.js';
+import { type Settings, takesReleases } from '../../model/config/settings.js';
+import { type Entry, pinsKeyOf, versionKeyOf } from '../../model/plugin/entry.js';
 import { authorFolders, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
 import type { Version } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
@@ -44,9 +44,9 @@ export function checkPlacement(
       const message = `"${key}" is ${quote(fields[key])}, but its folder is ${quote(folderName)}.`;
       report('version-mismatch', key, message, 'Make the two the same. Each version has a folder of its own.');
     }
-    if (inTree && (fields.packages ?? fields.distribution)) {
+    if (inTree && (fields.packages ?? fields.files ?? fields.distribution)) {
       const message = 'The version has both a package/ folder and a pinned download.';
-      report('pin-conflict', fields.packages ? 'packages' : 'distribution', message, 'Keep one of the two.');
+      report('pin-conflict', pinsKeyOf(fields), message, 'Keep one of the two.');
     }
     // What is pinned stays valid when its server is taken off the list.
     if (!inTree && !fields.source && fields.repository && !mayBeAsked(fields.repository, sources))
@@ -54,7 +54,7 @@ export function checkPlacement(
     if (!inTree && fields.copied_from) {
       const message = 'The version says that it is a copy, but has no package/ folder.';
       report('package-file-missing', 'copied_from', message, 'Commit that folder too, or remove "copied_from".');
-    } else if (!inTree && host.assets.length === 0) {
+    } else if (!inTree && !takesReleases(host)) {
       const message = `${host.title} loads plugin code from the registry itself, but this version has no package/ folder.`;
       report('package-file-missing', undefined, message, 'Create the version with `plugdex add --from DIR`.');
     }

@@ -49,6 +49,7 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
   const bounds = Object.fromEntries(HOST_BOUNDS.map((key) => [key, below?.[key]]));
   const ofOneVersion = {
     packages: undefined,
+    files: undefined,
     distribution: undefined,
     copied_from: undefined,
     source: undefined,

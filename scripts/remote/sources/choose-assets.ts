@@ -1,4 +1,5 @@
 import type { HostProfile } from '../../model/config/settings.js';
+import { looseNamesOf } from '../../model/package/loose-files.js';
 import { readPlatform, withoutOwnName, withoutPlatform } from '../../model/package/platform.js';
 import { plainName } from '../../model/version/release-tags.js';
 import { type Failure, refusal } from '../../util/findings/finding.js';
@@ -147,10 +148,26 @@ export function planAssets(allNames: readonly string[], host: HostProfile, hints
       'The release has no assets.',
       "Attach the package to the release. GitHub's automatic source archives do not count.",
     );
+  const lacking = host.loose_files?.required.filter((name) => !allNames.includes(name));
+  if (lacking?.length === 0)
+    return {
+      choices: looseNamesOf(host).flatMap((name) => (allNames.includes(name) ? { name } : [])),
+      guessed: [],
+      isUnfamiliar: false,
+    };
+  if (lacking && host.assets.length === 0)
+    throw refusal(
+      'asset-not-found',
+      `The release lacks ${quoteAll(lacking)}.`,
+      'Attach each as an asset of its own, not in an archive.',
+    );
   const usable = allNames.filter(
     (name) => !isPassedOver(name, ownNames) || known.some((each) => namesLike(each, [name], numbers).length > 0),
   );
-  const familiar = likeLastRelease(usable, host, hints);
+  const familiar = likeLastRelease(usable, host, {
+    ...hints,
+    known: known.filter(({ name }) => !looseNamesOf(host).includes(name)),
+  });
   if (familiar) return { ...familiar, isUnfamiliar: false };
 
   const named = usable.filter((name) => id !== undefined && stemOf(name, numbers, []) === plainName(id));

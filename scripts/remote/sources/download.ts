@@ -102,6 +102,7 @@ async function receive(
     for await (const chunk of chunksOf(response)) {
       if (
         size === 0 &&
+        !/\.(html?|xml|svg)$/i.test(wanted.url) &&
         /^\s*<(!doctype|html|head|body|\?xml)/i.test(chunk.toString('utf8', 0, 256).replace(/^\ufeff/, ''))
       )
         throw new Transient('a web page came in place of the package');

@@ -1,13 +1,17 @@
+import { readFile } from 'node:fs/promises';
 import type { Settings } from '../../model/config/settings.js';
+import { looseNamesOf, pinOfWhole } from '../../model/package/loose-files.js';
 import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../../model/plugin/entry.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
 import { SERVER_KINDS } from '../../model/plugin/servers.js';
 import { readTag } from '../../model/version/release-tags.js';
+import { packageTooLarge } from '../../packages/archive/read-folder.js';
 import { inspectArchive } from '../../packages/inspect-archive.js';
 import { comparePlatforms, type Inspection } from '../../packages/inspect-contents.js';
+import { inspectLoose } from '../../packages/inspect-loose.js';
 import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
-import { unique, withoutUndefined } from '../../util/plain-data.js';
+import { withoutUndefined } from '../../util/plain-data.js';
 import { grouped, quote } from '../../util/text.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
 import { asDownload, type Download, lossIn, withDownload } from './download.js';
@@ -19,6 +23,8 @@ export interface InspectedPackage {
   /** The pin of the bytes that were inspected. An in-tree package has its published path for a URL. */
   pin: Pin & { size: number };
   inspection: Inspection;
+  /** For loose files, which `pin` stands for as a whole. */
+  files?: NonNullable<Entry['files']>;
 }
 
 type Expected = Partial<Pin> & { url: string };
@@ -42,47 +48,73 @@ function checkBytes(expected: Expected, actual: Download, says: string): void {
   }
 }
 
-/** The hash is checked before the archive is opened. */
-async function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
-  const { settings, env } = inspector;
-  // A server that states no SHA-256 can be held to this one on each run, with no download.
-  const wanted = unique([
-    ...(settings.host.checksums ?? []),
-    ...(expected.wrapped && expected.sha512 ? ['sha512' as const] : []),
-  ]);
-  const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? wanted.includes(kind));
-  async function inspect(download: Download, url: string): Promise<InspectedPackage> {
+/** `use` sees only what has the expected bytes: from their own address, or where that has lost them, from a copy. */
+async function withChecked<T>(
+  { settings, env, onLoss }: Inspector,
+  expected: Expected,
+  says: string,
+  use: (download: Download) => Promise<T>,
+): Promise<T> {
+  const checksums = CHECKSUMS.filter((kind) => expected[kind] ?? settings.host.checksums?.includes(kind));
+  function checked(download: Download, url: string): Promise<T> {
     checkBytes({ ...expected, url }, download, says);
-    const inspection = await inspectArchive(
-      download.archive,
-      { ...inspector, isWrapped: expected.wrapped },
-      expected.platform,
-    );
-    const pin = withoutUndefined({
-      url: expected.url,
-      sha256: download.sha256,
-      size: download.size,
-      platform: expected.platform,
-      extra: expected.extra,
-      ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
-    });
-    return { pin, inspection };
+    return use(download);
   }
   const { url, sha256 } = expected;
   let actual: string | undefined;
   try {
     return await withDownload({ ...expected, checksums }, settings, env, (download) => {
       actual = download.sha256;
-      return inspect(download, url);
+      return checked(download, url);
     });
   } catch (error) {
     const how = actual === sha256 ? undefined : lossIn(findingsOf(error));
-    const copy = how && sha256 ? inspector.onLoss?.({ url, sha256 }, how) : undefined;
+    const copy = how && sha256 ? onLoss?.({ url, sha256 }, how) : undefined;
     if (copy === undefined) throw error;
     return /^https?:/.test(copy)
-      ? withDownload({ ...expected, url: copy, checksums }, settings, env, (download) => inspect(download, copy))
-      : inspect(asDownload(copy, checksums), copy);
+      ? withDownload({ ...expected, url: copy, checksums }, settings, env, (download) => checked(download, copy))
+      : checked(asDownload(copy, checksums), copy);
   }
+}
+
+function inspectDownload(inspector: Inspector, expected: Expected, says: string): Promise<InspectedPackage> {
+  const { url, platform, extra, wrapped, sha512 } = expected;
+  // A server that states no SHA-256 can be held to this one on each run, with no download.
+  const wanted = [...(inspector.settings.host.checksums ?? []), ...(wrapped && sha512 ? ['sha512' as const] : [])];
+  return withChecked(inspector, expected, says, async (download) => ({
+    inspection: await inspectArchive(download.archive, { ...inspector, isWrapped: wrapped }, platform),
+    pin: withoutUndefined({
+      url,
+      sha256: download.sha256,
+      size: download.size,
+      platform,
+      extra,
+      ...Object.fromEntries(wanted.map((kind) => [kind, download[kind]])),
+    }),
+  }));
+}
+
+async function inspectFiles(
+  inspector: Inspector,
+  expected: readonly Expected[],
+  says: string,
+): Promise<InspectedPackage> {
+  const { limits } = inspector.settings;
+  const [contents, files, findings]: [Map<string, Buffer>, NonNullable<Entry['files']>, Finding[]] = [
+    new Map<string, Buffer>(),
+    [],
+    [],
+  ];
+  for (const each of expected) {
+    const { name = '', url } = each;
+    await withChecked(inspector, each, says, async ({ archive, sha256, size }) => {
+      if (pinOfWhole(files).size + size > limits.package_bytes) throw packageTooLarge(limits);
+      files.push({ name, url, sha256, size });
+      contents.set(name, typeof archive === 'string' ? await readFile(archive) : archive);
+    }).catch((error: unknown) => findings.push(...findingsOf(error)));
+  }
+  if (findings.length > 0) throw new Failure(findings);
+  return { pin: pinOfWhole(files), files, inspection: await inspectLoose(contents, inspector) };
 }
 
 export async function inspectAll(
@@ -90,6 +122,7 @@ export async function inspectAll(
   expected: readonly Expected[],
   says: string,
 ): Promise<InspectedPackage[]> {
+  if (expected.some(({ name }) => name !== undefined)) return [await inspectFiles(inspector, expected, says)];
   const packages: InspectedPackage[] = [];
   const findings: Finding[] = [];
   for (const each of expected) {
@@ -143,6 +176,7 @@ export function inspectRelease(
   choices: readonly AssetChoice[],
 ): Promise<InspectedPackage[]> {
   const wrapped = release.source && SERVER_KINDS[release.source.kind].wraps;
+  const isLoose = choices.every(({ name }) => looseNamesOf(inspector.settings.host).includes(name));
   const expected = choices.flatMap(({ name, platform }) => {
     const named = release.assets.filter((asset) => asset.name === name);
     if (named.length > 1)
@@ -151,7 +185,15 @@ export function inspectRelease(
         `The release has ${named.length} assets named ${quote(name)}.`,
         'Delete all but one.',
       );
-    return named.map(({ url, size, sha256, sha512 }) => ({ url, size, sha256, sha512, platform, wrapped }));
+    return named.map(({ url, size, sha256, sha512 }) => ({
+      url,
+      size,
+      sha256,
+      sha512,
+      platform,
+      wrapped,
+      name: isLoose ? name : undefined,
+    }));
   });
   return inspectAll(inspector, expected, release.source ? 'its server states' : 'GitHub states');
 }
@@ -164,7 +206,8 @@ export function withPins(
 ): Entry {
   return withoutUndefined({
     ...entry,
-    packages: packages.map(({ pin }) => writtenPin(pin)),
+    packages: packages[0]?.files ? undefined : packages.map(({ pin }) => writtenPin(pin)),
+    files: packages[0]?.files,
     distribution: undefined,
     source: release?.source,
     repository_id: repository.id,

@@ -1,7 +1,7 @@
 import type { Settings } from '../../model/config/settings.js';
 import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import type { Contents } from '../../model/package/contents.js';
-import { checksumsIn, type Entry, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
+import { checksumsIn, type Entry, pinsKeyOf, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
 import { lacksChecksums, lacksSize, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { isOnGitHub } from '../../model/plugin/repository.js';
 import { pack } from '../../packages/archive/pack.js';
@@ -146,7 +146,7 @@ export async function inspectVersion(
     return { findings, packages, completed: findings.length === 0 ? (completed ?? withChecksums) : undefined };
   } catch (error) {
     return {
-      findings: inFile(findingsOf(error), file, [entry.distribution ? 'distribution' : 'packages']),
+      findings: inFile(findingsOf(error), file, [pinsKeyOf(entry)]),
       packages: [],
     };
   }

@@ -25,9 +25,12 @@ export function doubtsOnAssets(plugin: Plugin, { tag, isUploading }: RemoteRelea
   const missing = missingPlatforms(plugin, tag, plan);
   const last = lastReleaseBefore(plugin, tag);
   const replacesBuilds = plan.isUnfamiliar && last !== undefined && knownAssets(last).some(({ platform }) => platform);
+  const dropped =
+    last?.entry.files?.map(({ name }) => name).filter((name) => !plan.choices.some((each) => each.name === name)) ?? [];
   const forGood = 'A pinned version can never gain a package. If the author adds it, the release is judged again.';
   return [
     missing.length > 0 && held(`It has no package for ${missing.join(', ')}, unlike ${last?.version ?? ''}.`, forGood),
+    dropped.length > 0 && held(`It lacks ${quoteAll(dropped)}, unlike ${last?.version ?? ''}.`, forGood),
     isUploading && held('One of its assets has not been uploaded whole.', forGood),
     replacesBuilds &&
       held(

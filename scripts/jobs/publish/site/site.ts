@@ -1,4 +1,4 @@
-import type { Settings } from '../../../model/config/settings.js';
+import { type Settings, takesReleases } from '../../../model/config/settings.js';
 import type { PublishedIndex } from '../../../model/published/v1.js';
 import { html } from './html.js';
 import { ASSETS, assetText, logoPath, renderPage, styleOf } from './layout.js';
@@ -12,7 +12,7 @@ const ICON =
 
 function submitPage(settings: Settings): string {
   const { repository, host, name } = settings;
-  const isInTreeOnly = host.assets.length === 0;
+  const isInTreeOnly = !takesReleases(host);
   const body = html`<div class="prose">
     <h1>Submit a plugin</h1>
     <p class="lead">A plugin gets in by pull request. A check answers in minutes, and a maintainer then takes a look.</p>

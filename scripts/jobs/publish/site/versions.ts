@@ -13,11 +13,11 @@ export function dateOf(time: string): Markup {
   return html`<time datetime="${time}">${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}</time>`;
 }
 
-function packageLine(pin: PublishedPackage, isOffered: boolean, base: string): Markup {
+function packageLine(pin: PublishedPackage & { name?: string }, isOffered: boolean, base: string): Markup {
   const { sha256, size, platform } = pin;
   // Nobody checks the hash of what a visitor downloads, so the link is to the copy.
   const url = addressesIn(pin).find((each) => isCopyOf(each, pin)) ?? pin.url;
-  const label = [platform, size && byteSize(size)].filter(Boolean).join(', ') || 'size not known';
+  const label = [pin.name, platform, size && byteSize(size)].filter(Boolean).join(', ') || 'size not known';
   const address = url.startsWith('http') ? url : base + url;
   return html`<p class="package">${isOffered ? html`<a href="${address}" rel="nofollow">Download (${label})</a>` : label} <code>sha256:${sha256}</code></p>`;
 }
@@ -48,7 +48,7 @@ function versionRow(
     yanked && html`<p dir="auto">${yanked.reason}</p>`,
     changes,
     notes && html`<div class="markdown notes">${notes}</div>`,
-    packages.map((each) => packageLine(each, !yanked && !isLost, base)),
+    packages.flatMap((each) => each.files ?? [each]).map((each) => packageLine(each, !yanked && !isLost, base)),
   ];
   return html`<li id="v${version}"><p class="version"><b>${version}</b>${details}</p>${rest}</li>`;
 }
