@@ -48,6 +48,7 @@ export const DOCUMENT_NAMES = [
   'changed_at',
   'withdrawn',
   'withdrawn_versions',
+  'withdrawn_names',
 ];
 export const VERSION_NAMES = [
   'id',

@@ -15,7 +15,15 @@ import {
   ownership,
   strangersRelease,
 } from './rules/ownership.js';
-import { knownPublisher, ownReleases, pinned, sameSource, trueCopy, trueSource } from './rules/package-source.js';
+import {
+  knownPublisher,
+  ownReleases,
+  pinned,
+  sameSource,
+  trueCopy,
+  trueSource,
+  wholeRelease,
+} from './rules/package-source.js';
 import { installable, reach } from './rules/permissions-and-reach.js';
 import { deletions, publishedBytes, refusedVersions, reusedBytes } from './rules/refusals.js';
 import { deprecation, protectedFields, releaseAge, revokedBadge, securityWithdrawals } from './rules/restraints.js';
@@ -43,6 +51,7 @@ export const RULES = {
   installable,
   pinned,
   ownReleases,
+  wholeRelease,
   sameSource,
   trueSource,
   knownPublisher,

@@ -45,11 +45,12 @@ const KNOWN_SEEDS = {
   protectedFields: 68,
 };
 
-// In memory no notes are kept of a stranger, no code is read, no history is lost for good, and no other server is ever
-// approved. The tests in gate/rules/, jobs/sync/ and remote/sources/ cover those rules.
+// In memory no notes are kept of a stranger, no code is read, no history is lost for good, no other server is ever
+// approved, and no files are loose. The tests in gate/rules/, jobs/sync/, remote/sources/ and hosts/ cover those rules.
 test.each(
   Object.keys(RULES).filter(
-    (name) => !['knownPast', 'strangersRelease', 'codeReach', 'trueSource', 'knownPublisher'].includes(name),
+    (name) =>
+      !['knownPast', 'strangersRelease', 'codeReach', 'trueSource', 'knownPublisher', 'wholeRelease'].includes(name),
   ),
 )('without the rule %s, a promise breaks', async (name) => {
   const rules = Object.values(RULES).filter((rule) => rule !== RULES[name]);

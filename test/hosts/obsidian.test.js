@@ -155,3 +155,28 @@ test("Obsidian's three lists are written", async () => {
     { notes: ['1.0.0', '1.1.0'] },
   ]);
 });
+
+test('files from two releases, under other names, or fewer than before wait for a person', async () => {
+  const { root, run, release, added } = await withNotes();
+  release('1.1.0');
+  const { entry, folder } = await run('add ann/obsidian-notes --yes --asset main.js');
+  writeFiles(root, { [folder]: null });
+  const [manifest, main, styles] = entry.files;
+  const cases = [
+    [[manifest, main, styles], []],
+    [[manifest, added.entry.files[1], styles], ['source-changed']],
+    [[manifest, { ...main, name: styles.name }, { ...styles, name: main.name }], ['source-changed']],
+    [[manifest, main], ['source-changed']],
+  ];
+  for (const [index, [files, codes]] of cases.entries()) {
+    branch(root, `case-${index}`, { [`${folder}/plugin.json`]: { ...entry, files } });
+    expect([index, (await run(`review --base main --head case-${index} --actor ann`)).codes]).toEqual([index, codes]);
+  }
+});
+
+test('a new plugin passes `check` with its loose files alone, and `pack` says that a zip is of no use', async () => {
+  const folder = tempFolder();
+  await plugdex(folder, 'new notes --host obsidian --yes --author Ann --description Keeps-notes-beside-your-work');
+  expect(await plugdex(folder, 'check notes')).toMatchObject({ codes: [], files: ['main.js', 'manifest.json'] });
+  expect((await plugdex(folder, 'pack notes --out notes.zip')).first.hint).toContain('not in an archive');
+});

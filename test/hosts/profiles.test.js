@@ -39,7 +39,7 @@ const refused = (code, text) => ({ status: 1, codes: [code], first: { message: e
 
 test('every profile passes the profile schema', () => {
   const files = readdirSync(join(PROJECT, 'hosts'), { recursive: true }).filter((name) => name.endsWith('.json'));
-  expect(files).toHaveLength(15);
+  expect(files).toHaveLength(16);
   for (const file of files) expect(schemaErrors('host', readJson(PROJECT, 'hosts', file))).toEqual([]);
 });
 

@@ -56,7 +56,7 @@ test('the gate runs only the default branch, and the job that reads the head can
     [],
   ]);
   expect(readText(FOLDER, 'review.yml') + readText(FOLDER, 'check.yml')).not.toMatch(
-    /secrets\.(?!PLUGDEX_READ_TOKEN)|git (checkout|switch|merge)/,
+    /secrets\.(?!PLUGDEX_(READ_TOKEN|SOURCE_TOKENS))|git (checkout|switch|merge)/,
   );
 });
 

@@ -1,14 +1,16 @@
 /** Source: packages are pinned, and keep coming from the kind of place that was approved. */
 import { INNER_KEYS, pinsKeyOf, pinsOf } from '../../model/plugin/entry.js';
+import { pinnedTags } from '../../model/plugin/pinned-assets.js';
 import { isPinned, isWithdrawnForSecurity, lacksChecksums, type Version } from '../../model/plugin/plugin.js';
 import {
   type AssetAddress,
+  fileNameIn,
+  isOnGitHub,
   originOfUrl,
   parseAssetUrl,
   repositoryUrl,
   sameRepository,
 } from '../../model/plugin/repository.js';
-import { SERVER_KINDS } from '../../model/plugin/servers.js';
 import { readTag } from '../../model/version/release-tags.js';
 import { finding } from '../../util/findings/finding.js';
 import { unique } from '../../util/plain-data.js';
@@ -43,8 +45,8 @@ function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
   }
   if (version.inTree) return "the registry's tree";
   const { source, repository } = version.entry;
-  if (source?.tag !== undefined)
-    return `${SERVER_KINDS[source.kind].place} on ${originOfUrl(source.repository ?? repository)}`;
+  const isToBePinned = urlsOf(version).length === 0 && !isOnGitHub(repository);
+  if (source?.tag !== undefined || isToBePinned) return `releases on ${originOfUrl(source?.repository ?? repository)}`;
   return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
 }
 
@@ -95,6 +97,30 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
       ),
     ];
   });
+});
+
+/** People read a release, so loose files have to be that release's, each under its own name. */
+export const wholeRelease = eachVersion(({ version, change, was }) => {
+  const { entry, file } = version;
+  if (!entry.files || !getsPackages(change, version)) return [];
+  const names = entry.files.map(({ name }) => name);
+  const renamed = entry.files.find(({ name, url }) => fileNameIn(url) !== name);
+  const dropped = was?.lastListed.entry.files?.map(({ name }) => name).filter((name) => !names.includes(name)) ?? [];
+  const tags = unique(pinnedTags(entry));
+  return [
+    tags.length > 1 && `has files from several releases: ${quoteAll(tags)}`,
+    renamed && `installs ${quote(fileNameIn(renamed.url))} as ${quote(renamed.name)}`,
+    dropped.length > 0 && `has no ${quoteAll(dropped)}, which ${was?.lastListed.version ?? ''} had`,
+  ]
+    .filter((each) => typeof each === 'string')
+    .map((what) =>
+      finding(
+        'source-changed',
+        `${version.version} ${what}.`,
+        'Users would not get what the release shows. Merge only if the owner meant this.',
+        { file, at: ['files'] },
+      ),
+    );
 });
 
 export const sameSource = eachVersion(({ version, change, facts, was }) => {

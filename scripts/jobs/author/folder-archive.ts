@@ -4,6 +4,7 @@ import type { Settings } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { archiveKindOf } from '../../model/package/archive-kind.js';
 import type { Contents } from '../../model/package/contents.js';
+import { looseNamesOf } from '../../model/package/loose-files.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import { pack } from '../../packages/archive/pack.js';
 import { folderAsPackage } from '../../packages/in-tree.js';
@@ -54,9 +55,14 @@ export async function archiveOfFolder(
     if (isEarlier && name !== outName && name !== assetNameFor(settings.host, own)) passedOver.push(name);
     return isEarlier;
   };
-  const read = readLocalFolder(folder, settings, { include, isExcepted });
+  const read = readLocalFolder(folder, settings, {
+    include: [...include, ...looseNamesOf(settings.host).map((name) => `/${name}`)],
+    isExcepted,
+  });
   const contents = folderAsPackage(read.contents, basename(folder), settings, id);
-  const archive = await pack({ ...contents, format: formatFor(out, settings.host) });
+  const loose = out === '' && settings.host.assets.length === 0 ? looseNamesOf(settings.host) : [];
+  const files = new Map([...contents.files].filter(([name]) => loose.length === 0 || loose.includes(name)));
+  const archive = await pack({ ...contents, files, format: formatFor(out, settings.host) });
   const message = `${quoteAll(passedOver, 5)} looks like a package itself, and is left out.`;
   return {
     archive,

@@ -1,7 +1,7 @@
 /** A package by itself, judged as `verify` and `add` would judge it. */
 import { basename } from 'node:path';
 import { checkRecordsOf } from '../../feeds/check-records.js';
-import type { Settings } from '../../model/config/settings.js';
+import { type Settings, takesReleases } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { unwrapsOnInstall } from '../../model/package/wrapper-folder.js';
@@ -45,7 +45,7 @@ function platformsOf(
   id: string | undefined,
   host: HostProfile,
 ): { platform?: string; findings: Finding[] } {
-  if (name === undefined || host.assets.length === 0) return { findings: [] };
+  if (name === undefined || !takesReleases(host)) return { findings: [] };
   try {
     const [choice] = withoutGuessing(
       planAssets([name], host, { id, ownNames: id ? [id] : [], known: [], numbers: [] }),

@@ -155,7 +155,7 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
       "On GitHub, set the repository's variable PLUGDEX to where `npm install` gets Plugdex, such as a git URL.",
     asset &&
       `Push the tag v${values.version}, and the workflow makes the release. Do not publish one in the browser first.`,
-    `Then list it, in a clone of the registry: \`plugdex add ${asset ? 'OWNER/REPO' : `--from FOLDER${naming}`}\`.`,
+    `Then list it, in a clone of the registry: \`plugdex add ${(asset ?? host.loose_files) ? 'OWNER/REPO' : `--from FOLDER${naming}`}\`.`,
   ].filter((step) => typeof step === 'string');
   const kept = paths.filter((path) => !created.includes(path));
   return {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Entry } from '../../model/plugin/entry.js';
 import { authorFolderOf, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
 import { hasOtherOwner, listedAs, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { checkName } from '../../registry/read/folder-layout.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
@@ -13,7 +13,7 @@ import { requireRepository } from '../../remote/sources/inspect-release.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import type { Repository } from '../../remote/sources/source.js';
 import { readTypedSource } from '../../remote/sources/typed-source.js';
-import { Failure, misuse, refusal, unplaced } from '../../util/findings/finding.js';
+import { Failure, type Finding, finding, misuse, refusal, unplaced } from '../../util/findings/finding.js';
 import { locate } from '../../util/findings/locate.js';
 import { moveFolder } from '../../util/fs/atomic.js';
 import { quote } from '../../util/text.js';
@@ -57,6 +57,13 @@ function destinationOf(moved: Plugin, entry: Entry, { tree }: Registry): string 
   return path;
 }
 
+const noOwner = (id: string): Finding =>
+  finding(
+    'no-owner',
+    `"${id}" is not on GitHub and names no maintainer, so each pull request for it will wait for a registry maintainer.`,
+    'Add the GitHub logins of its owners to "maintainers".',
+  );
+
 /** Gives every version of a plugin another author or repository. Pins stay as they are. */
 export async function move({ id, author, repository, ...options }: MoveOptions): Promise<MoveResult> {
   if ((author ?? repository) === undefined)
@@ -81,7 +88,7 @@ export async function move({ id, author, repository, ...options }: MoveOptions):
   const written = writeEdits(registry, plugin, edited);
   if (to !== plugin.path) moveFolder(join(root, plugin.path), join(root, to), join(root, 'plugins'));
   return {
-    ...resultOf([], tree),
+    ...resultOf(live && !isOnGitHub(live.url) && standing.maintainers.length === 0 ? [noOwner(id)] : [], tree),
     files: written.map(({ version }) => entryFile(to, version)),
     from: plugin.path,
     to,

@@ -1,4 +1,5 @@
 import type { HostProfile, Settings } from '../../model/config/settings.js';
+import { looseNamesOf } from '../../model/package/loose-files.js';
 import { readPlatform } from '../../model/package/platform.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { repositoryName } from '../../model/plugin/repository.js';
@@ -53,11 +54,13 @@ export async function settleAssets(
 ): Promise<AssetChoice[]> {
   const parse = (answers: readonly string[]): AssetChoice[] =>
     parseAssetFlags(answers, release, [repositoryName(repository).repo, id ?? []].flat(), settings.host);
-  if (flags.length > 0) return parse(flags);
+  // One loose file stands for them all.
+  const isArchive = (name: string): boolean => !looseNamesOf(settings.host).includes(name);
+  if (flags.some(isArchive)) return parse(flags);
   // One platform's address stands for the whole release, since a pinned version can never gain a package.
   if (
     typedAsset !== undefined &&
-    !settings.host.loose_files &&
+    isArchive(typedAsset) &&
     readPlatform(typedAsset, [repositoryName(repository).repo]).kind === 'none'
   )
     return parse([typedAsset]);

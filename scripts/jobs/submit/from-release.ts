@@ -1,7 +1,7 @@
 import { withoutOwnName } from '../../model/package/platform.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
 import { plainName, readTag, versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { Registry } from '../../registry/read/open.js';
@@ -87,7 +87,7 @@ export async function fromRelease(
     throw refusal(
       'release-not-found',
       `${repository.url} has no published release${tag ? ` tagged ${quote(tag)}` : ''}.`,
-      'Publish one with the package attached. A draft or a bare tag is not enough. To list a folder of the repository, give its address: .../tree/BRANCH/FOLDER.',
+      `Publish one with the package attached. A draft or a bare tag is not enough.${isOnGitHub(repository.url) ? ' To list a folder of the repository, give its address: .../tree/BRANCH/FOLDER.' : ''}`,
     );
 
   const wanted = {

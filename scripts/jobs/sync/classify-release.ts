@@ -117,7 +117,7 @@ export async function classifyRelease(
 ): Promise<Fate> {
   const { judge, plugin, siblings } = context;
   if (isSiblings(plugin, siblings, release)) return { outcome: 'other', reason: "It is another plugin's." };
-  const hoursLeft = SETTLING_HOURS - hoursSince(release, judge.now);
+  const hoursLeft = release.isFinal ? 0 : SETTLING_HOURS - hoursSince(release, judge.now);
   try {
     return await classifyPackage(context, candidate, release, hoursLeft);
   } catch (error) {

@@ -19,14 +19,15 @@ export function repositoryName(url: string): RepositoryName {
   return { owner: owner.replace(/^@/, ''), repo };
 }
 
-const without = (parts: number, url: string): string => {
+const without = (parts: number, url: string, keptParts = 0): string => {
   const all = tidyRepositoryUrl(url).split('/');
-  return all.slice(0, Math.max(3, all.length - parts)).join('/');
+  return all.slice(0, Math.max(3 + keptParts, all.length - parts)).join('/');
 };
 
 /** A name or an id on one server means nothing on another. */
 export const sameServer = (a: string, b: string): boolean => originOfUrl(a) === originOfUrl(b);
-export const sameOwner = (a: string, b: string): boolean => sameIgnoringCase(without(1, a), without(1, b));
+/** A name with nothing above it, as of an npm package with no scope, is its own owner. */
+export const sameOwner = (a: string, b: string): boolean => sameIgnoringCase(without(1, a, 1), without(1, b, 1));
 /** The same server and, where groups nest, the same groups around the owner, whose own owners control it too. */
 export const sameAboveOwner = (a: string, b: string): boolean => sameIgnoringCase(without(2, a), without(2, b));
 

@@ -6,8 +6,6 @@ import { isOnGitHub, originOfUrl } from './repository.js';
 export type Server = NonNullable<ConfigFile['sources']>[number];
 
 interface KindFacts {
-  /** Where the packages come from, in a sentence. */
-  place: string;
   /** What stands between a repository's address and a tag, for a file's page and for its bytes. */
   paths?: { page: string; bytes: string };
   /** It puts every package into one folder. */
@@ -15,10 +13,10 @@ interface KindFacts {
 }
 
 export const SERVER_KINDS: Record<NonNullable<Entry['source']>['kind'], KindFacts> = {
-  gitea: { place: 'releases', paths: { page: 'src/tag', bytes: 'raw/tag' } },
-  gitlab: { place: 'releases', paths: { page: '-/blob', bytes: '-/raw' } },
-  npm: { place: 'npm packages', wraps: true },
-  address: { place: 'another address' },
+  gitea: { paths: { page: 'src/tag', bytes: 'raw/tag' } },
+  gitlab: { paths: { page: '-/blob', bytes: '-/raw' } },
+  npm: { wraps: true },
+  address: {},
 };
 
 /** The most exact one, since a forge may serve npm below its own address. */

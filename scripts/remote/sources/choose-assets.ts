@@ -146,7 +146,7 @@ export function planAssets(allNames: readonly string[], host: HostProfile, hints
     throw refusal(
       'asset-not-found',
       'The release has no assets.',
-      "Attach the package to the release. GitHub's automatic source archives do not count.",
+      'Attach the package to the release. Its automatic source archives do not count.',
     );
   const lacking = host.loose_files?.required.filter((name) => !allNames.includes(name));
   if (lacking?.length === 0)
@@ -164,6 +164,12 @@ export function planAssets(allNames: readonly string[], host: HostProfile, hints
   const usable = allNames.filter(
     (name) => !isPassedOver(name, ownNames) || known.some((each) => namesLike(each, [name], numbers).length > 0),
   );
+  const twice = matchingAny(
+    usable,
+    host.assets.flatMap((rule) => rule.patterns),
+  ).find((name, index, all) => all.indexOf(name) < index);
+  if (twice !== undefined)
+    throw ambiguous(`The release has several assets named ${quote(twice)}.`, 'Delete all but one.');
   const familiar = likeLastRelease(usable, host, {
     ...hints,
     known: known.filter(({ name }) => !looseNamesOf(host).includes(name)),

@@ -1,6 +1,8 @@
 /** A whole source, made of a server that is asked for one repository and one page of releases at a time. */
 import { originOfUrl } from '../../model/plugin/repository.js';
 import type { RepositoryClaim } from '../../model/plugin/standing.js';
+import { readTag } from '../../model/version/release-tags.js';
+import { isPrerelease } from '../../model/version/version.js';
 import { findingsOf, isOutage, outage } from '../../util/findings/finding.js';
 import { sha256 } from '../../util/fs/hash.js';
 import { OutageWatch } from '../../util/http/parallel.js';
@@ -90,8 +92,11 @@ async function surveyOne(server: PagedServer, { url, wantsAllHeadings }: SurveyT
 
 export const pagedSource = (server: PagedServer): Source => ({
   async findLatestRelease(repository) {
-    const { releases = [] } = (await server.page(repository, 1)) ?? {};
-    return releases.find(({ prerelease }) => !prerelease) ?? releases[0];
+    const first = await server.page(repository, 1);
+    const isStable = ({ prerelease, tag }: RemoteRelease): boolean =>
+      !prerelease && !isPrerelease(readTag(tag).number ?? '0.0.0');
+    if (!first || first.releases.some(isStable)) return first?.releases.find(isStable);
+    return (await readOn(server, repository, first, MAX_RELEASE_PAGES)).releases.find(isStable) ?? first.releases[0];
   },
   ...server,
   async listReleases(repository, maxPages = MAX_RELEASE_PAGES) {

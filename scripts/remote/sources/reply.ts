@@ -31,6 +31,11 @@ export class Reply {
     return this.#expect(typeof this.value === 'string');
   }
 
+  /** For what an author may write in any shape. */
+  ifText(): string | undefined {
+    return typeof this.value === 'string' ? this.value : undefined;
+  }
+
   number(): number {
     return this.#expect(Number.isSafeInteger(this.value) && Number(this.value) >= 0);
   }

@@ -2,7 +2,7 @@
 import { originOfUrl, repositoryAddress, tidyRepositoryUrl } from '../../model/plugin/repository.js';
 import type { Server } from '../../model/plugin/servers.js';
 import type { Env } from '../../util/env.js';
-import { outage } from '../../util/findings/finding.js';
+import { outage, refusal } from '../../util/findings/finding.js';
 import { dropBody, type HttpResponse, request } from '../../util/http/request.js';
 import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
 import { grouped, messageOf, quote } from '../../util/text.js';
@@ -75,7 +75,11 @@ export class ServerApi {
     const hint = token
       ? 'Check its token in PLUGDEX_SOURCE_TOKENS.'
       : `If it wants a token, set PLUGDEX_SOURCE_TOKENS to ${this.url}=TOKEN.`;
-    throw outage(`${this.url} answers with status ${status}.`, hint);
+    const message = `${this.url} answers with status ${status}.`;
+    // These are about one repository, and do not pass by themselves.
+    throw [403, 410, 451].includes(status)
+      ? refusal('repository-not-found', message, `Its owner may have turned its releases off. ${hint}`)
+      : outage(message, hint);
   }
 
   /** Undefined for what is not there. */

@@ -42,6 +42,8 @@ export interface RemoteRelease extends ReleaseHeading {
   notes?: string;
   /** Some asset has not arrived whole. Undefined where a survey cannot tell. */
   isUploading?: boolean;
+  /** It can gain no asset, so there is nothing to wait for. */
+  isFinal?: boolean;
   /** When the release or one of its assets last arrived, by the server's clock. An asset can be swapped long after. */
   touchedAt: number;
   /** What an entry records of it. Absent on GitHub, whose addresses say it all. */

@@ -3,6 +3,7 @@ import type { Settings } from '../../model/config/settings.js';
 import {
   decodePart,
   isOnGitHub,
+  originOfUrl,
   parseRepository,
   plainAddress,
   repositoryAddress,
@@ -48,25 +49,27 @@ function onNpm(name: string, servers: readonly Server[]): TypedProject | undefin
   return onServer(server, name);
 }
 
-function readAddress(text: string, servers: readonly Server[]): TypedSource | undefined {
+function readAddress(text: string, { sources: servers, downloadOrigins }: Settings): TypedSource | undefined {
   const address = plainAddress(text);
   if (address === undefined || isOnGitHub(address)) return undefined;
   const server = serverOf(address, servers);
   const project = server && onServer(server, address.slice(server.url.length + 1));
-  const isFile = ARCHIVE_ENDING.test(address) && /^https?:/i.test(text);
-  if (isFile && project?.tag === undefined) return { archive: new URL(text).href };
+  const isFile =
+    (ARCHIVE_ENDING.test(address) || (!server && downloadOrigins.includes(originOfUrl(address)))) &&
+    /^https?:/i.test(text);
+  if (isFile && (project?.tag ?? project?.asset) === undefined) return { archive: new URL(text).href };
   if (!server) throw serverNotAllowed(address);
   return project;
 }
 
 /** Throws a Failure for what is no address, and for a server that may not be asked. */
-export function readTypedSource(typed: string, { sources }: Settings): TypedSource {
-  const text = typed.trim();
+export function readTypedSource(typed: string, settings: Settings): TypedSource {
+  const [text, { sources }] = [typed.trim(), settings];
   const [onGitHub, npmName] = [parseRepository(text), /^npm:(.*)$/.exec(text)?.[1]];
   const found = onGitHub
     ? { ...onGitHub, url: repositoryUrl(onGitHub) }
     : npmName === undefined
-      ? readAddress(text, sources)
+      ? readAddress(text, settings)
       : onNpm(npmName, sources);
   if (found) return found;
   const others = sources.map(({ kind, url }) => (kind === 'npm' ? 'npm:NAME, ' : `${url}/OWNER/REPO, `)).join('');

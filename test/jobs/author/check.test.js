@@ -24,7 +24,9 @@ describe('check', () => {
   });
 
   test('the fix for what `npm pack` makes names `plugdex pack`', async () => {
-    const folder = tempFolder({ 'a.tgz': await tarGz({ 'package/manifest.json': NOTES['manifest.json'] }) });
+    const folder = tempFolder({
+      'a.tgz': await tarGz({ 'package/manifest.json': NOTES['manifest.json'], 'package/main.js': '' }),
+    });
     expect((await plugdex(folder, 'check a.tgz')).first).toMatchObject({
       code: 'archive-wrapped',
       hint: expect.stringContaining('plugdex pack'),

@@ -6,6 +6,7 @@ import { packageFiles, placed, readJson, readText, snapshot, tempFolder, writeFi
 import { branch, commit, git, repository } from '../../support/git.js';
 import { fakeGitHub } from '../../support/github/index.js';
 import { listen, serveFolder } from '../../support/server.js';
+import { call } from '../../support/servers/front.js';
 import { GITEA, startGitea } from '../../support/servers/gitea.js';
 import { startGitLab } from '../../support/servers/gitlab.js';
 import { npmTarball, startVerdaccio, VERDACCIO } from '../../support/servers/verdaccio.js';
@@ -119,6 +120,15 @@ describe.each(KINDS)('a plugin on %s', (kind) => {
     expect((await run('pin')).status).toBe(0);
     const { packages, source, repository_id: known } = readJson(root, file);
     expect([packages, source, known]).toEqual([whole.packages, whole.source, whole.repository_id]);
+  });
+
+  test('is pinned and followed by `sync` from an entry that was merged without a pin', async () => {
+    const { root, release, sync, file } = await listing(kind);
+    const { packages, source, published_at: time, ...unpinned } = readJson(root, file);
+    commit(root, { [file]: unpinned });
+    await release('1.1.0');
+    expect((await sync()).added).toEqual(['1.0.0', '1.1.0']);
+    expect(readJson(root, file)).toMatchObject({ packages, published_at: time, ...(source && { source }) });
   });
 
   test('has a wider release held, and not downloaded again', async () => {
@@ -253,6 +263,12 @@ describe.skipIf(!GITEA)('on Gitea', () => {
     expect(readJson(root, 'stats.json').plugins[id].downloads).toBeGreaterThan(0);
   });
 
+  test('a repository with its releases turned off is a warning, and no outage', async () => {
+    const { server, id, sync } = await listing('gitea');
+    await server.api('PATCH', `repos/ann/${id}`, { has_releases: false });
+    expect(await sync()).toMatchObject({ status: 0, codes: ['fact-unknown'] });
+  });
+
   test('two packages of one name are refused, and two other files of one name do no harm', async () => {
     const { server, id, release, add } = await listing('gitea');
     await release('1.1.0');
@@ -283,6 +299,12 @@ describe('on GitLab', () => {
     expect(await sync()).toMatchObject({ added: [], held: [], codes: ['release-waiting'] });
   });
 
+  test('`add` takes the last stable release, however many prereleases follow it', async () => {
+    const { release, add } = await listing('gitlab');
+    for (const version of ['1.1.0', ...[1, 2, 3, 4, 5].map((each) => `2.0.0-beta.${each}`)]) await release(version);
+    expect((await add('--yes')).version).toBe('1.1.0');
+  });
+
   test('a redirect to another server is not followed', async () => {
     const { server, sync } = await listing('gitlab');
     const asked = [];
@@ -302,6 +324,13 @@ describe.skipIf(!VERDACCIO)('on npm', () => {
     await release('1.2.0', undefined, by('eve'));
     await release('1.3.0');
     expect(await sync()).toMatchObject({ added: ['1.1.0'], held: ['1.2.0', '1.3.0'] });
+  });
+
+  test('a version above `latest` is not listed as stable', async () => {
+    const { server, id, release, sync } = await listing('npm');
+    await release('1.1.0');
+    await call('PUT', `${server.url}/-/package/@ann%2f${id}/dist-tags/latest`, { body: '1.0.0', token: server.token });
+    expect((await sync()).added).toEqual([]);
   });
 
   test('a client that would not remove its folder is shown no package', async () => {

@@ -6,7 +6,7 @@ export const command: CommandSpec = {
   summary: 'refresh the likes and downloads in stats.json',
   async run({ job }) {
     const result = await stats(job);
-    const source = result.source === 'github' ? 'GitHub' : 'Supabase';
+    const source = result.source === 'github' ? 'releases' : 'Supabase';
     return {
       result,
       lines: [

@@ -69,10 +69,11 @@ function documentNames(
   leftOut: readonly LeftOutRecord[],
   settings: Settings,
 ): Record<string, unknown> {
-  const versions = [
+  const named = [
     ...listings.flatMap(({ feeds }) => feeds?.withdrawals ?? []),
     ...leftOut.flatMap(({ record }) => withdrawalViews(record)),
   ];
+  const versions = named.map(({ id, version, reason, security }) => ({ id, version, reason, security }));
   const hasOthers = new Set([
     ...listings.filter(({ summary }) => summary).map(({ id }) => id),
     ...leftOut.filter(({ isWhollyYanked }) => !isWhollyYanked).map(({ record }) => record.id),
@@ -89,6 +90,7 @@ function documentNames(
       hasOthers.has(id) ? [] : (own.findLast(({ security }) => security) ?? own.at(-1) ?? []),
     ),
     withdrawn_versions: versions,
+    withdrawn_names: Object.fromEntries(named.map(({ id, name }) => [id, name])),
   };
 }
 
@@ -134,7 +136,7 @@ export async function appFeedFiles(
 /** For each feed that lists plugins, as opposed to their versions' files. */
 export function countFeeds(listings: readonly Listing[], { host }: Settings): FeedCount[] {
   return declaredFeeds(host).flatMap(({ name, profile }, index) => {
-    if (/\{(version|file)\}/.test(profile.path)) return [];
+    if (/\{(version|file)\}/.test(profile.path) || profile.where === 'false') return [];
     const offered = listings.filter(({ summary }) => summary);
     const byCause = groupBy(offered, ({ feeds }) => feeds?.shares[index]?.absence ?? '');
     const missing = [...byCause].flatMap(([cause, { length }]) => (cause === '' ? [] : [[cause, length] as const]));

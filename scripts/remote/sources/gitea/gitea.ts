@@ -87,6 +87,10 @@ export const GITEA: ServerKind = {
     const [, assetTag, asset] = /^\/releases\/download\/(.+)\/([^/]+)$/.exec(rest) ?? [];
     return path === undefined
       ? undefined
-      : { path, tag: assetTag ?? /^\/releases\/tag\/(.+?)\/?$/.exec(rest)?.[1], asset };
+      : {
+          path,
+          tag: (assetTag === 'latest' ? undefined : assetTag) ?? /^\/(?:releases|src)\/tag\/(.+?)\/?$/.exec(rest)?.[1],
+          asset,
+        };
   },
 };

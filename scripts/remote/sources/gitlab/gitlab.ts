@@ -96,6 +96,8 @@ export const GITLAB: ServerKind = {
   readPath(typed) {
     const [path = '', rest = ''] = typed.split('/-/');
     const isProject = path.includes('/') && !/^(api|-)\/|\/uploads\/[0-9a-f]{32}\//.test(path);
-    return isProject ? { path, tag: /^(?:releases|tags)\/(?!permalink\/)([^/]+)/.exec(rest)?.[1] } : undefined;
+    return isProject
+      ? { path, tag: /^(?:releases|tags)\/(?!permalink\/)(.+?)(?:\/downloads\/.*|\/)?$/.exec(rest)?.[1] }
+      : undefined;
   },
 };

@@ -1,7 +1,9 @@
 /** A registry of npm packages. A package stands for a repository, and each of its versions for a release. */
 import { decodePart, fileNameIn, tidyRepositoryUrl } from '../../../model/plugin/repository.js';
+import type { RepositoryClaim } from '../../../model/plugin/standing.js';
+import { comparePrecedence, isVersion } from '../../../model/version/version.js';
 import { writtenTime } from '../../../util/clock.js';
-import { unlessRefused } from '../../../util/findings/finding.js';
+import { refusal } from '../../../util/findings/finding.js';
 import { memoize, withoutUndefined } from '../../../util/plain-data.js';
 import type { PagedServer, ServerKind } from '../paged-source.js';
 import { Reply } from '../reply.js';
@@ -12,13 +14,14 @@ interface NpmPackage {
   repository: RepositoryDetails;
   /** The newest first. */
   releases: RemoteRelease[];
-  latest?: string;
+  /** Versions, by names such as `latest` and `next`. */
+  labels: Map<string, string>;
 }
 
 const NAME =
   /^((?:@[\w.~-]+\/)?[\w~-][\w.~-]*)(?:@([^/]+)|\/(?:v\/)?(\d[^/]*)|\/-\/.*?-(\d+\.\d+\.\d+[^/]*)\.tgz)?\/?$/;
 
-function npmRelease(document: Reply, version: string, url: string): RemoteRelease {
+function npmRelease(document: Reply, version: string, url: string, latest = version): RemoteRelease {
   const reply = document.at('versions').at(version);
   const [dist, time] = [reply.at('dist'), new Date(document.at('time').at(version).time())];
   const { href } = new URL(dist.at('tarball').url());
@@ -29,7 +32,9 @@ function npmRelease(document: Reply, version: string, url: string): RemoteReleas
   return {
     tag: version,
     publishedAt: writtenTime(time),
-    prerelease: false,
+    // As after `npm publish --tag next`.
+    prerelease: isVersion(version) && isVersion(latest) && comparePrecedence(version, latest) > 0,
+    isFinal: true,
     touchedAt: time.getTime(),
     isUploading: false,
     assets: [{ name: fileNameIn(href), url: href, sha512, stamp: sha512, isElsewhere }],
@@ -42,21 +47,42 @@ async function readPackage(api: ServerApi, url: string): Promise<NpmPackage | un
   // A package that was unpublished keeps a document, with no versions.
   const versions = reply?.at('versions').orNone()?.keys() ?? [];
   if (!reply || versions.length === 0) return undefined;
+  const [times, tags] = [reply.at('time').orNone(), reply.at('dist-tags').orNone()];
+  if (!times?.at('created').orNone())
+    throw refusal(
+      'repository-not-found',
+      `${api.url} does not say when ${api.pathOf(url)} was created, so it could not be told from a later package of that name.`,
+      'Publish it on a server that does, or attach it to a release.',
+    );
+  const labels = new Map(tags?.keys().map((name) => [name, tags.at(name).text()]));
+  const latest =
+    reply
+      .at('versions')
+      .at(labels.get('latest') ?? '')
+      .orNone() ?? reply;
   return {
     repository: {
       // There is no id. A name that is given up and taken again has a new time of creation.
-      id: Date.parse(reply.at('time').at('created').time()),
+      id: Date.parse(times.at('created').time()),
       url,
       archived: false,
-      description: unlessRefused(() => reply.at('description').orNone()?.text()),
+      description: latest.at('description').ifText(),
+      license: latest.at('license').ifText(),
     },
-    releases: versions.map((each) => npmRelease(reply, each, url)).sort((a, b) => b.touchedAt - a.touchedAt),
-    latest: reply.at('dist-tags').orNone()?.at('latest').orNone()?.text(),
+    releases: versions
+      .filter((each) => times.at(each).orNone())
+      .map((each) => npmRelease(reply, each, url, labels.get('latest')))
+      .sort((a, b) => b.touchedAt - a.touchedAt),
+    labels,
   };
 }
 
 function openNpm(api: ServerApi): PagedServer {
   const read = memoize((url) => readPackage(api, tidyRepositoryUrl(url)));
+  async function findRelease({ url }: RepositoryClaim, name: string): Promise<RemoteRelease | undefined> {
+    const { releases = [], labels } = (await read(url)) ?? {};
+    return releases.find(({ tag }) => tag === name) ?? releases.find(({ tag }) => tag === labels?.get(name));
+  }
   return {
     countsDownloads: false,
     findRepository: async (url) => (await read(url))?.repository,
@@ -64,11 +90,9 @@ function openNpm(api: ServerApi): PagedServer {
       const found = await read(url);
       return found && { releases: found.releases, hasMore: false };
     },
-    findRelease: async ({ url }, tag) => (await read(url))?.releases.find((each) => each.tag === tag),
-    async findLatestRelease({ url }) {
-      const { releases = [], latest } = (await read(url)) ?? {};
-      return releases.find(({ tag }) => tag === latest) ?? releases[0];
-    },
+    findRelease,
+    findLatestRelease: async (repository) =>
+      (await findRelease(repository, 'latest')) ?? (await read(repository.url))?.releases[0],
     // It is in the package.
     findReadme: () => Promise.resolve(undefined),
   };
