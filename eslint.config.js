@@ -9,6 +9,8 @@ const NODE_GLOBALS = [
   'console',
   'atob',
   'btoa',
+  'Blob',
+  'FormData',
   'Buffer',
   'URL',
   'URLSearchParams',

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { resolve } from '../lib/client/resolve/resolve.js';
 import { statusesTogether } from '../lib/client/resolve/updates.js';
 import { pack } from '../lib/packages/archive/pack.js';
-import { sha256 } from '../lib/util/fs/hash.js';
+import { sha256 } from '../lib/util/sha256.js';
 import { toJsonFile } from '../lib/util/plain-data.js';
 import { BIN, median, race, show, timeNode, withServer } from './measure.mjs';
 

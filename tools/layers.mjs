@@ -15,16 +15,19 @@ const PURE = [
 ];
 const isPure = (file) => PURE.some((pattern) => pattern.test(file));
 
+/** Pure, although they need Node: one loads libraries, and the other hashes. */
+const USE_NODE = ['util/lazy-library.ts', 'util/sha256.ts'];
+
 function complaint(file, target, isTypeOnly) {
   const mayAct = isTypeOnly || !isPure(file);
   if (target.startsWith('node:'))
-    return mayAct || file === 'util/lazy-library.ts' ? undefined : 'This folder is pure, so it uses nothing of Node.';
+    return mayAct || USE_NODE.includes(file) ? undefined : 'This folder is pure, so it uses nothing of Node.';
   const [[layer, job], [targetLayer, targetJob, ...rest]] = [file.split('/'), target.split('/')];
   if (LAYERS.indexOf(targetLayer) > LAYERS.indexOf(layer)) return `${layer}/ may not import from ${targetLayer}/.`;
   if (layer === 'jobs' && targetLayer === 'jobs' && job !== targetJob && rest.join() !== 'index.js')
     return 'A job uses another only through its index.ts.';
   // What the client runs ends up in a browser.
-  if (!mayAct && layer === 'client' && ['feeds', 'packages'].includes(targetLayer))
+  if (!mayAct && layer === 'client' && (['feeds', 'packages'].includes(targetLayer) || target === 'util/sha256.js'))
     return 'Only client/install/ may use that.';
   return mayAct || isPure(target) ? undefined : `This folder is pure, so it may take only types from ${target}.`;
 }

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { readPlatform } from '../../lib/model/package/platform.js';
 import { ELF, sha256, tarGz, zip } from '../support/archives.js';
 import { plugdex } from '../support/cli.js';
-import { listed, placed, PROJECT, readJson, readText, snapshot, tempFolder, writeFiles } from '../support/files.js';
+import { listed, placed, PROJECT, readJson, readText, tempFolder, writeFiles } from '../support/files.js';
 import { fakeGitHub } from '../support/github/index.js';
 import { schemaErrors } from '../support/schemas.js';
 import { serveFolder } from '../support/server.js';

@@ -18,8 +18,8 @@ import { fitListing, unusedListing } from '../../registry/write/listing.js';
 import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
 import { asWarning, type Finding, finding, findingsOf, hasErrors, unplaced } from '../../util/findings/finding.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { withoutUndefined } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 import { quote } from '../../util/text.js';
 
 export interface JudgedPackage extends InspectedPackage {

@@ -46,9 +46,9 @@ function readPrivate(file: string): SigningKey[] {
 }
 
 function readPublic(given: string): string {
-  if (isKeyText(given)) return given;
-  const bytes = readLimited(given, KEY_LIMITS.bytes);
-  const x = publicKeyIn(bytes);
+  const isKey = isKeyText(given);
+  const bytes = isKey ? undefined : readLimited(given, KEY_LIMITS.bytes);
+  const x = isKey ? given : publicKeyIn(bytes);
   if (isKeyText(x)) return x;
   throw misuse(
     bytes ? `${given} is not an Ed25519 public key.` : `There is no key file ${given}.`,

@@ -21,8 +21,9 @@ import { readReadme, readReleaseNotes } from '../../registry/read/read-plugin.js
 import type { Visitor } from '../../registry/scan/scanner.js';
 import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { checksumsOf, sha256 } from '../../util/fs/hash.js';
+import { checksumsOf } from '../../util/fs/hash.js';
 import { own, unique } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 import { archiveReader } from './archived-packages.js';
 import { feedPartOf } from './feeds/app-feeds.js';
 import type { Listing } from './listing.js';

@@ -1,8 +1,8 @@
 import type { Settings } from '../../model/config/settings.js';
 import { describePermission } from '../../model/plugin/permissions.js';
 import { type PublishedIndex, type PublishedRoot, type PublishedShard, V1_FORMAT } from '../../model/published/v1.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { groupBy, unique } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 import { compareText } from '../../util/text.js';
 import type { Listing } from './listing.js';
 

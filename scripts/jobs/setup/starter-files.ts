@@ -7,8 +7,8 @@ import { decodeLossily } from '../../util/formats/text-encoding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { toJsonFile } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 import { compareText } from '../../util/text.js';
 import { starterDocuments } from './starter-documents.js';
 

@@ -52,7 +52,7 @@ export function fromFolder(
   folder: string,
   { id, include, within, defaultFiles = {} }: AddOptions,
 ): Submission {
-  const { root, env, settings } = registry;
+  const { settings } = registry;
   const { contents, ignored } = readLocalFolder(folder, settings, { include, within });
   const dropped = Object.entries(defaultFiles).flatMap(([path, value]) => droppedDefaults(path, value, contents));
   const added = Object.entries(defaultFiles).filter(([path]) => !contents.files.has(path));

@@ -3,7 +3,7 @@ import type { Plugin } from '../../model/plugin/plugin.js';
 import { standingBy } from '../../model/plugin/standing.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { carriedOver } from '../../registry/write/carry-over.js';
-import { sha256 } from '../../util/fs/hash.js';
+import { sha256 } from '../../util/sha256.js';
 import type { Judge } from './judge-release.js';
 
 /** What the gate compares a release with. Stored fingerprints hold this, so a change costs every registry downloads. */

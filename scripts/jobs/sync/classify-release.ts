@@ -10,7 +10,7 @@ import type { RemoteRelease } from '../../remote/sources/source.js';
 import { doubtsOnAssets, doubtsOnTag, mayMove } from '../../remote/sources/unsettled-release.js';
 import type { Code } from '../../util/findings/codes.js';
 import { type Finding, finding, findingsOf, isServiceFault } from '../../util/findings/finding.js';
-import { sha256 } from '../../util/fs/hash.js';
+import { sha256 } from '../../util/sha256.js';
 import { quote, shorten } from '../../util/text.js';
 import { type Judge, type Judgement, judgeRelease, NumberTaken, UnmetDependencies } from './judge-release.js';
 import type { Candidate } from './own-releases.js';

@@ -10,8 +10,8 @@ import {
   writeSkippedFile,
 } from '../../registry/read/skipped-releases.js';
 import type { Found, Repository } from '../../remote/sources/source.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { differs, unique } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 
 /** How long a bookmark is believed. A release that comes as another goes, both far down the list, leaves no other sign. */
 const BOOKMARK_MS = 7 * 86_400_000;

@@ -1,5 +1,5 @@
 /** A package that is several downloads. Each has a pin of its own, and the whole has one hash. */
-import { sha256 } from '../../util/fs/hash.js';
+import { sha256 } from '../../util/sha256.js';
 import type { HostProfile } from '../generated/host.js';
 import type { Pin } from '../plugin/entry.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Limits } from '../../model/config/settings.js';
 import type { Contents, PackageFile } from '../../model/package/contents.js';
 import { finding } from '../../util/findings/finding.js';
-import { sha256 } from '../../util/fs/hash.js';
+import { sha256 } from '../../util/sha256.js';
 import { quoteAll } from '../../util/text.js';
 import type { Archive } from './archive-file.js';
 import { readArchive } from './read-archive.js';

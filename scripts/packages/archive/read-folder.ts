@@ -3,7 +3,7 @@ import type { Contents, PackageFile } from '../../model/package/contents.js';
 import { isLitter, whyNotInTree } from '../../model/package/file-names.js';
 import { Failure, refusal } from '../../util/findings/finding.js';
 import { type Child, type FileTree, listBelow } from '../../util/fs/file-tree.js';
-import { sha256 } from '../../util/fs/hash.js';
+import { sha256 } from '../../util/sha256.js';
 import { byteSize, quote, quoteAll } from '../../util/text.js';
 import { HEAD_BYTES, isMachineCode } from './contents.js';
 import { linkRefusal, SafePaths } from './safe-paths.js';

@@ -9,8 +9,8 @@ import { unlessRefused } from '../../util/findings/finding.js';
 import { parseJson } from '../../util/formats/json.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { isRecord, isStringList, toJsonFile } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 import { compareText } from '../../util/text.js';
 
 /**

@@ -1,5 +1,5 @@
 import { misuse } from '../../util/findings/finding.js';
-import { sha256 } from '../../util/fs/hash.js';
+import { sha256 } from '../../util/sha256.js';
 import { quote } from '../../util/text.js';
 
 export interface Shard {

@@ -2,10 +2,10 @@ import { RegistryError } from '../../client/errors.js';
 import { toRoot } from '../../client/records.js';
 import { fetchBytes } from '../../client/transport.js';
 import type { Env } from '../../util/env.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { fetchFor } from '../../util/http/as-fetch.js';
 import { headersFrom } from '../../util/http/headers.js';
 import { Transient, withRetries } from '../../util/http/retry.js';
+import { sha256 } from '../../util/sha256.js';
 import { messageOf } from '../../util/text.js';
 import { RAW_ORIGIN } from './deploy-target.js';
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { RepositoryName } from '../../model/plugin/repository.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { withRetries } from '../../util/http/retry.js';
+import { sha256 } from '../../util/sha256.js';
 import type { GitHub } from './api.js';
 import { tipOf } from './own-repository.js';
 import { findPullOfBranch, OBSOLETE_MARKER, type Pull } from './pulls.js';

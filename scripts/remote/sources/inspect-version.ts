@@ -10,8 +10,8 @@ import { withCode } from '../../packages/inspect-code.js';
 import { compareWithEntry, inspectContents } from '../../packages/inspect-contents.js';
 import { withPackageExtra } from '../../packages/package-extra.js';
 import { type Finding, findingsOf, inFile, refusal } from '../../util/findings/finding.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { unique, withoutUndefined } from '../../util/plain-data.js';
+import { sha256 } from '../../util/sha256.js';
 import {
   assetsToInspect,
   inspectAll,

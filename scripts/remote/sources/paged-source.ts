@@ -4,9 +4,9 @@ import type { RepositoryClaim } from '../../model/plugin/standing.js';
 import { readTag } from '../../model/version/release-tags.js';
 import { isPrerelease } from '../../model/version/version.js';
 import { findingsOf, isOutage, outage } from '../../util/findings/finding.js';
-import { sha256 } from '../../util/fs/hash.js';
 import { OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
+import { sha256 } from '../../util/sha256.js';
 import { ServerApi } from './server-api.js';
 import {
   type Found,

@@ -1,8 +1,6 @@
 import { createHash, hash } from 'node:crypto';
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 
-export const sha256 = (content: string | Uint8Array): string => hash('sha256', content);
-
 export const checksumsOf = (bytes: Uint8Array, kinds: readonly string[] = []): Record<string, string> =>
   Object.fromEntries(kinds.map((kind) => [kind, hash(kind, bytes)]));
 

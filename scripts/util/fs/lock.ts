@@ -11,8 +11,8 @@ import {
 } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { sha256 } from '../sha256.js';
 import { blockFor, isRunning, scratchPath } from './atomic.js';
-import { sha256 } from './hash.js';
 import { errorCode, unlessMissing } from './system-error.js';
 
 /** A holder only moves files, so one that is this old has died, on another machine or under an id that is in use again. */

@@ -2,9 +2,10 @@
 import { chmodSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { collisionKey, hasSettingsName, isLitter, RECEIPT_FILE } from '../../../model/package/file-names.js';
-import { sha256, sha256OfFile } from '../../../util/fs/hash.js';
+import { sha256OfFile } from '../../../util/fs/hash.js';
 import { unlessMissing } from '../../../util/fs/system-error.js';
 import { own } from '../../../util/plain-data.js';
+import { sha256 } from '../../../util/sha256.js';
 import type { PackageFiles } from './receipts.js';
 
 /** Inside the plugin's folder: files that a package has taken the place of. */

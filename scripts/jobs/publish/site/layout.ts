@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import type { Settings } from '../../../model/config/settings.js';
 import { bundled } from '../../../util/fs/bundled.js';
-import { sha256 } from '../../../util/fs/hash.js';
 import { memoize } from '../../../util/plain-data.js';
+import { sha256 } from '../../../util/sha256.js';
 import { shorten } from '../../../util/text.js';
 import { accentStyle } from './accent.js';
 import { type Content, html, Markup } from './html.js';
