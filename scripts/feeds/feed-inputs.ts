@@ -117,7 +117,7 @@ export function versionViews(
     const category = entry.category ?? 'other';
     const pins = each.inTree ? pinsFor(each).map((pin) => hostedPin(pin, each, settings)) : pinsFor(each);
     // One loose file must never pass for a package.
-    const packages = entry.files ? [] : pins;
+    const packages = entry.loose_files ? [] : pins;
     const hosted = hostedFor?.(each);
     return {
       id: plugin.id,
@@ -148,7 +148,7 @@ export function versionViews(
       notes: notesFor(each),
       packages,
       package: packages.find(({ platform }) => platform === undefined),
-      loose_files: entry.files && pins,
+      loose_files: entry.loose_files && pins,
       in_tree: each.inTree,
       files: hosted && [...hosted.files.keys()],
       verified,

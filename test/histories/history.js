@@ -634,13 +634,13 @@ export class History {
         repository_id: home.id,
         repository_owner_id: home.owner.id,
         packages,
-        source,
+        released_from: source,
         ...fields,
       });
     const moved = (each) => ({ ...each, entry: { ...each.entry, repository } });
     const [what, next] = pick([
       ['releases there', released()],
-      ['pins there', released({ repository: onGitHub, source: pick([source, undefined]) })],
+      ['pins there', released({ repository: onGitHub, released_from: pick([source, undefined]) })],
       ['names it in one version', this.#with(moved(pick(this.versions())))],
       ['names it in all', this.#with(...this.state.notes.map(moved))],
     ]);

@@ -51,7 +51,7 @@ test("a release's files are pinned, followed and installed as a whole, and data.
   const { run, release, added, vault, inVault, install, installed } = await withNotes();
   expect(added.entry).toMatchObject({
     min_core_version: '1.4.0',
-    files: ['manifest.json', 'main.js', 'styles.css'].map((name) => ({ name })),
+    loose_files: ['manifest.json', 'main.js', 'styles.css'].map((name) => ({ name })),
   });
   await run('build');
   expect([(await install()).status, installed()]).toEqual([
@@ -117,8 +117,8 @@ test('a pull request can neither drop a published file, nor list a part of a pac
     ['styles.css', 'pin-changed'],
     ['main.js', 'pin-conflict'],
   ]) {
-    const files = added.entry.files.filter((each) => each.name !== name);
-    branch(root, name, { [`${added.folder}/plugin.json`]: { ...added.entry, files } });
+    const files = added.entry.loose_files.filter((each) => each.name !== name);
+    branch(root, name, { [`${added.folder}/plugin.json`]: { ...added.entry, loose_files: files } });
     expect((await run(`review --base main --head ${name} --actor ann`)).codes).toContain(code);
   }
 });
@@ -126,7 +126,7 @@ test('a pull request can neither drop a published file, nor list a part of a pac
 test('a client that knows no layouts is shown no package, and ours takes no file for the whole', async () => {
   const { root, url, run, added } = await withNotes();
   await run('build');
-  const lines = added.entry.files.map((each) => `${each.sha256}  ${each.name}\n`).sort();
+  const lines = added.entry.loose_files.map((each) => `${each.sha256}  ${each.name}\n`).sort();
   expect(readJson(root, 'dist/v1/plugins/notes.json').versions).toMatchObject([
     { packages: [], laid_out_packages: [{ layout: 'files', sha256: sha256(lines.join('')) }] },
   ]);
@@ -161,15 +161,15 @@ test('files from two releases, under other names, or fewer than before wait for 
   release('1.1.0');
   const { entry, folder } = await run('add ann/obsidian-notes --yes --asset main.js');
   writeFiles(root, { [folder]: null });
-  const [manifest, main, styles] = entry.files;
+  const [manifest, main, styles] = entry.loose_files;
   const cases = [
     [[manifest, main, styles], []],
-    [[manifest, added.entry.files[1], styles], ['source-changed']],
+    [[manifest, added.entry.loose_files[1], styles], ['source-changed']],
     [[manifest, { ...main, name: styles.name }, { ...styles, name: main.name }], ['source-changed']],
     [[manifest, main], ['source-changed']],
   ];
   for (const [index, [files, codes]] of cases.entries()) {
-    branch(root, `case-${index}`, { [`${folder}/plugin.json`]: { ...entry, files } });
+    branch(root, `case-${index}`, { [`${folder}/plugin.json`]: { ...entry, loose_files: files } });
     expect([index, (await run(`review --base main --head case-${index} --actor ann`)).codes]).toEqual([index, codes]);
   }
 });

@@ -81,7 +81,7 @@ async function repositoriesOf(
     const prior = findVersion(change.before, version.version);
     // An in-tree package does not come from the repository, which for an internal registry is often private.
     if (
-      (version.inTree || version.entry.source?.kind === 'address') &&
+      (version.inTree || version.entry.released_from?.kind === 'address') &&
       (version.entry.copied_from ?? version.entry.repository_id ?? version.entry.repository_owner_id) === undefined
     )
       return false;
@@ -103,7 +103,7 @@ async function releaseOf(
   { entry }: Version,
   { sourceOf, identities, known }: Inquiry,
 ): Promise<RemoteRelease | Unknown | undefined> {
-  const tag = entry.source?.tag;
+  const tag = entry.released_from?.tag;
   if (tag === undefined || known?.release) return tag === undefined ? undefined : known?.release;
   const live = await identities.repository(entry.repository);
   if (isUnknown(live)) return live;

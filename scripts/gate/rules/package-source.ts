@@ -44,7 +44,7 @@ function placeOf(version: Version, { githubOrigins }: PluginFacts): string {
     return `${from.folder === undefined ? 'the top of its repository' : `the folder ${quote(from.folder)}`}, ${ref}`;
   }
   if (version.inTree) return "the registry's tree";
-  const { source, repository } = version.entry;
+  const { released_from: source, repository } = version.entry;
   const isToBePinned = urlsOf(version).length === 0 && !isOnGitHub(repository);
   if (source?.tag !== undefined || isToBePinned) return `releases on ${originOfUrl(source?.repository ?? repository)}`;
   return releaseAssetsOf(version, githubOrigins) ? RELEASES : 'another address';
@@ -78,7 +78,7 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
       {
         ...factUnknown(`The release of ${version.version} could not be confirmed: ${release.unknown}`),
         file,
-        at: ['source'],
+        at: ['released_from'],
       },
     ];
   function isOwn(url: string): boolean {
@@ -102,10 +102,11 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
 /** People read a release, so loose files have to be that release's, each under its own name. */
 export const wholeRelease = eachVersion(({ version, change, was }) => {
   const { entry, file } = version;
-  if (!entry.files || !getsPackages(change, version)) return [];
-  const names = entry.files.map(({ name }) => name);
-  const renamed = entry.files.find(({ name, url }) => fileNameIn(url) !== name);
-  const dropped = was?.lastListed.entry.files?.map(({ name }) => name).filter((name) => !names.includes(name)) ?? [];
+  if (!entry.loose_files || !getsPackages(change, version)) return [];
+  const names = entry.loose_files.map(({ name }) => name);
+  const renamed = entry.loose_files.find(({ name, url }) => fileNameIn(url) !== name);
+  const dropped =
+    was?.lastListed.entry.loose_files?.map(({ name }) => name).filter((name) => !names.includes(name)) ?? [];
   const tags = unique(pinnedTags(entry));
   return [
     tags.length > 1 && `has files from several releases: ${quoteAll(tags)}`,
@@ -118,7 +119,7 @@ export const wholeRelease = eachVersion(({ version, change, was }) => {
         'source-changed',
         `${version.version} ${what}.`,
         'Users would not get what the release shows. Merge only if the owner meant this.',
-        { file, at: ['files'] },
+        { file, at: ['loose_files'] },
       ),
     );
 });
@@ -143,22 +144,22 @@ export const sameSource = eachVersion(({ version, change, facts, was }) => {
 /** What an entry says of its source decides what is followed, how it is unpacked, and who may publish the next one. */
 export const trueSource = eachVersion(({ version, change, facts }) => {
   const {
-    entry: { source, repository },
+    entry: { released_from: source, repository },
     file,
   } = version;
   if (!source || !getsPackages(change, version)) return [];
   const release = facts.releases.get(version.version);
   if (isUnknown(release)) return [];
   const isTrue = release
-    ? INNER_KEYS.source.every((key) => source[key] === release.source?.[key])
+    ? INNER_KEYS.released_from.every((key) => source[key] === release.source?.[key])
     : source.kind === 'address' && !releaseAssetsOf(version, facts.githubOrigins);
   const hint = 'Delete the version, and run `plugdex add` again.';
   return isTrue
     ? []
     : [
-        finding('source-changed', `"source" is not what ${repository} says of ${version.version}.`, hint, {
+        finding('source-changed', `"released_from" is not what ${repository} says of ${version.version}.`, hint, {
           file,
-          at: ['source'],
+          at: ['released_from'],
         }),
       ];
 });
@@ -169,7 +170,7 @@ export const knownPublisher = eachVersion(({ version: { version, entry, file }, 
   if (!before || !release || isUnknown(release)) return [];
   const approved = before.versions
     .filter((each) => isPinned(each) && !isWithdrawnForSecurity(each))
-    .flatMap(({ entry: { source } }) =>
+    .flatMap(({ entry: { released_from: source } }) =>
       source && sameRepository(source.repository ?? '', entry.repository) ? [source.publisher] : [],
     );
   const publisher = release.source?.publisher;
@@ -180,7 +181,7 @@ export const knownPublisher = eachVersion(({ version: { version, entry, file }, 
       'publisher-changed',
       `${version} was published by ${publisher === undefined ? 'someone whom its server does not name' : quote(publisher)}, who published no listed version.`,
       'Their later versions will pass. Merge only if the owner meant this.',
-      { file, at: ['source'] },
+      { file, at: ['released_from'] },
     ),
   ];
 });

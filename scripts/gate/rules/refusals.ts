@@ -29,7 +29,8 @@ const sortedPins = (entry: Entry, { withAddress }: { withAddress: boolean }): st
 
 const copyOf = ({ copied_from: from }: Entry): unknown => from && INNER_KEYS.copied_from.map((key) => from[key]);
 
-const sourceIn = ({ source }: Entry): unknown => source && INNER_KEYS.source.map((key) => source[key]);
+const sourceIn = ({ released_from: source }: Entry): unknown =>
+  source && INNER_KEYS.released_from.map((key) => source[key]);
 
 export const publishedBytes = eachVersion(({ version, prior, change, facts, actor }) => {
   if (!prior || !isPinned(prior)) return [];
@@ -72,7 +73,7 @@ export const publishedBytes = eachVersion(({ version, prior, change, facts, acto
       .filter((key) => differs(own(entry.extra, key), own(prior.entry.extra, key)))
       .map((key) => changed(`"extra.${key}"`, 'extra')),
     ...(differs(copyOf(entry), copyOf(prior.entry)) ? [changed('origin', 'copied_from')] : []),
-    ...(differs(sourceIn(entry), sourceIn(prior.entry)) ? [changed('origin', 'source')] : []),
+    ...(differs(sourceIn(entry), sourceIn(prior.entry)) ? [changed('origin', 'released_from')] : []),
     ...(change.repacked.includes(version.version) ? [changed('package/ folder', 'id')] : []),
   ];
 });

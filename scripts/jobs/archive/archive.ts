@@ -85,7 +85,7 @@ function withdrawnInBroken(errors: readonly Finding[], { tree, settings }: Regis
     .filter(({ entry }) => isRecord(entry.yanked) && entry.yanked.security === true)
     .flatMap(
       ({ entry }) =>
-        JSON.stringify([entry.packages, entry.files, entry.distribution])
+        JSON.stringify([entry.packages, entry.loose_files, entry.distribution])
           .toLowerCase()
           .match(/\b[0-9a-f]{64}\b/g) ?? [],
     );

@@ -45,7 +45,14 @@ function asPlugin({ id, name, author, description, repository, deprecated, versi
       const source = packages[0]?.layout === 'wrapped' ? { kind: 'npm' as const } : undefined;
       return newVersion(
         id,
-        withoutUndefined({ ...stated, ...shared, latest_version: version, packages: pins, files, source }),
+        withoutUndefined({
+          ...stated,
+          ...shared,
+          latest_version: version,
+          packages: pins,
+          loose_files: files,
+          released_from: source,
+        }),
       );
     }),
   };

@@ -10,7 +10,7 @@ import { readEvents } from './events.js';
 
 /** When the last of its release's assets arrived. Undefined if it has no release, or GitHub does not say. */
 async function timeOnGitHub(github: GitHub, { entry }: Version): Promise<string | undefined> {
-  const asset = entry.source ? undefined : parseAssetUrl(pinsOf(entry)[0]?.url ?? '');
+  const asset = entry.released_from ? undefined : parseAssetUrl(pinsOf(entry)[0]?.url ?? '');
   const release =
     asset && (await findReleaseByTag(github, asset, asset.tag).catch((error: unknown) => void findingsOf(error)));
   return release && new Date(release.touchedAt).toISOString();

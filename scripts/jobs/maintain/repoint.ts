@@ -21,7 +21,7 @@ export async function repoint({
   const registry = openRegistry(options);
   const { plugin } = openForEditing(registry, id);
   const version = requireVersion(plugin, wanted);
-  const { packages, files, distribution } = version.entry;
+  const { packages, loose_files: files, distribution } = version.entry;
   const sha256 = await withDownload({ url }, registry.settings, registry.env, (download) =>
     Promise.resolve(download.sha256),
   );
@@ -35,7 +35,7 @@ export async function repoint({
     pins?.map((pin) => (pin.sha256.toLowerCase() === sha256 ? { ...pin, url } : pin));
   const fields: Partial<Entry> = withoutUndefined({
     packages: repointed(packages),
-    files: repointed(files),
+    loose_files: repointed(files),
     distribution: distribution && { ...distribution, url },
   });
   assertFields(fields, registry.settings);

@@ -134,7 +134,7 @@ export async function createVisitor(
         counts,
         readme,
         notesOf,
-        sourceOf: (name: string) => findVersion(plugin, name)?.entry.source,
+        sourceOf: (name: string) => findVersion(plugin, name)?.entry.released_from,
         copiedFrom: shown.entry.copied_from,
         key,
         lost: archived.lost,

@@ -130,7 +130,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
           ...described,
           ...(addressed && {
             packages: addressed.map(({ pin }) => writtenPin(pin)),
-            source: { kind: 'address' as const },
+            released_from: { kind: 'address' as const },
           }),
           executable: contents && executablesOf(contents),
           ...(repository && copiedFrom ? copyFields(repository, copiedFrom, env) : { published_at: publishedNow(env) }),

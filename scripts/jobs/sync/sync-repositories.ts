@@ -31,7 +31,9 @@ export type Listing = Omit<Subject, 'state'>;
 
 /** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
 export const isFollowed = ({ standing: { shown, lastListed } }: Listing): boolean =>
-  !(shown.inTree && lastListed.inTree) && !lastListed.entry.copied_from && lastListed.entry.source?.kind !== 'address';
+  !(shown.inTree && lastListed.inTree) &&
+  !lastListed.entry.copied_from &&
+  lastListed.entry.released_from?.kind !== 'address';
 
 /** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
 function tagsToWatch(skipped: readonly SkippedRelease[]): string[] {

@@ -53,10 +53,10 @@ export const ENTRY_KEYS = [
   'permissions',
   'dependencies',
   'packages',
-  'files',
+  'loose_files',
   'distribution',
   'copied_from',
-  'source',
+  'released_from',
   'executable',
   'repository_id',
   'repository_owner_id',
@@ -69,9 +69,9 @@ export const ENTRY_KEYS = [
 
 export const INNER_KEYS = {
   packages: ['url', 'sha256', 'size', 'platform', 'checksums', 'extra'],
-  files: ['name', 'url', 'sha256', 'size'],
+  loose_files: ['name', 'url', 'sha256', 'size'],
   copied_from: ['commit', 'folder', 'branch', 'tag'],
-  source: ['kind', 'repository', 'tag', 'publisher'],
+  released_from: ['kind', 'repository', 'tag', 'publisher'],
   maintainers: ['login', 'id'],
   yanked: ['reason', 'security'],
   deprecated: ['reason', 'replaced_by'],
@@ -100,7 +100,7 @@ export function writtenPin(pin: Pin): NonNullable<Entry['packages']>[number] {
 }
 
 /** A pin for each download: of each package, or of each loose file. */
-export function pinsOf({ packages, files, distribution, source }: Entry): Pin[] {
+export function pinsOf({ packages, loose_files: files, distribution, released_from: source }: Entry): Pin[] {
   if (files) return files.map(({ name, url, sha256, size }) => ({ name, url, sha256: sha256.toLowerCase(), size }));
   if (packages)
     return packages.map(({ url, sha256, size, platform, checksums, extra }) => ({
@@ -118,8 +118,11 @@ export function pinsOf({ packages, files, distribution, source }: Entry): Pin[] 
 }
 
 /** The key under which an entry has its pins. */
-export const pinsKeyOf = ({ files, distribution }: Partial<Entry>): 'packages' | 'files' | 'distribution' =>
-  files ? 'files' : distribution ? 'distribution' : 'packages';
+export const pinsKeyOf = ({
+  loose_files: files,
+  distribution,
+}: Partial<Entry>): 'packages' | 'loose_files' | 'distribution' =>
+  files ? 'loose_files' : distribution ? 'distribution' : 'packages';
 
 const only = <T extends object>(value: T, keys: readonly string[]): T =>
   Object.fromEntries(Object.entries(value).filter(([key]) => keys.includes(key))) as T;
@@ -135,8 +138,8 @@ export function withoutUnknownKeys(entry: Entry): Entry {
     ),
     maintainers: maintainers?.map((each) => only(each, INNER_KEYS.maintainers)),
     copied_from: entry.copied_from && only(entry.copied_from, INNER_KEYS.copied_from),
-    files: entry.files?.map((each) => only(each, INNER_KEYS.files)),
-    source: entry.source && only(entry.source, INNER_KEYS.source),
+    loose_files: entry.loose_files?.map((each) => only(each, INNER_KEYS.loose_files)),
+    released_from: entry.released_from && only(entry.released_from, INNER_KEYS.released_from),
     yanked: yanked && only(yanked, INNER_KEYS.yanked),
     deprecated: deprecated && only(deprecated, INNER_KEYS.deprecated),
     distribution: distribution && only({ ...distribution, checksums }, INNER_KEYS.distribution),

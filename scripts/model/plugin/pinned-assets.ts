@@ -12,7 +12,7 @@ export interface PinnedAsset {
 
 /** GitHub's addresses name their release. Those of other servers need not, so the entry does. */
 export function pinnedAssets(entry: Entry): PinnedAsset[] {
-  const { source } = entry;
+  const { released_from: source } = entry;
   return pinsOf(entry).flatMap((pin): PinnedAsset | [] => {
     if (source)
       return source.tag === undefined

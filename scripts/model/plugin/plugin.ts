@@ -67,7 +67,7 @@ export const findEqualVersion = (plugin: Plugin, version: string): Version | und
 
 /** Whether a pin lacks a hash that the app's feed needs. */
 export const lacksChecksums = ({ entry }: Version, kinds: readonly Checksum[] = []): boolean =>
-  kinds.length > 0 && !entry.files && pinsOf(entry).some((pin) => kinds.some((kind) => pin[kind] === undefined));
+  kinds.length > 0 && !entry.loose_files && pinsOf(entry).some((pin) => kinds.some((kind) => pin[kind] === undefined));
 
 export const lacksSize = ({ entry }: Version): boolean =>
   entry.packages?.some(({ size }) => size === undefined) ?? false;

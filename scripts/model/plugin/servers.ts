@@ -12,7 +12,7 @@ interface KindFacts {
   wraps?: true;
 }
 
-export const SERVER_KINDS: Record<NonNullable<Entry['source']>['kind'], KindFacts> = {
+export const SERVER_KINDS: Record<NonNullable<Entry['released_from']>['kind'], KindFacts> = {
   gitea: { paths: { page: 'src/tag', bytes: 'raw/tag' } },
   gitlab: { paths: { page: '-/blob', bytes: '-/raw' } },
   npm: { wraps: true },

@@ -39,8 +39,8 @@ const unknownKeys: Rule = (entry, report) => {
   entry.packages?.forEach((pin, index) => checkInner(pin, INNER_KEYS.packages, 'packages', index));
   entry.maintainers?.forEach((account, index) => checkInner(account, INNER_KEYS.maintainers, 'maintainers', index));
   checkInner(entry.copied_from, INNER_KEYS.copied_from, 'copied_from');
-  entry.files?.forEach((pin, index) => checkInner(pin, INNER_KEYS.files, 'files', index));
-  checkInner(entry.source, INNER_KEYS.source, 'source');
+  entry.loose_files?.forEach((pin, index) => checkInner(pin, INNER_KEYS.loose_files, 'loose_files', index));
+  checkInner(entry.released_from, INNER_KEYS.released_from, 'released_from');
   checkInner(entry.yanked, INNER_KEYS.yanked, 'yanked');
   checkInner(entry.deprecated, INNER_KEYS.deprecated, 'deprecated');
   checkInner(entry.distribution, INNER_KEYS.distribution, 'distribution');
@@ -140,7 +140,7 @@ const urls: Rule = (entry, report) => {
   check(['homepage'], entry.homepage);
   check(['funding_url'], entry.funding_url);
   check(['distribution', 'url'], entry.distribution?.url);
-  entry.files?.forEach(({ url }, index) => check(['files', index, 'url'], url));
+  entry.loose_files?.forEach(({ url }, index) => check(['loose_files', index, 'url'], url));
   entry.packages?.forEach(({ url }, index) => {
     check(['packages', index, 'url'], url);
   });
@@ -184,23 +184,23 @@ const pins: Rule = (entry, report, { host }) => {
   }
 };
 
-const looseFiles: Rule = ({ files, packages, distribution }, report, { host }) => {
+const looseFiles: Rule = ({ loose_files: files, packages, distribution }, report, { host }) => {
   if (!files) return;
   const [names, known] = [files.map(({ name }) => name), looseNamesOf(host)];
   const lacking = host.loose_files?.required.filter((name) => !names.includes(name)) ?? [];
   const odd = names.find((name, index) => !known.includes(name) || names.indexOf(name) < index);
   if (packages ?? distribution)
-    report('pin-conflict', ['files'], 'The entry has both "files" and an archive.', 'Keep one of the two.');
+    report('pin-conflict', ['loose_files'], 'The entry has both "loose_files" and an archive.', 'Keep one of the two.');
   else if (known.length === 0)
-    report('pin-conflict', ['files'], `${host.title} takes no loose files.`, 'Pin an archive in "packages".');
+    report('pin-conflict', ['loose_files'], `${host.title} takes no loose files.`, 'Pin an archive in "packages".');
   else if (odd !== undefined || lacking.length > 0)
     report(
       'pin-conflict',
-      ['files'],
+      ['loose_files'],
       odd === undefined
-        ? `"files" lacks ${quoteAll(lacking)}.`
+        ? `"loose_files" lacks ${quoteAll(lacking)}.`
         : `${quote(odd)} is not one of a package's files, or is there twice.`,
-      `A package is made of ${quoteAll(known)}. Remove "files", and \`plugdex pin\` writes it.`,
+      `A package is made of ${quoteAll(known)}. Remove "loose_files", and \`plugdex pin\` writes it.`,
     );
 };
 

@@ -44,12 +44,12 @@ export function checkPlacement(
       const message = `"${key}" is ${quote(fields[key])}, but its folder is ${quote(folderName)}.`;
       report('version-mismatch', key, message, 'Make the two the same. Each version has a folder of its own.');
     }
-    if (inTree && (fields.packages ?? fields.files ?? fields.distribution)) {
+    if (inTree && (fields.packages ?? fields.loose_files ?? fields.distribution)) {
       const message = 'The version has both a package/ folder and a pinned download.';
       report('pin-conflict', pinsKeyOf(fields), message, 'Keep one of the two.');
     }
     // What is pinned stays valid when its server is taken off the list.
-    if (!inTree && !fields.source && fields.repository && !mayBeAsked(fields.repository, sources))
+    if (!inTree && !fields.released_from && fields.repository && !mayBeAsked(fields.repository, sources))
       report('field-invalid', 'repository', notASource(fields.repository), lineForSources(fields.repository));
     if (!inTree && fields.copied_from) {
       const message = 'The version says that it is a copy, but has no package/ folder.';

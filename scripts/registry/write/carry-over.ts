@@ -49,10 +49,10 @@ export function carriedOver(plugin: Plugin, standing: Standing, version: string)
   const bounds = Object.fromEntries(HOST_BOUNDS.map((key) => [key, below?.[key]]));
   const ofOneVersion = {
     packages: undefined,
-    files: undefined,
+    loose_files: undefined,
     distribution: undefined,
     copied_from: undefined,
-    source: undefined,
+    released_from: undefined,
     executable: undefined,
     published_at: undefined,
     yanked: undefined,

@@ -24,7 +24,7 @@ export interface InspectedPackage {
   pin: Pin & { size: number };
   inspection: Inspection;
   /** For loose files, which `pin` stands for as a whole. */
-  files?: NonNullable<Entry['files']>;
+  files?: NonNullable<Entry['loose_files']>;
 }
 
 type Expected = Partial<Pin> & { url: string };
@@ -100,7 +100,7 @@ async function inspectFiles(
   says: string,
 ): Promise<InspectedPackage> {
   const { limits } = inspector.settings;
-  const [contents, files, findings]: [Map<string, Buffer>, NonNullable<Entry['files']>, Finding[]] = [
+  const [contents, files, findings]: [Map<string, Buffer>, NonNullable<Entry['loose_files']>, Finding[]] = [
     new Map<string, Buffer>(),
     [],
     [],
@@ -207,9 +207,9 @@ export function withPins(
   return withoutUndefined({
     ...entry,
     packages: packages[0]?.files ? undefined : packages.map(({ pin }) => writtenPin(pin)),
-    files: packages[0]?.files,
+    loose_files: packages[0]?.files,
     distribution: undefined,
-    source: release?.source,
+    released_from: release?.source,
     repository_id: repository.id,
     repository_owner_id: repository.ownerId,
     published_at: release?.publishedAt ?? entry.published_at,

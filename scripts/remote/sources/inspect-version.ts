@@ -64,7 +64,7 @@ async function inspectUnpinned(
       completed: withPackageExtra(
         {
           ...withPins(entry, packages, repository),
-          ...(!isOnGitHub(repository.url) && { source: { kind: 'address' } }),
+          ...(!isOnGitHub(repository.url) && { released_from: { kind: 'address' } }),
         },
         packages,
         plugin,

@@ -47,7 +47,7 @@ export interface RemoteRelease extends ReleaseHeading {
   /** When the release or one of its assets last arrived, by the server's clock. An asset can be swapped long after. */
   touchedAt: number;
   /** What an entry records of it. Absent on GitHub, whose addresses say it all. */
-  source?: Entry['source'];
+  source?: Entry['released_from'];
 }
 
 export interface SurveyTarget {

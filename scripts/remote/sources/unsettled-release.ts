@@ -26,7 +26,9 @@ export function doubtsOnAssets(plugin: Plugin, { tag, isUploading }: RemoteRelea
   const last = lastReleaseBefore(plugin, tag);
   const replacesBuilds = plan.isUnfamiliar && last !== undefined && knownAssets(last).some(({ platform }) => platform);
   const dropped =
-    last?.entry.files?.map(({ name }) => name).filter((name) => !plan.choices.some((each) => each.name === name)) ?? [];
+    last?.entry.loose_files
+      ?.map(({ name }) => name)
+      .filter((name) => !plan.choices.some((each) => each.name === name)) ?? [];
   const forGood = 'A pinned version can never gain a package. If the author adds it, the release is judged again.';
   return [
     missing.length > 0 && held(`It has no package for ${missing.join(', ')}, unlike ${last?.version ?? ''}.`, forGood),

@@ -2,7 +2,16 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { zip } from '../../support/archives.js';
 import { plugdex } from '../../support/cli.js';
-import { packageFiles, placed, readJson, readText, snapshot, tempFolder, writeFiles } from '../../support/files.js';
+import {
+  listed,
+  packageFiles,
+  placed,
+  readJson,
+  readText,
+  snapshot,
+  tempFolder,
+  writeFiles,
+} from '../../support/files.js';
 import { branch, commit, git, repository } from '../../support/git.js';
 import { fakeGitHub } from '../../support/github/index.js';
 import { listen, serveFolder } from '../../support/server.js';
@@ -118,17 +127,21 @@ describe.each(KINDS)('a plugin on %s', (kind) => {
     const { id, name, author, description, repository: address, latest_version: version } = whole;
     writeFiles(root, { [file]: { id, name, author, description, repository: address, version } });
     expect((await run('pin')).status).toBe(0);
-    const { packages, source, repository_id: known } = readJson(root, file);
-    expect([packages, source, known]).toEqual([whole.packages, whole.source, whole.repository_id]);
+    const { packages, released_from: source, repository_id: known } = readJson(root, file);
+    expect([packages, source, known]).toEqual([whole.packages, whole.released_from, whole.repository_id]);
   });
 
   test('is pinned and followed by `sync` from an entry that was merged without a pin', async () => {
     const { root, release, sync, file } = await listing(kind);
-    const { packages, source, published_at: time, ...unpinned } = readJson(root, file);
+    const { packages, released_from: source, published_at: time, ...unpinned } = readJson(root, file);
     commit(root, { [file]: unpinned });
     await release('1.1.0');
     expect((await sync()).added).toEqual(['1.0.0', '1.1.0']);
-    expect(readJson(root, file)).toMatchObject({ packages, published_at: time, ...(source && { source }) });
+    expect(readJson(root, file)).toMatchObject({
+      packages,
+      published_at: time,
+      ...(source && { released_from: source }),
+    });
   });
 
   test('has a wider release held, and not downloaded again', async () => {
@@ -245,7 +258,9 @@ describe.each(KINDS)('a plugin on %s', (kind) => {
     const { root, release, add, review } = await listing(kind);
     await release('1.1.0');
     const { folder, entry } = await add('--yes');
-    writeFiles(root, { [`${folder}/plugin.json`]: { ...entry, source: { ...entry.source, publisher: 'eve' } } });
+    writeFiles(root, {
+      [`${folder}/plugin.json`]: { ...entry, released_from: { ...entry.released_from, publisher: 'eve' } },
+    });
     expect((await review('bo')).codes).toEqual(['source-changed']);
   });
 });
@@ -382,7 +397,7 @@ test('a bare address is listed and never followed, and its next version waits fo
   expect((await run(`add ${url}/1.0.0.zip ${DESCRIBED}`)).codes).toEqual(['origin-not-allowed']);
   writeFiles(root, { 'registry.config.json': { ...config, download_origins: [url] } });
   expect((await run(`add ${url}/1.0.0.zip ${DESCRIBED} --maintainer bo`)).entry).toMatchObject({
-    source: { kind: 'address' },
+    released_from: { kind: 'address' },
   });
   commit(root);
   github.forget();
@@ -394,4 +409,9 @@ test('a bare address is listed and never followed, and its next version waits fo
     verdict: 'needs-review',
     codes: ['package-outside-repository'],
   });
+});
+
+test('an older entry with keys of its own named "source" and "files" stays valid', async () => {
+  const root = tempFolder(placed(listed({ source: 'https://example.com', files: ['main.js'] })));
+  expect(await plugdex(root, 'build')).toMatchObject({ status: 0, codes: ['unknown-key', 'unknown-key'] });
 });

@@ -31,7 +31,7 @@ function record(
     verified: summary.verified,
     downloads: summary.downloads,
     packages: isMoved && (entry.packages ?? original.length === 0) ? hosted : entry.packages,
-    files: entry.files?.map((each, index) => ({ ...each, url: pins[index]?.url ?? each.url })),
+    loose_files: entry.loose_files?.map((each, index) => ({ ...each, url: pins[index]?.url ?? each.url })),
     distribution:
       isMoved && distribution && !entry.packages && original.length > 0
         ? { ...distribution, url: pins[0]?.url }

@@ -53,7 +53,7 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
       const due = dueNow(
         (await loadPlugins(registry)).plugins.filter(
           (plugin) =>
-            plugin.versions.some(({ inTree, entry }) => !inTree && entry.source?.kind !== 'address') &&
+            plugin.versions.some(({ inTree, entry }) => !inTree && entry.released_from?.kind !== 'address') &&
             sourceOf(repositoryOf(plugin).url).countsDownloads,
         ),
         Date.now(),

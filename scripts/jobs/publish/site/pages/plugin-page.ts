@@ -24,7 +24,7 @@ export interface PluginView {
   path: string;
   readme?: string;
   notesOf: (version: string) => string | undefined;
-  sourceOf: (version: string) => Entry['source'];
+  sourceOf: (version: string) => Entry['released_from'];
   /** For a copy of a repository's folder. */
   copiedFrom?: CopiedFrom;
   key?: string;
