@@ -1,5 +1,5 @@
 import type { Version } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
 import { GitHub } from '../../remote/github/api.js';
 import { isOnRef } from '../../remote/github/contents.js';
 import { compareCopy, filesToCopy } from '../../remote/sources/copy-folder.js';
@@ -17,6 +17,7 @@ export async function checkCopy(
   const { copied_from: from, repository } = entry;
   if (!from) return undefined;
   if (isUnknown(packages)) return packages;
+  if (!isOnGitHub(repository)) return { unknown: 'Folders are copied only from GitHub.' };
   const name = repositoryName(repository);
   const original = await filesToCopy(github, repository, from).catch((error: unknown) => {
     if (findingsOf(error).some(isServiceFault)) throw error;

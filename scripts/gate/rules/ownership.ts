@@ -63,7 +63,7 @@ export const ownership: Rule = (subject) => {
     facts.settings.repository &&
     sameRepository(was.repository.url, facts.settings.repository) &&
     was.maintainers.length === 0 &&
-    was.lastListed.inTree
+    (was.lastListed.inTree || was.lastListed.entry.released_from?.kind === 'address')
   )
     return [
       ...broken,

@@ -10,7 +10,7 @@ import {
   type Plugin,
   type Version,
 } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
 import { isTransferred, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { countListedFrom } from '../../model/plugin/strangers.js';
 import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-tags.js';
@@ -58,7 +58,8 @@ const copiesOf = ({ versions }: Plugin): Copied[] =>
   versions.flatMap((version) => (version.entry.copied_from ? [{ version, from: version.entry.copied_from }] : []));
 
 /** It goes by the version that was listed last, so that a plugin can change over to releases and back. */
-export const isFollowedCopy = ({ standing }: Listing): boolean => standing.lastListed.entry.copied_from !== undefined;
+export const isFollowedCopy = ({ standing }: Listing): boolean =>
+  standing.lastListed.entry.copied_from !== undefined && isOnGitHub(standing.repository.url);
 
 /** Where new versions may be, lowest first. Undefined if the repository or the branch is not there. */
 async function placesToLook(

@@ -415,3 +415,19 @@ test('an older entry with keys of its own named "source" and "files" stays valid
   const root = tempFolder(placed(listed({ source: 'https://example.com', files: ['main.js'] })));
   expect(await plugdex(root, 'build')).toMatchObject({ status: 0, codes: ['unknown-key', 'unknown-key'] });
 });
+
+test('a copy that names another server is neither confirmed by its namesake on GitHub, nor follows it', async () => {
+  const github = await fakeGitHub();
+  const root = repository({ 'registry.config.json': { maintainers: ['mia'] } });
+  const run = (command) => plugdex(root, command, github.env);
+  const push = (version) => github.commit('ann/notes', { 'manifest.json': JSON.stringify({ id: 'notes', version }) });
+  push('1.0.0');
+  const { folder, entry } = await run(`add https://github.com/ann/notes/tree/main ${DESCRIBED}`);
+  git(root, 'switch --quiet --create copy');
+  commit(root, { [`${folder}/plugin.json`]: { ...entry, repository: 'https://forge.example/ann/notes' } });
+  const { diagnostics } = await run('review --base main --head copy --actor mia');
+  expect(diagnostics.map(({ message }) => message).join()).toContain('copied only from GitHub');
+  push('1.1.0');
+  github.forget();
+  expect([(await run('sync')).added, github.requests]).toEqual([[], []]);
+});
