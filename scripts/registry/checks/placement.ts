@@ -50,7 +50,12 @@ export function checkPlacement(
     }
     // What is pinned stays valid when its server is taken off the list.
     if (!inTree && !fields.released_from && fields.repository && !mayBeAsked(fields.repository, sources))
-      report('field-invalid', 'repository', notASource(fields.repository), lineForSources(fields.repository));
+      report(
+        'field-invalid',
+        'repository',
+        `"repository" cannot be used. ${notASource(fields.repository)}`,
+        lineForSources(fields.repository),
+      );
     if (!inTree && fields.copied_from) {
       const message = 'The version says that it is a copy, but has no package/ folder.';
       report('package-file-missing', 'copied_from', message, 'Commit that folder too, or remove "copied_from".');
