@@ -212,7 +212,7 @@ export async function gatherFacts(change: PluginChange, inquiry: Inquiry): Promi
     inquiry.known ? [] : fresh.filter(({ entry }) => entry.copied_from),
     async (each) => {
       const opened = after && (await neighbourhood.open(after, each));
-      return opened && identities.orUnknown(() => checkCopy(inquiry.github, each, opened));
+      return opened && identities.orUnknown(() => checkCopy(inquiry, each, opened));
     },
   );
   const foreignBytes =

@@ -3,16 +3,15 @@ import type { Contents } from '../../model/package/contents.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
-import { repositoryName, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import { type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { contentsOfFolder } from '../../packages/archive/read-folder.js';
 import { folderAsPackage } from '../../packages/in-tree.js';
 import { inspectContents } from '../../packages/inspect-contents.js';
 import type { Registry } from '../../registry/read/open.js';
 import { ignoredWarning, readLocalFolder } from '../../registry/write/local-folder.js';
-import { GitHub } from '../../remote/github/api.js';
-import { findCommit, findRef, isOnRef } from '../../remote/github/contents.js';
-import { copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
+import { copyFiles, filesToCopy, foldersAt } from '../../remote/sources/copy-folder.js';
+import type { Folders } from '../../remote/sources/folders.js';
 import { requireRepository } from '../../remote/sources/inspect-release.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import type { RepositoryDetails } from '../../remote/sources/source.js';
@@ -78,11 +77,10 @@ export function fromFolder(
 
 /** Splits the `REF/FOLDER` of a folder's address. A bare commit is followed on the default branch, if it is on that. */
 async function locateTree(
-  github: GitHub,
+  folders: Folders,
   { url, defaultBranch = 'main' }: RepositoryDetails,
   parts: readonly string[],
 ): Promise<CopiedFrom> {
-  const name = repositoryName(url);
   const folderFrom = (length: number): string | undefined => parts.slice(length).join('/') || undefined;
   for (let length = 1; length <= Math.min(parts.length, MOST_REF_PARTS); length++) {
     const ref = parts.slice(0, length).join('/');
@@ -91,12 +89,12 @@ async function locateTree(
       : /^[0-9a-f]{40}$/.test(ref)
         ? []
         : [{ branch: ref }, { tag: ref }]) {
-      const commit = await findRef(github, name, named);
+      const commit = await folders.findRef(named);
       if (commit) return withoutUndefined({ commit, folder: folderFrom(length), ...named });
     }
-    const commit = length === 1 && /^[0-9a-f]{7,40}$/.test(ref) ? await findCommit(github, name, ref) : undefined;
+    const commit = length === 1 && /^[0-9a-f]{7,40}$/.test(ref) ? await folders.findCommit(ref) : undefined;
     if (commit) {
-      const branch = (await isOnRef(github, name, commit, { branch: defaultBranch })) ? defaultBranch : undefined;
+      const branch = (await folders.isOnRef(commit, { branch: defaultBranch })) ? defaultBranch : undefined;
       return withoutUndefined({ commit, folder: folderFrom(1), branch });
     }
   }
@@ -115,11 +113,11 @@ export async function fromTree(
   { id, commit }: { id?: string; commit?: string },
 ): Promise<Submission> {
   const inspector = inspectorFor(registry);
-  const { github, settings } = inspector;
+  const { settings } = inspector;
   const repository = await requireRepository(inspector, repositoryUrl(typed));
-  const located = await locateTree(github, repository, parts);
+  const located = await locateTree(foldersAt(inspector, repository.url), repository, parts);
   const copiedFrom = { ...located, commit: commit ?? located.commit };
-  const contents = await copyFiles(inspector, repository.url, await filesToCopy(github, repository.url, copiedFrom));
+  const contents = await copyFiles(inspector, repository.url, await filesToCopy(inspector, repository.url, copiedFrom));
   const found = fromContents(registry, contents, lastSegment(copiedFrom.folder ?? repository.url), id);
   const version = copiedFrom.tag && versionNamedBy(copiedFrom.tag, settings.host.versions);
   return { ...found, repository, copiedFrom, suggested: { ...found.suggested, version, repository: repository.url } };

@@ -10,7 +10,6 @@ import {
   type Plugin,
   type Version,
 } from '../../model/plugin/plugin.js';
-import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
 import { isTransferred, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { countListedFrom } from '../../model/plugin/strangers.js';
 import { isDraftOf, readTag, versionNamedBy } from '../../model/version/release-tags.js';
@@ -25,11 +24,10 @@ import { carriedOver, copyFields, withPackageFacts } from '../../registry/write/
 import { documentsFor, readmeIn } from '../../registry/write/documents.js';
 import { withNewListing } from '../../registry/write/listing.js';
 import { packageFolderFiles } from '../../registry/write/local-folder.js';
-import { findRef, listTags } from '../../remote/github/contents.js';
-import { findRepository } from '../../remote/github/repositories.js';
-import { compareCopy, copyFiles, filesToCopy } from '../../remote/sources/copy-folder.js';
+import { compareCopy, copyFiles, filesToCopy, foldersAt } from '../../remote/sources/copy-folder.js';
 import { repositoryNotFound } from '../../remote/sources/inspect-release.js';
 import { inspectPacked } from '../../remote/sources/inspect-version.js';
+import type { Inspector } from '../../remote/sources/inspector.js';
 import type { Repository } from '../../remote/sources/source.js';
 import { finding, findingsOf, isOutage, isServiceFault, refusal } from '../../util/findings/finding.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
@@ -58,18 +56,18 @@ const copiesOf = ({ versions }: Plugin): Copied[] =>
   versions.flatMap((version) => (version.entry.copied_from ? [{ version, from: version.entry.copied_from }] : []));
 
 /** It goes by the version that was listed last, so that a plugin can change over to releases and back. */
-export const isFollowedCopy = ({ standing }: Listing): boolean =>
-  standing.lastListed.entry.copied_from !== undefined && isOnGitHub(standing.repository.url);
+export const isFollowedCopy = ({ standing }: Listing, { sourceOf }: Inspector): boolean =>
+  standing.lastListed.entry.copied_from !== undefined && sourceOf(standing.repository.url).foldersOf !== undefined;
 
 /** Where new versions may be, lowest first. Undefined if the repository or the branch is not there. */
 async function placesToLook(
-  { inspector: { github } }: SyncRun,
+  { inspector }: SyncRun,
   { plugin, standing }: Subject,
   { folder, branch, tag }: CopiedFrom,
 ): Promise<CopiedFrom[] | undefined> {
-  const name = repositoryName(standing.repository.url);
+  const folders = foldersAt(inspector, standing.repository.url);
   if (tag === undefined) {
-    const commit = await findRef(github, name, { branch });
+    const commit = await folders.findRef({ branch });
     return commit === undefined ? undefined : [withoutUndefined({ commit, folder, branch })];
   }
   const listed = copiesOf(plugin).flatMap(({ from }) => from.tag ?? []);
@@ -79,7 +77,7 @@ async function placesToLook(
   const isNew = (each: string): boolean =>
     !listed.includes(each) &&
     listed.filter(isKin).some((known) => comparePrecedence(numberOf(each), numberOf(known)) > 0);
-  return (await listTags(github, name))
+  return (await folders.listTags())
     ?.filter((each) => isKin(each.tag) && isNew(each.tag))
     .sort((a, b) => comparePrecedence(numberOf(a.tag), numberOf(b.tag)))
     .map((each) => withoutUndefined({ commit: each.commit, folder, tag: each.tag }));
@@ -192,7 +190,7 @@ async function take(
     ...rest,
   });
   try {
-    const files = await filesToCopy(inspector.github, url, from);
+    const files = await filesToCopy(inspector, url, from);
     // A branch moves with every commit to the repository, so there the folder's own files decide.
     if (from.tag === undefined && stands((content = files))) return;
     const last = copiesOf(plugin).findLast(({ version }) => !dryRun || tree.read(version.file, Infinity));
@@ -235,7 +233,7 @@ async function syncCopy(run: SyncRun, outcome: SyncOutcome, subject: Subject): P
   const unnoted = places.filter(({ tag }) => tag !== undefined && !state.find(tag));
   const unlisted = places.filter(({ commit }) => !copiesOf(plugin).some(({ from }) => from.commit === commit));
   const repositoryAt = memoize(async (url) => {
-    const live = await findRepository(run.inspector.github, repositoryName(url));
+    const live = await run.inspector.sourceOf(url).findRepository(url);
     if (!live) throw repositoryNotFound(url);
     const seen = unlisted.map(({ tag, branch = '' }) =>
       tag === undefined ? { tag: branch, listed: countListedFrom(plugin, { tag: branch }) } : { tag },

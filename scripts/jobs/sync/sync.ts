@@ -73,7 +73,7 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   }));
   const isFrozen = ({ standing }: Listing): boolean =>
     standing.deprecated !== undefined || blocksOn(standing, run.blocks).length > 0;
-  const active = listings.filter((each) => !isFrozen(each) && (isFollowed(each) || isFollowedCopy(each)));
+  const active = listings.filter((each) => !isFrozen(each) && (isFollowed(each) || isFollowedCopy(each, inspector)));
   const ours = active.filter(({ plugin }) => isOurs(plugin));
   const all = targetsOf(listings, new Set(ours.filter(isFollowed)), run);
   if (all.length > 0) proxiesOf(env);
@@ -91,7 +91,10 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
     if (!dryRun) writeSyncFile(root, resumeFile, next && { next: next.key });
     options.onProgress?.(all.length - rest.length - (next ? 1 : 0), all.length, 'Following releases');
   });
-  const copies = await syncCopies(run, ours.filter(isFollowedCopy));
+  const copies = await syncCopies(
+    run,
+    ours.filter((each) => isFollowedCopy(each, inspector)),
+  );
   outcomes.push(...copies.outcomes);
   const unfinished = left.size + copies.left;
   if (heldPulls && !dryRun)

@@ -1,10 +1,10 @@
 /** A repository's files, through the API, so that a token can open a private one. */
-import { createHash } from 'node:crypto';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import { outage, refusal } from '../../util/findings/finding.js';
-import { GitHub, Refused } from './api.js';
+import { blobHashOf, type RefName, type RemoteFile } from '../sources/folders.js';
 import { Reply } from '../sources/reply.js';
+import { GitHub, Refused } from './api.js';
 
 const REPO = '/repos/{owner}/{repo}';
 
@@ -19,8 +19,6 @@ export async function findReadme(
     reply && /\.(md|markdown)$/i.test(reply.at('name').text()) && reply.at('encoding').text() === 'base64';
   return isUsable ? Buffer.from(reply.at('content').text(), 'base64') : undefined;
 }
-
-export type RefName = Pick<CopiedFrom, 'branch' | 'tag'>;
 
 /** A commit of a fork can be read through its parent too, so only a branch or a tag shows whose it is. */
 export async function findRef(
@@ -75,18 +73,6 @@ export async function listTags(
   return replies?.map((each) => ({ tag: each.at('name').text(), commit: each.at('commit').at('sha').text() }));
 }
 
-export interface RemoteFile {
-  path: string;
-  /** Git's hash of it. */
-  blob: string;
-  size: number;
-  /** A symbolic link or a submodule. */
-  isLink: boolean;
-  /** Left out where they are false, so that what `sync` remembers of a folder stays valid. */
-  isSubmodule?: true;
-  executable?: true;
-}
-
 /** Every file below a folder of a commit. Undefined if either is not there. */
 export async function listFolder(
   github: GitHub,
@@ -122,9 +108,6 @@ export async function listFolder(
       ...(each.at('mode').text() === '100755' && { executable: true }),
     }));
 }
-
-export const blobHashOf = (bytes: Uint8Array): string =>
-  createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
 
 export async function readBlob(github: GitHub, { owner, repo }: RepositoryName, blob: string): Promise<Buffer> {
   const reply = await github.get(`${REPO}/git/blobs/{file_sha}`, { owner, repo, file_sha: blob });

@@ -1,7 +1,7 @@
 import { repositoryName } from '../../model/plugin/repository.js';
 import type { Source } from '../sources/source.js';
 import type { GitHub } from './api.js';
-import { findReadme } from './contents.js';
+import { findCommit, findReadme, findRef, isOnRef, listFolder, listTags, readBlob } from './contents.js';
 import { findLatestRelease, findReleaseByTag, listReleases } from './releases.js';
 import { findRepository } from './repositories.js';
 import { survey } from './survey.js';
@@ -13,5 +13,16 @@ export const githubSource = (github: GitHub): Source => ({
   findRelease: ({ url }, tag) => findReleaseByTag(github, repositoryName(url), tag),
   findLatestRelease: ({ url }) => findLatestRelease(github, repositoryName(url)),
   findReadme: ({ url }, tag) => findReadme(github, repositoryName(url), tag),
+  foldersOf(url) {
+    const name = repositoryName(url);
+    return {
+      findRef: (ref) => findRef(github, name, ref),
+      findCommit: (abbreviated) => findCommit(github, name, abbreviated),
+      isOnRef: (commit, ref) => isOnRef(github, name, commit, ref),
+      listTags: () => listTags(github, name),
+      listFolder: (from) => listFolder(github, name, from),
+      readBlob: (blob) => readBlob(github, name, blob),
+    };
+  },
   survey: (targets) => survey(github, targets),
 });

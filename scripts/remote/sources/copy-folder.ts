@@ -2,29 +2,37 @@
 import type { Contents } from '../../model/package/contents.js';
 import { isNeverPacked } from '../../model/package/file-names.js';
 import type { CopiedFrom } from '../../model/plugin/entry.js';
-import { repositoryName } from '../../model/plugin/repository.js';
 import { contentsOfFolder, withoutPointers } from '../../packages/archive/read-folder.js';
 import { linkRefusal } from '../../packages/archive/safe-paths.js';
 import { refusal } from '../../util/findings/finding.js';
 import { inParallel } from '../../util/http/parallel.js';
 import { unique } from '../../util/plain-data.js';
 import { byteSize, compareText, grouped, quote } from '../../util/text.js';
-import { GitHub } from '../github/api.js';
-import { blobHashOf, listFolder, readBlob, type RemoteFile } from '../github/contents.js';
+import { blobHashOf, type Folders, type RemoteFile } from './folders.js';
 import { followLinks } from './follow-links.js';
 import type { Inspector } from './inspector.js';
 
 /** Each costs a request. */
 const MOST_FILES = 1000;
 
+export const NO_FOLDERS = 'Folders are copied only from GitHub.';
+
+export function foldersAt({ sourceOf }: Pick<Inspector, 'sourceOf'>, url: string): Folders {
+  const folders = sourceOf(url).foldersOf?.(url);
+  if (!folders) throw refusal('origin-not-allowed', NO_FOLDERS, 'Publish the plugin as a release.');
+  return folders;
+}
+
 /** The files of a commit's folder that a copy holds. Throws a Failure if the folder is not there. */
-export async function filesToCopy(github: GitHub, repository: string, from: CopiedFrom): Promise<RemoteFile[]> {
-  const name = repositoryName(repository);
-  const own = (await listFolder(github, name, from))?.filter(({ path }) => !isNeverPacked(path));
-  const all = own?.some(({ isLink }) => isLink) ? await listFolder(github, name, { commit: from.commit }) : undefined;
-  const files = all
-    ? await followLinks(from.folder ?? '', all, (blob) => readBlob(github, name, blob), MOST_FILES)
-    : own;
+export async function filesToCopy(
+  inspector: Pick<Inspector, 'sourceOf'>,
+  repository: string,
+  from: CopiedFrom,
+): Promise<RemoteFile[]> {
+  const folders = foldersAt(inspector, repository);
+  const own = (await folders.listFolder(from))?.filter(({ path }) => !isNeverPacked(path));
+  const all = own?.some(({ isLink }) => isLink) ? await folders.listFolder({ commit: from.commit }) : undefined;
+  const files = all ? await followLinks(from.folder ?? '', all, (blob) => folders.readBlob(blob), MOST_FILES) : own;
   if (files) return files.sort((a, b) => compareText(a.path, b.path));
   const what = from.folder === undefined ? 'commit' : `folder ${quote(from.folder)} at`;
   throw refusal(
@@ -36,7 +44,7 @@ export async function filesToCopy(github: GitHub, repository: string, from: Copi
 
 /** @param known Files that are at hand, and so need not be fetched again. */
 export async function copyFiles(
-  { github, settings: { limits } }: Pick<Inspector, 'github' | 'settings'>,
+  { sourceOf, settings: { limits } }: Pick<Inspector, 'sourceOf' | 'settings'>,
   repository: string,
   files: readonly RemoteFile[],
   known?: Contents['files'],
@@ -53,7 +61,8 @@ export async function copyFiles(
     [...(known?.values() ?? [])].flatMap(({ bytes }) => (bytes ? [[blobHashOf(bytes), bytes] as const] : [])),
   );
   const wanted = unique(files.map(({ blob }) => blob)).filter((blob) => !blobs.has(blob));
-  await inParallel(wanted, async (blob) => blobs.set(blob, await readBlob(github, repositoryName(repository), blob)));
+  const folders = foldersAt({ sourceOf }, repository);
+  await inParallel(wanted, async (blob) => blobs.set(blob, await folders.readBlob(blob)));
   const byPath = new Map(files.map(({ path, blob }) => [`./${path}`, blobs.get(blob)]));
   const children = files.map(({ path, executable }) => ({ name: path, kind: 'file' as const, executable }));
   return withoutPointers(contentsOfFolder({ list: () => [], read: (path) => byPath.get(path) }, '.', limits, children));

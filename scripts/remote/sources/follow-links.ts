@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { isNeverPacked } from '../../model/package/file-names.js';
 import { memoize } from '../../util/plain-data.js';
-import type { RemoteFile } from '../github/contents.js';
+import type { RemoteFile } from './folders.js';
 
 /** How many links may lead to one another, which also ends a circle. */
 const MOST_HOPS = 8;

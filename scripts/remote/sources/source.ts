@@ -3,6 +3,7 @@ import type { Account } from '../../model/config/settings.js';
 import type { Entry } from '../../model/plugin/entry.js';
 import type { RepositoryClaim } from '../../model/plugin/standing.js';
 import { type ReleaseHeading, tagMayName } from '../../model/version/release-tags.js';
+import type { Folders } from './folders.js';
 
 export interface Repository {
   /** Lasts through a rename. It means something on its own server only. */
@@ -98,6 +99,8 @@ export interface Source {
   /** The server's "latest", or the last published one where there are only prereleases. */
   findLatestRelease(repository: RepositoryClaim): Promise<RemoteRelease | undefined>;
   findReadme(repository: RepositoryClaim, tag: string): Promise<Buffer | undefined>;
+  /** Absent where folders cannot be copied. */
+  foldersOf?: (url: string) => Folders;
   /** Looks at many repositories, a batch at a time, so that an outage loses only what is not yet yielded. */
   survey<Target extends SurveyTarget>(targets: readonly Target[]): AsyncGenerator<[Target, SurveyAnswer][]>;
 }
