@@ -1,9 +1,10 @@
 /** Records which listed packages are gone or replaced, so that the build and the tracking issue tell of them. */
 import {
+  type Doubt,
   lossFinding,
   lossOf,
   type Observation,
-  type PinnedBytes,
+  type PackageNotes,
   samePinnedBytes,
   withObservations,
 } from '../../model/package/copies.js';
@@ -14,43 +15,44 @@ import { changePackageNotes, readPackageNotes, whereaboutsIn } from '../../regis
 import type { GitHub } from '../../remote/github/api.js';
 import { lossIn, withPinnedDownload } from '../../remote/sources/download.js';
 import { finding, findingsOf } from '../../util/findings/finding.js';
+import { own } from '../../util/plain-data.js';
 import { addToTrackingIssue } from '../ci/index.js';
 import type { Synced, SyncRun } from './sync-outcome.js';
 
 /** Undefined after an outage, which shows nothing. */
-async function look(pin: PinnedBytes, { settings, env }: Registry): Promise<Observation | undefined> {
-  const { url, sha256 } = pin;
+async function look({ url, sha256, stamp }: Doubt, { settings, env }: Registry): Promise<Observation | undefined> {
   try {
-    return await withPinnedDownload({ url, sha256 }, settings, env, () => Promise.resolve({ url, sha256 }));
+    return await withPinnedDownload({ url, sha256 }, settings, env, () => Promise.resolve({ url, sha256, stamp }));
   } catch (error) {
     const how = lossIn(findingsOf(error));
-    return how && { url, sha256, how };
+    return how && { url, sha256, stamp, how };
   }
 }
 
 /**
- * @param seen What GitHub's answer showed. A package that was gone, and that it does not settle, is asked for again.
- * @param doubted Pins that only a download can settle.
+ * Returns the notes as they then are.
+ * @param seen What the server's answer showed. A package that was gone, and that it does not settle, is asked for again.
  */
 export async function noteLosses(
   { registry, dryRun }: SyncRun,
   plugin: Plugin,
   seen: readonly Observation[],
-  doubted: readonly PinnedBytes[] = [],
-): Promise<void> {
-  if (dryRun) return;
+  doubts: readonly Doubt[] = [],
+): Promise<PackageNotes> {
   const notes = readPackageNotes(registry.tree, plugin.id);
   const onOffer =
-    notes.lost.length + doubted.length > 0 ? notYanked(plugin.versions).flatMap(({ entry }) => pinsOf(entry)) : [];
-  const isAmong = (pins: readonly PinnedBytes[], pin: PinnedBytes): boolean =>
-    pins.some((each) => samePinnedBytes(each, pin));
-  const unsettled = onOffer.filter(
-    (pin) => !isAmong(seen, pin) && (lossOf(notes, pin) ?? (isAmong(doubted, pin) && 'gone')) === 'gone',
-  );
-  const looked: Observation[] = [];
-  for (const pin of unsettled) looked.push(...[await look(pin, registry)].filter((each) => each !== undefined));
-  if (notes.lost.length > 0 || [...seen, ...looked].some(({ how }) => how))
-    changePackageNotes(registry, plugin.id, (current) => withObservations(current, [...seen, ...looked]));
+    notes.lost.length + doubts.length > 0 ? notYanked(plugin.versions).flatMap(({ entry }) => pinsOf(entry)) : [];
+  const unsettled = onOffer.flatMap((pin): Doubt | [] => {
+    const [doubt, loss] = [doubts.find((each) => samePinnedBytes(each, pin)), lossOf(notes, pin)];
+    const isInDoubt = doubt?.stamp ? own(notes.uploads, pin.url) !== doubt.stamp : doubt && !loss;
+    return (isInDoubt ?? false) || loss === 'gone' ? (doubt ?? pin) : [];
+  });
+  const observed = [...seen];
+  for (const doubt of dryRun ? [] : unsettled.filter((pin) => !seen.some((each) => samePinnedBytes(each, pin))))
+    observed.push(...[await look(doubt, registry)].filter((each) => each !== undefined));
+  if (!dryRun && (notes.lost.length > 0 || observed.some(({ how, stamp }) => how ?? stamp)))
+    changePackageNotes(registry, plugin.id, (current) => withObservations(current, observed));
+  return withObservations(notes, observed);
 }
 
 /** Puts each version on offer that is lost, and has no copy, into the tracking issue. */

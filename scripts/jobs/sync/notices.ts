@@ -1,5 +1,5 @@
 /** What is worth a warning about a repository and its listed releases, without a download. Pure. */
-import type { Observation } from '../../model/package/copies.js';
+import { type Doubt, lossOf, type Observation, type PackageNotes } from '../../model/package/copies.js';
 import { type Pin, pinsKeyOf } from '../../model/plugin/entry.js';
 import { type PinnedAsset, pinnedAssets } from '../../model/plugin/pinned-assets.js';
 import { newestOf, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
@@ -15,7 +15,7 @@ import type { ReleaseHeading } from '../../model/version/release-tags.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
 import type { Asset, Found, RemoteRelease, Repository, SurveyAnswer } from '../../remote/sources/source.js';
 import { asWarning, type Finding, finding, type Place } from '../../util/findings/finding.js';
-import { unique } from '../../util/plain-data.js';
+import { own, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
 
 export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, repository: Repository): Finding[] {
@@ -80,14 +80,29 @@ const isOtherFile = (asset: Asset, pin: Pin): boolean =>
 
 const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [pinsKeyOf(entry)] });
 
-/** Holds the server's own digest and size against each pin. Where there is no digest, only a change of size shows. */
-export function replacedAssets(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): Finding[] {
+/** A pin, with its release and its file as the server has them now. */
+export type LivePin = PinnedAsset & { version: Version; release?: RemoteRelease; asset?: Asset };
+
+export function livePins(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): LivePin[] {
   const byTag = new Map(releases.map((each) => [each.tag, each]));
-  return pinsIn(plugin, repository).flatMap(({ version, pin, ...address }) => {
-    const release = byTag.get(address.tag);
-    const asset = release?.assets.find(({ name }) => name === address.name);
+  return pinsIn(plugin, repository).map((pinned) => {
+    const release = byTag.get(pinned.tag);
+    return { ...pinned, release, asset: release?.assets.find(({ name }) => name === pinned.name) };
+  });
+}
+
+/** Where a server states no digest, a file of the same size that came after its version was listed may be another. */
+export const laterUploads = (pins: readonly LivePin[]): Doubt[] =>
+  pins.flatMap(({ pin: { url, sha256 }, version, asset }) =>
+    (asset?.uploadedAt ?? 0) > Date.parse(version.entry.published_at ?? '') ? { url, sha256, stamp: asset?.stamp } : [],
+  );
+
+/** Holds the server's own digest and size against each pin, or what the download of a later upload showed. */
+export function replacedAssets(pins: readonly LivePin[], notes: PackageNotes): Finding[] {
+  return pins.flatMap(({ version, pin, release, asset, ...address }) => {
     const { yanked } = version.entry;
-    if (!release || (asset ? !isOtherFile(asset, pin) : yanked)) return [];
+    const wasSeenReplaced = lossOf(notes, pin) === 'replaced' && own(notes.uploads, pin.url) === (asset?.stamp ?? '');
+    if (!release || (asset ? !isOtherFile(asset, pin) && !wasSeenReplaced : yanked)) return [];
     const hint = yanked
       ? `${version.version} is yanked, and its number is used up. The author has to release the mended package under a new one.`
       : 'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
@@ -152,17 +167,9 @@ export function unseenRepository(
 }
 
 /** What the server's own answer shows of each pinned address. A pin that it does not settle is left out. */
-export function observeAssets(
-  plugin: Plugin,
-  repository: Repository,
-  releases: readonly RemoteRelease[],
-  deleted: readonly string[],
-): Observation[] {
-  const byTag = new Map(releases.map((each) => [each.tag, each]));
-  return pinsIn(plugin, repository).flatMap(({ pin, ...address }): Observation | [] => {
+export function observeAssets(pins: readonly LivePin[], deleted: readonly string[]): Observation[] {
+  return pins.flatMap(({ pin, release, asset, ...address }): Observation | [] => {
     const { url, sha256 } = pin;
-    const release = byTag.get(address.tag);
-    const asset = release?.assets.find(({ name }) => name === address.name);
     if (!asset)
       return (release && !release.isUploading) || deleted.includes(address.tag) ? { url, sha256, how: 'gone' } : [];
     if (isOtherFile(asset, pin)) return { url, sha256, how: 'replaced' };

@@ -8,7 +8,16 @@ import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
 import { noteLosses } from './lost-packages.js';
-import { deletedReleases, deletedTags, observeAssets, pinsAt, replacedAssets, repositoryNotices } from './notices.js';
+import {
+  deletedReleases,
+  deletedTags,
+  laterUploads,
+  livePins,
+  observeAssets,
+  pinsAt,
+  replacedAssets,
+  repositoryNotices,
+} from './notices.js';
 import {
   type Candidate,
   firstListedAt,
@@ -146,13 +155,14 @@ export class PluginSync {
       : hasAllHeadings
         ? deletedTags(this.plugin, repository, view.headings)
         : (bookmark?.deleted ?? []);
+    const pins = isHome ? livePins(this.plugin, repository, found.releases) : [];
+    const doubts = isHome ? laterUploads(pins) : pinsAt(this.plugin, subject.standing.repository.url);
+    const notes = await noteLosses(run, this.plugin, observeAssets(pins, deleted), doubts);
     this.synced.findings.push(
       ...repositoryNotices(this.plugin, subject.standing.repository, repository).map(asWarning),
-      ...(isHome ? replacedAssets(this.plugin, repository, found.releases) : []),
+      ...replacedAssets(pins, notes),
       ...deletedReleases(this.plugin, deleted),
     );
-    const seen = isHome ? observeAssets(this.plugin, repository, found.releases, deleted) : [];
-    await noteLosses(run, this.plugin, seen, isHome ? [] : pinsAt(this.plugin, subject.standing.repository.url));
 
     const sort = (): Sorting =>
       sortReleases(this.plugin, view.headings, {

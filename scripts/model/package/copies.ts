@@ -16,6 +16,8 @@ export interface PackageNotes {
   /** By hash: the address of a copy among the registry's releases. */
   copies: Record<string, string>;
   lost: (PinnedBytes & { how: PackageLoss })[];
+  /** By address: the server's stamp of a later upload there that has been downloaded, so that it is only once. */
+  uploads: Record<string, string>;
   /** By hash: why a maintainer has ruled out a copy. */
   removed: Record<string, string>;
   /** Why the file cannot be read. It may hold a removal, so nothing is copied or noted until it is mended. */
@@ -39,10 +41,14 @@ export const describeLoss = (how: PackageLoss): string =>
   how === 'gone' ? 'is gone' : 'has been replaced by other bytes';
 
 /** What a look at a pin's own address showed. Without `how`, it has the approved bytes. */
-export type Observation = PinnedBytes & { how?: PackageLoss };
+export type Observation = Doubt & { how?: PackageLoss };
+
+/** A pin that only a download can settle. It has a `stamp` where that names the upload now at its address. */
+export type Doubt = PinnedBytes & { stamp?: string };
 
 export const withObservations = (notes: PackageNotes, seen: readonly Observation[]): PackageNotes => ({
   ...notes,
+  uploads: { ...notes.uploads, ...Object.fromEntries(seen.flatMap(({ url, stamp }) => (stamp ? [[url, stamp]] : []))) },
   lost: [
     ...notes.lost.filter((each) => !seen.some((other) => samePinnedBytes(each, other))),
     ...seen.flatMap(({ url, sha256, how }, index) =>

@@ -32,6 +32,8 @@ export interface Asset {
   sha512?: string;
   /** Where there is no digest: something that changes when another file takes its place. */
   stamp?: string;
+  /** With a stamp: when this very file arrived, by the server's clock. */
+  uploadedAt?: number;
   downloads?: number;
   /** A link to what the repository does not hold. */
   isElsewhere?: boolean;

@@ -278,6 +278,25 @@ describe.skipIf(!GITEA)('on Gitea', () => {
     expect(readJson(root, 'stats.json').plugins[id].downloads).toBeGreaterThan(0);
   });
 
+  test('a file of the same size in the place of a pinned one is noticed, and so is its return, with one download each', async () => {
+    const { server, id, root, sync, file } = await listing('gitea');
+    const { packages, ...entry } = readJson(root, file);
+    // The server's times have whole seconds.
+    commit(root, { [file]: { ...entry, packages, published_at: '2026-01-01T00:00:00Z' } });
+    const original = Buffer.from(await (await fetch(packages[0].url)).arrayBuffer());
+    async function twoRuns() {
+      server.requests = [];
+      const codes = [(await sync()).codes, (await sync()).codes];
+      return [codes, server.requests.filter(({ path }) => path.endsWith('.zip')).length];
+    }
+    await server.replace(id, '1.0.0', Buffer.alloc(original.length));
+    expect(await twoRuns()).toEqual([[['asset-replaced'], ['asset-replaced']], 1]);
+    expect(readJson(root, `.plugdex/packages/${id}.json`).lost).toMatchObject([{ how: 'replaced' }]);
+    await server.replace(id, '1.0.0', original);
+    expect(await twoRuns()).toEqual([[[], []], 1]);
+    expect(readJson(root, `.plugdex/packages/${id}.json`).lost).toBeUndefined();
+  });
+
   test('a repository with its releases turned off is a warning, and no outage', async () => {
     const { server, id, sync } = await listing('gitea');
     await server.api('PATCH', `repos/ann/${id}`, { has_releases: false });

@@ -90,7 +90,7 @@ export async function startGitea(cleanUp) {
     async replace(id, version, files) {
       const release = await releaseOf(id, version);
       await api('DELETE', `repos/ann/${id}/releases/${release.id}/assets/${release.assets[0].id}`);
-      await upload(id, release, 'plugin.zip', zip(files));
+      await upload(id, release, 'plugin.zip', Buffer.isBuffer(files) ? files : zip(files));
     },
     rename: (id, to) => api('PATCH', `repos/ann/${id}`, { name: to }),
     transfer: (id) => api('POST', `repos/ann/${id}/transfer`, { new_owner: 'acme' }),

@@ -22,6 +22,7 @@ function toAsset(reply: Reply, folder: string): Asset {
     url: `${folder}/${encodeURIComponent(name)}`,
     size: reply.at('size').number(),
     stamp: reply.at('uuid').text(),
+    uploadedAt: Date.parse(reply.at('created_at').time()),
     downloads: reply.at('download_count').number(),
   };
 }
