@@ -1,11 +1,15 @@
 """Chooses a version of a plugin and of each of its dependencies. It reads no file and no network by itself."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from versions import Json, app_fits, in_range, parse, same
+from versions import Json, app_fits, in_range, parse, parse_range, same, without_wildcards
 
 MAX_STEPS = 100_000
+MAX_LOOSE_FILES = 32
+LAYOUTS = ("wrapped", "files")
+FILE_NAME = re.compile(r"(?![.-])[A-Za-z0-9_.-]{1,100}")
 
 Choice = dict[str, Json]
 
@@ -18,20 +22,55 @@ class RegistryError(Exception):
         self.code = code
 
 
+def packages_of(release: Json) -> list[Json]:
+    laid_out = [package for package in release.get("laid_out_packages", []) if package.get("layout") in LAYOUTS]
+    return release["packages"] + laid_out
+
+
 def package_for(release: Json, platform: str | None) -> Json | None:
     names = [platform, platform.split("-")[0], None] if platform else [None]
-    return next((package for name in names for package in release["packages"] if package.get("platform") == name), None)
+    return next((p for name in names for p in packages_of(release) if p.get("platform") == name), None)
+
+
+def is_list_of(kind: type, value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, kind) for item in value)
+
+
+def is_download(entry: Json) -> bool:
+    texts = [entry.get("url"), entry.get("sha256"), entry.get("platform", "")]
+    size = entry.get("size", 0)
+    return is_list_of(str, texts) and is_list_of(str, entry.get("other_urls", [])) and type(size) is int and size >= 0
+
+
+def are_loose_files(files: object) -> bool:
+    if not is_list_of(dict, files) or not 1 <= len(files) <= MAX_LOOSE_FILES:
+        return False
+    names = [file.get("name") for file in files]
+    return (
+        all(map(is_download, files))
+        and all(isinstance(name, str) and FILE_NAME.fullmatch(name) for name in names)
+        and len({name.lower() for name in names}) == len(names)
+    )
 
 
 def is_readable(release: Json) -> bool:
-    packages, dependencies = release.get("packages"), release.get("dependencies", {})
-    if parse(release.get("version")) is None or not isinstance(packages, list) or not isinstance(dependencies, dict):
-        return False
-    if not all(isinstance(package, dict) for package in packages):
-        return False
-    texts = [release.get(name, "") for name in ("host_version", "min_core_version", "max_core_version")]
-    texts += [package.get(name) for package in packages for name in ("url", "sha256")]
-    return all(isinstance(text, str) for text in [*texts, *dependencies.values()])
+    dependencies = release.get("dependencies", {})
+    bounds = [release.get(name, "0") for name in ("min_core_version", "max_core_version")]
+    return (
+        parse(release.get("version")) is not None
+        and is_list_of(str, release.get("permissions"))
+        and is_list_of(dict, release.get("packages"))
+        and is_list_of(dict, release.get("laid_out_packages", []))
+        and all(map(is_download, packages_of(release)))
+        and all(are_loose_files(p.get("files")) for p in packages_of(release) if p.get("layout") == "files")
+        and isinstance(dependencies, dict)
+        and all(map(parse_range, [release.get("host_version", "*"), *dependencies.values()]))
+        and all(isinstance(bound, str) and parse(without_wildcards(bound)) for bound in bounds)
+        # The format does not say whether `api_version` is text or a number.
+        and type(release.get("api_version", "")) in (str, int)
+        and isinstance(release.get("published_at", ""), str)
+        and isinstance(release.get("yanked", {}), dict)
+    )
 
 
 def is_yanked(release: Json) -> bool:
@@ -49,17 +88,20 @@ def choose(request: Json, versions_of: Callable[[str], list[Json] | None]) -> Ch
     installed = {plugin["id"]: plugin for plugin in request.get("installed", [])}
     steps = 0
 
+    def offered(plugin_id: str) -> list[Json]:
+        return [release for release in versions_of(plugin_id) or [] if is_readable(release) and not is_yanked(release)]
+
     def usable(plugin_id: str) -> list[Json]:
         local = installed.get(plugin_id, {})
-        skipped = [text for text in local.get("skip", []) if (plugin_id, text) != (asked_id, asked_range)]
+        skipped = local.get("skip", [])
+        if plugin_id == asked_id and asked_range in skipped:
+            skipped = []
         releases = [
             release
-            for release in versions_of(plugin_id) or []
-            if is_readable(release)
-            and not is_yanked(release)
-            and app_fits(request.get("host_version"), release)
+            for release in offered(plugin_id)
+            if app_fits(request.get("host_version"), release)
             and package_for(release, request.get("platform"))
-            and (not local.get("pin") or in_range(release["version"], local["pin"]))
+            and (local.get("pin") is None or in_range(release["version"], local["pin"]))
             and not any(same(release["version"], text) for text in skipped)
         ]
         return sorted(releases, key=lambda release: parse(release["version"]), reverse=True)
@@ -68,8 +110,8 @@ def choose(request: Json, versions_of: Callable[[str], list[Json] | None]) -> Ch
         if asked_range not in (None, "latest"):
             return [release for release in usable(asked_id) if in_range(release["version"], asked_range)]
         current = parse(installed.get(asked_id, {}).get("version")) if asked_range is None else None
-        offered = [parse(release.get("version")) for release in versions_of(asked_id) if not is_yanked(release)]
-        if (current and not current.is_release) or not any(version and version.is_release for version in offered):
+        has_release = any(parse(release["version"]).is_release for release in offered(asked_id))
+        if (current and not current.is_release) or not has_release:
             return usable(asked_id)
         return [release for release in usable(asked_id) if parse(release["version"]).is_release]
 

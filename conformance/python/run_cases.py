@@ -38,13 +38,23 @@ def run_choice(case: Json) -> Results:
 
 
 def play(step: Json, keys: list[str], store: Json) -> Json:
-    files = {urljoin(BASE, address): text.encode() for address, text in step["files"].items()}
+    files = {urljoin(BASE, address): text for address, text in step["files"].items()}
+
+    def fetch(url: str, limit: int) -> bytes | None:
+        if url not in files:
+            return None
+        if files[url] is None:
+            raise ConnectionError(f"{url} is out of reach")
+        return files[url].encode()
+
     now = datetime.fromisoformat(step["now"]).timestamp()
-    reader = Reader(BASE, keys, lambda url, limit: files.get(url), lambda: now, store)
+    reader = Reader(BASE, keys, fetch, lambda: now, store)
     try:
         if "get" in step:
-            version, data = reader.get({"id": step["get"]})
-            return {"version": version, "bytes": data.decode()}
+            version, content = reader.get({"id": step["get"]})
+            if isinstance(content, bytes):
+                return {"version": version, "bytes": content.decode()}
+            return {"version": version, "files": {name: data.decode() for name, data in content.items()}}
         return {"withdrawn": reader.withdrawn(step["check"]["id"], step["check"]["version"])}
     except RegistryError as error:
         return {"error": error.code}
@@ -53,7 +63,8 @@ def play(step: Json, keys: list[str], store: Json) -> Json:
 def run_registry(case: Json) -> Results:
     store: Json = {}
     for number, step in enumerate(case["steps"], 1):
-        yield f"{case['name']}, step {number}", play(step, case["keys"] or [], store), step["expect"]
+        keys = step.get("keys", case["keys"]) or []
+        yield f"{case['name']}, step {number}", play(step, keys, store), step["expect"]
 
 
 def main() -> None:

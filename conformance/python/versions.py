@@ -8,7 +8,8 @@ from typing import Any
 Json = dict[str, Any]
 Numbers = tuple[int, ...]
 
-SUFFIX = r"(?:-(?P<label>[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*))?(?:\+[0-9A-Za-z.-]+)?"
+DOTTED = r"[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*"
+SUFFIX = rf"(?:-(?P<label>{DOTTED}))?(?:\+{DOTTED})?"
 VERSION = re.compile(r"(?P<numbers>[0-9]+(?:\.[0-9]+){0,3})" + SUFFIX)
 PART = r"(?:[0-9]+|[xX*])"
 TERM = re.compile(rf"(?P<sign>[<>]=?|~>?|\^|)[v=]*(?P<numbers>{PART}(?:\.{PART}){{0,3}})" + SUFFIX)
@@ -95,24 +96,24 @@ def parse_term(text: str) -> Term:
 
 def parse_alternative(text: str) -> list[Term]:
     words = re.sub(r"([<>=~^])\s+", r"\1", text).split()
-    terms = []
-    while words:
-        if len(words) >= 3 and words[1] == "-":
-            terms += [replace(parse_term(">=" + words[0]), opens_span=True), parse_term("<=" + words[2])]
-            del words[:3]
-        else:
-            terms.append(parse_term(words.pop(0)))
-    return terms
+    if len(words) == 3 and words[1] == "-":
+        return [replace(parse_term(">=" + words[0]), opens_span=True), parse_term("<=" + words[2])]
+    return [parse_term(word) for word in words]
+
+
+def parse_range(text: object) -> list[list[Term]] | None:
+    if not isinstance(text, str) or not text:
+        return None
+    try:
+        return [parse_alternative(part) for part in text.split("||")]
+    except ValueError:
+        return None
 
 
 def in_range(text: str, range_text: str, for_app: bool = False) -> bool:
     """False also if the version or the range cannot be read."""
-    version = parse(text)
-    if version is None:
-        return False
-    try:
-        alternatives = [parse_alternative(part) for part in range_text.split("||")]
-    except ValueError:
+    version, alternatives = parse(text), parse_range(range_text)
+    if version is None or alternatives is None:
         return False
     return any(
         all(term.admits(version, for_app) for term in terms)
@@ -122,21 +123,18 @@ def in_range(text: str, range_text: str, for_app: bool = False) -> bool:
 
 
 def app_fits(app_text: str | None, release: Json) -> bool:
-    """`release` is one of a plugin's `versions`. A bound that cannot be read fits no app."""
+    """`release` is one of a plugin's `versions`, with bounds that can be read."""
     if app_text is None:
         return True
     app = parse(app_text)
-    if app is None or not in_range(app_text, release.get("host_version", ""), for_app=True):
+    if app is None or not in_range(app_text, release.get("host_version", "*"), for_app=True):
         return False
-    if "min_core_version" in release:
-        lowest = parse(without_wildcards(release["min_core_version"]))
-        if lowest is None or app < lowest:
-            return False
+    if "min_core_version" in release and app < parse(without_wildcards(release["min_core_version"])):
+        return False
     if "max_core_version" in release:
         bound = without_wildcards(release["max_core_version"])
-        highest = parse(bound)
         length = re.split(r"[-+]", bound)[0].count(".") + 1
-        return highest is not None and (app <= highest or make_version(app.numbers[:length]) == highest)
+        return app <= parse(bound) or make_version(app.numbers[:length]) == parse(bound)
     return True
 
 
