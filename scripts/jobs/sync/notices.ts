@@ -87,7 +87,9 @@ export function livePins(plugin: Plugin, repository: Repository, releases: reado
   const byTag = new Map(releases.map((each) => [each.tag, each]));
   return pinsIn(plugin, repository).map((pinned) => {
     const release = byTag.get(pinned.tag);
-    return { ...pinned, release, asset: release?.assets.find(({ name }) => name === pinned.name) };
+    const assets = release?.assets ?? [];
+    const asset = assets.find(({ name }) => name === pinned.name) ?? assets.find(({ url }) => url === pinned.pin.url);
+    return { ...pinned, release, asset };
   });
 }
 

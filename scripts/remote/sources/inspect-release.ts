@@ -16,7 +16,7 @@ import { grouped, quote } from '../../util/text.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
 import { asDownload, type Download, lossIn, withDownload } from './download.js';
 import type { Inspector } from './inspector.js';
-import { knownAssets, lastReleaseBefore } from './release-habits.js';
+import { lastReleaseBefore, namedAssets } from './release-habits.js';
 import type { RemoteRelease, Repository, RepositoryDetails } from './source.js';
 
 export interface InspectedPackage {
@@ -156,7 +156,7 @@ export function planRelease(
     {
       id,
       ownNames: [repositoryName(repository).repo, id ?? []].flat(),
-      known: last ? knownAssets(last) : [],
+      known: last ? namedAssets(last) : [],
       numbers: [readTag(release.tag).spelt ?? []].flat(),
     },
   );

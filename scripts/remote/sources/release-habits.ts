@@ -33,6 +33,10 @@ export function knownAssets({ entry, version }: Version): (KnownAsset & { tag: s
   }));
 }
 
+/** Those whose names a later release may follow. A link that ends in `/download` teaches none. */
+export const namedAssets = (version: Version): KnownAsset[] =>
+  knownAssets(version).filter(({ name }) => !version.entry.released_from || name.includes('.'));
+
 /** Those on offer if there are any, each with its tag's number. A repository's every release may be held against them. */
 const releasedVersions = memoizeByObject(({ versions }: Plugin) => {
   const released = versions.filter((each) => knownAssets(each).length > 0);

@@ -326,6 +326,21 @@ describe('on GitLab', () => {
     },
   );
 
+  test('a link whose address names no file goes by its label', async () => {
+    const { id, release, add, review, sync } = await listing('gitlab');
+    const linked = (version) =>
+      release(version, undefined, {
+        link: `/team/ann/${id}/-/package_files/${version.replaceAll('.', '')}/download`,
+        label: `notes-${version}.zip`,
+      });
+    await linked('1.1.0');
+    expect(await add('--yes')).toMatchObject({ version: '1.1.0', codes: [] });
+    expect((await review('bo', true)).verdict).toBe('pass');
+    await linked('1.2.0');
+    expect(await sync()).toMatchObject({ added: ['1.2.0'], codes: [] });
+    expect(await sync()).toMatchObject({ added: [], codes: [], writes: [] });
+  });
+
   test('a date that the author sets is no age, and an upcoming release is not there yet', async () => {
     const { release, sync } = await listing('gitlab', { config: { min_release_age_hours: 24 } });
     await release('1.1.0', undefined, { released_at: '2020-01-01T00:00:00Z' });

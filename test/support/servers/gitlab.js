@@ -48,7 +48,7 @@ export async function startGitLab(cleanUp) {
     files,
     address: (id) => `${server.url}/team/ann/${id}`,
     create: (id) => projects.add({ id: ++lastId, path: `team/ann/${id}`, group: 7, releases: [] }),
-    release(id, version, contents, { link = fileOf(id, version), ...fields } = {}) {
+    release(id, version, contents, { link = fileOf(id, version), label = 'The plugin', ...fields } = {}) {
       const now = new Date().toISOString();
       files.set(link, zip(contents));
       named(id).releases.unshift({
@@ -57,7 +57,7 @@ export async function startGitLab(cleanUp) {
         created_at: now,
         released_at: now,
         upcoming_release: false,
-        assets: { links: [{ id: ++lastId, name: 'The plugin', url: server.url + link, link_type: 'package' }] },
+        assets: { links: [{ id: ++lastId, name: label, url: server.url + link, link_type: 'package' }] },
         ...fields,
       });
     },

@@ -24,6 +24,12 @@ function isProjectsOwn(link: string, { url, id }: RepositoryClaim, api: ServerAp
   return place !== undefined && !/(^|[/\\])\.\.([/\\]|$)/.test(decodePart(href.slice(place.length)));
 }
 
+/** A link's label is free text, so it counts only where the address names no file, as `…/package_files/7/download`. */
+function nameOfLink(url: string, label = ''): string {
+  const name = fileNameIn(url);
+  return !name.includes('.') && /^\w[\w+.-]{0,99}\.\w{1,9}$/.test(label) ? label : name;
+}
+
 function gitlabRelease(reply: Reply, repository: RepositoryClaim, api: ServerApi): RemoteRelease | undefined {
   if (reply.at('upcoming_release').flag()) return undefined;
   // The author sets `released_at`, to any date.
@@ -32,7 +38,7 @@ function gitlabRelease(reply: Reply, repository: RepositoryClaim, api: ServerApi
     .at('assets')
     .at('links')
     .items()
-    .map((each) => each.at('url').text());
+    .map((each) => ({ url: each.at('url').text(), label: each.at('name').ifText() }));
   return {
     tag,
     publishedAt: writtenTime(createdAt),
@@ -40,11 +46,11 @@ function gitlabRelease(reply: Reply, repository: RepositoryClaim, api: ServerApi
     touchedAt: createdAt.getTime(),
     isUploading: false,
     notes: reply.at('description').orNone()?.text(),
-    // A link's own name is free text, and its `direct_asset_url` may answer with a page.
+    // Its `direct_asset_url` may answer with a page.
     assets: links
-      .filter((url) => /^https?:\/\//.test(url) && URL.canParse(url))
-      .map((url) => ({
-        name: fileNameIn(url),
+      .filter(({ url }) => /^https?:\/\//.test(url) && URL.canParse(url))
+      .map(({ url, label }) => ({
+        name: nameOfLink(url, label),
         url: new URL(url).href,
         stamp: url,
         isElsewhere: !isProjectsOwn(url, repository, api),
