@@ -23,8 +23,9 @@ class RegistryError(Exception):
 
 
 def packages_of(release: Json) -> list[Json]:
-    laid_out = [package for package in release.get("laid_out_packages", []) if package.get("layout") in LAYOUTS]
-    return release["packages"] + laid_out
+    if laid_out := release.get("laid_out_packages"):
+        return [package for package in laid_out if package.get("layout") in LAYOUTS]
+    return release["packages"]
 
 
 def package_for(release: Json, platform: str | None) -> Json | None:
@@ -37,9 +38,8 @@ def is_list_of(kind: type, value: object) -> bool:
 
 
 def is_download(entry: Json) -> bool:
-    texts = [entry.get("url"), entry.get("sha256"), entry.get("platform", "")]
     size = entry.get("size", 0)
-    return is_list_of(str, texts) and is_list_of(str, entry.get("other_urls", [])) and type(size) is int and size >= 0
+    return is_list_of(str, [entry.get("url"), entry.get("sha256")]) and type(size) is int and size >= 0
 
 
 def are_loose_files(files: object) -> bool:
@@ -61,14 +61,11 @@ def is_readable(release: Json) -> bool:
         and is_list_of(str, release.get("permissions"))
         and is_list_of(dict, release.get("packages"))
         and is_list_of(dict, release.get("laid_out_packages", []))
-        and all(map(is_download, packages_of(release)))
+        and all(is_download(p) and isinstance(p.get("platform", ""), str) for p in packages_of(release))
         and all(are_loose_files(p.get("files")) for p in packages_of(release) if p.get("layout") == "files")
         and isinstance(dependencies, dict)
         and all(map(parse_range, [release.get("host_version", "*"), *dependencies.values()]))
         and all(isinstance(bound, str) and parse(without_wildcards(bound)) for bound in bounds)
-        # The format does not say whether `api_version` is text or a number.
-        and type(release.get("api_version", "")) in (str, int)
-        and isinstance(release.get("published_at", ""), str)
         and isinstance(release.get("yanked", {}), dict)
     )
 
@@ -95,7 +92,7 @@ def choose(request: Json, versions_of: Callable[[str], list[Json] | None]) -> Ch
         local = installed.get(plugin_id, {})
         skipped = local.get("skip", [])
         if plugin_id == asked_id and asked_range in skipped:
-            skipped = []
+            skipped = [text for text in skipped if not same(text, asked_range)]
         releases = [
             release
             for release in offered(plugin_id)

@@ -21,7 +21,7 @@ from urllib.parse import urljoin
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from choice import Choice, RegistryError, choose, is_list_of, package_for
+from choice import Choice, RegistryError, choose, is_list_of, is_readable, package_for
 from versions import Json, same
 
 MAX_KEY_LIST_BYTES = 16 * 1024
@@ -33,6 +33,7 @@ TIMEOUT_SECONDS = 30
 DOWNLOAD_SECONDS = 600
 PLUGIN_ID = re.compile(r"(?!\.|.*\.\.)[A-Za-z0-9_.@-]{1,200}")
 BASE64URL = re.compile(r"[A-Za-z0-9_-]*")
+NOT_ON_WINDOWS = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9])(\..*)?|.*\.", re.IGNORECASE)
 TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)")
 
 Fetch = Callable[[str, int], bytes | None]
@@ -154,7 +155,8 @@ class Reader:
         return {file["name"]: self._download(file, in_mirror) for file in package["files"]}
 
     def _download(self, entry: Json, in_mirror: bool) -> bytes:
-        addresses = [entry["url"], *entry.get("other_urls", [])]
+        others = entry.get("other_urls")
+        addresses = [entry["url"], *(others if is_list_of(str, others) else [])]
         if in_mirror and not entry["url"].startswith("packages/"):
             addresses.insert(0, f"by-hash/{entry['sha256']}")
         limit = entry.get("size", MAX_FILE_BYTES)
@@ -251,6 +253,8 @@ class Reader:
         for key_list in self.store.get("key_lists", []):
             if is_sound(key_list, keys["root"]):
                 keys, taken = key_list, [*taken, key_list]
+            elif taken:
+                raise RegistryError("bad-signature", "a stored list of keys does not follow the one before it")
         for number in range(keys["version"] + 1, last + 1):
             path = f"v1/keys/{number}.json"
             with reading(path):
@@ -263,8 +267,9 @@ class Reader:
                 # Two keys joined by a comma would give the same signed line as the two apart.
                 if any(len(decode(key)) != 32 for key in key_list["root"] + key_list["signing"]):
                     raise ValueError("a key must have 32 bytes")
-                if not is_list_of(str, [s[name] for s in key_list["signatures"] for name in ("key", "signature")]):
-                    raise ValueError("a signature and its key must be texts")
+                sizes = {(len(decode(s["key"])), len(decode(s["signature"]))) for s in key_list["signatures"]}
+                if sizes != {(32, 64)}:
+                    raise ValueError("a signature must have 64 bytes, and its key 32")
             if is_sound(key_list, keys["root"]):
                 keys, taken = key_list, [*taken, key_list]
                 self.store["key_lists"] = taken
@@ -301,11 +306,11 @@ class Reader:
 
     def _note_withdrawals(self, plugin_id: str, releases: list[Json]) -> None:
         withdrawals = self.store.setdefault("withdrawals", {})
-        # A version that is no longer listed keeps its withdrawal: only a listing without it takes it back.
+        # A version that is not listed, or cannot be read, keeps its withdrawal.
         reasons = {
             text: reason
             for text, reason in withdrawals.get(plugin_id, {}).items()
-            if not any(same(text, release["version"]) for release in releases)
+            if not any(same(text, release["version"]) and is_readable(release) for release in releases)
         }
         for release in releases:
             yanked = release.get("yanked")
@@ -353,6 +358,8 @@ def save(content: Content, path: Path) -> None:
     if isinstance(content, bytes):
         path.write_bytes(content)
         return
+    if sys.platform == "win32" and (refused := list(filter(NOT_ON_WINDOWS.fullmatch, content))):
+        raise OSError(f"Windows cannot hold a file named {refused[0]}")
     # One rename within a file system gives all of the files or none.
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         draft = Path(scratch, "files")  # The scratch folder itself is closed to other users.

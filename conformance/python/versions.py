@@ -9,7 +9,9 @@ Json = dict[str, Any]
 Numbers = tuple[int, ...]
 
 DOTTED = r"[0-9A-Za-z-]+(?:\.[0-9A-Za-z-]+)*"
-SUFFIX = rf"(?:-(?P<label>{DOTTED}))?(?:\+{DOTTED})?"
+# SemVer allows no leading zero in a part of a label that is a number.
+LABEL_PART = r"(?!0[0-9]+(?![0-9A-Za-z-]))[0-9A-Za-z-]+"
+SUFFIX = rf"(?:-(?P<label>{LABEL_PART}(?:\.{LABEL_PART})*))?(?:\+{DOTTED})?"
 VERSION = re.compile(r"(?P<numbers>[0-9]+(?:\.[0-9]+){0,3})" + SUFFIX)
 PART = r"(?:[0-9]+|[xX*])"
 TERM = re.compile(rf"(?P<sign>[<>]=?|~>?|\^|)[v=]*(?P<numbers>{PART}(?:\.{PART}){{0,3}})" + SUFFIX)
@@ -102,7 +104,7 @@ def parse_alternative(text: str) -> list[Term]:
 
 
 def parse_range(text: object) -> list[list[Term]] | None:
-    if not isinstance(text, str) or not text:
+    if not isinstance(text, str) or not text.strip():
         return None
     try:
         return [parse_alternative(part) for part in text.split("||")]

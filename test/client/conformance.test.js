@@ -39,11 +39,12 @@ test.each(casesIn('choices'))('choosing: $name', async ({ plugins, request, expe
   expect(chosen).toEqual(expected);
 });
 
-test.each(casesIn('registries'))('reading: $name', async ({ keys, steps }) => {
+test.each(casesIn('registries'))('reading: $name', async ({ keys: shipped, steps }) => {
   const cache = new Map();
-  for (const { now, files, get, check, expect: expected } of steps) {
+  for (const { now, keys = shipped, files, get, check, expect: expected } of steps) {
     const fetch = async (url) => {
       const text = files[url.replace(BASE, '').split('?')[0]];
+      if (text === null) throw new TypeError('fetch failed');
       return new Response(text, { status: text === undefined ? 404 : 200 });
     };
     const client = createClient({
@@ -60,7 +61,11 @@ test.each(casesIn('registries'))('reading: $name', async ({ keys, steps }) => {
         return { withdrawn: yanked?.security ? yanked.reason : null };
       }
       const release = await client.resolve(get);
-      return { version: release.version, bytes: Buffer.from(await client.download(release)).toString() };
+      const { version, package: whole } = release;
+      const text = async (pin) => Buffer.from(await client.download({ ...release, package: pin })).toString();
+      if (!whole.files) return { version, bytes: await text(whole) };
+      const named = await Promise.all(whole.files.map(async (each) => [each.name, await text(each)]));
+      return { version, files: Object.fromEntries(named) };
     }
     expect(await play().catch(({ code }) => ({ error: code }))).toEqual(expected);
   }

@@ -95,6 +95,31 @@ const serial = (number, options) => ({ ...options, root: { serial: number } });
 
 const WITHDRAWN = { yanked: { reason: 'It leaks.', security: true } };
 const [GONE, ELSEWHERE] = ['https://author.example/notes.zip', 'https://copies.example/notes.zip'];
+const LOOSE = { 'main.js': 'The code.', 'manifest.json': 'The manifest.' };
+const looseUrl = (name) => `https://author.example/2.0.0/${name}`;
+
+/** A site with 2.0.0 as loose files. `names` gives a file another name in the record. */
+function loose({ names, pin, files } = {}) {
+  const pins = Object.entries(LOOSE).map(([name, text]) => ({
+    name: names?.[name] ?? name,
+    url: looseUrl(name),
+    sha256: sha256(text),
+    size: text.length,
+    ...(name === 'main.js' && pin),
+  }));
+  const lines = pins.map((each) => `${each.sha256}  ${each.name}\n`).sort();
+  return {
+    more: [laidOut({ layout: 'files', url: pins[0].url, sha256: sha256(lines.join('')), files: pins })],
+    files: { ...Object.fromEntries(Object.entries(LOOSE).map(([name, text]) => [looseUrl(name), text])), ...files },
+  };
+}
+
+const second = (fields) => ({ version: '2.0.0', permissions: [], packages: [PIN], ...fields });
+const laidOut = (pin) => second({ packages: [], laid_out_packages: [pin] });
+const getSecond = (options) => get(options, undefined, { expect: { version: '2.0.0', bytes: BYTES } });
+const getLoose = (options) => get(loose(options), undefined, { expect: { version: '2.0.0', files: LOOSE } });
+const MIRROR_MARK = { 'mirror.json': '{"format":1,"registry":"https://home.example/"}' };
+const OFFLINE = { files: { 'v1/root.jws': null } };
 const FIRST = list(1, 'app', 'old', 'app');
 const SECOND = list(2, 'app', 'new', 'app');
 const NEW_ROOT = list(2, 'root2', 'new', 'app root2');
@@ -123,7 +148,26 @@ const CASES = [
   ['a missing record', [get({ files: { 'v1/plugins/notes.json': undefined } }, 'integrity')]],
   ['a later format', [get({ root: { format: 2 } }, 'unsupported-format')]],
   ['a later format, with no key', [get({ root: { format: 2 } }, 'unsupported-format')], null],
-  ['a version that cannot be read', [get({ more: [{ version: '2.0.0', permissions: [], packages: 'later' }] })]],
+  [
+    'a version that cannot be read',
+    [
+      { packages: 'later' },
+      { version: '2.0.0+a..b' },
+      { version: '2.0.0-01' },
+      { permissions: undefined },
+      { host_version: 'no' },
+      { min_core_version: '*' },
+      { dependencies: null },
+      { packages: [{ ...PIN, size: '12' }] },
+    ].map((fields, at) => get(serial(100 + at, { more: [second(fields)] }))),
+  ],
+  [
+    'a fault in what is only for display, or in the further addresses',
+    [getSecond({ more: [second({ published_at: 1, api_version: 1, packages: [{ ...PIN, other_urls: 1 }] })] })],
+  ],
+  ['a withdrawal of a version that cannot be read', [check({ ...WITHDRAWN, pin: { sha256: 'later' } }, 'It leaks.')]],
+  ['no registry', [get({ files: { 'v1/root.json': undefined } }, 'not-found')], null],
+  ['a root with a field of the wrong type', [get({ root: { serial: '100' } }, 'malformed')]],
   [
     'expiry',
     [get({}, undefined, { now: '2026-01-14T23:59:59Z' }), get({}, 'expired', { now: '2026-01-15T00:00:00Z' })],
@@ -148,6 +192,7 @@ const CASES = [
     ],
   ],
   ['a package that is gone', [get({ pin: { url: GONE } }, 'not-found')]],
+  ['an address that is none', [get({ pin: { url: 'http://[', other_urls: [PIN.url] } })]],
   ['a copy of a package that is gone', [get({ pin: { url: GONE, other_urls: [PIN.url] } })]],
   [
     'a copy of a package that was swapped',
@@ -162,9 +207,55 @@ const CASES = [
     [
       get({
         pin: { url: GONE },
-        files: { 'mirror.json': '{"format":1,"registry":"https://home.example/"}', [`by-hash/${PIN.sha256}`]: BYTES },
+        files: { ...MIRROR_MARK, [`by-hash/${PIN.sha256}`]: BYTES },
       }),
     ],
+  ],
+  [
+    'a package that is out of reach, with a copy that is wrong',
+    [
+      get(
+        { pin: { url: GONE, other_urls: [ELSEWHERE] }, files: { [GONE]: null, [ELSEWHERE]: 'Another one.' } },
+        'network',
+      ),
+    ],
+  ],
+  [
+    'a withdrawal is reported while the registry is out of reach',
+    [
+      check(OFFLINE, undefined, { expect: { error: 'network' } }),
+      check(WITHDRAWN, 'It leaks.'),
+      check(OFFLINE, 'It leaks.'),
+    ],
+  ],
+  ['a package in a folder', [getSecond({ more: [laidOut({ ...PIN, layout: 'wrapped' })] })]],
+  ['a later layout', [get({ more: [laidOut({ ...PIN, layout: 'later' })] })]],
+  ['loose files', [getLoose()]],
+  [
+    'loose files, of which one is gone or swapped',
+    [
+      get(loose({ files: { [looseUrl('manifest.json')]: undefined } }), 'not-found'),
+      get(loose({ files: { [looseUrl('manifest.json')]: 'Another file.' } }), 'integrity'),
+    ],
+  ],
+  [
+    'a copy of one loose file',
+    [getLoose({ pin: { url: GONE, other_urls: [ELSEWHERE] }, files: { [ELSEWHERE]: LOOSE['main.js'] } })],
+  ],
+  [
+    'loose files in a mirror',
+    [
+      getLoose({
+        pin: { url: GONE },
+        files: { ...MIRROR_MARK, [`by-hash/${sha256(LOOSE['main.js'])}`]: LOOSE['main.js'] },
+      }),
+    ],
+  ],
+  [
+    'a loose file with a name that is not allowed',
+    ['..', '../main.js', '.hidden', '-a', 'a'.repeat(101), 'Manifest.json'].map((name, at) =>
+      get(serial(100 + at, loose({ names: { 'main.js': name } }))),
+    ),
   ],
   ['a list of keys', [get({ by: 'old', lists: [FIRST] }), get({ by: 'app', lists: [FIRST] }, 'bad-signature')]],
   ['two lists at once', [get({ by: 'new', lists: [FIRST, SECOND] })]],
@@ -218,6 +309,27 @@ const CASES = [
     ],
   ],
   ['an app that ships a later root key', [get({ by: 'new', lists: [FIRST, NEW_ROOT] })], ['root2']],
+  [
+    'an app that comes to ship another key',
+    [
+      get({ by: 'old', lists: [FIRST] }),
+      get({ by: 'old', lists: [FIRST] }, 'bad-signature', { keys: [x('other')] }),
+      get({ by: 'other' }, undefined, { keys: [x('other')] }),
+    ],
+  ],
+  [
+    'an app that comes to ship a further key keeps its lists',
+    [get({ by: 'new', lists: [FIRST, SECOND] }), get(serial(900), 'bad-signature', { keys: [x('other'), x('app')] })],
+  ],
+  [
+    'two keys in one text, which are signed by the same line',
+    [
+      get(
+        { by: 'old', lists: [{ ...list(1, 'app', 'old new', 'app'), signing: [`${x('old')},${x('new')}`] }] },
+        'malformed',
+      ),
+    ],
+  ],
   ['a missing list', [get({ by: 'new', lists: [FIRST, SECOND], files: { 'v1/keys/2.json': undefined } }, 'integrity')]],
   ['too many lists', [get({ root: { key_list: 257 } }, 'too-large')]],
   [
