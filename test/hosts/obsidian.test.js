@@ -180,3 +180,12 @@ test('a new plugin passes `check` with its loose files alone, and `pack` says th
   expect(await plugdex(folder, 'check notes')).toMatchObject({ codes: [], files: ['main.js', 'manifest.json'] });
   expect((await plugdex(folder, 'pack notes --out notes.zip')).first.hint).toContain('not in an archive');
 });
+
+test('`check` reads only the loose files of a working folder, ignored or not', async () => {
+  const folder = repository({ '.gitignore': 'main.js\ndata.json\n', 'src/main.js': "require('child_process');" });
+  writeFiles(folder, { 'manifest.json': manifestOf('1.0.0'), 'main.js': '// Built.', 'data.json': {} });
+  expect(await plugdex(folder, 'check . --host obsidian')).toMatchObject({
+    codes: [],
+    files: ['main.js', 'manifest.json'],
+  });
+});

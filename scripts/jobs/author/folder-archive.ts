@@ -48,7 +48,10 @@ export async function archiveOfFolder(
   const id = given ?? rememberedId(folder);
   const outName = out && relative(folder, out).split(sep).join('/');
   const passedOver: string[] = [];
+  // Where the package is loose files, nothing else in the folder is released.
+  const loose = out === '' && settings.host.assets.length === 0 ? looseNamesOf(settings.host) : [];
   const isExcepted = (name: string, manifest?: Manifest): boolean => {
+    if (loose.length > 0) return !loose.includes(name);
     const own = id ?? manifest?.id ?? basename(folder);
     const isEarlier =
       name === outName || (!include.includes(name) && isEarlierPackage(name, own, outName, settings.host));
@@ -60,9 +63,7 @@ export async function archiveOfFolder(
     isExcepted,
   });
   const contents = folderAsPackage(read.contents, basename(folder), settings, id);
-  const loose = out === '' && settings.host.assets.length === 0 ? looseNamesOf(settings.host) : [];
-  const files = new Map([...contents.files].filter(([name]) => loose.length === 0 || loose.includes(name)));
-  const archive = await pack({ ...contents, files, format: formatFor(out, settings.host) });
+  const archive = await pack({ ...contents, format: formatFor(out, settings.host) });
   const message = `${quoteAll(passedOver, 5)} looks like a package itself, and is left out.`;
   return {
     archive,
