@@ -189,3 +189,15 @@ test('`check` reads only the loose files of a working folder, ignored or not', a
     files: ['main.js', 'manifest.json'],
   });
 });
+
+test('a tag with a v is listed, with a warning that the app itself will not find it', async () => {
+  const { github, run } = await withNotes();
+  const files = {
+    'manifest.json': asBytes(manifestOf('1.1.0')),
+    'main.js': asBytes('// 1.1.0'),
+    'styles.css': asBytes('p {}'),
+  };
+  github.release('ann/obsidian-notes', 'v1.1.0', files);
+  for (const command of [`check ${tempFolder(files)} --host obsidian --tag v1.1.0`, 'add ann/obsidian-notes --yes'])
+    expect(await run(command)).toMatchObject({ status: 0, version: '1.1.0', codes: ['feed-advice'] });
+});

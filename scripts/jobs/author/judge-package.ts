@@ -17,6 +17,7 @@ import { withPackageFacts } from '../../registry/write/carry-over.js';
 import { fitListing, unusedListing } from '../../registry/write/listing.js';
 import { planAssets, withoutGuessing } from '../../remote/sources/choose-assets.js';
 import type { InspectedPackage } from '../../remote/sources/inspect-release.js';
+import { adviceOnTag } from '../../remote/sources/unsettled-release.js';
 import { asWarning, type Finding, finding, findingsOf, hasErrors, unplaced } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { sha256 } from '../../util/sha256.js';
@@ -61,9 +62,11 @@ function platformsOf(
   }
 }
 
-function tagFindings(tag: string | undefined, { manifest }: Inspection, { versions }: HostProfile): Finding[] {
-  const named = tag === undefined ? undefined : versionNamedBy(tag, versions);
-  if (tag === undefined || (named && comparePrecedence(named, manifest?.version ?? named) === 0)) return [];
+function tagFindings(tag: string | undefined, { manifest }: Inspection, host: HostProfile): Finding[] {
+  if (tag === undefined) return [];
+  const named = versionNamedBy(tag, host.versions);
+  const version = manifest?.version ?? named ?? '';
+  if (named && comparePrecedence(named, version) === 0) return adviceOnTag(tag, version, host);
   return [
     manifest?.version === undefined
       ? finding(

@@ -59,6 +59,7 @@ export function starterDocuments(settings: Settings, edition = ''): [string, str
       .map((id) => `\`${id}\``)
       .join(', '),
     releases: takesReleases(host) ? 'yes' : '',
+    tags: host.tag_is_version ? '`1.0.0`, with no `v`' : '`v1.0.0` or `1.0.0`',
     dco: dco ? 'yes' : '',
     owners: maintainers.map(({ login }) => `@${login}`).join(' '),
     entry: entry.trimEnd(),

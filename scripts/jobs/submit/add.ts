@@ -22,7 +22,7 @@ import { compareAll } from '../../remote/sources/inspect-version.js';
 import { inspectorFor } from '../../remote/sources/inspector.js';
 import { knownAssets } from '../../remote/sources/release-habits.js';
 import { readTypedSource } from '../../remote/sources/typed-source.js';
-import { warningsOnRelease } from '../../remote/sources/unsettled-release.js';
+import { adviceOnTag, warningsOnRelease } from '../../remote/sources/unsettled-release.js';
 import { Failure, hasErrors, misuse, unlessRefused } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { sameIgnoringCase } from '../../util/text.js';
@@ -155,6 +155,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
   const choices = knownAssets(created).map(({ name, platform }) => ({ name, platform }));
   findings.push(
     ...(release ? warningsOnRelease(plugin, release.release, version, choices) : []),
+    ...(release ? adviceOnTag(release.release.tag, version, settings.host) : []),
     ...inspection.warnings,
     ...(listed ? [] : unusedListing(inspection, settings)),
     ...(submission.warnings ?? []),

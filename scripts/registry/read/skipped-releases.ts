@@ -145,6 +145,7 @@ function judgingPartOf(host: HostProfile): object {
     starter_build: undefined,
     code_api: undefined,
     checks_hash: undefined,
+    tag_is_version: undefined,
     manifest: manifest && { ...manifest, fields },
   };
 }

@@ -1,4 +1,5 @@
 /** What speaks against pinning a release for good, although the gate has nothing against it. Pure. */
+import type { HostProfile } from '../../model/generated/host.js';
 import { findVersion, type Plugin } from '../../model/plugin/plugin.js';
 import { isBefore, isDraftOf, isStreamPrefix, readTag, type ReleaseHeading } from '../../model/version/release-tags.js';
 import { comparePrecedence, isSemver } from '../../model/version/version.js';
@@ -110,3 +111,15 @@ export function warningsOnRelease(
       ),
   );
 }
+
+/** Such a release can be listed and installed. Only an app that looks for it by itself misses it. */
+export const adviceOnTag = (tag: string, version: string, host: HostProfile): Finding[] =>
+  host.tag_is_version && tag !== version
+    ? [
+        finding(
+          'feed-advice',
+          `${host.title} looks for this version under the tag ${quote(version)}, and will not find ${quote(tag)}.`,
+          'Tag each release with its version and nothing else. `plugdex install` takes either.',
+        ),
+      ]
+    : [];
