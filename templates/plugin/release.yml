@@ -1,9 +1,9 @@
-# On a version's tag: packs the plugin, checks the package, and attaches it to the release.
+# On a version's tag: {{#asset}}packs the plugin, {{/asset}}checks the package, and attaches it to the release.
 name: Release
 
 on:
   push:
-    tags: ['v[0-9]*']
+    tags: ['{{v}}[0-9]*']
 
 permissions: {}
 
@@ -15,7 +15,9 @@ jobs:
       contents: write
     env:
       TAG: ${{ github.ref_name }}
+{{#asset}}
       ASSET: '{{asset}}'
+{{/asset}}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -43,22 +45,36 @@ jobs:
           {{command}}
 {{/build}}
 {{/built}}
-      - name: Pack and check
+      - name: {{#asset}}Pack and check{{/asset}}{{^asset}}Check{{/asset}}
+
         run: |
           PATH="$RUNNER_TEMP/plugdex/node_modules/.bin:$PATH"
+{{#asset}}
           plugdex pack {{folder}} --out "$ASSET"{{idFlag}} --format github
           plugdex check "$ASSET" --tag "$TAG"{{idFlag}} --format github
+{{/asset}}
+{{^asset}}
+          plugdex check {{folder}} --tag "$TAG"{{idFlag}} --format github
+{{/asset}}
       - name: Attach
         env:
           GH_TOKEN: ${{ github.token }}
         # An asset that is already there is not replaced: a registry may have pinned it.
         run: |
+{{#asset}}
+          set -- "$ASSET"
+{{/asset}}
+{{^asset}}
+          for file in {{loose}}; do
+            if [ -f "{{folder}}/$file" ]; then set -- "$@" "{{folder}}/$file"; fi
+          done
+{{/asset}}
           if gh release view "$TAG" >/dev/null 2>&1; then
-            gh release upload "$TAG" "$ASSET" || {
-              echo "::error::$TAG already has a release, and $ASSET could not be attached. A published release that is immutable takes nothing more. Raise the version, push its tag, and let this workflow publish it."
+            gh release upload "$TAG" "$@" || {
+              echo "::error::$TAG already has a release, and $* could not be attached. A published release that is immutable takes nothing more. Raise the version, push its tag, and let this workflow publish it."
               exit 1
             }
           else
             case "$TAG" in *-*) kind=--prerelease ;; *) kind= ;; esac
-            gh release create "$TAG" "$ASSET" --verify-tag --generate-notes $kind
+            gh release create "$TAG" "$@" --verify-tag --generate-notes $kind
           fi

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Settings } from '../../model/config/settings.js';
+import { type Settings, takesReleases } from '../../model/config/settings.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { isLitter, whyNotPortable } from '../../model/package/file-names.js';
+import { looseNamesOf } from '../../model/package/loose-files.js';
 import { idFromName } from '../../model/plugin/allowed-ids.js';
 import { slugOf } from '../../model/plugin/folder-names.js';
 import { askGit } from '../../registry/git/git.js';
@@ -37,7 +38,7 @@ export interface NewResult extends JobResult {
   created: string[];
   /** Files that a new repository came with, and that were left alone. */
   kept: string[];
-  /** What a release calls the package. Null for an app whose packages live in the registry's tree. */
+  /** What a release calls the package. Null where it is loose files, or lives in the registry's tree. */
   asset: string | null;
   next: string[];
 }
@@ -99,7 +100,9 @@ function buildValues(
 function repositoryFiles(values: Record<string, unknown>, host: HostProfile): [string, string][] {
   const template = (name: string): string =>
     fillPlaceholders(readFileSync(bundled('templates', 'plugin', name), 'utf8'), values);
-  const workflow: [string, string][] = values.asset ? [['.github/workflows/release.yml', template('release.yml')]] : [];
+  const workflow: [string, string][] = values.releases
+    ? [['.github/workflows/release.yml', template('release.yml')]]
+    : [];
   return [
     ['README.md', template('README.md')],
     ['.gitignore', template('gitignore')],
@@ -125,12 +128,16 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
   const plugdex = specifierOf(options);
   const values = await settleValues(options, settings);
   const asset = assetNameFor(host, values.id);
+  const [releases, v] = [takesReleases(host), host.tag_is_version ? '' : 'v'];
   const files = new Map([
     ...repositoryFiles(
       {
         ...values,
         plugdex,
         asset: asset ?? '',
+        loose: looseNamesOf(host).join(' '),
+        releases,
+        v,
         host: host.title,
         ...buildValues(host, values),
         idFlag: host.manifest?.fields.id ? '' : ` --id ${values.id}`,
@@ -150,12 +157,12 @@ export async function newPlugin(options: NewOptions): Promise<NewResult> {
     host.package_help,
     host.starter_build && 'README.md says how to compile it.',
     `\`plugdex check ${host.starter_build?.folder ?? '.'}\` in the folder says whether a registry would take it.`,
-    asset &&
+    releases &&
       plugdex === '' &&
       "On GitHub, set the repository's variable PLUGDEX to where `npm install` gets Plugdex, such as a git URL.",
-    asset &&
-      `Push the tag v${values.version}, and the workflow makes the release. Do not publish one in the browser first.`,
-    `Then list it, in a clone of the registry: \`plugdex add ${(asset ?? host.loose_files) ? 'OWNER/REPO' : `--from FOLDER${naming}`}\`.`,
+    releases &&
+      `Push the tag ${v}${values.version}, and the workflow makes the release. Do not publish one in the browser first.`,
+    `Then list it, in a clone of the registry: \`plugdex add ${releases ? 'OWNER/REPO' : `--from FOLDER${naming}`}\`.`,
   ].filter((step) => typeof step === 'string');
   const kept = paths.filter((path) => !created.includes(path));
   return {
