@@ -2,6 +2,7 @@
 import { pluginPathOf } from './folder-names.js';
 import { differs, own } from '../../util/plain-data.js';
 import { comparePrecedence } from '../version/version.js';
+import { pinsOf } from './entry.js';
 import { uncovered } from './permissions.js';
 import { isPinned, notYanked, type Plugin, type Version } from './plugin.js';
 import { listedAs, statedMaintainers, statedRepository } from './standing.js';
@@ -11,6 +12,7 @@ export interface PluginEvent {
   event:
     | 'listed'
     | 'pinned'
+    | 'repointed'
     | 'yanked'
     | 'unyanked'
     | 'deleted'
@@ -48,12 +50,19 @@ function gainOf({ version, entry }: Version, plugin: Plugin | undefined): Plugin
   };
 }
 
+const repointings = (before: Version, { version, entry }: Version): PluginEvent[] =>
+  pinsOf(entry).flatMap(({ url, sha256 }): PluginEvent | [] => {
+    const former = pinsOf(before.entry).flatMap((each) => (each.sha256 === sha256 ? each.url : []));
+    return former.length > 0 && !former.includes(url) ? { version, event: 'repointed', from: former[0], to: url } : [];
+  });
+
 function eventsOfVersion({ version, before, after }: Edit, plugin: Plugin | undefined): PluginEvent[] {
   if (!after) return before ? [{ version, event: 'deleted' }] : [];
   const { yanked } = after.entry;
   const events: PluginEvent[] = [];
   if (!before) events.push({ version, event: 'listed', gained: gainOf(after, plugin) });
   else if (!isPinned(before) && isPinned(after)) events.push({ version, event: 'pinned' });
+  else events.push(...repointings(before, after));
   if (yanked && (yanked.reason !== before?.entry.yanked?.reason || yanked.security !== before.entry.yanked.security))
     events.push({ version, event: 'yanked', reason: yanked.reason, security: yanked.security === true });
   if (!yanked && before?.entry.yanked) events.push({ version, event: 'unyanked' });

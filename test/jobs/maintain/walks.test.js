@@ -118,4 +118,9 @@ test('a lost package gets another address from a maintainer, after review, and f
   });
   merge();
   expect((await record(root)).versions[0].packages).toEqual([{ ...first.packages[0], url: same }]);
+  expect((await plugdex(root, 'log notes')).events.at(-1)).toMatchObject({
+    event: 'repointed',
+    from: first.packages[0].url,
+    to: same,
+  });
 });
