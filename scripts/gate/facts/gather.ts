@@ -3,6 +3,7 @@ import { type Account, sameAccount } from '../../model/config/settings.js';
 import { packagesNameTheirId } from '../../model/plugin/allowed-ids.js';
 import { authorFolderOf } from '../../model/plugin/folder-names.js';
 import { findVersion, isPinned, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { repositoryUrl } from '../../model/plugin/repository.js';
 import { mayBeAsked } from '../../model/plugin/servers.js';
 import {
   NO_PAST,
@@ -13,11 +14,10 @@ import {
   statedRepository,
 } from '../../model/plugin/standing.js';
 import type { SkippedFile } from '../../registry/read/skipped-releases.js';
-import { findReleaseByTag } from '../../remote/github/releases.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
 import type { RemoteRelease, Repository } from '../../remote/sources/source.js';
 import type { Env } from '../../util/env.js';
-import { differs, groupBy, unique } from '../../util/plain-data.js';
+import { differs, unique } from '../../util/plain-data.js';
 import { type Actor, isUnknown, type Namesake, type PluginFacts, type Ties, type Unknown } from '../case.js';
 import {
   getsPackages,
@@ -115,14 +115,16 @@ async function releaseOf(
 async function ageOf(
   version: Version,
   release: RemoteRelease | Unknown | undefined,
-  { github, env, identities, now }: Inquiry,
+  { sourceOf, env, identities, now }: Inquiry,
 ): Promise<number | Unknown> {
   if (release) return isUnknown(release) ? release : hoursSince(release, now);
   const assets = releaseAssetsOf(version, githubOrigins(env));
   if (!assets) return { unknown: 'it does not come from a release.' };
   const ages: number[] = [];
-  for (const [asset] of groupBy(assets, ({ owner, repo, tag }) => `${owner}/${repo} ${tag}`).values()) {
-    const named = asset && (await identities.orUnknown(() => findReleaseByTag(github, asset, asset.tag)));
+  const releases = new Map(assets.map((asset) => [`${repositoryUrl(asset)} ${asset.tag}`, asset]));
+  for (const asset of releases.values()) {
+    const url = repositoryUrl(asset);
+    const named = await identities.orUnknown(() => sourceOf(url).findRelease({ url }, asset.tag));
     if (!named || isUnknown(named)) return named ?? { unknown: 'GitHub has no such release.' };
     ages.push(hoursSince(named, now));
   }
