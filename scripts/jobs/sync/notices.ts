@@ -50,7 +50,7 @@ export function repositoryNotices(plugin: Plugin, claim: RepositoryClaim, reposi
       ? [
           finding(
             'repository-archived',
-            `${repository.url} is archived.`,
+            `${repository.url} is archived or deprecated by its owner.`,
             'Consider marking the plugin "deprecated".',
             place,
           ),

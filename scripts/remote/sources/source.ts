@@ -11,6 +11,7 @@ export interface Repository {
   /** Under its present name. */
   url: string;
   ownerId?: number;
+  /** Its owner has given it up. */
   archived: boolean;
 }
 

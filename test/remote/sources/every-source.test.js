@@ -375,6 +375,13 @@ describe.skipIf(!VERDACCIO)('on npm', () => {
     expect(await sync()).toMatchObject({ added: ['1.1.0'], held: ['1.2.0', '1.3.0'] });
   });
 
+  test('a deprecated `latest` is a warning for as long as it is that', async () => {
+    const { release, sync } = await listing('npm', { first: { deprecated: 'Given up.' } });
+    expect((await sync()).codes).toEqual(['repository-archived']);
+    await release('1.1.0', undefined, { deprecated: '' });
+    expect(await sync()).toMatchObject({ added: ['1.1.0'], codes: [] });
+  });
+
   test('a version above `latest` is not listed as stable', async () => {
     const { server, id, release, sync } = await listing('npm');
     await release('1.1.0');

@@ -65,7 +65,8 @@ async function readPackage(api: ServerApi, url: string): Promise<NpmPackage | un
       // There is no id. A name that is given up and taken again has a new time of creation.
       id: Date.parse(times.at('created').time()),
       url,
-      archived: false,
+      // An empty message takes a deprecation back.
+      archived: Boolean(latest.at('deprecated').ifText()),
       description: latest.at('description').ifText(),
       license: latest.at('license').ifText(),
     },
