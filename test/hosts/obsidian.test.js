@@ -111,6 +111,21 @@ test('the archive and a mirror hold every file, also one that a withdrawn versio
   expect([(await install(out)).status, readText(vault, 'notes/styles.css')]).toEqual([0, 'p {}']);
 });
 
+test("removing a version's copies keeps a file that another has, until that is removed too", async () => {
+  const { github, root, run, release, install } = await withNotes({ archive: 'folder' });
+  release('1.1.0');
+  for (const command of ['sync', 'archive', 'yank notes@1.1.0 --reason Legal']) await run(command);
+  github.remove('ann/obsidian-notes');
+  expect(await run('archive notes@1.1.0 --remove Takedown')).toMatchObject({
+    codes: ['still-on-offer'],
+    removed: { length: 2 },
+  });
+  await run('build');
+  expect((await install()).status).toBe(0);
+  expect(await run('archive notes@1.0.0 --remove Takedown')).toMatchObject({ codes: [], removed: { length: 3 } });
+  expect(Object.keys(snapshot(root)).filter((path) => path.startsWith('archive/'))).toEqual([]);
+});
+
 test('a pull request can neither drop a published file, nor list a part of a package', async () => {
   const { root, run, added } = await withNotes();
   for (const [name, code] of [

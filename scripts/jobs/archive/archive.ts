@@ -2,11 +2,11 @@ import pLimit from 'p-limit';
 import type { Settings } from '../../model/config/settings.js';
 import { archiveKindOf } from '../../model/package/archive-kind.js';
 import { copyName, lossFinding, lossOf, withObservations } from '../../model/package/copies.js';
-import { pinsKeyOf, pinsOf } from '../../model/plugin/entry.js';
+import { pinsKeyOf } from '../../model/plugin/entry.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { type JobOptions, type JobResult, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
 import { archivedFiles, changePackageNotes, readPackageNotes } from '../../registry/read/package-notes.js';
-import { type Selected, selectVersions } from '../../registry/scan/load-plugins.js';
+import { selectVersions } from '../../registry/scan/load-plugins.js';
 import { parseShard } from '../../registry/scan/shards.js';
 import { lossIn, withPinnedDownload } from '../../remote/sources/download.js';
 import {
@@ -25,6 +25,7 @@ import { skimVersions } from '../publish/index.js';
 import { openFolderStore } from './folder-store.js';
 import { bannedAmong, lackingAmong, packagesAmong, type PinnedPackage } from './plan.js';
 import { openReleaseStore } from './release-store.js';
+import { markRemoved } from './removal.js';
 import type { Fetcher, Store, Wanted } from './store.js';
 
 export interface ArchiveOptions extends JobOptions {
@@ -127,19 +128,6 @@ function leftBehind(
   });
 }
 
-function markRemoved(registry: Registry, selected: readonly Selected[], reason: string): void {
-  const inTree = selected.find(({ version }) => version.inTree);
-  if (inTree)
-    throw misuse(
-      `${inTree.plugin.id}@${inTree.version.version} is in the registry's tree, so it has no copy to remove.`,
-      "Delete that version's folder, which ends its hosting. Name the other versions one by one.",
-    );
-  for (const { plugin, version } of selected) {
-    const removed = Object.fromEntries(pinsOf(version.entry).map(({ sha256 }) => [sha256, reason]));
-    changePackageNotes(registry, plugin.id, (notes) => ({ ...notes, removed: { ...notes.removed, ...removed } }));
-  }
-}
-
 /** Keeps a copy of each pinned package that has none, and removes those that may not be passed on. It changes no pin. */
 export async function archive({
   targets = [],
@@ -163,14 +151,15 @@ export async function archive({
   if (settings.archive === 'off') return { ...resultOf([], tree), ...nothing };
 
   const named = targets.length > 0 ? (await selectVersions(registry, targets, parseShard())).selected : undefined;
-  if (remove !== undefined) markRemoved(registry, named ?? [], remove);
   // A copy can serve several plugins, and moving one changes the notes of others.
   const { selected, errors } = await selectVersions(registry, [], parseShard());
+  const kept = remove === undefined ? [] : markRemoved(registry, named ?? [], selected, remove);
   const notesOf = memoize((id) => readPackageNotes(tree, id));
   const [all, chosen] = [packagesAmong(selected, notesOf), packagesAmong(named ?? selected, notesOf)];
   const banned = new Set([...bannedAmong([...all, ...chosen]), ...withdrawnInBroken(errors, registry)]);
 
   const findings = [
+    ...kept,
     ...unique(chosen.map(({ notes }) => notes)).flatMap(({ damage = [] }) => damage),
     ...leftBehind(chosen, banned, registry).map((each): Finding =>
       remove === undefined ? each : { ...each, severity: 'error' },
