@@ -6,8 +6,20 @@ import { checkSituation } from '../arguments.js';
 import type { Snapshot } from '../chain.js';
 import type { RegistryClient } from '../client.js';
 import { hasCode, RegistryError } from '../errors.js';
+import { isSignedBy } from '../key-ring.js';
 import { type Lock, lockOf, mergeLock } from '../plan/lock.js';
-import { type Caller, hear, isAt, learn, type News, registryOf, withWithdrawals } from '../plan/news.js';
+import {
+  type Caller,
+  hear,
+  isAt,
+  type Keyed,
+  knownKeysOf,
+  learn,
+  mayStandFor,
+  type News,
+  registryOf,
+  withWithdrawals,
+} from '../plan/news.js';
 import { type Meeting, situationIn } from '../plan/plan-install.js';
 import type { FolderState } from '../plan/state.js';
 import type { Environment } from '../resolve/options.js';
@@ -42,6 +54,21 @@ export interface Met<T> {
 
 const TRIES_FOR_ALL = 3;
 
+/** An app may ship a later root key than a folder or a lock file has. The registry's lists then show that it is the same. */
+export async function formerKeysOf(
+  client: RegistryClient,
+  registries: readonly Keyed[],
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const keys = registries.filter((each) => !mayStandFor(client, each)).flatMap(knownKeysOf);
+  if (!client.keys || keys.length === 0) return [];
+  const lists = await client.read(({ keyLists }) => Promise.resolve(keyLists), { signal });
+  const signers = await Promise.all(
+    lists.flatMap((list) => keys.map(async (key) => ((await isSignedBy(list, [key])) ? [key] : []))),
+  );
+  return signers.flat();
+}
+
 /** Whatever becomes of the command, what it has heard of the folder's own registry is kept. */
 function keepNews(dir: string, state: FolderState, news: News): void {
   const isKnown = state.registries.some(({ url }) => url === registryOf(state, news.from).url);
@@ -69,6 +96,7 @@ export async function meet<T>(
     url: client.url,
     keys: client.keys,
     header_env: client.headerEnv,
+    formerKeys: isKnown ? undefined : await formerKeysOf(client, state.registries, signal),
     isMoved: client.isMoved,
     mirrorOf: isKnown ? undefined : await client.mirrorOf({ signal }),
     beside,

@@ -12,7 +12,7 @@ import type { Order } from './consent.js';
 import { readLockFile } from './folder/lock-file.js';
 import { readOwnLock } from './folder/read-folder.js';
 import type { InstallResult } from './install.js';
-import { type Clients, connectionsOf, type FolderClient, meet } from './meet.js';
+import { type Clients, connectionsOf, type FolderClient, formerKeysOf, meet } from './meet.js';
 
 export interface RestoreOptions extends ApplyOptions {
   /** The lock file. The default is the folder's own. */
@@ -34,6 +34,10 @@ export function requireLock(dir: string, file: string | undefined): Lock {
   throw new RegistryError('invalid-argument', `There is no lock file ${resolve(file ?? join(dir, LOCK_FILE))}.`);
 }
 
+function unlessRegistryError(error: unknown): undefined {
+  if (!(error instanceof RegistryError)) throw error;
+}
+
 /** The hashes are locked, so another address needs only the same key, or its user's word. */
 async function clientFor(
   url: string | undefined,
@@ -43,8 +47,13 @@ async function clientFor(
   signal?: AbortSignal,
 ): Promise<FolderClient> {
   const known = state.registries.find((each) => each.url === url);
-  const { keys } = known?.keys ? known : (lock.registries.get(url ?? '') ?? {});
-  const others = clients.filter((each) => !lock.registries.has(each.url) && mayStandFor(each, { keys }));
+  const keyed = known?.keys ? known : (lock.registries.get(url ?? '') ?? {});
+  const unlocked = clients.filter((each) => !lock.registries.has(each.url));
+  // One that gives no answer may be another registry's mirror, and not needed.
+  const former = await Promise.all(
+    unlocked.map((each) => formerKeysOf(each, [keyed], signal).catch(unlessRegistryError)),
+  );
+  const others = unlocked.filter((each, index) => mayStandFor({ ...each, formerKeys: former[index] }, keyed));
   const mirrored = await Promise.all(others.map((each) => each.mirrorOf({ signal })));
   const client =
     others.find((_, index) => url !== undefined && mirrored[index] === url) ??
@@ -56,7 +65,7 @@ async function clientFor(
       'other-registry',
       `The lock file has plugins from ${describeOrigin({ registry: url })}, and none of the given registries is that one.`,
     );
-  if (keys && !client.keys)
+  if (keyed.keys && !client.keys)
     throw new RegistryError('unsigned', `${String(url)} is locked with a key, and this client checks no signature.`);
   return client;
 }

@@ -1,5 +1,5 @@
 /** What a folder takes from a registry's answer, before anything is installed. */
-import { type KeyList, statementOf } from '../../model/published/key-list.js';
+import { type KeyList, rootKeysIn, statementOf } from '../../model/published/key-list.js';
 import type { PublishedPlugin, PublishedVersion } from '../../model/published/v1.js';
 import { unique, withoutUndefined } from '../../util/plain-data.js';
 import { shorten } from '../../util/text.js';
@@ -20,6 +20,8 @@ import {
 
 export interface Caller extends Address {
   keys?: readonly string[];
+  /** Keys that the folder knows, and that have signed one of its lists. */
+  formerKeys?: readonly string[];
   /** The registry that it says it is a mirror of. */
   mirrorOf?: string;
   /** Its user says that it is a known registry's new address, or a copy of one. */
@@ -41,11 +43,21 @@ const MAX_REASON_LENGTH = 500;
 export const isAt = ({ url, mirror }: KnownRegistry, address: string): boolean =>
   url === address || mirror?.url === address;
 
-/** A signed registry is known by its key. With none, only its user can say that another address is the same. */
+export type Keyed = Pick<KnownRegistry, 'keys' | 'key_list'>;
+
+export const knownKeysOf = ({ keys = [], key_list: list }: Keyed): string[] => [
+  ...keys,
+  ...rootKeysIn(list?.statement ?? ''),
+];
+
+/** A signed registry is known by its keys. With none, only its user can say that another address is the same. */
 export const mayStandFor = (
-  { keys, isMoved }: Pick<Caller, 'keys' | 'isMoved'>,
-  registry: Pick<KnownRegistry, 'keys'>,
-): boolean => (registry.keys ? registry.keys.some((key) => keys?.includes(key)) : isMoved === true);
+  { keys = [], formerKeys = [], isMoved }: Pick<Caller, 'keys' | 'formerKeys' | 'isMoved'>,
+  registry: Keyed,
+): boolean =>
+  registry.keys
+    ? knownKeysOf(registry).some((key) => keys.includes(key) || formerKeys.includes(key))
+    : isMoved === true;
 
 /** The registry that a caller reads, as the folder is to remember it. */
 export function registryOf({ registries }: FolderState, caller: Caller): KnownRegistry {

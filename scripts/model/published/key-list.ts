@@ -21,6 +21,8 @@ export const isKeyText = (value: unknown): value is string => typeof value === '
 export const statementOf = ({ version, root, signing }: Omit<KeyList, 'signatures'>): string =>
   `plugdex keys ${version} root ${root.join(',')} signing ${signing.join(',')}`;
 
+export const rootKeysIn = (statement: string): string[] => / root (\S+) /.exec(statement)?.[1]?.split(',') ?? [];
+
 export function isKeyList(value: unknown, version: number): value is KeyList {
   const isList = (list: unknown, most: number, check: (each: unknown) => boolean): boolean =>
     Array.isArray(list) && list.length > 0 && list.length <= most && list.every(check);

@@ -1,0 +1,53 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { openMirror, update } from '../../../lib/client/install/index.js';
+import { plugdex } from '../../support/cli.js';
+import { readJson, readText, tempFolder } from '../../support/files.js';
+import { at, installed, versionsIn } from '../../support/plugin-folder.js';
+import { published } from '../../support/published.js';
+
+const LOCK = 'plugdex.lock';
+
+/** A folder has the registry's only key. The registry then names a root key, releases 1.1.0, and is mirrored. */
+async function rotated() {
+  const folder = await installed(at('notes@1.0.0'), 'notes');
+  const { site } = folder;
+  const [out, key] = [tempFolder(), join(site.root, 'root.public.json')];
+  await plugdex(site.root, 'keygen --name root');
+  await plugdex(
+    site.root,
+    'rotate --with registry.private.pem --with root.private.pem --root root.public.json --signing registry.public.json',
+  );
+  await site.publish(at('notes@1.1.0'));
+  await plugdex(out, `mirror --registry ${site.url} --key ${key} --out .`, { HOME: tempFolder() });
+  return { ...folder, out, key };
+}
+
+test.each(['update', 'install notes'])(
+  '`%s` knows a mirror under a later root key for the same registry',
+  async (command) => {
+    const { site, dir, cli, out, key } = await rotated();
+    expect(await cli(`${command} --registry ${out} --key ${key}`)).toMatchObject({ status: 0, codes: [] });
+    expect(readJson(dir, LOCK).plugins.notes).toMatchObject({ version: '1.1.0', registry: `${site.url}/` });
+  },
+);
+
+test('so do the library and a lock file', async () => {
+  const { site, dir, out, key } = await rotated();
+  const other = tempFolder({ [LOCK]: readText(dir, LOCK) });
+  await plugdex(other, `install --dir . --registry ${out} --key ${key}`, { HOME: tempFolder() });
+  await update(openMirror(out, { keys: [readText(key)] }), { dir });
+  expect([versionsIn(other), versionsIn(dir)]).toEqual(['notes@1.0.0', 'notes@1.1.0']);
+  expect(readJson(other, LOCK).plugins.notes.registry).toBe(`${site.url}/`);
+});
+
+test("a list that only names the folder's key does not make another registry the same", async () => {
+  const [{ site, dir, cli }, other] = [await installed(at('notes@1.0.0'), 'notes'), await published(at('notes@1.0.0'))];
+  await plugdex(
+    other.root,
+    `rotate --with registry.private.pem --root registry.public.json --root ${site.keyFile} --signing registry.public.json`,
+  );
+  expect(Object.keys(await other.publish(at('notes@1.1.0')))).toContain('v1/keys/1.json');
+  expect((await cli(`update --registry ${other.url} --key ${other.keyFile}`)).error).toBe('other-registry');
+  expect(versionsIn(dir)).toBe('notes@1.0.0');
+});
