@@ -61,7 +61,7 @@ function adviceOn({ id, update, heldBack, pin }: InstalledStatus): string {
     : `Its pin ${pin ?? ''} holds back ${heldBack}. Run \`plugdex install ${id} --no-pin\`.`;
 }
 
-function warningsOf({ plugins, errors, unlocked }: FolderReport, wasAsked: boolean): Finding[] {
+function warningsOf({ plugins, errors, unlocked, otherKeys }: FolderReport, wasAsked: boolean): Finding[] {
   const unchecked = (why: string, hint: string): Finding =>
     finding('registry-stale', `It is not known whether an installed version has been withdrawn. ${why}`, hint);
   const strays = plugins.filter(({ registry }) => registry === undefined);
@@ -86,6 +86,13 @@ function warningsOf({ plugins, errors, unlocked }: FolderReport, wasAsked: boole
           ),
         ]
       : []),
+    ...otherKeys.map((url) =>
+      finding(
+        'lock-differs',
+        `${LOCK_FILE} has another key for ${url} than this folder, which keeps its own.`,
+        `If the registry's maintainers have given out that key, run \`plugdex update --registry ${url} --key KEY\` once. If not, undo that change to the file.`,
+      ),
+    ),
     ...plugins.flatMap(({ id, installed, misfit }) =>
       misfit === undefined
         ? []

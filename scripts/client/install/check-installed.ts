@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { RegistryError } from '../errors.js';
-import { differencesFrom } from '../plan/lock.js';
+import { differencesFrom, keyedOtherwise } from '../plan/lock.js';
 import { asYank } from '../plan/news.js';
 import { situationIn } from '../plan/plan-install.js';
 import { type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
@@ -25,6 +25,8 @@ export interface FolderReport {
   errors: RegistryError[];
   /** The plugins for which the lock file says something else, as after a pull. `restore` follows it. */
   unlocked: string[];
+  /** The registries for which the lock file has other keys than the folder, which keeps its own. */
+  otherKeys: string[];
 }
 
 /** Tells of updates, pins and withdrawals. It never fails for a registry's fault, and with no clients it uses no network. */
@@ -81,5 +83,5 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
       };
     }),
   );
-  return { plugins, errors, unlocked };
+  return { plugins, errors, unlocked, otherKeys: lock ? keyedOtherwise(lock, state) : [] };
 }

@@ -52,6 +52,21 @@ export function mergeLock(last: Lock, onDisk: Lock | undefined, ours: Lock, touc
   return { registries, plugins: merge(({ plugins }) => plugins, touched) };
 }
 
+/** A folder that follows a lock file does not write its own keys over those, which may be later ones. */
+export const withKeysOf = (onDisk: Lock | undefined, ours: Lock): Lock => ({
+  ...ours,
+  registries: new Map(
+    [...ours.registries].map(([url, { keys }]) => [url, { keys: onDisk?.registries.get(url)?.keys ?? keys }]),
+  ),
+});
+
+/** The registries for which the lock file has none of the folder's keys, but others. */
+export const keyedOtherwise = (lock: Lock, { registries }: FolderState): string[] =>
+  registries.flatMap(({ url, keys }) => {
+    const locked = lock.registries.get(url)?.keys;
+    return keys && locked && !locked.some((key) => keys.includes(key)) ? url : [];
+  });
+
 /** The plugins that `install` with no id would add, change or remove. */
 export function differencesFrom(lock: Lock, state: FolderState): string[] {
   const choice = (each: Locked | undefined): unknown => each && [each.version, each.registry, each.pin];

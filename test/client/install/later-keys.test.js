@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openMirror, update } from '../../../lib/client/install/index.js';
 import { plugdex } from '../../support/cli.js';
-import { readJson, readText, tempFolder } from '../../support/files.js';
+import { readJson, readText, tempFolder, writeFiles } from '../../support/files.js';
 import { at, installed, versionsIn } from '../../support/plugin-folder.js';
 import { published } from '../../support/published.js';
 
@@ -50,4 +50,17 @@ test("a list that only names the folder's key does not make another registry the
   expect(Object.keys(await other.publish(at('notes@1.1.0')))).toContain('v1/keys/1.json');
   expect((await cli(`update --registry ${other.url} --key ${other.keyFile}`)).error).toBe('other-registry');
   expect(versionsIn(dir)).toBe('notes@1.0.0');
+});
+
+test("following a pulled lock file leaves its later key there, and tells the folder's user of it", async () => {
+  const { site, dir, cli, key } = await rotated();
+  const lock = readJson(dir, LOCK);
+  lock.registries[`${site.url}/`].keys = [readJson(key).x];
+  writeFiles(dir, { [LOCK]: lock });
+  for (const command of ['install', 'update']) {
+    expect((await cli(command)).codes).toEqual(['lock-differs']);
+    expect(readJson(dir, LOCK).registries).toEqual(lock.registries);
+  }
+  expect((await cli(`update --registry ${site.url} --key ${key}`)).codes).toEqual([]);
+  expect((await cli('list')).codes).toEqual([]);
 });

@@ -7,7 +7,7 @@ import { readLimited } from '../../../util/fs/file-tree.js';
 import { unlessMissing } from '../../../util/fs/system-error.js';
 import { differs } from '../../../util/plain-data.js';
 import { RegistryError } from '../../errors.js';
-import { type Lock, LOCK_FILE, lockOf, lockText, mergeLock } from '../../plan/lock.js';
+import { type Lock, LOCK_FILE, lockOf, lockText, mergeLock, withKeysOf } from '../../plan/lock.js';
 import { afterSteps, type FolderState, type PluginStep, type Present } from '../../plan/state.js';
 import { EARLIER, keepEarlier } from './earlier.js';
 import { hasJournal, replaceAll, type Replacement } from './journal.js';
@@ -32,7 +32,7 @@ export interface FolderChange {
   keepsNoEarlier?: boolean;
   /** A plugin that goes was not named by its user, so the user's files in it are kept. */
   rescuesFiles?: boolean;
-  /** The lock file becomes the folder's, whatever it has now. */
+  /** The lock file gets the folder's plugins, whatever it has now. */
   resetsLock?: boolean;
   /** A lock file that cannot be read is left as it is. */
   mayLeaveLock?: boolean;
@@ -122,7 +122,10 @@ function nextLockText(dir: string, { stored }: Folder, next: FolderState, change
     if (!change.resetsLock) throw error;
   }
   const touched = change.steps.map(({ id }) => id);
-  const text = lockText(mergeLock(lockOf(stored), change.resetsLock ? undefined : onDisk, lockOf(next), touched));
+  const ours = lockOf(next);
+  const text = lockText(
+    change.resetsLock ? withKeysOf(onDisk, ours) : mergeLock(lockOf(stored), onDisk, ours, touched),
+  );
   // A checkout may have given it other line endings, which are no change.
   return onDisk && lockText(onDisk) === text ? undefined : text;
 }
