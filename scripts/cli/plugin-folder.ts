@@ -54,11 +54,14 @@ export function firstClient({ clients: [client], options }: OpenFolder): FolderC
   );
 }
 
-function adviceOn({ id, update, heldBack, pin }: InstalledStatus): string {
+function adviceOn({ id, update, heldBack, pin, passedOver }: InstalledStatus): string {
+  const left = passedOver.find(({ reason }) => reason === 'rolled-back')?.version;
   if (update) return `Run \`plugdex update\` to change to ${update.version}.`;
-  return heldBack === undefined
-    ? `Run \`plugdex update\`, and if it stays, \`plugdex uninstall ${id}\`.`
-    : `Its pin ${pin ?? ''} holds back ${heldBack}. Run \`plugdex install ${id} --no-pin\`.`;
+  if (heldBack !== undefined)
+    return `Its pin ${pin ?? ''} holds back ${heldBack}. Run \`plugdex install ${id} --no-pin\`.`;
+  if (left !== undefined)
+    return `\`update\` passes over ${left}, since you rolled it back. \`plugdex install ${id}@${left}\` takes it again.`;
+  return `Run \`plugdex update\`. If it stays, save your files from its folder, and run \`plugdex uninstall ${id}\`.`;
 }
 
 function warningsOf({ plugins, errors, unlocked, otherKeys }: FolderReport, wasAsked: boolean): Finding[] {
@@ -93,6 +96,23 @@ function warningsOf({ plugins, errors, unlocked, otherKeys }: FolderReport, wasA
         `If the registry's maintainers have given out that key, run \`plugdex update --registry ${url} --key KEY\` once. If not, undo that change to the file.`,
       ),
     ),
+    ...plugins
+      .filter(({ listing }) => listing === 'unreadable')
+      .map(({ id }) =>
+        unchecked(
+          `The listing of ${id} cannot be read.`,
+          "If that lasts, tell the registry's maintainers. A mirror may not hold it.",
+        ),
+      ),
+    ...plugins
+      .filter(({ isOtherPackage }) => isOtherPackage)
+      .map(({ id, installed }) =>
+        finding(
+          'installed-unlisted',
+          `${id}@${installed} is installed, but its registry does not list that package.`,
+          `It may have been deleted there, or signed with a stolen key. \`plugdex install ${id}\` takes a listed one.`,
+        ),
+      ),
     ...plugins.flatMap(({ id, installed, misfit }) =>
       misfit === undefined
         ? []
@@ -128,7 +148,12 @@ const mirrorNotices = (plugins: readonly InstalledStatus[]): Finding[] =>
 /** Asks after every installed plugin, and warns of those that are withdrawn for security. */
 export async function checkFolder({ clients, options, diagnostics }: OpenFolder): Promise<InstalledStatus[]> {
   const report = await checkInstalled(clients, options);
-  const needsNews = report.errors.length > 0 || report.plugins.some(({ yanked }) => yanked?.security);
+  const needsNews =
+    report.errors.length > 0 ||
+    report.plugins.some(
+      ({ yanked, listing, isOtherPackage }) =>
+        yanked?.security === true || isOtherPackage === true || listing === 'unreadable',
+    );
   const mirrors = mirrorNotices(needsNews ? report.plugins : []);
   const fresh = [...warningsOf(report, clients.length > 0), ...mirrors].filter(
     ({ message }) => !diagnostics.some((each) => each.message === message),

@@ -77,6 +77,9 @@ const HINTS_BY_CAUSE: [RegExp, string][] = [
     /^This mirror's signature/,
     'Run `plugdex mirror` again where there is a network. To use it as it is, pass --allow-expired.',
   ],
+  [/it was rolled back/, 'To take that version again, name it: `plugdex install ID@VERSION`.'],
+  [/^The folder has seen list /, 'If that is a mirror, run `plugdex mirror` again. If not, do not use that address.'],
+  [/ has fewer lists of keys than /, 'If its maintainers have started their keys anew, mirror it into a new --out.'],
   [/^file:\S+ (is gone|does not match)/, 'The mirror is damaged or incomplete. Run `plugdex mirror` again.'],
 ];
 

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import { RegistryError } from '../errors.js';
 import { differencesFrom, keyedOtherwise } from '../plan/lock.js';
 import { asYank } from '../plan/news.js';
-import { situationIn } from '../plan/plan-install.js';
-import { type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
+import { type Meeting, situationIn } from '../plan/plan-install.js';
+import { listsBytes, type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
 import { statusesTogether, type UpdateStatus } from '../resolve/updates.js';
 import { readEarlier } from './folder/earlier.js';
 import { readPulledLock, readState } from './folder/read-folder.js';
@@ -13,6 +13,8 @@ export interface InstalledStatus
   extends Omit<UpdateStatus, 'listing'>, Pick<Receipt, 'registry' | 'pin' | 'permissions'> {
   /** `unknown` means that its registry was not asked or gave no answer. `yanked` is then what the folder has heard. */
   listing: UpdateStatus['listing'] | 'unknown';
+  /** Its registry lists the plugin, but not the installed package, as after one that a stolen key signed. */
+  isOtherPackage?: boolean;
   /** The version that `rollback` would go back to. */
   earlier?: string;
   /** The mirror that its registry is read from. */
@@ -27,6 +29,12 @@ export interface FolderReport {
   unlocked: string[];
   /** The registries for which the lock file has other keys than the folder, which keeps its own. */
   otherKeys: string[];
+}
+
+function isOtherPackage({ id, listing, yanked }: UpdateStatus, { state, records }: Meeting): true | undefined {
+  const present = state.plugins.get(id);
+  // A yanked version may be listed without its packages.
+  return listing === 'listed' && !yanked && present && !listsBytes(records.get(id), present) ? true : undefined;
 }
 
 /** Tells of updates, pins and withdrawals. It never fails for a registry's fault, and with no clients it uses no network. */
@@ -60,7 +68,10 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
     // The client's cache may have heard of a withdrawal that the folder has not.
     const own = receiptsOf(state).filter(({ id }) => idsFrom(client, state, [id]).length > 0);
     for (const status of met?.answer ?? (await client.withdrawalsInCache(own)))
-      statuses.set(status.id, met ? status : { ...status, listing: 'unknown' });
+      statuses.set(
+        status.id,
+        met ? { ...status, isOtherPackage: isOtherPackage(status, met.meeting) } : { ...status, listing: 'unknown' },
+      );
   }
   const plugins = await Promise.all(
     [...state.plugins].map(async ([id, present]): Promise<InstalledStatus> => {

@@ -198,7 +198,9 @@ export async function mirror(client: RegistryClient, options: MirrorOptions): Pr
   const last = held('v1/root.jws') === undefined ? undefined : toRoot(rootBefore ?? '');
   if (last && !files.has('v1/root.jws'))
     throw new RegistryError('unsigned', `${out} is signed, and ${client.url} is not.`);
-  if (last && ((root.key_list ?? 0) - (last.key_list ?? 0) || root.serial - last.serial) < 0)
+  const listsAhead = (root.key_list ?? 0) - (last?.key_list ?? 0);
+  if (listsAhead < 0) throw new RegistryError('rollback', `${client.url} has fewer lists of keys than ${out}.`);
+  if (last && listsAhead === 0 && root.serial < last.serial)
     throw new RegistryError('rollback', `The registry has serial ${root.serial}, and ${out} already has a later one.`);
 
   const wanted = packagesIn(plugins);

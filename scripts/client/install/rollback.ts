@@ -5,7 +5,7 @@ import { memoize, unique } from '../../util/plain-data.js';
 import { expect } from '../arguments.js';
 import { planRollback } from '../plan/plan-rollback.js';
 import { commitFolder, type Unpacked } from './folder/commit.js';
-import { readEarlier, unpackEarlier } from './folder/earlier.js';
+import { alteredIn, readEarlier, unpackEarlier } from './folder/earlier.js';
 import { exclusively, hasJournal } from './folder/journal.js';
 import { readFolderNow } from './folder/read-folder.js';
 import { readReceipt } from './folder/receipts.js';
@@ -14,6 +14,8 @@ export interface RollbackResult {
   /** The plugins that were named, and then any dependency that had to go back with them. */
   changed: { id: string; from: string; version: string }[];
   setAside: string[];
+  /** Files of those packages that had been changed in the folder, and are back as they then were. */
+  altered: string[];
 }
 
 /** Goes back to the version before, with no network. Updates then pass over the one that was left. */
@@ -41,6 +43,7 @@ export function rollback(ids: string | readonly string[], options: { dir: string
       }
       return {
         changed: steps.map(({ id, to }) => ({ id, from: state.plugins.get(id)?.version ?? '', version: to.version })),
+        altered: steps.flatMap(({ id }) => alteredIn(earlierOf(id)).map((path) => join(dir, id, path))),
         setAside: commitFolder(dir, folder, { state, steps, unpacked, keepsNoEarlier: true }),
       };
     } finally {

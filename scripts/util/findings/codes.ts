@@ -158,6 +158,8 @@ export const CODES = {
     'lock-differs',
     'locked-yanked',
     'installed-unfit',
+    'installed-unlisted',
+    'installed-altered',
     'archive-quirk',
     'deploy-private',
     'comment-failed',

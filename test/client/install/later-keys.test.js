@@ -64,3 +64,10 @@ test("following a pulled lock file leaves its later key there, and tells the fol
   expect((await cli(`update --registry ${site.url} --key ${key}`)).codes).toEqual([]);
   expect((await cli('list')).codes).toEqual([]);
 });
+
+test('a mirror is not overwritten by a registry with fewer lists, and the hint says what to do', async () => {
+  const { site, out } = await rotated();
+  await site.publish({ keys: null, 'root.public.json': null });
+  const again = await plugdex(out, `mirror --registry ${site.url} --out .`);
+  expect([again.error, again.first.hint]).toEqual(['rollback', expect.stringContaining('new --out')]);
+});

@@ -123,3 +123,18 @@ describe('the folder remembers', () => {
     expect(readJson(dir, 'plugdex.lock').registries[`${site.url}/`].keys).toEqual([site.key.x]);
   });
 });
+
+test.each([
+  ['another package', at('notes@9.0.0', {}, { 'a.js': 'Real' }), 'notes@9.0.0'],
+  ['no such version', { 'plugins/a/ann/notes/9.0.0': null }, 'notes@1.0.0'],
+])('an installed package draws a warning where its registry lists %s', async (_, change, mended) => {
+  const { site, cli, dir } = await installed(
+    { ...at('notes@1.0.0'), ...at('notes@9.0.0', {}, { 'a.js': 'Bad' }) },
+    'notes',
+  );
+  await site.publish(change);
+  for (const command of ['list', 'update']) expect((await cli(command)).codes).toEqual(['installed-unlisted']);
+  expect([(await cli('install notes')).codes, versionsIn(dir)]).toEqual([[], mended]);
+  await cli('rollback notes');
+  expect((await cli('list')).codes).toEqual(mended === 'notes@9.0.0' ? [] : ['installed-unlisted']);
+});

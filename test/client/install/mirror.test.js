@@ -133,3 +133,13 @@ test('a folder whose mirror is gone says which mirror, and how to go back', asyn
   writeFiles(out, { v1: null });
   expect((await cli('update')).diagnostics.at(-1).hint).toContain(`plugdex update --registry ${site.url}/`);
 });
+
+test('a folder that reads a partial mirror says of a plugin outside it that withdrawals are not known', async () => {
+  const { out, cli, from } = await mirrored('lib');
+  await cli(`install other ${from}`);
+  await cli(`install lib --registry ${out}`);
+  expect((await cli('list')).diagnostics.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/not known whether.*withdrawn.*other/),
+    expect.stringContaining('from its mirror'),
+  ]);
+});

@@ -98,3 +98,22 @@ test('the earlier version, and its withdrawal, follow the registry to a new addr
     versionsIn(dir),
   ]).toEqual(['withdrawn', [], [], 'a@1.0.0 b@1.1.0']);
 });
+
+test('a withdrawal of the version that it went back to names the way forward', async () => {
+  const { site, cli, dir } = await updated(at('notes@1.0.0'), at('notes@1.1.0'), 'notes');
+  await cli('rollback notes');
+  await site.publish(yank('notes@1.0.0'));
+  expect((await cli('update')).first.hint).toContain('`plugdex install notes@1.1.0`');
+  expect((await cli('install notes')).first.hint).toContain('ID@VERSION');
+  expect([(await cli('install notes@1.1.0')).codes, versionsIn(dir)]).toEqual([[], 'notes@1.1.0']);
+});
+
+test('code that had been changed in the folder comes back with a warning, whose fix mends it', async () => {
+  const { site, cli, dir } = await installed(at('notes@1.0.0', {}, { 'a.js': 'Approved' }), 'notes');
+  writeFiles(dir, { 'notes/a.js': 'Other' });
+  await site.publish(at('notes@1.1.0'));
+  await cli('update');
+  expect((await cli('rollback notes')).codes).toEqual(['installed-altered']);
+  await cli('install notes@1.0.0');
+  expect(readText(dir, 'notes/a.js')).toBe('Approved');
+});

@@ -1,4 +1,6 @@
 import { listInstalled, rollback } from '../../../client/install/index.js';
+import { finding } from '../../../util/findings/finding.js';
+import { quoteAll } from '../../../util/text.js';
 import type { CommandSpec } from '../../command.js';
 import { changeLines } from '../../install-lines.js';
 import { DIR_OPTION, notInstalled, thenCheck } from '../../plugin-folder.js';
@@ -22,7 +24,15 @@ export const command: CommandSpec<{ dir: string }> = {
       const absent = ids.find((id) => !listInstalled(dir).some((each) => each.id === id));
       if (absent !== undefined) throw notInstalled(absent, dir);
       return thenCheck({ clients: [], options: { dir }, diagnostics }, () => {
-        const { changed, setAside } = rollback(ids, { dir });
+        const { changed, setAside, altered } = rollback(ids, { dir });
+        if (altered.length > 0)
+          diagnostics.push(
+            finding(
+              'installed-altered',
+              `${quoteAll(altered)} had been changed or deleted before the update, and is back as it then was.`,
+              'If that was not your doing, `plugdex install ID@VERSION` gives the approved files.',
+            ),
+          );
         return {
           data: { rolled_back: changed, set_aside: setAside },
           lines: [

@@ -99,7 +99,8 @@ function replacePlugin(
   writeInside(folder, RECEIPT_FILE, receiptText({ ...to, id, files, manifests }));
   if (present) batch.setAside.push(...keepUserFiles(place, folder, handover).map((path) => join(place, path)));
   batch.replacements.push({ target: id, staged: basename(folder), handover });
-  if (present?.version === to.version && present.sha256 === to.sha256) return;
+  // Other bytes under the same version of one registry are nothing to go back to.
+  if (present?.version === to.version && (present.sha256 === to.sha256 || present.registry === to.registry)) return;
   if (!present || !before || change.keepsNoEarlier) batch.remove(store);
   else {
     const earlier = {

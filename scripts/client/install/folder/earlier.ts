@@ -65,6 +65,12 @@ export function readEarlier(dir: string, id: string, { plugins, registries }: Fo
   });
 }
 
+/** What is no setting, and was not as the package brought it. An app's own updater may have put other code there. */
+export const alteredIn = (earlier: Earlier | undefined): string[] =>
+  Object.entries(earlier?.files ?? {}).flatMap(([path, hash]) =>
+    isSettings(path, earlier?.manifests) || own(earlier?.kept, path) === hash ? [] : path,
+  );
+
 /** Puts the earlier version's files into an empty folder. Settings are as its user had them, or has them now. */
 export function unpackEarlier(
   dir: string,
