@@ -7,7 +7,6 @@ import type { RemoteRelease } from '../../remote/sources/source.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import { noteLosses } from './lost-packages.js';
 import {
   deletedReleases,
   deletedTags,
@@ -16,8 +15,9 @@ import {
   observeAssets,
   pinsAt,
   replacedAssets,
-  repositoryNotices,
-} from './notices.js';
+} from './live-pins.js';
+import { noteLosses } from './lost-packages.js';
+import { repositoryNotices } from './notices.js';
 import {
   type Candidate,
   firstListedAt,
