@@ -1,19 +1,23 @@
 /** What a server's answer shows of the pinned packages, and which of them only a download can settle. Pure. */
-import { type Doubt, lossOf, type Observation, type PackageNotes } from '../../model/package/copies.js';
+import { lossOf, type PackageNotes, type Sighting } from '../../model/package/copies.js';
 import { type Pin, pinsKeyOf } from '../../model/plugin/entry.js';
 import { type PinnedAsset, pinnedAssets } from '../../model/plugin/pinned-assets.js';
-import { notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { sameRepository } from '../../model/plugin/repository.js';
+import { type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { sameRepository, sameServer } from '../../model/plugin/repository.js';
 import { isTakenOver, statedRepository } from '../../model/plugin/standing.js';
 import type { ReleaseHeading } from '../../model/version/release-tags.js';
-import { knownAssets } from '../../remote/sources/release-habits.js';
 import type { Asset, RemoteRelease, Repository } from '../../remote/sources/source.js';
 import { type Finding, finding, type Place } from '../../util/findings/finding.js';
-import { own, unique } from '../../util/plain-data.js';
+import { groupBy, own, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
 
+type VersionPin = PinnedAsset & { version: Version };
+
+/** A pin, with its release and its file as the server has them now. */
+export type LivePin = VersionPin & { release?: RemoteRelease; asset?: Asset; isDeleted: boolean };
+
 /** The pins that lead to this repository's releases. */
-function pinsIn({ versions }: Plugin, repository: Repository): (PinnedAsset & { version: Version })[] {
+function pinsIn({ versions }: Plugin, repository: Repository): VersionPin[] {
   return versions.flatMap((version) =>
     pinnedAssets(version.entry).flatMap((asset) => {
       const { entry } = version;
@@ -33,39 +37,6 @@ const isOtherFile = (asset: Asset, pin: Pin): boolean =>
 
 const placeOfPins = ({ file, entry }: Version): Place => ({ file, at: [pinsKeyOf(entry)] });
 
-/** A pin, with its release and its file as the server has them now. */
-export type LivePin = PinnedAsset & { version: Version; release?: RemoteRelease; asset?: Asset };
-
-export function livePins(plugin: Plugin, repository: Repository, releases: readonly RemoteRelease[]): LivePin[] {
-  const byTag = new Map(releases.map((each) => [each.tag, each]));
-  return pinsIn(plugin, repository).map((pinned) => {
-    const release = byTag.get(pinned.tag);
-    const assets = release?.assets ?? [];
-    const asset = assets.find(({ name }) => name === pinned.name) ?? assets.find(({ url }) => url === pinned.pin.url);
-    return { ...pinned, release, asset };
-  });
-}
-
-/** Where a server states no digest, a file of the same size that came after its version was listed may be another. */
-export const laterUploads = (pins: readonly LivePin[]): Doubt[] =>
-  pins.flatMap(({ pin: { url, sha256 }, version, asset }) =>
-    (asset?.uploadedAt ?? 0) > Date.parse(version.entry.published_at ?? '') ? { url, sha256, stamp: asset?.stamp } : [],
-  );
-
-/** Holds the server's own digest and size against each pin, or what the download of a later upload showed. */
-export function replacedAssets(pins: readonly LivePin[], notes: PackageNotes): Finding[] {
-  return pins.flatMap(({ version, pin, release, asset, ...address }) => {
-    const { yanked } = version.entry;
-    const wasSeenReplaced = lossOf(notes, pin) === 'replaced' && own(notes.uploads, pin.url) === (asset?.stamp ?? '');
-    if (!release || (asset ? !isOtherFile(asset, pin) && !wasSeenReplaced : yanked)) return [];
-    const hint = yanked
-      ? `${version.version} is yanked, and its number is used up. The author has to release the mended package under a new one.`
-      : 'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
-    const message = `${quote(address.name)} of the release ${quote(address.tag)} has been ${asset ? 'replaced' : 'removed'} since it was pinned.`;
-    return [finding('asset-replaced', message, hint, placeOfPins(version))];
-  });
-}
-
 /** The tags of versions on offer that a whole list of releases lacks. */
 export function deletedTags(plugin: Plugin, repository: Repository, headings: readonly ReleaseHeading[]): string[] {
   const tags = new Set(headings.map(({ tag }) => tag));
@@ -74,36 +45,89 @@ export function deletedTags(plugin: Plugin, repository: Repository, headings: re
   );
 }
 
-export function deletedReleases(plugin: Plugin, tags: readonly string[]): Finding[] {
-  return notYanked(plugin.versions).flatMap((version) => {
-    const tag = knownAssets(version).find((each) => tags.includes(each.tag))?.tag;
-    const hint = `Apps cannot download it. Ask the author to put it back, or run \`plugdex yank ${plugin.id}@${version.version} --reason "..."\`.`;
-    return tag === undefined
-      ? []
-      : [
-          finding(
-            'release-deleted',
-            `The release ${quote(tag)} of "${plugin.id}" is listed, but has been deleted.`,
-            hint,
-            placeOfPins(version),
-          ),
-        ];
+/** Where an entry names its release, a pin's address need not: it may be a link, or have been pointed elsewhere. */
+const mayLeadElsewhere = ({ version }: VersionPin): boolean => version.entry.released_from !== undefined;
+
+export function livePins(
+  plugin: Plugin,
+  repository: Repository,
+  releases: readonly RemoteRelease[],
+  deleted: readonly string[],
+): LivePin[] {
+  const byTag = new Map(releases.map((each) => [each.tag, each]));
+  return pinsIn(plugin, repository).map((pinned) => {
+    const { pin, name, tag, repository: former } = pinned;
+    const urls = [pin.url, pin.url.replace(`${former}/`, () => `${repository.url}/`)];
+    const release = byTag.get(tag);
+    const asset = release?.assets.find((each) =>
+      mayLeadElsewhere(pinned) ? urls.includes(each.url) : each.name === name,
+    );
+    return { ...pinned, release, asset, isDeleted: deleted.includes(tag) };
   });
 }
 
-/** What the server's own answer shows of each pinned address. A pin that it does not settle is left out. */
-export function observeAssets(pins: readonly LivePin[], deleted: readonly string[]): Observation[] {
-  return pins.flatMap(({ pin, release, asset, ...address }): Observation | [] => {
+/** @param cause Stands for the file's stamp, so that the address is tried once for each. */
+function absence(pinned: VersionPin, cause: 'no-asset' | 'no-release' | 'no-repository'): Sighting {
+  const { url, sha256 } = pinned.pin;
+  return mayLeadElsewhere(pinned) ? { url, sha256, how: 'in-doubt', stamp: cause } : { url, sha256, how: 'gone' };
+}
+
+/** A pin of which the answer says nothing is left out. */
+export const sightingsOf = (pins: readonly LivePin[]): Sighting[] =>
+  pins.flatMap((pinned): Sighting | [] => {
+    const { pin, version, release, asset, isDeleted } = pinned;
     const { url, sha256 } = pin;
-    if (!asset)
-      return (release && !release.isUploading) || deleted.includes(address.tag) ? { url, sha256, how: 'gone' } : [];
+    if (isDeleted) return absence(pinned, 'no-release');
+    if (!asset) return release && !release.isUploading ? absence(pinned, 'no-asset') : [];
     if (isOtherFile(asset, pin)) return { url, sha256, how: 'replaced' };
-    return (asset.sha256 ?? (pin.sha512 && asset.sha512)) === undefined ? [] : { url, sha256 };
+    if ((asset.sha256 ?? (pin.sha512 && asset.sha512)) !== undefined) return { url, sha256 };
+    // With no digest, a file of the same size that came after its version was listed may be another.
+    const isLater = (asset.uploadedAt ?? 0) > Date.parse(version.entry.published_at ?? '');
+    return isLater ? { url, sha256, how: 'in-doubt', stamp: asset.stamp } : [];
+  });
+
+/** Of the pins that lead to the repository at this address, where that is missing or its name is taken over. */
+export const sightingsWithout = ({ versions }: Plugin, url: string, isMissing: boolean): Sighting[] =>
+  versions
+    .flatMap((version) => pinnedAssets(version.entry).map((each) => ({ ...each, version })))
+    .filter(({ repository }) => sameRepository(url, repository))
+    .map((each) =>
+      isMissing ? absence(each, 'no-repository') : { url: each.pin.url, sha256: each.pin.sha256, how: 'in-doubt' },
+    );
+
+/** Whether a download has shown that the address has its bytes, whatever the server's answer lacks. */
+const isThereAnyway = (pinned: LivePin, notes: PackageNotes): boolean =>
+  mayLeadElsewhere(pinned) && own(notes.stamps, pinned.pin.url) !== undefined && !lossOf(notes, pinned.pin);
+
+/** Holds the server's own digest and size against each pin, or what a download has shown. */
+export function replacedAssets(pins: readonly LivePin[], notes: PackageNotes): Finding[] {
+  return pins.flatMap((pinned) => {
+    const { version, pin, release, asset, name, tag } = pinned;
+    const { yanked } = version.entry;
+    const wasSeenReplaced = lossOf(notes, pin) === 'replaced' && own(notes.stamps, pin.url) === (asset?.stamp ?? '');
+    const isLost = asset ? isOtherFile(asset, pin) || wasSeenReplaced : !yanked && !isThereAnyway(pinned, notes);
+    if (!release || !isLost) return [];
+    const hint = yanked
+      ? `${version.version} is yanked, and its number is used up. The author has to release the mended package under a new one.`
+      : 'The pin stays, so apps refuse the download. Ask the author to put the original back, or yank the version.';
+    const message = `${quote(name)} of the release ${quote(tag)} has been ${asset ? 'replaced' : 'removed'} since it was pinned.`;
+    return [finding('asset-replaced', message, hint, placeOfPins(version))];
   });
 }
 
-/** The pins that lead to the releases of the repository at this address. */
-export const pinsAt = ({ versions }: Plugin, url: string): Pin[] =>
-  versions
-    .flatMap(({ entry }) => pinnedAssets(entry))
-    .flatMap(({ pin, repository }) => (sameRepository(url, repository) ? pin : []));
+export function deletedReleases({ id }: Plugin, pins: readonly LivePin[], notes: PackageNotes): Finding[] {
+  const isRescued = (each: LivePin): boolean =>
+    isThereAnyway(each, notes) && !sameServer(each.pin.url, each.repository);
+  const affected = pins.filter((each) => each.isDeleted && !each.version.entry.yanked && !isRescued(each));
+  return [...groupBy(affected, ({ version }) => version)].map(([version, its]) => {
+    const yank = `run \`plugdex yank ${id}@${version.version} --reason "..."\`.`;
+    return finding(
+      'release-deleted',
+      `The release ${quote(its[0]?.tag)} of "${id}" is listed, but has been deleted.`,
+      its.every((each) => isThereAnyway(each, notes))
+        ? `Its package is still at its address. If the author meant to withdraw it, ${yank}`
+        : `Apps cannot download it. Ask the author to put it back, or ${yank}`,
+      placeOfPins(version),
+    );
+  });
+}

@@ -1,11 +1,12 @@
 /** Records which listed packages are gone or replaced, so that the build and the tracking issue tell of them. */
 import {
-  type Doubt,
   lossFinding,
   lossOf,
   type Observation,
   type PackageNotes,
+  type PinnedBytes,
   samePinnedBytes,
+  type Sighting,
   withObservations,
 } from '../../model/package/copies.js';
 import { pinsOf } from '../../model/plugin/entry.js';
@@ -20,7 +21,10 @@ import { addToTrackingIssue } from '../ci/index.js';
 import type { Synced, SyncRun } from './sync-outcome.js';
 
 /** Undefined after an outage, which shows nothing. */
-async function look({ url, sha256, stamp }: Doubt, { settings, env }: Registry): Promise<Observation | undefined> {
+async function look(
+  { url, sha256, stamp }: Omit<Observation, 'how'>,
+  { settings, env }: Registry,
+): Promise<Observation | undefined> {
   try {
     return await withPinnedDownload({ url, sha256 }, settings, env, () => Promise.resolve({ url, sha256, stamp }));
   } catch (error) {
@@ -29,27 +33,26 @@ async function look({ url, sha256, stamp }: Doubt, { settings, env }: Registry):
   }
 }
 
-/**
- * Returns the notes as they then are.
- * @param seen What the server's answer showed. A package that was gone, and that it does not settle, is asked for again.
- */
+function needsLook(pin: PinnedBytes, sighting: Sighting | undefined, notes: PackageNotes): boolean {
+  const loss = lossOf(notes, pin);
+  if (sighting?.how !== 'in-doubt') return !sighting && loss === 'gone';
+  return sighting.stamp === undefined ? loss !== 'replaced' : own(notes.stamps, pin.url) !== sighting.stamp;
+}
+
+/** Returns the notes as they then are. A package that was gone, and of which nothing was sighted, is asked for again. */
 export async function noteLosses(
   { registry, dryRun }: SyncRun,
   plugin: Plugin,
-  seen: readonly Observation[],
-  doubts: readonly Doubt[] = [],
+  sightings: readonly Sighting[],
 ): Promise<PackageNotes> {
   const notes = readPackageNotes(registry.tree, plugin.id);
-  const onOffer =
-    notes.lost.length + doubts.length > 0 ? notYanked(plugin.versions).flatMap(({ entry }) => pinsOf(entry)) : [];
-  const unsettled = onOffer.flatMap((pin): Doubt | [] => {
-    const [doubt, loss] = [doubts.find((each) => samePinnedBytes(each, pin)), lossOf(notes, pin)];
-    const isInDoubt = doubt?.stamp ? own(notes.uploads, pin.url) !== doubt.stamp : doubt && !loss;
-    return (isInDoubt ?? false) || loss === 'gone' ? (doubt ?? pin) : [];
-  });
-  const observed = [...seen];
-  for (const doubt of dryRun ? [] : unsettled.filter((pin) => !seen.some((each) => samePinnedBytes(each, pin))))
-    observed.push(...[await look(doubt, registry)].filter((each) => each !== undefined));
+  const observed = sightings.filter((each): each is Observation => each.how !== 'in-doubt');
+  const mayAsk = !dryRun && (notes.lost.length > 0 || observed.length < sightings.length);
+  for (const pin of mayAsk ? notYanked(plugin.versions).flatMap(({ entry }) => pinsOf(entry)) : []) {
+    const sighting = sightings.find((each) => samePinnedBytes(each, pin));
+    const found = needsLook(pin, sighting, notes) && (await look({ ...pin, stamp: sighting?.stamp }, registry));
+    if (found) observed.push(found);
+  }
   if (!dryRun && (notes.lost.length > 0 || observed.some(({ how, stamp }) => how ?? stamp)))
     changePackageNotes(registry, plugin.id, (current) => withObservations(current, observed));
   return withObservations(notes, observed);

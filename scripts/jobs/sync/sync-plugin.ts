@@ -7,15 +7,7 @@ import type { RemoteRelease } from '../../remote/sources/source.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import {
-  deletedReleases,
-  deletedTags,
-  laterUploads,
-  livePins,
-  observeAssets,
-  pinsAt,
-  replacedAssets,
-} from './live-pins.js';
+import { deletedReleases, deletedTags, livePins, replacedAssets, sightingsOf, sightingsWithout } from './live-pins.js';
 import { noteLosses } from './lost-packages.js';
 import { repositoryNotices } from './notices.js';
 import {
@@ -155,13 +147,15 @@ export class PluginSync {
       : hasAllHeadings
         ? deletedTags(this.plugin, repository, view.headings)
         : (bookmark?.deleted ?? []);
-    const pins = isHome ? livePins(this.plugin, repository, found.releases) : [];
-    const doubts = isHome ? laterUploads(pins) : pinsAt(this.plugin, subject.standing.repository.url);
-    const notes = await noteLosses(run, this.plugin, observeAssets(pins, deleted), doubts);
+    const pins = isHome ? livePins(this.plugin, repository, found.releases, deleted) : [];
+    const sightings = isHome
+      ? sightingsOf(pins)
+      : sightingsWithout(this.plugin, subject.standing.repository.url, false);
+    const notes = await noteLosses(run, this.plugin, sightings);
     this.synced.findings.push(
       ...repositoryNotices(this.plugin, subject.standing.repository, repository).map(asWarning),
       ...replacedAssets(pins, notes),
-      ...deletedReleases(this.plugin, deleted),
+      ...deletedReleases(this.plugin, pins, notes),
     );
 
     const sort = (): Sorting =>

@@ -8,7 +8,7 @@ import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
 import { groupBy, unique } from '../../util/plain-data.js';
-import { pinsAt } from './live-pins.js';
+import { sightingsWithout } from './live-pins.js';
 import { noteLosses } from './lost-packages.js';
 import { unseenRepository } from './notices.js';
 import { RepositoryView } from './repository-view.js';
@@ -75,11 +75,7 @@ async function syncRepository(
   answer: SurveyAnswer,
 ): Promise<{ outcomes: Synced[]; isLimited: boolean }> {
   for (const { plugin, standing } of answer.kind === 'missing' ? subjects : [])
-    await noteLosses(
-      run,
-      plugin,
-      pinsAt(plugin, standing.repository.url).map((pin) => ({ ...pin, how: 'gone' })),
-    );
+    await noteLosses(run, plugin, sightingsWithout(plugin, standing.repository.url, true));
   if (answer.kind !== 'found')
     return {
       outcomes: subjects.map(({ plugin, standing }) =>

@@ -16,8 +16,8 @@ export interface PackageNotes {
   /** By hash: the address of a copy among the registry's releases. */
   copies: Record<string, string>;
   lost: (PinnedBytes & { how: PackageLoss })[];
-  /** By address: the server's stamp of a later upload there that has been downloaded, so that it is only once. */
-  uploads: Record<string, string>;
+  /** By address: the stamp under which it was last downloaded to settle a doubt, so that it is only once for each. */
+  stamps: Record<string, string>;
   /** By hash: why a maintainer has ruled out a copy. */
   removed: Record<string, string>;
   /** Why the file cannot be read. It may hold a removal, so nothing is copied or noted until it is mended. */
@@ -40,15 +40,28 @@ export const lossOf = ({ lost }: PackageNotes, pin: PinnedBytes): PackageLoss | 
 export const describeLoss = (how: PackageLoss): string =>
   how === 'gone' ? 'is gone' : 'has been replaced by other bytes';
 
-/** What a look at a pin's own address showed. Without `how`, it has the approved bytes. */
-export type Observation = Doubt & { how?: PackageLoss };
+/**
+ * What a look at a pin's own address showed. Without `how`, it has the approved bytes. A `stamp` names what its server
+ * then said of it.
+ */
+export type Observation = PinnedBytes & { how?: PackageLoss; stamp?: string };
 
-/** A pin that only a download can settle. It has a `stamp` where that names the upload now at its address. */
-export type Doubt = PinnedBytes & { stamp?: string };
+/** What a server's answer shows of it. Only a download can settle one that is in doubt. */
+export type Sighting = Observation | (Omit<Observation, 'how'> & { how: 'in-doubt' });
+
+/** A stamp stands for the finding that was made under it, and goes when that changes. */
+function stampsAfter(notes: PackageNotes, seen: readonly Observation[]): PackageNotes['stamps'] {
+  const stamps = new Map(Object.entries(notes.stamps));
+  for (const each of seen) {
+    if (each.stamp !== undefined) stamps.set(each.url, each.stamp);
+    else if (each.how !== lossOf(notes, each)) stamps.delete(each.url);
+  }
+  return Object.fromEntries(stamps);
+}
 
 export const withObservations = (notes: PackageNotes, seen: readonly Observation[]): PackageNotes => ({
   ...notes,
-  uploads: { ...notes.uploads, ...Object.fromEntries(seen.flatMap(({ url, stamp }) => (stamp ? [[url, stamp]] : []))) },
+  stamps: stampsAfter(notes, seen),
   lost: [
     ...notes.lost.filter((each) => !seen.some((other) => samePinnedBytes(each, other))),
     ...seen.flatMap(({ url, sha256, how }, index) =>

@@ -54,7 +54,7 @@ export function readPackageNotes(tree: FileTree, id: string): PackageNotes {
 export const checkPackageNotes = (tree: FileTree): Finding[] =>
   tree.list(NOTES_FOLDER).flatMap(({ name }) => readPackageNotes(tree, name.replace(/\.json$/, '')).damage ?? []);
 
-function toNotes({ copies, lost, uploads, removed }: Record<string, unknown>): PackageNotes {
+function toNotes({ copies, lost, stamps, removed }: Record<string, unknown>): PackageNotes {
   const isLoss = (each: unknown): each is PackageNotes['lost'][number] =>
     isRecord(each) && isStringList([each.url, each.sha256]) && ['gone', 'replaced'].includes(String(each.how));
   return {
@@ -63,7 +63,7 @@ function toNotes({ copies, lost, uploads, removed }: Record<string, unknown>): P
       (hash, url) => /^https?:\/\/[!-~]+$/.test(url) && URL.canParse(url) && hashInName(lastSegment(url)) === hash,
     ),
     lost: Array.isArray(lost) ? lost.filter(isLoss) : [],
-    uploads: textsIn(uploads),
+    stamps: textsIn(stamps),
     removed: textsIn(removed),
   };
 }
@@ -74,13 +74,13 @@ export function changePackageNotes(
   id: string,
   change: (notes: PackageNotes) => PackageNotes,
 ): boolean {
-  const written = ({ copies, lost, uploads, removed }: PackageNotes): object | undefined => {
+  const written = ({ copies, lost, stamps, removed }: PackageNotes): object | undefined => {
     const sorted = (record: object): object =>
       Object.fromEntries(Object.entries(record).sort(([a], [b]) => compareText(a, b)));
     const parts = {
       copies: sorted(copies),
       lost: lost.toSorted((a, b) => compareText(a.url + a.sha256, b.url + b.sha256)),
-      uploads: sorted(uploads),
+      stamps: sorted(stamps),
       removed: sorted(removed),
     };
     const filled = Object.entries(parts).filter(([, part]) => Object.keys(part).length > 0);

@@ -194,6 +194,24 @@ describe.each(KINDS)('a plugin on %s', (kind) => {
     expect([(await run('verify')).codes[0], snapshot(join(root, 'plugins'))]).toEqual(['hash-mismatch', before]);
   });
 
+  test.each(['replace', 'remove'])('stays rescued by `pin --url` after its server had to %s it', async (loss) => {
+    const { github, server, id, root, run, sync, file } = await listing(kind);
+    const { url } = readJson(root, file).packages[0];
+    const bytes = Buffer.from(await (await fetch(url)).arrayBuffer());
+    const rescue = github.release('mia/rescue', 'r', { [url.split('/').at(-1)]: bytes });
+    await server[loss](id, '1.0.0', filesOf(id, '1.0.0', undefined, { 'more.js': '' }));
+    await sync();
+    const address = github.assetUrl(github.find('mia/rescue'), rescue, rescue.assets[0]);
+    expect((await run(`pin ${id}@1.0.0 --url ${address}`)).status).toBe(0);
+    commit(root);
+    expect((await sync()).codes).toEqual(loss === 'remove' ? ['repository-not-found'] : []);
+    github.forget();
+    await sync();
+    expect(JSON.stringify(github.requests)).not.toContain('rescue');
+    await run('build');
+    expect(readText(root, `dist/plugins/${id}/index.html`)).not.toContain('Cannot be installed');
+  });
+
   test('passes nothing in an outage, and is followed afterwards', async () => {
     const { server, root, release, add, review, sync } = await listing(kind);
     await release('1.1.0');
@@ -339,6 +357,28 @@ describe('on GitLab', () => {
     await linked('1.2.0');
     expect(await sync()).toMatchObject({ added: ['1.2.0'], codes: [] });
     expect(await sync()).toMatchObject({ added: [], codes: [], writes: [] });
+  });
+
+  test('a package is lost only if its address has lost it, whatever becomes of its link', async () => {
+    const { server, id, root, run, sync } = await listing('gitlab');
+    async function isLost() {
+      await sync();
+      await run('build');
+      return readText(root, `dist/plugins/${id}/index.html`).includes('Cannot be installed');
+    }
+    const { releases } = server.project(id);
+    releases[0].assets.links = [];
+    expect([await isLost(), (await sync()).codes]).toEqual([false, []]);
+    releases.pop();
+    expect([await isLost(), (await sync()).codes]).toEqual([false, ['release-deleted']]);
+    const [project, files] = [server.project(id), [...server.files]];
+    for (let round = 0; round < 2; round++) {
+      server.files.clear();
+      server.remove(id);
+      expect(await isLost()).toBe(true);
+      server.restore(project, files);
+      expect(await isLost()).toBe(false);
+    }
   });
 
   test('a date that the author sets is no age, and an upcoming release is not there yet', async () => {

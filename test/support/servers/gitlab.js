@@ -46,6 +46,7 @@ export async function startGitLab(cleanUp) {
     token: 'any',
     pageSize: PAGE_SIZE,
     files,
+    project: named,
     address: (id) => `${server.url}/team/ann/${id}`,
     create: (id) => projects.add({ id: ++lastId, path: `team/ann/${id}`, group: 7, releases: [] }),
     release(id, version, contents, { link = fileOf(id, version), label = 'The plugin', ...fields } = {}) {
@@ -66,5 +67,9 @@ export async function startGitLab(cleanUp) {
     /** The subgroup gets another parent, and keeps its id. */
     transfer: (id) => move(id, { path: `others/ann/${id}` }),
     remove: (id) => projects.delete(named(id)),
+    restore(project, itsFiles) {
+      projects.add(project);
+      for (const [path, bytes] of itsFiles) files.set(path, bytes);
+    },
   });
 }
