@@ -6,7 +6,7 @@ import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { syncBranch } from '../../remote/github/pulls.js';
 import { unusedBuilds } from '../../remote/sources/choose-assets.js';
 import { firstInspection, planRelease } from '../../remote/sources/inspect-release.js';
-import type { RemoteRelease } from '../../remote/sources/source.js';
+import { mayChangeUnseen, type RemoteRelease } from '../../remote/sources/source.js';
 import { doubtsOnAssets, doubtsOnTag, mayMove } from '../../remote/sources/unsettled-release.js';
 import type { Code } from '../../util/findings/codes.js';
 import { type Finding, finding, findingsOf, isServiceFault } from '../../util/findings/finding.js';
@@ -20,11 +20,14 @@ import { assetsLike, hasOwnAsset, isCarriedAlong, isSiblings, withoutSiblingsAss
 /** As long as one job of GitHub Actions may run, so a build that is still going has had its time. */
 export const SETTLING_HOURS = 6;
 
+/** For so long, each run looks whether the author has mended a package that may change unseen. */
+const MENDING_HOURS = 48;
+
 /** What is to become of one release. */
 export type Fate =
   | { outcome: 'waiting'; reason: string; hours: number }
   | { outcome: 'other'; reason: string; isOtherProduct?: boolean; isEmpty?: boolean }
-  /** `mayPass` is set where the cause lies outside the release, so that it is tried on each run. */
+  /** `mayPass` is set where the cause can go with no change to the release, so that it is tried on each run. */
   | { outcome: 'unusable'; reason: string; needs?: string[]; mayPass?: boolean; rival?: string }
   | { outcome: 'judged'; judgement: Judgement; branch?: string; unused: string[] };
 
@@ -135,7 +138,7 @@ export async function classifyRelease(
       outcome: 'unusable',
       reason,
       needs: error instanceof UnmetDependencies ? error.needs : undefined,
-      mayPass: has('download-failed'),
+      mayPass: has('download-failed') || (mayChangeUnseen(release) && hoursSince(release, judge.now) < MENDING_HOURS),
     };
   }
 }

@@ -1,12 +1,16 @@
+import { hoursSince } from '../../gate/facts/gather.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { comparePrecedence, isVersion } from '../../model/version/version.js';
 import { fingerprintOf, type SkippedRelease } from '../../registry/read/skipped-releases.js';
-import type { RemoteRelease } from '../../remote/sources/source.js';
+import { mayChangeUnseen, type RemoteRelease } from '../../remote/sources/source.js';
 import { approvedState, inheritsSame, withInherited } from './approved-state.js';
 import { HeldPulls } from './held-pulls.js';
 import type { Judge } from './judge-release.js';
 import { RepositoryView } from './repository-view.js';
 import { SyncState } from './sync-state.js';
+
+/** For so long, a held or unusable release that may change unseen is downloaded again each day. */
+const DAYS_OF_LOOKING = 30;
 
 /** Whether what an earlier run noted of a plugin's releases still holds. */
 export class SkipCheck {
@@ -22,7 +26,7 @@ export class SkipCheck {
     release: RemoteRelease,
     { outcome, version, needs = [] }: Pick<SkippedRelease, 'outcome' | 'version' | 'needs'>,
   ): string {
-    const { registry, digests } = this.run;
+    const { registry, digests, now } = this.run;
     const approved =
       outcome === 'held' && isVersion(version)
         ? approvedState(this.current(), (each) => comparePrecedence(each, version) <= 0)
@@ -31,7 +35,9 @@ export class SkipCheck {
       const { versions, yanked = [], unpinned = [] } = digests.get(id) ?? {};
       return versions?.filter((each) => !yanked.includes(each) && !unpinned.includes(each));
     });
-    return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable]);
+    const day = Math.min(DAYS_OF_LOOKING, Math.max(0, Math.floor(hoursSince(release, now) / 24)));
+    const age = outcome !== 'other' && mayChangeUnseen(release) ? [day] : [];
+    return fingerprintOf(release, registry.settings, [approved, this.view.found.repository.id, installable, ...age]);
   }
 
   upToDate(skip: SkippedRelease): SkippedRelease {

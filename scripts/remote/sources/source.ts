@@ -54,6 +54,10 @@ export interface RemoteRelease extends ReleaseHeading {
   source?: Entry['released_from'];
 }
 
+/** Whether other bytes could take an asset's place with no sign of it in the server's answer, as behind a link. */
+export const mayChangeUnseen = ({ assets }: RemoteRelease): boolean =>
+  assets.some(({ size, sha256, sha512 }) => (size ?? sha256 ?? sha512) === undefined);
+
 export interface SurveyTarget {
   url: string;
   /** How many of the newest releases are wanted with their assets, from 1 to 100. */

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { zip } from '../../support/archives.js';
 import { plugdex } from '../../support/cli.js';
 import {
@@ -379,6 +379,20 @@ describe('on GitLab', () => {
       server.restore(project, files);
       expect(await isLost()).toBe(false);
     }
+  });
+
+  test('a package that is uploaded again is taken: at once if it was unusable, and a day later if it was held', async () => {
+    const { server, id, release, sync } = await listing('gitlab');
+    await server.release(id, '1.1.0', filesOf(id, '1.0.0'));
+    expect((await sync()).codes).toEqual(['release-unusable']);
+    server.replace(id, '1.1.0', filesOf(id, '1.1.0'));
+    await release('1.2.0', ['run']);
+    expect(await sync()).toMatchObject({ added: ['1.1.0'], held: ['1.2.0'] });
+    server.replace(id, '1.2.0', filesOf(id, '1.2.0'));
+    expect((await sync()).added).toEqual([]);
+    vi.setSystemTime(Date.now() + 25 * 3_600_000);
+    onTestFinished(() => vi.useRealTimers());
+    expect((await sync()).added).toEqual(['1.2.0']);
   });
 
   test('a date that the author sets is no age, and an upcoming release is not there yet', async () => {
