@@ -100,17 +100,20 @@ export const ownReleases = eachVersion(({ version, change, facts }) => {
 });
 
 /** People read a release, so loose files have to be that release's, each under its own name. */
-export const wholeRelease = eachVersion(({ version, change, was }) => {
+export const wholeRelease = eachVersion(({ version, change, facts, was }) => {
   const { entry, file } = version;
   if (!entry.loose_files || !getsPackages(change, version)) return [];
   const names = entry.loose_files.map(({ name }) => name);
-  const renamed = entry.loose_files.find(({ name, url }) => fileNameIn(url) !== name);
+  const release = facts.releases.get(version.version);
+  const assets = isUnknown(release) ? undefined : release?.assets;
+  const nameAt = (url: string): string => assets?.find((each) => each.url === url)?.name ?? fileNameIn(url);
+  const renamed = entry.loose_files.find(({ name, url }) => nameAt(url) !== name);
   const dropped =
     was?.lastListed.entry.loose_files?.map(({ name }) => name).filter((name) => !names.includes(name)) ?? [];
   const tags = unique(pinnedTags(entry));
   return [
     tags.length > 1 && `has files from several releases: ${quoteAll(tags)}`,
-    renamed && `installs ${quote(fileNameIn(renamed.url))} as ${quote(renamed.name)}`,
+    renamed && `installs ${quote(nameAt(renamed.url))} as ${quote(renamed.name)}`,
     dropped.length > 0 && `has no ${quoteAll(dropped)}, which ${was?.lastListed.version ?? ''} had`,
   ]
     .filter((each) => typeof each === 'string')

@@ -3,7 +3,7 @@ import { pinnedAssets } from '../../model/plugin/pinned-assets.js';
 import { notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { plainName, readTag } from '../../model/version/release-tags.js';
 import { comparePrecedence, isPrerelease, preferStable } from '../../model/version/version.js';
-import { memoizeByObject } from '../../util/plain-data.js';
+import { memoizeByObject, unique } from '../../util/plain-data.js';
 
 export interface KnownAsset {
   name: string;
@@ -33,9 +33,13 @@ export function knownAssets({ entry, version }: Version): (KnownAsset & { tag: s
   }));
 }
 
-/** Those whose names a later release may follow. A link that ends in `/download` teaches none. */
-export const namedAssets = (version: Version): KnownAsset[] =>
-  knownAssets(version).filter(({ name }) => !version.entry.released_from || name.includes('.'));
+/** Those whose names a later release may follow. A link that ends in `/download`, or as another does, teaches none. */
+export function namedAssets(version: Version): KnownAsset[] {
+  const pinned = pinnedAssets(version.entry);
+  const isTelling = (name: string): boolean =>
+    name.includes('.') && unique(pinned.flatMap((each) => (each.name === name ? each.pin.url : []))).length === 1;
+  return knownAssets(version).filter(({ name }) => !version.entry.released_from || isTelling(name));
+}
 
 /** Those on offer if there are any, each with its tag's number. A repository's every release may be held against them. */
 const releasedVersions = memoizeByObject(({ versions }: Plugin) => {

@@ -359,6 +359,48 @@ describe('on GitLab', () => {
     expect(await sync()).toMatchObject({ added: [], codes: [], writes: [] });
   });
 
+  test.each([
+    [
+      'loose files',
+      'obsidian',
+      (version) => ({
+        'manifest.json': ['1/download', JSON.stringify({ id: 'notes', name: 'Notes', version })],
+        'main.js': ['2/download', `// ${version}`],
+      }),
+    ],
+    [
+      'builds of one file name',
+      'generic',
+      (version) =>
+        Object.fromEntries(
+          ['linux-x64', 'macos-arm64'].map((each) => [
+            `notes-${each}.zip`,
+            [`${each}/notes.zip`, zip(filesOf('notes', version, undefined, { 'for.txt': each }))],
+          ]),
+        ),
+    ],
+  ])('%s go by their labels, and are followed', async (_, host, assetsOf) => {
+    const [server, github, id] = [servers.gitlab, await fakeGitHub(), `notes-${++plugins}`];
+    const root = repository({ 'registry.config.json': { host, sources: [{ kind: 'gitlab', url: server.url }] } });
+    function release(version) {
+      const links = Object.entries(assetsOf(version)).map(([name, [ending, bytes]]) => {
+        const path = `/team/ann/${id}/-/jobs/${version}/${ending}`;
+        server.files.set(path, bytes);
+        return { name, url: server.url + path };
+      });
+      server.release(id, version, {}, { tag_name: version, assets: { links } });
+    }
+    github.account('bo');
+    server.create(id);
+    release('1.0.0');
+    expect((await plugdex(root, `add ${server.address(id)} ${DESCRIBED} --maintainer bo`, github.env)).codes).toEqual(
+      [],
+    );
+    commit(root);
+    release('1.1.0');
+    expect(await plugdex(root, 'sync', github.env)).toMatchObject({ codes: [], added: [{ version: '1.1.0' }] });
+  });
+
   test('a package is lost only if its address has lost it, whatever becomes of its link', async () => {
     const { server, id, root, run, sync } = await listing('gitlab');
     async function isLost() {

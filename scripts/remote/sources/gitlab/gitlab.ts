@@ -24,10 +24,14 @@ function isProjectsOwn(link: string, { url, id }: RepositoryClaim, api: ServerAp
   return place !== undefined && !/(^|[/\\])\.\.([/\\]|$)/.test(decodePart(href.slice(place.length)));
 }
 
-/** A link's label is free text, so it counts only where the address names no file, as `…/package_files/7/download`. */
-function nameOfLink(url: string, label = ''): string {
+/**
+ * A link's label is free text, so it counts only where the address does not name the file: it ends as in
+ * `package_files/7/download`, or as another link's does.
+ */
+function nameOfLink(url: string, label: string | undefined, all: readonly { url: string }[]): string {
   const name = fileNameIn(url);
-  return !name.includes('.') && /^\w[\w+.-]{0,99}\.\w{1,9}$/.test(label) ? label : name;
+  const isTelling = name.includes('.') && all.filter((each) => fileNameIn(each.url) === name).length === 1;
+  return !isTelling && label !== undefined && /^\w[\w+.-]{0,99}\.\w{1,9}$/.test(label) ? label : name;
 }
 
 function gitlabRelease(reply: Reply, repository: RepositoryClaim, api: ServerApi): RemoteRelease | undefined {
@@ -50,7 +54,7 @@ function gitlabRelease(reply: Reply, repository: RepositoryClaim, api: ServerApi
     assets: links
       .filter(({ url }) => /^https?:\/\//.test(url) && URL.canParse(url))
       .map(({ url, label }) => ({
-        name: nameOfLink(url, label),
+        name: nameOfLink(url, label, links),
         url: new URL(url).href,
         stamp: url,
         isElsewhere: !isProjectsOwn(url, repository, api),
