@@ -5,8 +5,10 @@ import type { Settings } from '../../model/config/settings.js';
 import type { Entry } from '../../model/generated/entry.js';
 import type { HostProfile } from '../../model/generated/host.js';
 import { parseRepository, repositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import type { Server } from '../../model/plugin/servers.js';
 import { encodePath } from '../../model/published/v1.js';
 import { fitListing, LISTING_KEYS } from '../../registry/write/listing.js';
+import { projectOnSource } from '../../remote/sources/typed-source.js';
 import { findingsOf, misuse, refusal } from '../../util/findings/finding.js';
 import { nameOf } from '../../util/formats/json-schema.js';
 import { isRecord, memoize, unique, withoutUndefined } from '../../util/plain-data.js';
@@ -79,21 +81,30 @@ export async function unreadKeysOfFile({ data }: ImportFile, profile: ImportProf
   return unread;
 }
 
-/** The first that is on GitHub. */
-function repositoryAmong(candidates: readonly unknown[]): string | undefined {
-  const name = candidates
-    .map((each) =>
-      typeof each === 'string' && !/^[\w-]+\.\w+\//.test(each.replace(/^github\.com/, ''))
-        ? parseRepository(each)
-        : undefined,
-    )
-    .find(Boolean);
-  return name && repositoryUrl(name);
+/** The first that is on GitHub, or on one of the servers. */
+function repositoryAmong(candidates: readonly unknown[], servers: readonly Server[] = []): string | undefined {
+  function repositoryAt(text: string): string | undefined {
+    const name = /^[\w-]+\.\w+\//.test(text.replace(/^github\.com/, '')) ? undefined : parseRepository(text);
+    return name ? repositoryUrl(name) : projectOnSource(text, servers)?.url;
+  }
+  return candidates.map((each) => (typeof each === 'string' ? repositoryAt(each) : undefined)).find(Boolean);
+}
+
+/** Off GitHub, an entry has to name the release that its packages are from, or later ones would not be known as its like. */
+function releaseAmong(
+  urls: readonly unknown[],
+  repository: string,
+  servers: readonly Server[],
+): Entry['released_from'] {
+  const named = urls.map((url) => projectOnSource(textIn(url) ?? '', servers));
+  const { kind, tag } = named[0] ?? {};
+  const isOne = named.every((each) => each?.asset !== undefined && each.url === repository && each.tag === tag);
+  return isOne && kind && tag ? { kind, repository, tag } : undefined;
 }
 
 export interface Destination {
   settings: Settings;
-  /** For records that name no repository on GitHub. */
+  /** For records that name no repository that can be asked. */
   fallback?: string;
   /** What relative addresses start from. */
   base?: string;
@@ -122,12 +133,12 @@ async function convert(
       `Its code is at ${quote(copy.repository)}, which is not on GitHub.`,
       'Clone it, and use `plugdex add --from`.',
     );
-  const own = copied ?? repositoryAmong([...asList(fields.repository), pins[0]?.url]);
+  const own = copied ?? repositoryAmong([...asList(fields.repository), pins[0]?.url], settings.sources);
   const repository = own ?? fallback;
   if (!repository)
     throw refusal(
       'field-missing',
-      'It names no repository on GitHub, and each entry needs one.',
+      'It names no repository on GitHub or among the "sources", and each entry needs one.',
       'Pass --repository OWNER/REPO.',
     );
 
@@ -148,7 +159,7 @@ async function convert(
   }));
   if (!own && !folder)
     remarks.push({
-      message: `It names no repository on GitHub, so it is listed under ${repository}, and no release of it is followed.`,
+      message: `It names no repository on GitHub or among the "sources", so it is listed under ${repository}, and no release of it is followed.`,
       hint: 'If it has one, put that into "repository". Otherwise its next versions come by pull request.',
     });
   const [extra, defaultAuthor] = [
@@ -164,6 +175,11 @@ async function convert(
     latest_version: versionIn(fields.latest_version ?? fields.version),
     published_at: lenient(fields.published_at, timeIn, 'a time', remarks),
     repository,
+    released_from: releaseAmong(
+      pins.map(({ url }) => url),
+      repository,
+      settings.sources,
+    ),
     ...pinFields(pins, profile.first_fits ?? false, destination.base, remarks),
     extra: isTrue(extra) ? extra : undefined,
   }) as Entry;

@@ -13,6 +13,7 @@ import { blocksOn } from '../../model/plugin/block.js';
 import { NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { readBlocks } from '../../registry/read/blocks.js';
 import { requirePlugin } from '../../registry/read/find-plugins.js';
+import { projectOnSource } from '../../remote/sources/typed-source.js';
 import {
   asWarning,
   Failure,
@@ -74,9 +75,11 @@ export async function importRegistry(options: ImportOptions): Promise<ImportResu
   const { baseUrl } = options;
   if (baseUrl !== undefined && !URL.canParse(baseUrl))
     throw misuse(`--base-url is ${quote(baseUrl)}.`, 'Give a full address.');
-  const fallback = parseRepository(options.repository ?? registry.env.GITHUB_REPOSITORY ?? settings.repository ?? '');
+  const named = options.repository ?? registry.env.GITHUB_REPOSITORY ?? settings.repository ?? '';
+  const onGitHub = parseRepository(named);
+  const fallback = onGitHub ? repositoryUrl(onGitHub) : projectOnSource(named, settings.sources)?.url;
   const base = baseUrl?.replace(/(?<!\/|\.(json|xml|ya?ml))$/, '/');
-  const destination = { settings, fallback: fallback && repositoryUrl(fallback), base };
+  const destination = { settings, fallback, base };
   const { items, files, findings: ofFiles } = await recognise(resolve(options.file), registry, destination);
   const paths = listPluginPaths(tree);
   const stats = readStats(tree);

@@ -4,6 +4,7 @@ import type { Contents } from '../../model/package/contents.js';
 import { checksumsIn, type Entry, pinsKeyOf, pinsOf, versionKeyOf, writtenPin } from '../../model/plugin/entry.js';
 import { lacksChecksums, lacksSize, type Plugin, type Version } from '../../model/plugin/plugin.js';
 import { isOnGitHub } from '../../model/plugin/repository.js';
+import { SERVER_KINDS } from '../../model/plugin/servers.js';
 import { pack } from '../../packages/archive/pack.js';
 import { inTreeContents } from '../../packages/in-tree.js';
 import { withCode } from '../../packages/inspect-code.js';
@@ -21,7 +22,7 @@ import {
   withPins,
 } from './inspect-release.js';
 import type { Inspector } from './inspector.js';
-import { findReleaseOfVersion } from './source.js';
+import { findReleaseOfVersion, type Repository, type Source } from './source.js';
 
 export interface InspectedVersion {
   findings: Finding[];
@@ -29,6 +30,24 @@ export interface InspectedVersion {
   packages: InspectedPackage[];
   /** For an unpinned version with no finding: its entry with the pins filled in. */
   completed?: Entry;
+}
+
+/** The address may be that of a file of the version's release, which the entry then names. */
+async function withPinsOffGitHub(
+  source: Source,
+  { entry, version }: Pick<Version, 'entry' | 'version'>,
+  packages: readonly InspectedPackage[],
+  repository: Repository,
+): Promise<Entry> {
+  const tag = entry.released_from?.tag;
+  const release = await (tag === undefined
+    ? findReleaseOfVersion(source, repository, version, entry.id)
+    : source.findRelease(repository, tag));
+  const isItsFile = release?.assets.some(({ url }) => url === entry.distribution?.url) === true;
+  // Its package was opened as it is, which is not how such a server's is installed.
+  return isItsFile && !SERVER_KINDS[release.source?.kind ?? 'address'].wraps
+    ? withPins(entry, packages, repository, release)
+    : { ...withPins(entry, packages, repository), released_from: { kind: 'address' } };
 }
 
 async function inspectUnpinned(
@@ -59,18 +78,10 @@ async function inspectUnpinned(
       [{ url: entry.distribution.url, ...checksumsIn(entry.distribution.checksums ?? {}) }],
       'the entry pins',
     );
-    return {
-      packages,
-      completed: withPackageExtra(
-        {
-          ...withPins(entry, packages, repository),
-          ...(!isOnGitHub(repository.url) && { released_from: { kind: 'address' } }),
-        },
-        packages,
-        plugin,
-        settings.host,
-      ),
-    };
+    const pinned = isOnGitHub(repository.url)
+      ? withPins(entry, packages, repository)
+      : await withPinsOffGitHub(source, { entry, version }, packages, repository);
+    return { packages, completed: withPackageExtra(pinned, packages, plugin, settings.host) };
   }
   const release = await findReleaseOfVersion(source, repository, version, plugin.id);
   if (!release) {

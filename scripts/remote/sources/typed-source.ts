@@ -32,6 +32,9 @@ function onServer({ kind, url: base }: Server, typed: string): TypedProject | un
   return url === undefined ? undefined : { url, tag: tag && decodePart(tag), asset: asset && decodePart(asset) };
 }
 
+const isLoneArchive = (address: string, { tag, asset }: TypedProject): boolean =>
+  ARCHIVE_ENDING.test(address) && (tag ?? asset) === undefined;
+
 function onNpm(name: string, servers: readonly Server[]): TypedProject | undefined {
   const [server, ...more] = servers.filter(({ kind }) => kind === 'npm');
   if (!server)
@@ -60,6 +63,17 @@ function readAddress(text: string, { sources: servers, downloadOrigins }: Settin
   if (isFile && (project?.tag ?? project?.asset) === undefined) return { archive: new URL(text).href };
   if (!server) throw serverNotAllowed(address);
   return project;
+}
+
+/** A project, or a file of its release, on one of the config's servers. */
+export function projectOnSource(
+  text: string,
+  servers: readonly Server[],
+): (TypedProject & Pick<Server, 'kind'>) | undefined {
+  const address = plainAddress(text) ?? '';
+  const server = serverOf(address, servers);
+  const project = server && onServer(server, address.slice(server.url.length + 1));
+  return server && project && !isLoneArchive(address, project) ? { ...project, kind: server.kind } : undefined;
 }
 
 /** Throws a Failure for what is no address, and for a server that may not be asked. */

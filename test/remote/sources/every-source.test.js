@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { zip } from '../../support/archives.js';
+import { sha256, tarGz, zip } from '../../support/archives.js';
 import { plugdex } from '../../support/cli.js';
 import {
   listed,
@@ -314,6 +314,37 @@ describe.skipIf(!GITEA)('on Gitea', () => {
     expect(await twoRuns()).toEqual([[[], []], 1]);
     expect(readJson(root, `.plugdex/packages/${id}.json`).lost).toBeUndefined();
   });
+
+  test.each([true, false])(
+    'an imported release is followed, whether or not its record has a hash: %s',
+    async (hasHash) => {
+      const [server, github, id] = [servers.gitea, await fakeGitHub(), `notes-${++plugins}`];
+      const root = repository({
+        'registry.config.json': { host: 'helm', sources: [{ kind: 'gitea', url: server.url }] },
+      });
+      async function release(version) {
+        const bytes = await tarGz({ [`${id}/Chart.yaml`]: `apiVersion: v2\nname: ${id}\nversion: ${version}\n` });
+        await server.release(id, version, {});
+        await server.attach(id, version, `${id}-${version}.tgz`, bytes);
+        return sha256(bytes);
+      }
+      await server.create(id);
+      const record = {
+        name: id,
+        apiVersion: 'v2',
+        version: '1.0.0',
+        description: 'Keeps notes beside your work.',
+        digest: [await release('1.0.0')].find(() => hasHash),
+        urls: [`${server.address(id)}/releases/download/v1.0.0/${id}-1.0.0.tgz`],
+      };
+      const old = tempFolder({ 'index.yaml': JSON.stringify({ apiVersion: 'v1', entries: { [id]: [record] } }) });
+      for (const command of [`import ${old}/index.yaml`, 'pin'])
+        expect([command, (await plugdex(root, command, github.env)).codes]).toEqual([command, []]);
+      commit(root);
+      await release('1.1.0');
+      expect(await plugdex(root, 'sync', github.env)).toMatchObject({ codes: [], added: [{ version: '1.1.0' }] });
+    },
+  );
 
   test('a repository with its releases turned off is a warning, and no outage', async () => {
     const { server, id, sync } = await listing('gitea');
