@@ -64,6 +64,13 @@ const noOwner = (id: string): Finding =>
     'Add the GitHub logins of its owners to "maintainers".',
   );
 
+const copyNotFollowed = (id: string): Finding =>
+  finding(
+    'release-passed-over',
+    `"${id}" is a copy of a folder, and those are made only from GitHub, so \`sync\` no longer follows it.`,
+    'List its next release with `plugdex add`. Later ones are then followed.',
+  );
+
 /** Gives every version of a plugin another author or repository. Pins stay as they are. */
 export async function move({ id, author, repository, ...options }: MoveOptions): Promise<MoveResult> {
   if ((author ?? repository) === undefined)
@@ -87,8 +94,13 @@ export async function move({ id, author, repository, ...options }: MoveOptions):
   const to = destinationOf(edited, entry, registry);
   const written = writeEdits(registry, plugin, edited);
   if (to !== plugin.path) moveFolder(join(root, plugin.path), join(root, to), join(root, 'plugins'));
+  const leavesGitHub = live !== undefined && !isOnGitHub(live.url);
+  const warnings = [
+    ...(leavesGitHub && standing.maintainers.length === 0 ? [noOwner(id)] : []),
+    ...(leavesGitHub && standing.lastListed.entry.copied_from ? [copyNotFollowed(id)] : []),
+  ];
   return {
-    ...resultOf(live && !isOnGitHub(live.url) && standing.maintainers.length === 0 ? [noOwner(id)] : [], tree),
+    ...resultOf(warnings, tree),
     files: written.map(({ version }) => entryFile(to, version)),
     from: plugin.path,
     to,

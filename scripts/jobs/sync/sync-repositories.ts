@@ -30,11 +30,14 @@ interface Target extends SurveyTarget {
 
 export type Listing = Omit<Subject, 'state'>;
 
-/** Yanking an in-tree version is enough to have a plugin's releases looked at again. The gate decides on them. */
-export const isFollowed = ({ standing: { shown, lastListed } }: Listing): boolean =>
+/**
+ * Yanking an in-tree version is enough to have a plugin's releases looked at again. So is a repository that was approved
+ * by its id, after a version from a bare address. The gate decides on them.
+ */
+export const isFollowed = ({ standing: { shown, lastListed, repository } }: Listing): boolean =>
   !(shown.inTree && lastListed.inTree) &&
   !lastListed.entry.copied_from &&
-  lastListed.entry.released_from?.kind !== 'address';
+  (lastListed.entry.released_from?.kind !== 'address' || repository.id !== undefined);
 
 /** First what waits for someone, then the highest of the rest: a package can still arrive in a sibling's release. */
 function tagsToWatch(skipped: readonly SkippedRelease[]): string[] {

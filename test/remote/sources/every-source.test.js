@@ -432,6 +432,22 @@ describe('on GitLab', () => {
     expect(await plugdex(root, 'sync', github.env)).toMatchObject({ codes: [], added: [{ version: '1.1.0' }] });
   });
 
+  test('a release after a version from a bare address waits for a person, and is not passed over', async () => {
+    const { server, id, root, run, release, sync } = await listing('gitlab');
+    server.files.set('/files/notes.zip', zip(filesOf(id, '1.0.1')));
+    expect((await run(`add ${server.url}/files/notes.zip --yes`)).entry.released_from).toEqual({ kind: 'address' });
+    commit(root);
+    await release('1.1.0');
+    expect(await sync()).toMatchObject({ added: [], held: ['1.1.0'] });
+  });
+
+  test('a copy of a folder that is moved here is said to be followed no longer', async () => {
+    const { github, server, id, run } = await listing('gitlab');
+    github.commit('ann/clock', { 'manifest.json': JSON.stringify({ id: 'clock', name: 'Clock', version: '1.0.0' }) });
+    await run(`add https://github.com/ann/clock/tree/main ${DESCRIBED} --maintainer bo`);
+    expect((await run(`move clock --repository ${server.address(id)}`)).codes).toEqual(['release-passed-over']);
+  });
+
   test('a package is lost only if its address has lost it, whatever becomes of its link', async () => {
     const { server, id, root, run, sync } = await listing('gitlab');
     async function isLost() {
