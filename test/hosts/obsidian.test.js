@@ -216,3 +216,10 @@ test('a tag with a v is listed, with a warning that the app itself will not find
   for (const command of [`check ${tempFolder(files)} --host obsidian --tag v1.1.0`, 'add ann/obsidian-notes --yes'])
     expect(await run(command)).toMatchObject({ status: 0, version: '1.1.0', codes: ['feed-advice'] });
 });
+
+test('an install counts as one download, however many files it fetches', async () => {
+  const { root, run, first } = await withNotes();
+  for (const asset of first.assets) asset.downloads = 100;
+  await run('stats');
+  expect(readJson(root, 'stats.json').plugins.notes.downloads).toBe(100);
+});

@@ -346,6 +346,18 @@ describe.skipIf(!GITEA)('on Gitea', () => {
     },
   );
 
+  test('a plugin that moves to GitHub keeps its count of downloads', async () => {
+    const { github, id, root, run } = await listing('gitea');
+    const counted = async () => (await run('stats'), readJson(root, 'stats.json').plugins[id].downloads);
+    const before = await counted();
+    const [asset] = github.release(`ann/${id}`, 'v1.1.0', { 'plugin.zip': zip(filesOf(id, '1.1.0')) }).assets;
+    await run(`add ann/${id} --yes --moved`);
+    asset.downloads = 0;
+    expect([before > 0, await counted()]).toEqual([true, before]);
+    asset.downloads = 5;
+    expect(await counted()).toBe(before + 5);
+  });
+
   test('a repository with its releases turned off is a warning, and no outage', async () => {
     const { server, id, sync } = await listing('gitea');
     await server.api('PATCH', `repos/ann/${id}`, { has_releases: false });

@@ -1,6 +1,7 @@
 import type { Settings } from '../../../model/config/settings.js';
 import { pinnedAssets } from '../../../model/plugin/pinned-assets.js';
-import { isPinned, newestOf, type Plugin } from '../../../model/plugin/plugin.js';
+import { isPinned, newestOf, type Plugin, type Version } from '../../../model/plugin/plugin.js';
+import { sameServer } from '../../../model/plugin/repository.js';
 import { isTakenOver, repositoryOf } from '../../../model/plugin/standing.js';
 import { tagMayName } from '../../../model/version/release-tags.js';
 import { isInShard } from '../../../registry/scan/shards.js';
@@ -26,15 +27,20 @@ export function dueNow(plugins: readonly Plugin[], now: number): Plugin[] {
   return plugins.filter(({ id }) => isInShard(id, { index: (Math.floor(now / RUN_INTERVAL_MS) % total) + 1, total }));
 }
 
+/** It was released before its plugin moved to the server of `url`, which therefore has no count of it. */
+export const isFromOtherServer = ({ entry }: Version, url: string): boolean =>
+  pinnedAssets(entry).some(({ repository }) => !sameServer(repository, url));
+
 /** Only the listed versions' packages count, not checksums or other plugins' releases in the same repository. */
 function tally(
   plugin: Plugin,
   releases: readonly RemoteRelease[],
   settings: Settings,
 ): { downloads: number; isWhole: boolean } {
+  const { url } = repositoryOf(plugin);
   let downloads = 0;
   let isWhole = true;
-  for (const version of plugin.versions.filter(({ inTree }) => !inTree)) {
+  for (const version of plugin.versions.filter((each) => !each.inTree && !isFromOtherServer(each, url))) {
     const pinned = pinnedAssets(version.entry);
     const release = releases.find(({ tag }) =>
       isPinned(version) ? tag === pinned[0]?.tag : tagMayName(tag, version.version),
@@ -42,7 +48,9 @@ function tally(
     isWhole &&= release !== undefined;
     if (!release) continue;
     const names = (isPinned(version) ? pinned : packagesOf(release, plugin, settings)).map(({ name }) => name);
-    for (const asset of release.assets) if (names.includes(asset.name)) downloads += asset.downloads ?? 0;
+    const counts = release.assets.flatMap((asset) => (names.includes(asset.name) ? (asset.downloads ?? 0) : []));
+    // One install fetches each loose file.
+    downloads += version.entry.loose_files ? Math.max(0, ...counts) : counts.reduce((sum, each) => sum + each, 0);
   }
   return { downloads, isWhole };
 }

@@ -9,7 +9,7 @@ import { noTokenWarning } from '../../../remote/github/survey.js';
 import { inspectorFor } from '../../../remote/sources/inspector.js';
 import { type Finding, findingsOf } from '../../../util/findings/finding.js';
 import { groupBy } from '../../../util/plain-data.js';
-import { dueNow, releaseDownloads } from './release-downloads.js';
+import { dueNow, isFromOtherServer, releaseDownloads } from './release-downloads.js';
 import { readRollup, supabaseFrom } from './supabase.js';
 
 export interface StatsResult extends JobResult {
@@ -58,11 +58,22 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
         ),
         Date.now(),
       );
+      const moved = new Set(
+        due.flatMap((plugin) =>
+          plugin.versions.some((each) => isFromOtherServer(each, repositoryOf(plugin).url)) ? plugin.id : [],
+        ),
+      );
+      function withEarlier(id: string, fresh: number): number {
+        const known = counts.get(id)?.downloads ?? 0;
+        if (known > fresh + (earlier.get(id) ?? 0)) earlier.set(id, known - fresh);
+        return fresh + (earlier.get(id) ?? 0);
+      }
       if (!github.hasToken && due.some((each) => isOnGitHub(repositoryOf(each).url))) findings.push(noTokenWarning());
       for (const [source, own] of groupBy(due, (plugin) => sourceOf(repositoryOf(plugin).url))) {
         try {
           for await (const [id, outcome] of releaseDownloads(source, own, settings)) {
-            if (typeof outcome === 'number') record(id, { downloads: outcome });
+            if (typeof outcome === 'number')
+              record(id, { downloads: moved.has(id) ? withEarlier(id, outcome) : outcome });
             else findings.push(outcome);
             options.onProgress?.(refreshed, due.length, 'Counting downloads');
           }
