@@ -122,6 +122,7 @@ test("removing a version's copies keeps a file that another has, until that is r
   });
   await run('build');
   expect((await install()).status).toBe(0);
+  expect(readText(root, 'dist/plugins/notes/index.html')).toContain('.bin" download="main.js"');
   expect(await run('archive notes@1.0.0 --remove Takedown')).toMatchObject({ codes: [], removed: { length: 3 } });
   expect(Object.keys(snapshot(root)).filter((path) => path.startsWith('archive/'))).toEqual([]);
 });

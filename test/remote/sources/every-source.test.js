@@ -358,6 +358,15 @@ describe.skipIf(!GITEA)('on Gitea', () => {
     expect(await counted()).toBe(before + 5);
   });
 
+  test('a link to an attachment leads to the file', async () => {
+    const { server, id, root, run, added } = await listing('gitea');
+    const { uuid } = await server.attach(id, '1.0.0', 'guide.txt', 'The guide.');
+    writeFiles(root, { [`${added.folder}/README.md`]: `[Guide](/attachments/${uuid})` });
+    await run('build');
+    const [, link] = /href="([^"]+)"[^>]*>Guide/.exec(readText(root, `dist/plugins/${id}/index.html`));
+    expect(await (await fetch(link)).text()).toBe('The guide.');
+  });
+
   test('a repository with its releases turned off is a warning, and no outage', async () => {
     const { server, id, sync } = await listing('gitea');
     await server.api('PATCH', `repos/ann/${id}`, { has_releases: false });

@@ -10,6 +10,8 @@ export interface LinkBase {
   /** Where the pages of the repository's files are, and their bytes. Absent where there are none. */
   pages?: string;
   bytes?: string;
+  /** What stands before the path of a file that was attached to a text, where a server writes only that path. */
+  attachments?: string;
   /** Empty, or with a slash at its end. */
   folder: string;
 }
@@ -24,10 +26,12 @@ interface Context {
 
 /** Any other host would learn who reads the page, so its images become links. */
 const IMAGE_HOSTS = /^(github\.com|[a-z-]+\.githubusercontent\.com)$/;
+const ATTACHMENT = /^\/?(attachments|uploads)\/[0-9a-f-]{32,36}(\/|$)/;
 const REL = ['nofollow', 'ugc', 'noopener'];
 
-function resolve(address: unknown, top: string | undefined, { folder }: LinkBase): URL | undefined {
+function resolve(address: unknown, top: string | undefined, { folder, attachments }: LinkBase): URL | undefined {
   if (typeof address !== 'string') return undefined;
+  if (attachments !== undefined && ATTACHMENT.test(address)) return new URL(address.replace(/^\//, ''), attachments);
   const [relative, base] = /^\/(?!\/)/.test(address) ? [`.${address}`, top] : [address, top && top + folder];
   const url = URL.canParse(relative, base) ? new URL(relative, base) : undefined;
   return url && ['https:', 'http:', 'mailto:'].includes(url.protocol) ? url : undefined;

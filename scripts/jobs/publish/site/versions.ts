@@ -18,8 +18,10 @@ function packageLine(pin: PublishedPackage & { name?: string }, isOffered: boole
   // Nobody checks the hash of what a visitor downloads, so the link is to the copy.
   const url = addressesIn(pin).find((each) => isCopyOf(each, pin)) ?? pin.url;
   const label = [pin.name, platform, size && byteSize(size)].filter(Boolean).join(', ') || 'size not known';
+  // A copy is named by its hash.
+  const savedAs = pin.name !== undefined && html` download="${pin.name}"`;
   const address = url.startsWith('http') ? url : base + url;
-  return html`<p class="package">${isOffered ? html`<a href="${address}" rel="nofollow">Download (${label})</a>` : label} <code>sha256:${sha256}</code></p>`;
+  return html`<p class="package">${isOffered ? html`<a href="${address}"${savedAs} rel="nofollow">Download (${label})</a>` : label} <code>sha256:${sha256}</code></p>`;
 }
 
 function versionRow(

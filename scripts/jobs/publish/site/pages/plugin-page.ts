@@ -129,9 +129,9 @@ function originOf({ plugin, copiedFrom, sourceOf }: PluginView, version: Publish
   const source = version && sourceOf(version.version);
   if (source?.tag !== undefined || !isOnGitHub(plugin.repository)) {
     const { paths } = source ? SERVER_KINDS[source.kind] : {};
-    const below = (path: string): string =>
-      `${source?.repository ?? plugin.repository}/${path}/${encodePath(source?.tag ?? '')}/`;
-    return { pages: paths && below(paths.page), bytes: paths && below(paths.bytes), folder: '' };
+    const top = `${source?.repository ?? plugin.repository}/`;
+    const below = (path: string): string => `${top}${path}/${encodePath(source?.tag ?? '')}/`;
+    return { ...(paths && { pages: below(paths.page), bytes: below(paths.bytes), attachments: top }), folder: '' };
   }
   const { owner, repo } = repositoryName(plugin.repository);
   const ref = encodePath(
