@@ -116,6 +116,7 @@ test("removing a version's copies keeps a file that another has, until that is r
   release('1.1.0');
   for (const command of ['sync', 'archive', 'yank notes@1.1.0 --reason Legal']) await run(command);
   github.remove('ann/obsidian-notes');
+  expect(await run('diff notes 1.0.0 1.1.0')).toMatchObject({ status: 0, files: { length: 2 } });
   expect(await run('archive notes@1.1.0 --remove Takedown')).toMatchObject({
     codes: ['still-on-offer'],
     removed: { length: 2 },

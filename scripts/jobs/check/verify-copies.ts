@@ -4,7 +4,7 @@ import { describeLoss, type PackageLoss, type PinnedBytes } from '../../model/pa
 import { pinsOf } from '../../model/plugin/entry.js';
 import type { PluginVersion } from '../../model/plugin/plugin.js';
 import type { Registry } from '../../registry/read/open.js';
-import { isInTree, whereaboutsIn } from '../../registry/read/package-notes.js';
+import { isInTree, placeOfCopy, whereaboutsIn } from '../../registry/read/package-notes.js';
 import { withPinnedDownload } from '../../remote/sources/download.js';
 import { type Finding, finding, findingsOf, inFile, isServiceFault } from '../../util/findings/finding.js';
 import { sha256OfFile } from '../../util/fs/hash.js';
@@ -56,8 +56,7 @@ export class CopyCheck {
           ),
         );
     }
-    const copy = same[0]?.copy;
-    return copy !== undefined && isInTree(copy) ? join(this.registry.root, copy) : copy;
+    return placeOfCopy(this.registry.root, same[0]?.copy);
   };
 
   async #check(copy: string, sha256: string): Promise<Finding[]> {

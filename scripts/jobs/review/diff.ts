@@ -5,6 +5,7 @@ import { diffPermissions, type PermissionChange } from '../../model/plugin/permi
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { requirePlugin, requireVersion } from '../../registry/read/find-plugins.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../registry/read/open.js';
+import { placeOfCopy, whereaboutsIn } from '../../registry/read/package-notes.js';
 import { type InspectedVersion, inspectVersion } from '../../remote/sources/inspect-version.js';
 import { type Inspector, inspectorFor } from '../../remote/sources/inspector.js';
 import { asWarning, Failure, misuse } from '../../util/findings/finding.js';
@@ -116,7 +117,11 @@ async function open(inspector: Inspector, plugin: Plugin, version: string): Prom
 export async function diff(options: DiffOptions): Promise<DiffResult> {
   const registry = openRegistry(options);
   const plugin = requirePlugin(registry, options.id);
-  const inspector = inspectorFor(registry);
+  const whereabouts = whereaboutsIn(registry.tree, registry.settings);
+  const inspector: Inspector = {
+    ...inspectorFor(registry),
+    onLoss: (pin) => placeOfCopy(registry.root, whereabouts(plugin.id, pin).copy),
+  };
   const [from, to] = await Promise.all([
     options.from === undefined ? undefined : open(inspector, plugin, options.from),
     open(inspector, plugin, options.to),

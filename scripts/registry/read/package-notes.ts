@@ -1,4 +1,5 @@
 /** Where the copies of a plugin's packages are, as the tree records it. */
+import { join } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import {
   ARCHIVE_FOLDER,
@@ -122,3 +123,7 @@ export function whereaboutsIn(tree: FileTree, { archive }: Settings): (id: strin
 }
 
 export const isInTree = (copy: string): boolean => copy.startsWith(`${ARCHIVE_FOLDER}/`);
+
+/** A copy's URL, or its path on this machine. */
+export const placeOfCopy = (root: string, copy: string | undefined): string | undefined =>
+  copy !== undefined && isInTree(copy) ? join(root, copy) : copy;
