@@ -18,6 +18,7 @@ import {
   type Plugin,
   type Version,
 } from '../../model/plugin/plugin.js';
+import { SERVER_KINDS } from '../../model/plugin/servers.js';
 import { hashesOf, isTransferred, NO_PAST, type Past, type Standing, standingOf } from '../../model/plugin/standing.js';
 import { versionNamedBy } from '../../model/version/release-tags.js';
 import { comparePrecedence, isPrerelease } from '../../model/version/version.js';
@@ -109,7 +110,7 @@ function proposeVersion(
   if (!prior && release.prerelease && !isPrerelease(version))
     throw unusable(
       `It is marked as a prerelease, but ${quote(version)} would reach users as a stable version.`,
-      `Take the mark off the release, or give it a version like ${version}-beta.1.`,
+      `${(release.source && SERVER_KINDS[release.source.kind].toStable) ?? 'Take the mark off the release'}, or give it a version like ${version}-beta.1.`,
     );
 
   // An unpinned entry keeps what a person wrote, and gains only what its package needs on top.

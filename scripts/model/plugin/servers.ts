@@ -10,12 +10,14 @@ interface KindFacts {
   paths?: { page: string; bytes: string };
   /** It puts every package into one folder. */
   wraps?: true;
+  /** How a release stops being a prerelease, where it has no mark to take off. */
+  toStable?: string;
 }
 
 export const SERVER_KINDS: Record<NonNullable<Entry['released_from']>['kind'], KindFacts> = {
   gitea: { paths: { page: 'src/tag', bytes: 'raw/tag' } },
   gitlab: { paths: { page: '-/blob', bytes: '-/raw' } },
-  npm: { wraps: true },
+  npm: { wraps: true, toStable: 'Make it `latest` with `npm dist-tag add`' },
   address: {},
 };
 

@@ -38,6 +38,8 @@ export interface TypedPath {
   path: string;
   tag?: string;
   asset?: string;
+  /** It is the page of a folder in the repository. */
+  isFolder?: boolean;
 }
 
 export interface ServerKind {

@@ -20,6 +20,8 @@ export interface TypedProject {
   asset?: string;
   /** On GitHub: a ref and then a folder. */
   tree?: string[];
+  /** Elsewhere: it is the page of a folder, which cannot be copied. */
+  isFolder?: boolean;
 }
 
 export type TypedSource = TypedProject | { archive: string };
@@ -27,9 +29,11 @@ export type TypedSource = TypedProject | { archive: string };
 const ARCHIVE_ENDING = /\.(zip|tar\.gz|tgz|tar)$/i;
 
 function onServer({ kind, url: base }: Server, typed: string): TypedProject | undefined {
-  const { path, tag, asset } = KINDS[kind].readPath(typed) ?? {};
+  const { path, tag, asset, isFolder } = KINDS[kind].readPath(typed) ?? {};
   const url = path === undefined ? undefined : repositoryAddress(`${base}/${path}`);
-  return url === undefined ? undefined : { url, tag: tag && decodePart(tag), asset: asset && decodePart(asset) };
+  return url === undefined
+    ? undefined
+    : { url, tag: tag && decodePart(tag), asset: asset && decodePart(asset), isFolder };
 }
 
 const isLoneArchive = (address: string, { tag, asset }: TypedProject): boolean =>
@@ -62,6 +66,11 @@ function readAddress(text: string, { sources: servers, downloadOrigins }: Settin
     /^https?:/i.test(text);
   if (isFile && (project?.tag ?? project?.asset) === undefined) return { archive: new URL(text).href };
   if (!server) throw serverNotAllowed(address);
+  if (project?.isFolder)
+    throw misuse(
+      `${quote(text)} is a folder, and folders are copied only from GitHub.`,
+      `To list a release, give ${project.url}. For the folder's files, clone it and use --from.`,
+    );
   return project;
 }
 

@@ -469,6 +469,28 @@ describe('on GitLab', () => {
     expect((await run(`move clock --repository ${server.address(id)}`)).codes).toEqual(['release-passed-over']);
   });
 
+  test('a token is read as people write it, and one that is no pair is named without being shown', async () => {
+    const { server, run } = await listing('gitlab');
+    for (const pair of [`${server.url} = secret\r\n`, `${server.url}/api/v4=secret`]) {
+      server.requests = [];
+      await run('sync', { PLUGDEX_SOURCE_TOKENS: pair });
+      expect(server.requests[0].token).toBe('Bearer secret');
+    }
+    for (const text of ['secret', `${server.url}=secret,https://example.com=other`]) {
+      server.requests = [];
+      const said = JSON.stringify(await run('sync', { PLUGDEX_SOURCE_TOKENS: text }));
+      expect([said.includes('no pair'), said.includes('secret'), server.requests]).toEqual([true, false, []]);
+    }
+  });
+
+  test("a folder's address is not taken for the latest release", async () => {
+    const { server, id, run } = await listing('gitlab');
+    expect(await run(`add ${server.address(id)}/-/tree/main/plugin --yes`)).toMatchObject({
+      status: 2,
+      first: { message: expect.stringContaining('only from GitHub') },
+    });
+  });
+
   test('a package is lost only if its address has lost it, whatever becomes of its link', async () => {
     const { server, id, root, run, sync } = await listing('gitlab');
     async function isLost() {
@@ -550,7 +572,8 @@ describe.skipIf(!VERDACCIO)('on npm', () => {
     const { server, id, release, sync } = await listing('npm');
     await release('1.1.0');
     await call('PUT', `${server.url}/-/package/@ann%2f${id}/dist-tags/latest`, { body: '1.0.0', token: server.token });
-    expect((await sync()).added).toEqual([]);
+    const { added, diagnostics } = await sync();
+    expect([added, JSON.stringify(diagnostics)]).toEqual([[], expect.stringContaining('npm dist-tag')]);
   });
 
   test('a client that would not remove its folder is shown no package', async () => {

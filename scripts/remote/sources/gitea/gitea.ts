@@ -92,6 +92,7 @@ export const GITEA: ServerKind = {
           path,
           tag: (assetTag === 'latest' ? undefined : assetTag) ?? /^\/(?:releases|src)\/tag\/(.+?)\/?$/.exec(rest)?.[1],
           asset,
+          isFolder: /^\/src\/(branch|commit)\/[^/]+\/./.test(rest),
         };
   },
 };

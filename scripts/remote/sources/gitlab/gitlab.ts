@@ -107,7 +107,11 @@ export const GITLAB: ServerKind = {
     const [path = '', rest = ''] = typed.split('/-/');
     const isProject = path.includes('/') && !/^(api|-)\/|\/uploads\/[0-9a-f]{32}\//.test(path);
     return isProject
-      ? { path, tag: /^(?:releases|tags)\/(?!permalink\/)(.+?)(?:\/downloads\/.*|\/)?$/.exec(rest)?.[1] }
+      ? {
+          path,
+          tag: /^(?:releases|tags)\/(?!permalink\/)(.+?)(?:\/downloads\/.*|\/)?$/.exec(rest)?.[1],
+          isFolder: /^tree\/[^/]+\/./.test(rest),
+        }
       : undefined;
   },
 };
