@@ -14,7 +14,7 @@ const MOST_ANSWER_BYTES = 32 * 1024 * 1024;
 /** The variable holds pairs of URL=TOKEN, with white space between them. No message may show any part of it. */
 function tokenFor({ url }: Server, env: Env): string | undefined {
   const words = (env.PLUGDEX_SOURCE_TOKENS ?? '').replace(/[ \t]+=[ \t]*/g, '=').match(/\S+/g) ?? [];
-  const pairs = words.map((each) => /^(https?:[^=]+?)(?:\/api\/v\d)?\/?=([!-+\--~]+)$/i.exec(each));
+  const pairs = words.map((each) => /^(https?:[^=]+?)(?:\/api\/v\d)?\/?=(?!.*,)([!-~]+)$/i.exec(each));
   if (pairs.includes(null))
     throw misuse(
       `Item ${pairs.indexOf(null) + 1} of PLUGDEX_SOURCE_TOKENS is no pair of URL=TOKEN.`,
