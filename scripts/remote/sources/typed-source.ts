@@ -33,7 +33,7 @@ function onServer({ kind, url: base }: Server, typed: string): TypedProject | un
   const url = path === undefined ? undefined : repositoryAddress(`${base}/${path}`);
   return url === undefined
     ? undefined
-    : { url, tag: tag && decodePart(tag), asset: asset && decodePart(asset), isFolder };
+    : { url, tag: tag && decodePart(tag), asset: asset && decodePart(asset), ...(isFolder && { isFolder }) };
 }
 
 const isLoneArchive = (address: string, { tag, asset }: TypedProject): boolean =>
