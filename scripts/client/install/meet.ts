@@ -1,5 +1,5 @@
 /** Asks a registry on a folder's behalf. */
-import { statementOf } from '../../model/published/key-list.js';
+import { type KeyList, rootKeysIn, statementOf } from '../../model/published/key-list.js';
 import type { PublishedPlugin } from '../../model/published/v1.js';
 import { differs, memoize } from '../../util/plain-data.js';
 import { checkSituation } from '../arguments.js';
@@ -13,7 +13,7 @@ import {
   hear,
   isAt,
   type Keyed,
-  knownKeysOf,
+  rootKeysOf,
   learn,
   mayStandFor,
   type News,
@@ -60,13 +60,21 @@ export async function formerKeysOf(
   registries: readonly Keyed[],
   signal?: AbortSignal,
 ): Promise<string[]> {
-  const keys = registries.filter((each) => !mayStandFor(client, each)).flatMap(knownKeysOf);
+  const keys = registries.filter((each) => !mayStandFor(client, each)).flatMap(rootKeysOf);
   if (!client.keys || keys.length === 0) return [];
   const lists = await client.read(({ keyLists }) => Promise.resolve(keyLists), { signal });
   const signers = await Promise.all(
     lists.flatMap((list) => keys.map(async (key) => ((await isSignedBy(list, [key])) ? [key] : []))),
   );
   return signers.flat();
+}
+
+/** A client that has only a later root key takes no earlier list, so its first has to be the next one. */
+async function goOnFrom(seen: NonNullable<Keyed['key_list']>, lists: readonly KeyList[]): Promise<boolean> {
+  const [first] = lists;
+  return first?.version === seen.version + 1
+    ? isSignedBy(first, rootKeysIn(seen.statement))
+    : lists.some((list) => statementOf(list) === seen.statement);
 }
 
 /** Whatever becomes of the command, what it has heard of the folder's own registry is kept. */
@@ -105,7 +113,7 @@ export async function meet<T>(
   let [tries, latest] = [0, undefined as News | undefined];
 
   async function ask(snapshot: Snapshot): Promise<Met<T>> {
-    if (seenList && !snapshot.keyLists.some((list) => statementOf(list) === seenList.statement))
+    if (seenList && !(await goOnFrom(seenList, snapshot.keyLists)))
       throw new RegistryError(
         'rollback',
         `The folder has seen list ${seenList.version} of the keys of ${registry}, and ${client.url} does not have that.`,

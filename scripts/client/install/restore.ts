@@ -49,9 +49,10 @@ async function clientFor(
   const known = state.registries.find((each) => each.url === url);
   const keyed = known?.keys ? known : (lock.registries.get(url ?? '') ?? {});
   const unlocked = clients.filter((each) => !lock.registries.has(each.url));
+  const isNew = (client: FolderClient): boolean => !state.registries.some((each) => isAt(each, client.url));
   // One that gives no answer may be another registry's mirror, and not needed.
   const former = await Promise.all(
-    unlocked.map((each) => formerKeysOf(each, [keyed], signal).catch(unlessRegistryError)),
+    unlocked.map(async (each) => (isNew(each) ? formerKeysOf(each, [keyed], signal).catch(unlessRegistryError) : [])),
   );
   const others = unlocked.filter((each, index) => mayStandFor({ ...each, formerKeys: former[index] }, keyed));
   const mirrored = await Promise.all(others.map((each) => each.mirrorOf({ signal })));

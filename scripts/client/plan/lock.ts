@@ -52,13 +52,15 @@ export function mergeLock(last: Lock, onDisk: Lock | undefined, ours: Lock, touc
   return { registries, plugins: merge(({ plugins }) => plugins, touched) };
 }
 
-/** A folder that follows a lock file does not write its own keys over those, which may be later ones. */
-export const withKeysOf = (onDisk: Lock | undefined, ours: Lock): Lock => ({
-  ...ours,
-  registries: new Map(
-    [...ours.registries].map(([url, { keys }]) => [url, { keys: onDisk?.registries.get(url)?.keys ?? keys }]),
-  ),
-});
+/** A folder that follows a lock file leaves its keys, which may be later ones, unless it has just been given others. */
+export function withKeysOf(last: Lock, onDisk: Lock | undefined, ours: Lock): Lock {
+  const keysFor = (url: string, keys?: string[]): string[] | undefined =>
+    differs(last.registries.get(url)?.keys, keys) ? keys : (onDisk?.registries.get(url)?.keys ?? keys);
+  return {
+    ...ours,
+    registries: new Map([...ours.registries].map(([url, { keys }]) => [url, { keys: keysFor(url, keys) }])),
+  };
+}
 
 /** The registries for which the lock file has none of the folder's keys, but others. */
 export const keyedOtherwise = (lock: Lock, { registries }: FolderState): string[] =>

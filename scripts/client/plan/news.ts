@@ -20,7 +20,7 @@ import {
 
 export interface Caller extends Address {
   keys?: readonly string[];
-  /** Keys that the folder knows, and that have signed one of its lists. */
+  /** Root keys that the folder knows, and that have signed one of its lists. */
   formerKeys?: readonly string[];
   /** The registry that it says it is a mirror of. */
   mirrorOf?: string;
@@ -45,19 +45,19 @@ export const isAt = ({ url, mirror }: KnownRegistry, address: string): boolean =
 
 export type Keyed = Pick<KnownRegistry, 'keys' | 'key_list'>;
 
-export const knownKeysOf = ({ keys = [], key_list: list }: Keyed): string[] => [
-  ...keys,
-  ...rootKeysIn(list?.statement ?? ''),
-];
+/** The keys that may name further ones, as far as the folder has seen. */
+export const rootKeysOf = ({ keys = [], key_list: list }: Keyed): string[] =>
+  list ? rootKeysIn(list.statement) : keys;
+
+const sharesKey = ({ keys }: Pick<Caller, 'keys'>, registry: Keyed): boolean =>
+  registry.keys?.some((key) => keys?.includes(key)) ?? false;
 
 /** A signed registry is known by its keys. With none, only its user can say that another address is the same. */
-export const mayStandFor = (
-  { keys = [], formerKeys = [], isMoved }: Pick<Caller, 'keys' | 'formerKeys' | 'isMoved'>,
-  registry: Keyed,
-): boolean =>
-  registry.keys
-    ? knownKeysOf(registry).some((key) => keys.includes(key) || formerKeys.includes(key))
-    : isMoved === true;
+export function mayStandFor(caller: Pick<Caller, 'keys' | 'formerKeys' | 'isMoved'>, registry: Keyed): boolean {
+  const { keys = [], formerKeys = [], isMoved = false } = caller;
+  if (!registry.keys) return isMoved;
+  return sharesKey(caller, registry) || rootKeysOf(registry).some((key) => [...keys, ...formerKeys].includes(key));
+}
 
 /** The registry that a caller reads, as the folder is to remember it. */
 export function registryOf({ registries }: FolderState, caller: Caller): KnownRegistry {
@@ -68,8 +68,9 @@ export function registryOf({ registries }: FolderState, caller: Caller): KnownRe
   if (known?.keys && !caller.keys)
     throw new RegistryError('unsigned', `The folder has a key for ${known.url}, and this client checks no signature.`);
   const [keys, home] = [caller.keys && [...caller.keys], known?.url ?? (claimed ? url : (mirrorOf ?? url))];
-  // An app that ships only other keys starts anew.
-  const list = known?.keys?.some((key) => keys?.includes(key)) ? known.key_list : undefined;
+  // An app that ships only other keys starts anew, which is how it leaves a thief's list. No new address can do that.
+  const startsAnew = known !== undefined && isAt(known, url) && !sharesKey(caller, known);
+  const list = startsAnew ? undefined : known?.key_list;
   if (home === url) return { url, keys, header_env: header ?? known?.header_env, key_list: list };
   // A header is a secret, and goes to no new address.
   const mirror = { url, header_env: header ?? (known?.mirror?.url === url ? known.mirror.header_env : undefined) };

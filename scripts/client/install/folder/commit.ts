@@ -123,10 +123,8 @@ function nextLockText(dir: string, { stored }: Folder, next: FolderState, change
     if (!change.resetsLock) throw error;
   }
   const touched = change.steps.map(({ id }) => id);
-  const ours = lockOf(next);
-  const text = lockText(
-    change.resetsLock ? withKeysOf(onDisk, ours) : mergeLock(lockOf(stored), onDisk, ours, touched),
-  );
+  const [last, ours] = [lockOf(stored), lockOf(next)];
+  const text = lockText(change.resetsLock ? withKeysOf(last, onDisk, ours) : mergeLock(last, onDisk, ours, touched));
   // A checkout may have given it other line endings, which are no change.
   return onDisk && lockText(onDisk) === text ? undefined : text;
 }
