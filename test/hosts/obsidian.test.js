@@ -128,6 +128,14 @@ test("removing a version's copies keeps a file that another has, until that is r
   expect(Object.keys(snapshot(root)).filter((path) => path.startsWith('archive/'))).toEqual([]);
 });
 
+test('a withdrawal for security ends a file that only a removed version shares', async () => {
+  const { run, release } = await withNotes({ archive: 'folder' });
+  release('1.1.0');
+  for (const command of ['sync', 'archive', 'archive notes@1.0.0 --remove Takedown']) await run(command);
+  await run('yank notes@1.1.0 --security --reason Steals');
+  expect((await run('archive')).removed.length).toBe(3);
+});
+
 test('a pull request can neither drop a published file, nor list a part of a package', async () => {
   const { root, run, added } = await withNotes();
   for (const [name, code] of [

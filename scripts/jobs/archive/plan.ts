@@ -18,17 +18,17 @@ export function packagesAmong(selected: readonly Selected[], notesOf: (id: strin
   );
 }
 
+const isHosted = ({ version, notes }: PinnedPackage): boolean =>
+  !isWithdrawnForSecurity(version) &&
+  pinsOf(version.entry).every(({ sha256 }) => own(notes.removed, sha256) === undefined);
+
 /** The version that still needs a loose file which is to be removed with another, if any does. */
-export function sharerOf({ pin }: PinnedPackage, others: readonly PinnedPackage[]): PinnedPackage | undefined {
-  const isHosted = ({ version, notes }: PinnedPackage): boolean =>
-    !isWithdrawnForSecurity(version) &&
-    pinsOf(version.entry).every(({ sha256 }) => own(notes.removed, sha256) === undefined);
-  return pin.name === undefined ? undefined : others.find((each) => each.pin.sha256 === pin.sha256 && isHosted(each));
-}
+export const sharerOf = ({ pin }: PinnedPackage, others: readonly PinnedPackage[]): PinnedPackage | undefined =>
+  pin.name === undefined ? undefined : others.find((each) => each.pin.sha256 === pin.sha256 && isHosted(each));
 
 /** A loose file that a withdrawn version shares with a sound one stays. */
 export function bannedAmong(packages: readonly PinnedPackage[]): string[] {
-  const sound = new Set(packages.flatMap(({ version, pin }) => (isWithdrawnForSecurity(version) ? [] : pin.sha256)));
+  const sound = new Set(packages.filter(isHosted).map(({ pin }) => pin.sha256));
   const isUnsafe = ({ version, pin }: PinnedPackage): boolean =>
     isWithdrawnForSecurity(version) && (pin.name === undefined || !sound.has(pin.sha256));
   return packages.flatMap((each) =>
