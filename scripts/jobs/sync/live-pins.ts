@@ -66,19 +66,22 @@ export function livePins(
   });
 }
 
-/** @param cause Stands for the file's stamp, so that the address is tried once for each. */
-function absence(pinned: VersionPin, cause: 'no-asset' | 'no-release' | 'no-repository'): Sighting {
+const WEEK_MS = 7 * 86_400_000;
+
+/** With no file to give a stamp, the cause and the week do, so that the address is tried once for each. */
+function absence(pinned: VersionPin, cause: 'no-asset' | 'no-release' | 'no-repository', now: number): Sighting {
+  const stamp = `${cause} ${Math.floor(now / WEEK_MS)}`;
   const { url, sha256 } = pinned.pin;
-  return mayLeadElsewhere(pinned) ? { url, sha256, how: 'in-doubt', stamp: cause } : { url, sha256, how: 'gone' };
+  return mayLeadElsewhere(pinned) ? { url, sha256, how: 'in-doubt', stamp } : { url, sha256, how: 'gone' };
 }
 
 /** A pin of which the answer says nothing is left out. */
-export const sightingsOf = (pins: readonly LivePin[]): Sighting[] =>
+export const sightingsOf = (pins: readonly LivePin[], now: number): Sighting[] =>
   pins.flatMap((pinned): Sighting | [] => {
     const { pin, version, release, asset, isDeleted } = pinned;
     const { url, sha256 } = pin;
-    if (isDeleted) return absence(pinned, 'no-release');
-    if (!asset) return release && !release.isUploading ? absence(pinned, 'no-asset') : [];
+    if (isDeleted) return absence(pinned, 'no-release', now);
+    if (!asset) return release && !release.isUploading ? absence(pinned, 'no-asset', now) : [];
     if (isOtherFile(asset, pin)) return { url, sha256, how: 'replaced' };
     if ((asset.sha256 ?? (pin.sha512 && asset.sha512)) !== undefined) return { url, sha256 };
     // With no digest, a file of the same size that came after its version was listed may be another.
@@ -86,14 +89,18 @@ export const sightingsOf = (pins: readonly LivePin[]): Sighting[] =>
     return isLater ? { url, sha256, how: 'in-doubt', stamp: asset.stamp } : [];
   });
 
-/** Of the pins that lead to the repository at this address, where that is missing or its name is taken over. */
-export const sightingsWithout = ({ versions }: Plugin, url: string, isMissing: boolean): Sighting[] =>
+const pinsAt = ({ versions }: Plugin, url: string): VersionPin[] =>
   versions
     .flatMap((version) => pinnedAssets(version.entry).map((each) => ({ ...each, version })))
-    .filter(({ repository }) => sameRepository(url, repository))
-    .map((each) =>
-      isMissing ? absence(each, 'no-repository') : { url: each.pin.url, sha256: each.pin.sha256, how: 'in-doubt' },
-    );
+    .filter(({ repository }) => sameRepository(url, repository));
+
+/** Where the repository at this address is missing. */
+export const sightingsOfMissing = (plugin: Plugin, url: string, now: number): Sighting[] =>
+  pinsAt(plugin, url).map((each) => absence(each, 'no-repository', now));
+
+/** Where another repository has taken over this address. */
+export const sightingsOfTakenOver = (plugin: Plugin, url: string): Sighting[] =>
+  pinsAt(plugin, url).map(({ pin }) => ({ url: pin.url, sha256: pin.sha256, how: 'in-doubt' }));
 
 /** Whether a download has shown that the address has its bytes, whatever the server's answer lacks. */
 const isThereAnyway = (pinned: LivePin, notes: PackageNotes): boolean =>

@@ -7,7 +7,14 @@ import type { RemoteRelease } from '../../remote/sources/source.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
-import { deletedReleases, deletedTags, livePins, replacedAssets, sightingsOf, sightingsWithout } from './live-pins.js';
+import {
+  deletedReleases,
+  deletedTags,
+  livePins,
+  replacedAssets,
+  sightingsOf,
+  sightingsOfTakenOver,
+} from './live-pins.js';
 import { noteLosses } from './lost-packages.js';
 import { repositoryNotices } from './notices.js';
 import {
@@ -149,8 +156,8 @@ export class PluginSync {
         : (bookmark?.deleted ?? []);
     const pins = isHome ? livePins(this.plugin, repository, found.releases, deleted) : [];
     const sightings = isHome
-      ? sightingsOf(pins)
-      : sightingsWithout(this.plugin, subject.standing.repository.url, false);
+      ? sightingsOf(pins, run.now)
+      : sightingsOfTakenOver(this.plugin, subject.standing.repository.url);
     const notes = await noteLosses(run, this.plugin, sightings);
     this.synced.findings.push(
       ...repositoryNotices(this.plugin, subject.standing.repository, repository).map(asWarning),

@@ -8,7 +8,7 @@ import { findingsOf, isOutage } from '../../util/findings/finding.js';
 import { inParallel, OutageWatch } from '../../util/http/parallel.js';
 import { RateLimited } from '../../util/http/retry.js';
 import { groupBy, unique } from '../../util/plain-data.js';
-import { sightingsWithout } from './live-pins.js';
+import { sightingsOfMissing } from './live-pins.js';
 import { noteLosses } from './lost-packages.js';
 import { unseenRepository } from './notices.js';
 import { RepositoryView } from './repository-view.js';
@@ -78,7 +78,7 @@ async function syncRepository(
   answer: SurveyAnswer,
 ): Promise<{ outcomes: Synced[]; isLimited: boolean }> {
   for (const { plugin, standing } of answer.kind === 'missing' ? subjects : [])
-    await noteLosses(run, plugin, sightingsWithout(plugin, standing.repository.url, true));
+    await noteLosses(run, plugin, sightingsOfMissing(plugin, standing.repository.url, run.now));
   if (answer.kind !== 'found')
     return {
       outcomes: subjects.map(({ plugin, standing }) =>

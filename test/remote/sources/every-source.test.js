@@ -504,6 +504,13 @@ describe('on GitLab', () => {
     releases.pop();
     expect([await isLost(), (await sync()).codes]).toEqual([false, ['release-deleted']]);
     const [project, files] = [server.project(id), [...server.files]];
+    onTestFinished(() => vi.useRealTimers());
+    for (const isGone of [true, false]) {
+      if (isGone) server.files.clear();
+      else server.restore(project, files);
+      vi.setSystemTime(Date.now() + 7 * 86_400_000);
+      expect(await isLost()).toBe(isGone);
+    }
     for (let round = 0; round < 2; round++) {
       server.files.clear();
       server.remove(id);
