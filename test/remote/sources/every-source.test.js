@@ -354,8 +354,10 @@ describe.skipIf(!GITEA)('on Gitea', () => {
     await run(`add ann/${id} --yes --moved`);
     asset.downloads = 0;
     expect([before > 0, await counted()]).toEqual([true, before]);
-    asset.downloads = 5;
-    expect(await counted()).toBe(before + 5);
+    for (const downloads of [1000, 0, 1000]) {
+      asset.downloads = downloads;
+      expect(await counted()).toBe(1000);
+    }
   });
 
   test('a link to an attachment leads to the file', async () => {

@@ -63,17 +63,13 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
           plugin.versions.some((each) => isFromOtherServer(each, repositoryOf(plugin).url)) ? plugin.id : [],
         ),
       );
-      function withEarlier(id: string, fresh: number): number {
-        const known = counts.get(id)?.downloads ?? 0;
-        if (known > fresh + (earlier.get(id) ?? 0)) earlier.set(id, known - fresh);
-        return fresh + (earlier.get(id) ?? 0);
-      }
+      // Nothing says how much of the last count was the former server's, so it stands until the new one passes it.
+      const floorOf = (id: string): number => (moved.has(id) ? (counts.get(id)?.downloads ?? 0) : 0);
       if (!github.hasToken && due.some((each) => isOnGitHub(repositoryOf(each).url))) findings.push(noTokenWarning());
       for (const [source, own] of groupBy(due, (plugin) => sourceOf(repositoryOf(plugin).url))) {
         try {
           for await (const [id, outcome] of releaseDownloads(source, own, settings)) {
-            if (typeof outcome === 'number')
-              record(id, { downloads: moved.has(id) ? withEarlier(id, outcome) : outcome });
+            if (typeof outcome === 'number') record(id, { downloads: Math.max(outcome, floorOf(id)) });
             else findings.push(outcome);
             options.onProgress?.(refreshed, due.length, 'Counting downloads');
           }
