@@ -81,13 +81,26 @@ export async function unreadKeysOfFile({ data }: ImportFile, profile: ImportProf
   return unread;
 }
 
-/** The first that is on GitHub, or on one of the servers. */
-function repositoryAmong(candidates: readonly unknown[], servers: readonly Server[] = []): string | undefined {
-  function repositoryAt(text: string): string | undefined {
-    const name = /^[\w-]+\.\w+\//.test(text.replace(/^github\.com/, '')) ? undefined : parseRepository(text);
-    return name ? repositoryUrl(name) : projectOnSource(text, servers)?.url;
-  }
-  return candidates.map((each) => (typeof each === 'string' ? repositoryAt(each) : undefined)).find(Boolean);
+/** The first that is on GitHub. */
+function repositoryAmong(candidates: readonly unknown[]): string | undefined {
+  const name = candidates
+    .map((each) =>
+      typeof each === 'string' && !/^[\w-]+\.\w+\//.test(each.replace(/^github\.com/, ''))
+        ? parseRepository(each)
+        : undefined,
+    )
+    .find(Boolean);
+  return name && repositoryUrl(name);
+}
+
+/** A record may name a mirror too, so the project on another server that holds its package comes first. */
+function repositoryOfRecord(
+  named: readonly unknown[],
+  address: unknown,
+  servers: readonly Server[],
+): string | undefined {
+  const onSource = (text: unknown): string | undefined => projectOnSource(textIn(text) ?? '', servers)?.url;
+  return onSource(address) ?? repositoryAmong([...named, address]) ?? named.map(onSource).find(Boolean);
 }
 
 /** Off GitHub, an entry has to name the release that its packages are from, or later ones would not be known as its like. */
@@ -133,7 +146,7 @@ async function convert(
       `Its code is at ${quote(copy.repository)}, which is not on GitHub.`,
       'Clone it, and use `plugdex add --from`.',
     );
-  const own = copied ?? repositoryAmong([...asList(fields.repository), pins[0]?.url], settings.sources);
+  const own = copied ?? repositoryOfRecord(asList(fields.repository), pins[0]?.url, settings.sources);
   const repository = own ?? fallback;
   if (!repository)
     throw refusal(

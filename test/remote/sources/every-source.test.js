@@ -648,6 +648,27 @@ test('a bare address is listed and never followed, and its next version waits fo
   });
 });
 
+test('an imported record that also names a mirror keeps the repository that holds its package', async () => {
+  const [gitea, github] = ['https://forge.example/ann/notes', 'https://github.com/ann/notes'];
+  for (const holder of [gitea, github]) {
+    const root = tempFolder({
+      'registry.config.json': { host: 'helm', sources: [{ kind: 'gitea', url: 'https://forge.example' }] },
+    });
+    const record = {
+      name: 'notes',
+      apiVersion: 'v2',
+      version: '1.0.0',
+      description: 'Keeps notes beside your work.',
+      sources: holder === gitea ? [github, gitea] : [gitea, github],
+      digest: sha256('notes'),
+      urls: [`${holder}/releases/download/v1.0.0/notes-1.0.0.tgz`],
+    };
+    const old = tempFolder({ 'index.yaml': JSON.stringify({ apiVersion: 'v1', entries: { notes: [record] } }) });
+    await plugdex(root, `import ${old}/index.yaml`);
+    expect(readJson(root, 'plugins/a/ann/notes/1.0.0/plugin.json').repository).toBe(holder);
+  }
+});
+
 test('an older entry with keys of its own named "source" and "files" stays valid', async () => {
   const root = tempFolder(placed(listed({ source: 'https://example.com', files: ['main.js'] })));
   expect(await plugdex(root, 'build')).toMatchObject({ status: 0, codes: ['unknown-key', 'unknown-key'] });
