@@ -2,26 +2,15 @@
 import { originOfUrl, repositoryAddress, tidyRepositoryUrl } from '../../model/plugin/repository.js';
 import type { Server } from '../../model/plugin/servers.js';
 import type { Env } from '../../util/env.js';
-import { misuse, outage, refusal } from '../../util/findings/finding.js';
+import { outage, refusal } from '../../util/findings/finding.js';
 import { dropBody, type HttpResponse, request } from '../../util/http/request.js';
 import { isTransientStatus, Transient, waitFromHeaders, withRetries } from '../../util/http/retry.js';
 import { grouped, messageOf, quote } from '../../util/text.js';
 import { Reply } from './reply.js';
+import { tokenFor } from './tokens.js';
 
 /** An npm package's one document has all its versions. */
 const MOST_ANSWER_BYTES = 32 * 1024 * 1024;
-
-/** The variable holds pairs of URL=TOKEN, with white space between them. No message may show any part of it. */
-function tokenFor({ url }: Server, env: Env): string | undefined {
-  const words = (env.PLUGDEX_SOURCE_TOKENS ?? '').replace(/[ \t]+=[ \t]*/g, '=').match(/\S+/g) ?? [];
-  const pairs = words.map((each) => /^(https?:[^=]+?)(?:\/api\/v\d)?\/?=(?!.*,)([!-~]+)$/i.exec(each));
-  if (pairs.includes(null))
-    throw misuse(
-      `Item ${pairs.indexOf(null) + 1} of PLUGDEX_SOURCE_TOKENS is no pair of URL=TOKEN.`,
-      `Put one pair on each line, such as ${url}=TOKEN.`,
-    );
-  return pairs.find((pair) => pair?.[1]?.toLowerCase() === url.toLowerCase())?.[2];
-}
 
 async function readAll({ body }: HttpResponse, server: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
@@ -62,7 +51,7 @@ export class ServerApi {
   }
 
   async #ask(path: string): Promise<{ body: Buffer; headers: HttpResponse['headers'] } | undefined> {
-    const token = tokenFor(this.server, this.env);
+    const token = tokenFor(this.url, this.env.PLUGDEX_SOURCE_TOKENS);
     const checkHop = ({ href }: URL): void => {
       if (!href.startsWith(`${this.url}/`))
         throw outage(
