@@ -110,7 +110,7 @@ function warningsOf({ plugins, errors, unlocked, otherKeys }: FolderReport, wasA
         finding(
           'installed-unlisted',
           `${id}@${installed} is installed, but its registry does not list that package.`,
-          `It may have been deleted there, or signed with a stolen key. \`plugdex install ${id}\` takes a listed one.`,
+          `Caches can lag for ten minutes. If it lasts, that was deleted or never listed, and \`plugdex install ${id}\` takes a listed version, which may be lower.`,
         ),
       ),
     ...plugins.flatMap(({ id, installed, misfit }) =>

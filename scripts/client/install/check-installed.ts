@@ -3,7 +3,7 @@ import { RegistryError } from '../errors.js';
 import { differencesFrom, keyedOtherwise } from '../plan/lock.js';
 import { asYank } from '../plan/news.js';
 import { type Meeting, situationIn } from '../plan/plan-install.js';
-import { listsBytes, type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
+import { listedPackages, listsBytes, type Receipt, receiptsOf, withdrawalOf } from '../plan/state.js';
 import { statusesTogether, type UpdateStatus } from '../resolve/updates.js';
 import { readEarlier } from './folder/earlier.js';
 import { readPulledLock, readState } from './folder/read-folder.js';
@@ -31,10 +31,12 @@ export interface FolderReport {
   otherKeys: string[];
 }
 
-function isOtherPackage({ id, listing, yanked }: UpdateStatus, { state, records }: Meeting): true | undefined {
-  const present = state.plugins.get(id);
+function isOtherPackage({ id, listing, yanked }: UpdateStatus, meeting: Meeting): true | undefined {
+  const [present, plugin] = [meeting.state.plugins.get(id), meeting.records.get(id)];
   // A yanked version may be listed without its packages.
-  return listing === 'listed' && !yanked && present && !listsBytes(records.get(id), present) ? true : undefined;
+  if (listing !== 'listed' || yanked || !present || listsBytes(plugin, present)) return undefined;
+  const mayBeTooOld = meeting.address !== meeting.registry && listedPackages(plugin, present.version).length === 0;
+  return mayBeTooOld ? undefined : true;
 }
 
 /** Tells of updates, pins and withdrawals. It never fails for a registry's fault, and with no clients it uses no network. */

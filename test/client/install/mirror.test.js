@@ -143,3 +143,10 @@ test('a folder that reads a partial mirror says of a plugin outside it that with
     expect.stringContaining('from its mirror'),
   ]);
 });
+
+test('a mirror that is older than an installed version casts no doubt on it', async () => {
+  const { site, out, cli, from } = await mirrored();
+  await site.publish(at('other@1.1.0'));
+  await cli(`install other ${from}`);
+  expect((await cli(`list --registry ${out}`)).codes).toEqual([]);
+});
