@@ -27,8 +27,11 @@ const MENDING_HOURS = 48;
 export type Fate =
   | { outcome: 'waiting'; reason: string; hours: number }
   | { outcome: 'other'; reason: string; isOtherProduct?: boolean; isEmpty?: boolean }
-  /** `mayPass` is set where the cause can go with no change to the release, so that it is tried on each run. */
-  | { outcome: 'unusable'; reason: string; needs?: string[]; mayPass?: boolean; rival?: string }
+  /**
+   * `mayPass` is set where the cause can go with no change to the release, so that it is tried on each run.
+   * `isUnseen` means that its package could not be downloaded.
+   */
+  | { outcome: 'unusable'; reason: string; needs?: string[]; mayPass?: boolean; isUnseen?: boolean; rival?: string }
   | { outcome: 'judged'; judgement: Judgement; branch?: string; unused: string[] };
 
 export interface ReleaseContext {
@@ -138,6 +141,7 @@ export async function classifyRelease(
       outcome: 'unusable',
       reason,
       needs: error instanceof UnmetDependencies ? error.needs : undefined,
+      isUnseen: has('download-failed'),
       mayPass: has('download-failed') || (mayChangeUnseen(release) && hoursSince(release, judge.now) < MENDING_HOURS),
     };
   }

@@ -140,7 +140,7 @@ export class SyncOutcome {
       this.warn(
         'release-unusable',
         `The release ${quote(tag)} of "${id}" cannot be listed. ${reason}`,
-        'The author can mend its assets or publish a new release. It is not downloaded again until it changes.',
+        'The author can mend its assets or publish a new release.',
       );
     if (outcome !== 'held' || (pull !== undefined && (await heldPulls?.isDeclined(pull)))) return;
     this.synced.held.push({ id, version });

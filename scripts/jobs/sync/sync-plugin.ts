@@ -3,7 +3,7 @@ import { findVersion, isPinned, type Plugin } from '../../model/plugin/plugin.js
 import { isTakenOver } from '../../model/plugin/standing.js';
 import type { SkippedRelease } from '../../registry/read/skipped-releases.js';
 import { habitsOf } from '../../remote/sources/release-habits.js';
-import type { RemoteRelease } from '../../remote/sources/source.js';
+import { mayChangeUnseen, type RemoteRelease } from '../../remote/sources/source.js';
 import { asWarning } from '../../util/findings/finding.js';
 import { count, quote, quoteAll } from '../../util/text.js';
 import { classifyRelease, type Fate, SETTLING_HOURS } from './classify-release.js';
@@ -116,6 +116,15 @@ export class PluginSync {
     const fate =
       tooYoung(release) ??
       (await classifyRelease({ judge: run, view, plugin: this.plugin, siblings, held, listedAt }, candidate, release));
+    // A link that fails once, when it is only looked at again, is no reason to close a pull request.
+    if (skip?.outcome === 'held' && fate.outcome === 'unusable' && fate.isUnseen && mayChangeUnseen(release)) {
+      this.outcome.warn(
+        'release-waiting',
+        `The held release ${quote(tag)} of "${this.plugin.id}" was not read again. ${fate.reason}`,
+        'It stays held, and the next run tries again.',
+      );
+      return;
+    }
     // This plugin's own package may yet arrive in a release that so far holds only a sibling's.
     const mayGrow =
       fate.outcome === 'other' && candidate.kind === 'own' && hoursSince(release, run.now) < SETTLING_HOURS;

@@ -536,6 +536,16 @@ describe('on GitLab', () => {
     expect((await sync()).added).toEqual(['1.2.0']);
   });
 
+  test('a held release stays held through a download that fails', async () => {
+    const { server, release, sync } = await listing('gitlab');
+    await release('1.1.0', ['run']);
+    await sync();
+    server.files.clear();
+    vi.setSystemTime(Date.now() + 25 * 3_600_000);
+    onTestFinished(() => vi.useRealTimers());
+    expect(await sync()).toMatchObject({ held: ['1.1.0'], codes: expect.not.arrayContaining(['release-unusable']) });
+  });
+
   test('a date that the author sets is no age, and an upcoming release is not there yet', async () => {
     const { release, sync } = await listing('gitlab', { config: { min_release_age_hours: 24 } });
     await release('1.1.0', undefined, { released_at: '2020-01-01T00:00:00Z' });
