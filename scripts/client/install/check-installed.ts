@@ -33,8 +33,9 @@ export interface FolderReport {
 
 function isOtherPackage({ id, listing, yanked }: UpdateStatus, meeting: Meeting): true | undefined {
   const [present, plugin] = [meeting.state.plugins.get(id), meeting.records.get(id)];
-  // A yanked version may be listed without its packages.
-  if (listing !== 'listed' || yanked || !present || listsBytes(plugin, present)) return undefined;
+  // A build lists a plugin that it had to leave out with its yanked versions alone, and without their packages.
+  const isLeftOut = plugin?.versions.every(({ packages }) => packages.length === 0);
+  if (listing !== 'listed' || yanked || isLeftOut || !present || listsBytes(plugin, present)) return undefined;
   const mayBeTooOld = meeting.address !== meeting.registry && listedPackages(plugin, present.version).length === 0;
   return mayBeTooOld ? undefined : true;
 }

@@ -138,3 +138,10 @@ test.each([
   await cli('rollback notes');
   expect((await cli('list')).codes).toEqual(mended === 'notes@9.0.0' ? [] : ['installed-unlisted']);
 });
+
+test('a plugin that one build leaves out casts no doubt on the installed package', async () => {
+  const { site, cli } = await installed({ ...at('notes@1.0.0'), ...at('notes@1.1.0'), ...at('clock@1.0.0') }, 'notes');
+  await site.publish({ ...yank('notes@1.0.0'), 'plugins/a/ann/notes/1.2.0/plugin.json': '{' }, {}, '--keep-going');
+  expect(JSON.parse(site.files['v1/plugins/notes.json']).versions).toMatchObject([{ version: '1.0.0', packages: [] }]);
+  expect((await cli('list')).codes).toEqual([]);
+});
