@@ -1,3 +1,5 @@
+import { compareText } from './text.js';
+
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
@@ -25,6 +27,9 @@ export const mapValues = <From, To>(
   record: Readonly<Record<string, From>>,
   map: (value: From, key: string) => To,
 ): Record<string, To> => Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
+
+export const sortedRecord = <T>(entries: Iterable<[string, T]>): Record<string, T> =>
+  Object.fromEntries([...entries].sort(([a], [b]) => compareText(a, b)));
 
 export function withoutUndefined<T extends object>(value: T): T {
   // Copying key by key would turn a key named __proto__ into a prototype.

@@ -1,5 +1,5 @@
 /** The lock file's content, and how it follows the folder. */
-import { differs, toJsonFile, unique } from '../../util/plain-data.js';
+import { differs, sortedRecord, toJsonFile, unique } from '../../util/plain-data.js';
 import { compareText } from '../../util/text.js';
 import type { FolderState, KnownRegistry, Locked } from './state.js';
 
@@ -10,9 +10,6 @@ export interface Lock {
   registries: ReadonlyMap<string, { keys?: string[] }>;
   plugins: ReadonlyMap<string, Locked>;
 }
-
-const sortedRecord = <T>(entries: Iterable<[string, T]>): Record<string, T> =>
-  Object.fromEntries([...entries].sort(([a], [b]) => compareText(a, b)));
 
 /** In one order of keys, and the same on every platform. */
 export const asLocked = ({ version, registry, pin, skip, permissions, dependencies, packages }: Locked): Locked => ({

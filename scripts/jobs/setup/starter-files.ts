@@ -7,9 +7,8 @@ import { decodeLossily } from '../../util/formats/text-encoding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { toJsonFile } from '../../util/plain-data.js';
+import { sortedRecord, toJsonFile } from '../../util/plain-data.js';
 import { sha256 } from '../../util/sha256.js';
-import { compareText } from '../../util/text.js';
 import { starterDocuments } from './starter-documents.js';
 
 /** By path: the mark of what `init` or `upgrade` last wrote there. */
@@ -50,10 +49,7 @@ export function firstReleaseMarks(settings: Settings): Record<string, string> {
 export const readMarks = (tree: FileTree): Record<string, unknown> => readSyncFile(tree, WRITTEN_FILE);
 
 export function writeMarks(root: string, marks: Record<string, unknown>): void {
-  writeFileAtomic(
-    join(root, WRITTEN_FILE),
-    toJsonFile(Object.fromEntries(Object.entries(marks).sort(([a], [b]) => compareText(a, b)))),
-  );
+  writeFileAtomic(join(root, WRITTEN_FILE), toJsonFile(sortedRecord(Object.entries(marks))));
 }
 
 /** GitHub reads one file of code owners, and would prefer ours to one that the repository has elsewhere. */

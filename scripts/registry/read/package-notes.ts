@@ -13,7 +13,7 @@ import { lastSegment } from '../../model/plugin/folder-names.js';
 import { type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
 import { parseJson } from '../../util/formats/json.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { differs, isRecord, isStringList, own } from '../../util/plain-data.js';
+import { differs, isRecord, isStringList, own, sortedRecord } from '../../util/plain-data.js';
 import { compareText } from '../../util/text.js';
 import type { Registry } from './open.js';
 import { writeSyncFile } from './skipped-releases.js';
@@ -76,13 +76,11 @@ export function changePackageNotes(
   change: (notes: PackageNotes) => PackageNotes,
 ): boolean {
   const written = ({ copies, lost, stamps, removed }: PackageNotes): object | undefined => {
-    const sorted = (record: object): object =>
-      Object.fromEntries(Object.entries(record).sort(([a], [b]) => compareText(a, b)));
     const parts = {
-      copies: sorted(copies),
+      copies: sortedRecord(Object.entries(copies)),
       lost: lost.toSorted((a, b) => compareText(a.url + a.sha256, b.url + b.sha256)),
-      stamps: sorted(stamps),
-      removed: sorted(removed),
+      stamps: sortedRecord(Object.entries(stamps)),
+      removed: sortedRecord(Object.entries(removed)),
     };
     const filled = Object.entries(parts).filter(([, part]) => Object.keys(part).length > 0);
     return filled.length > 0 ? Object.fromEntries(filled) : undefined;

@@ -3,8 +3,7 @@ import validateStats from '../../model/generated/stats-validator.js';
 import type { Stats } from '../../model/generated/stats.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { toJsonFile } from '../../util/plain-data.js';
-import { compareText } from '../../util/text.js';
+import { sortedRecord, toJsonFile } from '../../util/plain-data.js';
 import { readChecked } from './load-settings.js';
 
 export const STATS_FILE = 'stats.json';
@@ -14,8 +13,5 @@ export const readStats = (tree: FileTree): Stats =>
 
 /** Replaces the counts, and keeps whatever else `last` holds. */
 export function writeStats(root: string, last: Stats, counts: readonly [string, Stats['plugins'][string]][]): void {
-  writeFileAtomic(
-    join(root, STATS_FILE),
-    toJsonFile({ ...last, plugins: Object.fromEntries(counts.toSorted(([a], [b]) => compareText(a, b))) }),
-  );
+  writeFileAtomic(join(root, STATS_FILE), toJsonFile({ ...last, plugins: sortedRecord(counts) }));
 }
