@@ -5,6 +5,7 @@ import pLimit from 'p-limit';
 import { isLitter } from '../../model/package/file-names.js';
 import { addressInMirror, MIRROR_MARK, type MirrorMark, PACKAGE_FOLDERS } from '../../model/published/mirror.js';
 import type { PublishedPackage, PublishedPlugin } from '../../model/published/v1.js';
+import { allEnded } from '../../util/all-ended.js';
 import {
   discard,
   isScratch,
@@ -147,8 +148,7 @@ async function fetchPackages(
       discard(file);
     }
   }
-  for (const outcome of await Promise.allSettled(lacking.map((each) => limit(() => fetchOne(each)))))
-    if (outcome.status === 'rejected') throw outcome.reason;
+  await allEnded(lacking.map((each) => limit(() => fetchOne(each))));
 }
 
 function prune(out: string, wanted: ReadonlyMap<string, unknown>): number {

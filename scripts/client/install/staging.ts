@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { manifestsAmong } from '../../model/package/wrapper-folder.js';
+import { allEnded } from '../../util/all-ended.js';
 import { discard, scratchPath, stageFolder } from '../../util/fs/atomic.js';
 import type { RegistryClient } from '../client.js';
 import { RegistryError } from '../errors.js';
@@ -88,11 +89,7 @@ export class Staging {
     const fresh = orders
       .filter(({ release }) => !existsSync(this.#ready.get(keyOf(release))?.folder ?? ''))
       .map((order) => ({ order, onProgress: this.#progress.expect(order.release) }));
-    // None may still be writing when the caller clears up.
-    for (const outcome of await Promise.allSettled(
-      fresh.map(({ order, onProgress }) => limit(() => this.#stage(order, onProgress))),
-    ))
-      if (outcome.status === 'rejected') throw outcome.reason;
+    await allEnded(fresh.map(({ order, onProgress }) => limit(() => this.#stage(order, onProgress))));
     const unpacked = new Map<string, Unpacked>();
     for (const { id, client, release } of orders) {
       const ready = this.#ready.get(keyOf(release));

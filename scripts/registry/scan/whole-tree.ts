@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type * as Threads from 'node:worker_threads';
 import type { Settings } from '../../model/config/settings.js';
+import { allEnded } from '../../util/all-ended.js';
 import type { Finding } from '../../util/findings/finding.js';
 import { bundled } from '../../util/fs/bundled.js';
 import { diskTree } from '../../util/fs/file-tree.js';
@@ -78,12 +79,7 @@ export async function scanTree<Input, Result>(
   };
   const total = Math.min(MAX_THREADS, availableParallelism(), Math.ceil(authors.length / AUTHORS_PER_THREAD));
   const helpers = Array.from({ length: total - 1 }, () => startWorker<Result>(assignment));
-  // Every thread must have stopped writing before a caller cleans up after a failure.
-  const settled = await Promise.allSettled([...helpers, scanAssignment(assignment, task?.createVisitor)]);
-  const parts = settled.map((each) => {
-    if (each.status === 'rejected') throw each.reason;
-    return each.value;
-  });
+  const parts = await allEnded([...helpers, scanAssignment(assignment, task?.createVisitor)]);
 
   return combineParts(layoutFindings, parts);
 }
