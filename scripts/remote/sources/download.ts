@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Limits, Settings } from '../../model/config/settings.js';
 import type { PackageLoss, PinnedBytes } from '../../model/package/copies.js';
-import type { Checksum } from '../../model/plugin/entry.js';
+import { type Checksum, CHECKSUMS, type Pin } from '../../model/plugin/entry.js';
 import { originOfUrl } from '../../model/plugin/repository.js';
 import type { Archive } from '../../packages/archive/archive-file.js';
 import { packageTooLarge } from '../../packages/archive/read-folder.js';
@@ -157,6 +157,27 @@ export function lossIn(findings: readonly Finding[]): PackageLoss | undefined {
   return has('download-failed') ? 'gone' : has('hash-mismatch') ? 'replaced' : undefined;
 }
 
+export type Expected = Partial<Pin> & { url: string };
+
+export function checkBytes(expected: Expected, actual: Download, says: string): void {
+  const hint = 'Published bytes must not change. Put the original back, or yank this version and release a new one.';
+  for (const kind of ['sha256', ...CHECKSUMS] as const) {
+    if (expected[kind] && expected[kind] !== actual[kind])
+      throw refusal(
+        'hash-mismatch',
+        `${expected.url} has the ${kind} ${actual[kind] ?? ''}, but ${says} ${expected[kind]}.`,
+        hint,
+      );
+  }
+  if (expected.size !== undefined && expected.size !== actual.size) {
+    throw refusal(
+      'size-mismatch',
+      `${expected.url} has ${grouped(actual.size)} bytes, but ${says} ${grouped(expected.size)}.`,
+      expected.sha256 ? 'The hash is right, so correct the size.' : 'Upload the asset again.',
+    );
+  }
+}
+
 /** A download that has the pinned hash. Throws a Failure for any other. */
 export const withPinnedDownload = <T>(
   pin: PinnedBytes & DownloadRequest,
@@ -165,12 +186,8 @@ export const withPinnedDownload = <T>(
   use: (download: Download) => Promise<T>,
 ): Promise<T> =>
   withDownload(pin, settings, env, (download) => {
-    if (download.sha256 === pin.sha256) return use(download);
-    throw refusal(
-      'hash-mismatch',
-      `${pin.url} has the sha256 ${download.sha256}, but the entry pins ${pin.sha256}.`,
-      'Published bytes must not change. Put the original back, or yank this version and release a new one.',
-    );
+    checkBytes({ url: pin.url, sha256: pin.sha256 }, download, 'the entry pins');
+    return use(download);
   });
 
 /** A file that needs no download. */

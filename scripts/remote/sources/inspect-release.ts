@@ -12,9 +12,9 @@ import { comparePlatforms, type Inspection } from '../../packages/inspect-conten
 import { inspectLoose } from '../../packages/inspect-loose.js';
 import { Failure, type Finding, findingsOf, refusal } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
-import { grouped, quote } from '../../util/text.js';
+import { quote } from '../../util/text.js';
 import { type AssetChoice, type AssetPlan, planAssets, withoutGuessing } from './choose-assets.js';
-import { asDownload, type Download, lossIn, withDownload } from './download.js';
+import { asDownload, checkBytes, type Download, type Expected, lossIn, withDownload } from './download.js';
 import type { Inspector } from './inspector.js';
 import { lastReleaseBefore, namedAssets } from './release-habits.js';
 import type { RemoteRelease, Repository, RepositoryDetails } from './source.js';
@@ -25,27 +25,6 @@ export interface InspectedPackage {
   inspection: Inspection;
   /** For loose files, which `pin` stands for as a whole. */
   files?: NonNullable<Entry['loose_files']>;
-}
-
-type Expected = Partial<Pin> & { url: string };
-
-function checkBytes(expected: Expected, actual: Download, says: string): void {
-  const hint = 'Published bytes must not change. Put the original back, or yank this version and release a new one.';
-  for (const kind of ['sha256', ...CHECKSUMS] as const) {
-    if (expected[kind] && expected[kind] !== actual[kind])
-      throw refusal(
-        'hash-mismatch',
-        `${expected.url} has the ${kind} ${actual[kind] ?? ''}, but ${says} ${expected[kind]}.`,
-        hint,
-      );
-  }
-  if (expected.size !== undefined && expected.size !== actual.size) {
-    throw refusal(
-      'size-mismatch',
-      `${expected.url} has ${grouped(actual.size)} bytes, but ${says} ${grouped(expected.size)}.`,
-      expected.sha256 ? 'The hash is right, so correct the size.' : 'Upload the asset again.',
-    );
-  }
 }
 
 /** `use` sees only what has the expected bytes: from their own address, or where that has lost them, from a copy. */
