@@ -1,6 +1,7 @@
 import type { HostProfile } from '../../model/config/settings.js';
 import type { FileChanges } from '../../model/package/contents.js';
 import { formatEntry } from '../../model/plugin/entry.js';
+import { lastSegment } from '../../model/plugin/folder-names.js';
 import { describePermission, type PermissionChange } from '../../model/plugin/permissions.js';
 import { tidyRepositoryUrl } from '../../model/plugin/repository.js';
 import type { Finding } from '../../util/findings/finding.js';
@@ -88,7 +89,7 @@ function versionBlocks(report: VersionReport, host: HostProfile): string[] {
   const hasNews = action === 'added' || packages.length > 0;
   const pins = packages.map(
     ({ url, sha256, size = 0, platform }) =>
-      `| ${code(shorten(url.slice(url.lastIndexOf('/') + 1), 100))}${platform ? ` for ${platform}` : ''} | ${byteSize(size)} | ${code(sha256)} |`,
+      `| ${code(shorten(lastSegment(url), 100))}${platform ? ` for ${platform}` : ''} | ${byteSize(size)} | ${code(sha256)} |`,
   );
   return [
     `### ${code(`${id}@${version}`)}\n\n${code(report.name)} · ${source} · ${what[action]}`,

@@ -16,20 +16,18 @@ type VersionPin = PinnedAsset & { version: Version };
 /** A pin, with its release and its file as the server has them now. */
 export type LivePin = VersionPin & { release?: RemoteRelease; asset?: Asset; isDeleted: boolean };
 
+const versionPins = ({ versions }: Plugin): VersionPin[] =>
+  versions.flatMap((version) => pinnedAssets(version.entry).map((each) => ({ ...each, version })));
+
 /** The pins that lead to this repository's releases. */
-function pinsIn({ versions }: Plugin, repository: Repository): VersionPin[] {
-  return versions.flatMap((version) =>
-    pinnedAssets(version.entry).flatMap((asset) => {
-      const { entry } = version;
-      const isHere =
-        [repository.url, entry.repository].some((each) => sameRepository(each, asset.repository)) &&
-        (entry.repository_id === undefined
-          ? sameRepository(entry.repository, repository.url)
-          : !isTakenOver(statedRepository(entry), repository));
-      return isHere ? [{ ...asset, version }] : [];
-    }),
+const pinsIn = (plugin: Plugin, repository: Repository): VersionPin[] =>
+  versionPins(plugin).filter(
+    ({ version: { entry }, repository: pinned }) =>
+      [repository.url, entry.repository].some((each) => sameRepository(each, pinned)) &&
+      (entry.repository_id === undefined
+        ? sameRepository(entry.repository, repository.url)
+        : !isTakenOver(statedRepository(entry), repository)),
   );
-}
 
 /** By what both the server and the pin state. */
 const isOtherFile = (asset: Asset, pin: Pin): boolean =>
@@ -89,10 +87,8 @@ export const sightingsOf = (pins: readonly LivePin[], now: number): Sighting[] =
     return isLater ? { url, sha256, how: 'in-doubt', stamp: asset.stamp } : [];
   });
 
-const pinsAt = ({ versions }: Plugin, url: string): VersionPin[] =>
-  versions
-    .flatMap((version) => pinnedAssets(version.entry).map((each) => ({ ...each, version })))
-    .filter(({ repository }) => sameRepository(url, repository));
+const pinsAt = (plugin: Plugin, url: string): VersionPin[] =>
+  versionPins(plugin).filter(({ repository }) => sameRepository(url, repository));
 
 /** Where the repository at this address is missing. */
 export const sightingsOfMissing = (plugin: Plugin, url: string, now: number): Sighting[] =>

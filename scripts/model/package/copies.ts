@@ -1,6 +1,7 @@
 /** The registry's own copies of packages, and what it knows of the originals. */
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { type Pin, pinsKeyOf } from '../plugin/entry.js';
+import { lastSegment } from '../plugin/folder-names.js';
 import type { Version } from '../plugin/plugin.js';
 import type { PublishedPackage } from '../published/v1.js';
 
@@ -91,7 +92,7 @@ export interface LostPackage {
 export const addressesIn = ({ url, other_urls: others = [] }: PublishedPackage): string[] => [url, ...others];
 
 export const isCopyOf = (address: string, { sha256 }: PublishedPackage): boolean =>
-  hashInName(address.slice(address.lastIndexOf('/') + 1)) === sha256;
+  hashInName(lastSegment(address)) === sha256;
 
 /** The address that the entry has. */
 export const pinnedAddress = (pin: PublishedPackage): string =>

@@ -5,7 +5,7 @@ import type { Pin } from '../plugin/entry.js';
 
 type LooseFile = Pick<Pin, 'name' | 'url' | 'sha256' | 'size'>;
 
-export const areLoose = (pins: readonly LooseFile[]): boolean => pins.some(({ name }) => name !== undefined);
+export const areLoose = (pins: readonly Partial<LooseFile>[]): boolean => pins.some(({ name }) => name !== undefined);
 
 export const looseNamesOf = ({ loose_files: loose }: HostProfile): string[] => [
   ...(loose?.required ?? []),

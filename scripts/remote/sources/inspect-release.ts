@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Settings } from '../../model/config/settings.js';
-import { looseNamesOf, pinOfWhole } from '../../model/package/loose-files.js';
+import { areLoose, looseNamesOf, pinOfWhole } from '../../model/package/loose-files.js';
 import { CHECKSUMS, type Entry, type Pin, writtenPin } from '../../model/plugin/entry.js';
 import type { Plugin } from '../../model/plugin/plugin.js';
 import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
@@ -101,7 +101,7 @@ export async function inspectAll(
   expected: readonly Expected[],
   says: string,
 ): Promise<InspectedPackage[]> {
-  if (expected.some(({ name }) => name !== undefined)) return [await inspectFiles(inspector, expected, says)];
+  if (areLoose(expected)) return [await inspectFiles(inspector, expected, says)];
   const packages: InspectedPackage[] = [];
   const findings: Finding[] = [];
   for (const each of expected) {
