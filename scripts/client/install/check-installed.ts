@@ -68,13 +68,15 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
       meet(client, state, { ...options, beside }, (each) => statusesTogether(situationIn(each), each.load)),
     );
     state = met?.meeting.state ?? state;
+    if (met) {
+      for (const status of met.answer)
+        statuses.set(status.id, { ...status, isOtherPackage: isOtherPackage(status, met.meeting) });
+      continue;
+    }
     // The client's cache may have heard of a withdrawal that the folder has not.
-    const own = receiptsOf(state).filter(({ id }) => idsFrom(client, state, [id]).length > 0);
-    for (const status of met?.answer ?? (await client.withdrawalsInCache(own)))
-      statuses.set(
-        status.id,
-        met ? { ...status, isOtherPackage: isOtherPackage(status, met.meeting) } : { ...status, listing: 'unknown' },
-      );
+    const own = new Set(idsFrom(client, state));
+    for (const status of await client.withdrawalsInCache(receiptsOf(state).filter(({ id }) => own.has(id))))
+      statuses.set(status.id, { ...status, listing: 'unknown' });
   }
   const plugins = await Promise.all(
     [...state.plugins].map(async ([id, present]): Promise<InstalledStatus> => {

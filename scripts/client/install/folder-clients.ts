@@ -25,8 +25,7 @@ export interface ClientWish {
 }
 
 /** The folder's own keys come first, so that a pulled lock file cannot change or drop them. */
-function knownRegistries({ dir, lock }: ClientWish): KnownRegistry[] {
-  const { registries } = readState(dir);
+function knownRegistries({ dir, lock }: ClientWish, registries: readonly KnownRegistry[]): KnownRegistry[] {
   const locked =
     (lock ?? (registries.length === 0 ? readOwnLock(dir) : undefined))?.registries ?? new Map<string, Access>();
   return [
@@ -40,7 +39,8 @@ function knownRegistries({ dir, lock }: ClientWish): KnownRegistry[] {
 /** The first is the one that was named, or else the folder's own. Empty if there is none. */
 export async function clientsOfFolder(wanted: ClientWish): Promise<FolderClient[]> {
   const { dir, named, connect, mayAdd } = wanted;
-  const known = knownRegistries(wanted);
+  const { registries, plugins } = readState(dir);
+  const known = knownRegistries(wanted, registries);
   const open = (access: Access, isMoved?: boolean): FolderClient => ({
     ...connect(access),
     headerEnv: access.header_env,
@@ -58,14 +58,13 @@ export async function clientsOfFolder(wanted: ClientWish): Promise<FolderClient[
     known.filter((each) => each !== taken).map((each) => open(accessTo(each)));
 
   if (named.url === undefined) {
-    const { plugins } = readState(dir);
     const origin =
       wanted.id === undefined
         ? undefined
         : (plugins.get(wanted.id) ?? readOwnLock(dir)?.plugins.get(wanted.id))?.registry;
     const first = known.find(({ url }) => url === origin) ?? known[0];
     // A lock file comes from someone else, and must not choose where a secret goes.
-    if (named.header_env !== undefined && readState(dir).registries.length === 0)
+    if (named.header_env !== undefined && registries.length === 0)
       throw new RegistryError(
         'invalid-argument',
         'A header is sent only to a registry that you name, or that the folder remembers.',

@@ -103,12 +103,13 @@ export async function update(clients: Clients, given: UpdateOptions): Promise<Up
   const dir = resolve(given.dir);
   const connections = connectionsOf(clients, given);
   const beside = connections.map(({ url }) => url);
-  const absent = ids?.find((id) => !readState(dir).plugins.has(id));
+  const before = readState(dir);
+  const absent = ids?.find((id) => !before.plugins.has(id));
   if (absent !== undefined)
     throw new RegistryError('invalid-argument', `${JSON.stringify(absent)} is not installed in ${dir}.`);
 
   const total: UpdateResult = { changed: [], passedOver: [], setAside: [], withheld: [], failed: [], moved: [] };
-  const asked = connections.filter((client) => concerns(client, readState(dir), beside, ids));
+  const asked = connections.filter((client) => concerns(client, before, beside, ids));
   for (const client of asked) {
     // An earlier client may have taken over its plugins.
     if (!concerns(client, readState(dir), beside, ids)) continue;
