@@ -59,9 +59,10 @@ export async function stats(options: JobOptions = {}): Promise<StatsResult> {
         Date.now(),
       );
       const moved = new Set(
-        due.flatMap((plugin) =>
-          plugin.versions.some((each) => isFromOtherServer(each, repositoryOf(plugin).url)) ? plugin.id : [],
-        ),
+        due.flatMap((plugin) => {
+          const { url } = repositoryOf(plugin);
+          return plugin.versions.some((each) => isFromOtherServer(each, url)) ? plugin.id : [];
+        }),
       );
       // Nothing says how much of the last count was the former server's, so it stands until the new one passes it.
       const floorOf = (id: string): number => (moved.has(id) ? (counts.get(id)?.downloads ?? 0) : 0);
