@@ -104,7 +104,8 @@ async function releaseOf(
   { sourceOf, identities, known }: Inquiry,
 ): Promise<RemoteRelease | Unknown | undefined> {
   const tag = entry.released_from?.tag;
-  if (tag === undefined || known?.release) return tag === undefined ? undefined : known?.release;
+  if (tag === undefined) return undefined;
+  if (known?.release) return known.release;
   const live = await identities.repository(entry.repository);
   if (isUnknown(live)) return live;
   const release =

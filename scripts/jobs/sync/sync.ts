@@ -97,17 +97,11 @@ export async function sync(options: SyncOptions = {}): Promise<SyncResult> {
   );
   outcomes.push(...copies.outcomes);
   const unfinished = left.size + copies.left;
-  if (heldPulls && !dryRun)
-    outcomes.push({
-      ...nothingSynced(),
-      ...(await updateAuthorIssue(
-        registry,
-        github,
-        active.map(({ plugin }) => plugin),
-      )),
-    });
-  if (heldPulls && !dryRun)
+  if (heldPulls && !dryRun) {
+    const followed = active.map(({ plugin }) => plugin);
+    outcomes.push({ ...nothingSynced(), ...(await updateAuthorIssue(registry, github, followed)) });
     outcomes.push({ ...nothingSynced(), ...(await reportLosses(registry, github, plugins.filter(isOurs))) });
+  }
 
   const findings = [
     ...errors.filter(({ file }) => isInShard(lastSegment(pluginPathOf(file)), shard)).map(asWarning),
