@@ -12,7 +12,7 @@ export async function isSignedBy(list: KeyList, keys: readonly string[]): Promis
 }
 
 /** The keys to trust after some lists. It never changes; reading one more list gives another ring. */
-export class KeyRing {
+class KeyRing {
   /** @param texts Every list that was read. @param lists Those that were taken. */
   constructor(
     private readonly shipped: readonly string[],

@@ -78,10 +78,7 @@ export function registryOf({ registries }: FolderState, caller: Caller): KnownRe
 }
 
 /** Takes the registry in, with the plugins that turn out to be its own, and what was said of the app. */
-export function adopt(
-  state: FolderState,
-  { from, keyList, plugins: records, hostVersion, platform }: News,
-): FolderState {
+function adopt(state: FolderState, { from, keyList, plugins: records, hostVersion, platform }: News): FolderState {
   const registry = registryOf(state, from);
   const mayLeave = (origin: KnownRegistry): boolean =>
     from.beside !== undefined &&
@@ -113,7 +110,7 @@ export function adopt(
 }
 
 /** As the app's version, it makes the folder forget the one that it has. */
-export const ANY_HOST = 'any';
+const ANY_HOST = 'any';
 
 /** A hash that is locked stays, whatever the registry says later. */
 function refreshed(present: Present, plugin: PublishedPlugin | undefined): Present {

@@ -34,7 +34,7 @@ export interface UpdatePlan {
 }
 
 /** A registry may correct a listed version's ranges, and its word is then newer than the receipt's. */
-export function asListed(present: InstalledPlugin, plugin: PublishedPlugin | undefined): InstalledPlugin {
+function asListed(present: InstalledPlugin, plugin: PublishedPlugin | undefined): InstalledPlugin {
   const listed = plugin?.versions.find(({ version, packages }) => version === present.version && packages.length > 0);
   return listed ? { ...present, dependencies: listed.dependencies ?? {} } : present;
 }

@@ -53,7 +53,7 @@ export const isNeverPacked = (path: string): boolean =>
   isLitter(path) || path.split('/').some((name) => NEVER_PACKED.some((pattern) => matchesPattern(name, pattern)));
 
 /** Whether its name alone shows that a file is a manifest. */
-export const hasManifestName = (path: string): boolean =>
+const hasManifestName = (path: string): boolean =>
   /^([^/]+\/)?((\w+_)?manifest|plugin|package|meta(data)?)\.(json|toml|txt)$/i.test(path);
 
 /** The kinds of file that users edit. */

@@ -12,7 +12,7 @@ export interface MirrorMark {
   plugins?: string[];
 }
 
-export const BY_HASH = 'by-hash';
+const BY_HASH = 'by-hash';
 export const PACKAGE_FOLDERS = ['packages', BY_HASH];
 
 /** A package that the registry serves itself keeps its address. Relative to the mirror, and encoded as a URL is. */

@@ -153,7 +153,7 @@ export function stageFolder(target: string): string {
 }
 
 /** Removes a folder so that no reader sees half of it. */
-export function removeFolder(folder: string, namedAfter = folder): void {
+function removeFolder(folder: string, namedAfter = folder): void {
   const doomed = scratchPath(namedAfter, 'new');
   rename(folder, doomed);
   discard(doomed);

@@ -27,7 +27,7 @@ export const isReadOnly = (error: unknown): boolean =>
   ['EACCES', 'EROFS', 'EPERM'].includes(errorCode(error instanceof RegistryError ? error.cause : error) ?? '');
 
 /** A folder that cannot be locked because it is read-only cannot be changed under this user either. */
-export function whileStill<T>(dir: string, read: () => T): T {
+function whileStill<T>(dir: string, read: () => T): T {
   try {
     return existsSync(dir) ? exclusively(dir, read) : read();
   } catch (error) {
