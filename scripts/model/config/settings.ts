@@ -1,7 +1,7 @@
 import { unique } from '../../util/plain-data.js';
 import type { ConfigFile } from '../generated/config.js';
 import type { HostProfile } from '../generated/host.js';
-import { tidyRepositoryUrl } from '../plugin/repository.js';
+import { repositoryAddress } from '../plugin/repository.js';
 import type { Server } from '../plugin/servers.js';
 
 export type { HostProfile };
@@ -69,7 +69,7 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
   return {
     name: config.name ?? 'Plugin registry',
     url: config.url && new URL(config.url.replace(/\/*$/, '/')).href,
-    repository: config.repository && tidyRepositoryUrl(config.repository),
+    repository: config.repository && repositoryAddress(config.repository),
     logo: config.logo?.replace(/^\.\//, ''),
     accent: config.accent,
     // Such an app gets a release only from a copy in the tree.

@@ -48,3 +48,9 @@ describe('init', () => {
     },
   );
 });
+
+test('the config takes a repository as the flag does', async () => {
+  const root = tempFolder({ 'registry.config.json': { repository: 'acme/registry' }, 'plugins/.gitkeep': '' });
+  expect((await plugdex(root, 'build')).status).toBe(0);
+  expect(readText(root, 'dist/submit/index.html')).toContain('href="https://github.com/acme/registry/');
+});
