@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { Entry } from '../../model/plugin/entry.js';
-import { authorFolderOf, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
+import { authorFolderOf, isAuthorFolder, loginsBehind, pluginPath } from '../../model/plugin/folder-names.js';
 import { entryFile, type Plugin } from '../../model/plugin/plugin.js';
-import { isOnGitHub, repositoryName } from '../../model/plugin/repository.js';
+import { isOnGitHub } from '../../model/plugin/repository.js';
 import { hasOtherOwner, listedAs, NO_PAST, standingOf } from '../../model/plugin/standing.js';
 import { checkName } from '../../registry/read/folder-layout.js';
 import { type JobOptions, openRegistry, type Registry, resultOf } from '../../registry/read/open.js';
@@ -46,7 +46,7 @@ async function lookUpRepository(typed: string, registry: Registry): Promise<Repo
 /** The plugin stays where it is if its folder still fits. */
 function destinationOf(moved: Plugin, entry: Entry, { tree }: Registry): string {
   const folder = authorFolderOf(moved.path);
-  const owners = (): string[] => moved.versions.map((each) => repositoryName(each.entry.repository).owner);
+  const owners = (): string[] => moved.versions.flatMap((each) => loginsBehind(each.entry));
   const path = isAuthorFolder(folder, entry.author, owners)
     ? pluginPath(folder, moved.id)
     : choosePath(entry, listPluginPaths(tree));

@@ -2,6 +2,8 @@ import type slugify from 'slugify';
 import { lazyLibrary } from '../../util/lazy-library.js';
 import { unique } from '../../util/plain-data.js';
 import type { Settings } from '../config/settings.js';
+import type { Entry } from '../generated/entry.js';
+import { repositoryName } from './repository.js';
 
 const slugifier = lazyLibrary<typeof slugify.default>('slugify');
 
@@ -13,7 +15,13 @@ const plainFolder = (author: string): string =>
     .replace(/\s+/g, '-')
     .replace(/[^a-z0-9_-]/g, '');
 
-/** The folders that an author may use, most readable first. `owners` are the logins that own the repository. */
+/** The logins that may lend an author's folder their name. */
+export const loginsBehind = ({ repository, maintainers = [] }: Partial<Entry>): string[] => [
+  ...(repository ? [repositoryName(repository).owner] : []),
+  ...maintainers.map(({ login }) => login),
+];
+
+/** The folders that an author may use, most readable first. `owners` serve for a name with no Latin letter. */
 export function authorFolders(author: string, owners: readonly string[]): string[] {
   const plain = plainFolder(author);
   const composed = plainFolder(author.normalize('NFC'));

@@ -1,8 +1,7 @@
 import { type Settings, takesReleases } from '../../model/config/settings.js';
 import { type Entry, pinsKeyOf, versionKeyOf } from '../../model/plugin/entry.js';
-import { authorFolders, isAuthorFolder, pluginPath } from '../../model/plugin/folder-names.js';
+import { authorFolders, isAuthorFolder, loginsBehind, pluginPath } from '../../model/plugin/folder-names.js';
 import type { Version } from '../../model/plugin/plugin.js';
-import { repositoryName } from '../../model/plugin/repository.js';
 import { lineForSources, mayBeAsked, notASource } from '../../model/plugin/servers.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import type { Code } from '../../util/findings/codes.js';
@@ -25,8 +24,7 @@ export function checkPlacement(
 ): void {
   const [, letter, folder = '', id = ''] = path.split('/');
   // Any version's owner will do, so that transferring the repository does not strand the plugin.
-  const owners = (): string[] =>
-    entries.flatMap(({ fields }) => (fields.repository ? [repositoryName(fields.repository).owner] : []));
+  const owners = (): string[] => entries.flatMap(({ fields }) => loginsBehind(fields));
   let acceptedAuthor: string | undefined;
 
   for (const { file, folderName, fields, inTree } of entries) {

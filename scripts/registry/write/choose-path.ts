@@ -1,10 +1,14 @@
 import type { Entry } from '../../model/plugin/entry.js';
-import { authorFolderOf, authorFolders, pluginPath } from '../../model/plugin/folder-names.js';
-import { repositoryName } from '../../model/plugin/repository.js';
+import { authorFolderOf, authorFolders, loginsBehind, pluginPath } from '../../model/plugin/folder-names.js';
 
 /** The folder that the author already has, or else the most readable one. */
-export function choosePath({ id, author, repository }: Entry, paths: readonly string[]): string {
-  const accepted = authorFolders(author, [repositoryName(repository).owner]);
+export function choosePath(
+  { id, author, repository, repository_id, maintainers }: Entry,
+  paths: readonly string[],
+): string {
+  // A repository that no server has confirmed may be the registry's own, which unrelated authors share.
+  const behind = repository_id === undefined && maintainers?.length ? { maintainers } : { repository };
+  const accepted = authorFolders(author, loginsBehind(behind));
   const existing = new Set(paths.map(authorFolderOf));
   return pluginPath(accepted.find((folder) => existing.has(folder)) ?? accepted[0] ?? '', id);
 }

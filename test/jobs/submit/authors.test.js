@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { zip } from '../../support/archives.js';
 import { run as text } from '../../support/cli.js';
-import { readJson, tempFolder, writeFiles } from '../../support/files.js';
+import { readJson, readText, tempFolder, writeFiles } from '../../support/files.js';
 import { registryFor } from '../../support/registry.js';
 
 const manifest = (fields) => ({
@@ -71,4 +71,18 @@ test('a description that is too short is told the cause', async () => {
     `add --from ${tempFolder(manifest({ description: '简单的笔记插件' }))} --repository ann/notes`,
   );
   expect(first.message).toMatch(/"简单的笔记插件" will not do.*10/);
+});
+
+test('authors with no Latin name and no repository get a folder and a page each', async () => {
+  const { root, run, github } = await registryFor('generic');
+  for (const [id, author, login] of [
+    ['first', '山田 太郎', 'taro'],
+    ['second', '李明', 'ming'],
+  ]) {
+    github.account(login);
+    const { folder } = await run(`add --from ${tempFolder(manifest({ id, author }))} --maintainer ${login}`);
+    expect(folder).toBe(`plugins/${login[0]}/${login}/${id}/1.0.0`);
+  }
+  expect((await run('build')).status).toBe(0);
+  expect(readText(root, 'dist/authors/ming/index.html')).not.toContain('山田');
 });
