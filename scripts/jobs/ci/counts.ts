@@ -2,10 +2,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Settings } from '../../model/config/settings.js';
 import { askGit, git, tryGit } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
 import { writeFileAtomic, writeInside } from '../../util/fs/atomic.js';
+import { unique } from '../../util/plain-data.js';
+import { withoutCounts } from '../publish/index.js';
 import { fetchBranch, replaceBranch } from './side-branch.js';
 
 const BRANCH = 'plugdex/counts';
@@ -14,7 +17,6 @@ const FEED = 'dist/registry.json';
 const KEPT = [STATS_FILE, FEED];
 /** Names the committed file that a kept one grew from. If a person changes that, theirs counts. */
 const originOfKept = (file: string): string => `${file}.grown-from`;
-const COUNTED_KEYS = ['downloads', 'likes', 'last_updated'];
 
 /** A file's blob as the branch has it on GitHub, where a commit of this run may have been refused. */
 function committed(root: string, file: string): string {
@@ -60,9 +62,18 @@ export function saveCounts({ root, tree, env }: Registry): string {
   }
 }
 
-/** Whether the tracked feed differs from the committed one in more than counts. */
-export function hasFeedChanged({ root, tree }: Registry): boolean {
-  const withoutCounts = (text: string | undefined): string | undefined =>
-    text?.replace(new RegExp(`^ *"(${COUNTED_KEYS.join('|')})": .*\r?\n`, 'gm'), '').trim();
-  return withoutCounts(askGit(root, 'show', `HEAD:./${FEED}`)) !== withoutCounts(tree.read(FEED, Infinity)?.toString());
+/** The tracked feed, and the copies of feeds that released apps fetch from the repository. */
+const committedFeeds = ({ oldAddresses }: Settings): string[] => [FEED, ...Object.keys(oldAddresses.repository)];
+
+/** Whether one of those differs from what is committed in more than counts. */
+export function hasFeedChanged({ root, tree, settings }: Registry): boolean {
+  // A plugin has no "likes" at all until it is first counted.
+  const essence = (text = ''): string => withoutCounts(text.replace(/^ *"likes": .*\r?\n/gm, ''));
+  return committedFeeds(settings).some(
+    (file) => essence(askGit(root, 'show', `HEAD:./${file}`)) !== essence(tree.read(file, Infinity)?.toString()),
+  );
 }
+
+/** With the tracked feed go its copies, so that no workflow has to name them. */
+export const withFeedCopies = (paths: readonly string[], open: () => Registry): readonly string[] =>
+  paths.includes(FEED) ? unique([...paths, ...committedFeeds(open().settings)]) : paths;

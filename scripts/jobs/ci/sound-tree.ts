@@ -1,4 +1,5 @@
 /** Keeps out of a commit whatever would not build, or was decided on a state that is gone. */
+import { TRACKED_FEED } from '../../model/config/settings.js';
 import { BLOCKS_FOLDER } from '../../model/plugin/block.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { entryFile } from '../../model/plugin/plugin.js';
@@ -9,7 +10,7 @@ import { changedFiles } from '../../registry/git/history.js';
 import { commitFiles, ObjectStore } from '../../registry/git/snapshot.js';
 import { readBlocks } from '../../registry/read/blocks.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
-import { checkLoss, TRACKED_FEED } from '../publish/index.js';
+import { checkLoss } from '../publish/index.js';
 import { CONFIG_FILE, loadSettings } from '../../registry/read/load-settings.js';
 import { openRegistry } from '../../registry/read/open.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';

@@ -1,11 +1,13 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { feedPaths, TRACKED_FEED } from '../../model/config/settings.js';
 import type { Stats } from '../../model/generated/stats.js';
 import { collisionKey } from '../../model/package/file-names.js';
 import { lastSegment, pluginPathOf } from '../../model/plugin/folder-names.js';
 import { publishedKeyList } from '../../model/published/key-list.js';
 import { PUBLISHED_RULES } from '../../model/published/v1.js';
 import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
+import { listAuthorFolders } from '../../registry/read/folder-layout.js';
 import { type JobOptions, type JobResult, type Registry, resultOf } from '../../registry/read/open.js';
 import { rulesOf } from '../../registry/read/rules-file.js';
 import { readStats } from '../../registry/read/stats-file.js';
@@ -19,11 +21,12 @@ import { sha256 } from '../../util/sha256.js';
 import { quote } from '../../util/text.js';
 import { checkCopies, publishCopies } from './archived-packages.js';
 import { appFeedFiles, countFeeds, type FeedCount } from './feeds/app-feeds.js';
-import { TRACKED_FEED, trackedFeed } from './feeds/tracked-feed.js';
+import { trackedFeed } from './feeds/tracked-feed.js';
 import { type LeftOutRecord, withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
 import { checkLoss } from './mass-loss.js';
-import { assertOurs, markAsOurs, readOutput, resolveOutput } from './output.js';
+import { copiesOf, outdatedCopies, publishOldPackages, writeRepositoryCopies } from './old-addresses.js';
+import { assertOurs, isDistOf, markAsOurs, readOutput, resolveOutput } from './output.js';
 import { createVisitor, pathsOfPlugin, type PluginFilesInput, writeRecord } from './plugin-files.js';
 import { checkSigning, keyForApps, readSigning, type Signing, signRoot } from './signing.js';
 import { indexOf, serialOf, v1Files } from './v1-files.js';
@@ -185,7 +188,6 @@ async function writeSharedFiles(
 
   if (site) (await import('./catalogue.js')).writeCatalogue(folder, index, listings, leftOut, registry);
   write('.nojekyll', '');
-  markAsOurs(folder);
 }
 
 /**
@@ -208,7 +210,10 @@ export async function buildTree(
     signing: await readSigning(today.tree, env),
   };
   const stats: Stats = readStats(tree);
-  if (!check) assertOurs(plan.out);
+  const isDist = isDistOf(today.root, plan.out);
+  // An old registry's own feed may lie in dist/. With nothing imported yet, replacing it would blank the store.
+  const replaceable = isDist && listAuthorFolders(tree, []).length > 0 ? feedPaths(settings.host) : [];
+  if (!check) assertOurs(plan.out, replaceable);
 
   const staged = check ? undefined : stageFolder(plan.out);
   try {
@@ -239,6 +244,9 @@ export async function buildTree(
       const tracked = await trackedFeed(listings, settings, readPrevious(TRACKED_FEED), now);
       const timing = { now, tracked: tracked.time, readPrevious };
       const feeds = await appFeedFiles(listings, gathered.withdrawals, settings, timing);
+      feeds.push([TRACKED_FEED, tracked.text]);
+      const { repository, site } = today.settings.oldAddresses;
+      const inRepository = isDist ? copiesOf(repository, feeds) : [];
       const copies = new Map(listings.flatMap((each) => each.copies));
       findings.push(
         ...listings.flatMap((each) => [...each.findings, ...(each.feeds?.findings ?? [])]),
@@ -246,18 +254,19 @@ export async function buildTree(
       );
       if (staged) {
         publishCopies(today.root, staged, copies);
-        await writeSharedFiles(staged, gathered, [[TRACKED_FEED, tracked.text], ...feeds], plan);
-        assertOurs(plan.out);
+        await writeSharedFiles(staged, gathered, [...feeds, ...copiesOf(site, feeds)], plan);
+        const oldPackages = listings.flatMap((each) => each.oldPackages);
+        findings.push(...publishOldPackages(today, staged, oldPackages));
+        markAsOurs(staged);
+        assertOurs(plan.out, replaceable);
         swapFolder(staged, plan.out);
-      } else if (!tracked.isUnchanged) {
-        findings.push(
-          finding(
-            'feed-outdated',
-            'The tracked feed does not match the tree.',
-            'Run `plugdex build` and commit the result.',
-            { file: options.out ? null : `dist/${TRACKED_FEED}` },
-          ),
-        );
+        writeRepositoryCopies(today, inRepository);
+      } else {
+        const file = options.out ? null : `dist/${TRACKED_FEED}`;
+        const hint = 'Run `plugdex build` and commit the result.';
+        if (!tracked.isUnchanged)
+          findings.push(finding('feed-outdated', 'The tracked feed does not match the tree.', hint, { file }));
+        findings.push(...outdatedCopies(today, inRepository));
       }
     }
     const offered = listings.filter(({ summary }) => summary);

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
+import { TRACKED_FEED } from '../../model/config/settings.js';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
 import { openRegistry, type Registry } from '../../registry/read/open.js';
 import { finding, findingsOf } from '../../util/findings/finding.js';
 import { type BuildOptions, type BuildResult, buildTree } from './build-tree.js';
-import { TRACKED_FEED } from './feeds/tracked-feed.js';
 import { readOutput } from './output.js';
 
 export type { BuildOptions, BuildResult };

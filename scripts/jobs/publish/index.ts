@@ -1,5 +1,5 @@
 /** What other jobs may use. */
 export { build, type BuildResult } from './build.js';
-export { TRACKED_FEED } from './feeds/tracked-feed.js';
 export { checkLoss } from './mass-loss.js';
 export { skimVersions } from './left-out.js';
+export { sitePathOf, withoutCounts } from './old-addresses.js';

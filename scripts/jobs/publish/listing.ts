@@ -36,6 +36,8 @@ export interface Listing {
   written: string[];
   /** The files of the archive's folder that it uses, each with its size. */
   copies: [path: string, size: number][];
+  /** The packages that the site goes on serving at their old addresses. */
+  oldPackages: Pin[];
   findings: Finding[];
   /** It has counts in stats.json. */
   isCounted: boolean;

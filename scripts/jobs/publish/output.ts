@@ -1,11 +1,11 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { TRACKED_FEED } from '../../model/config/settings.js';
 import { isLitter } from '../../model/package/file-names.js';
 import { Failure, wrongSetUp } from '../../util/findings/finding.js';
 import { recoverFolder, writeInside } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { quoteAll } from '../../util/text.js';
-import { TRACKED_FEED } from './feeds/tracked-feed.js';
 
 /** Lists what a build put at the top of its output, and so proves that the folder is ours to replace. */
 const MARKER = '.plugdex-output';
@@ -32,8 +32,13 @@ function notOurs(message: string): Failure {
   );
 }
 
-/** Throws a Failure unless everything in the folder came from a build, or is the tracked feed of a fresh clone. */
-export function assertOurs(out: string): void {
+export const isDistOf = (root: string, out: string): boolean => out === realPath(resolve(root, 'dist'));
+
+/**
+ * Throws a Failure unless everything in the folder came from a build, or is the tracked feed of a fresh clone.
+ * @param replaceable Further names that may go.
+ */
+export function assertOurs(out: string, replaceable: readonly string[]): void {
   const kind = unlessMissing(() => lstatSync(out));
   if (kind && !kind.isDirectory()) throw notOurs(`${out} is not a folder.`);
   for (let attempt = 1; ; attempt++) {
@@ -41,7 +46,7 @@ export function assertOurs(out: string): void {
     const isFeed = (): boolean => readOutput(out, TRACKED_FEED)?.includes('"last_updated"') ?? false;
     const ours =
       readOutput(out, MARKER)?.split('\n') ?? (names.includes(TRACKED_FEED) && isFeed() ? [TRACKED_FEED] : []);
-    const foreign = names.filter((name) => !ours.includes(name) && name !== MARKER && !isLitter(name));
+    const foreign = names.filter((name) => ![...ours, ...replaceable, MARKER].includes(name) && !isLitter(name));
     if (foreign.length === 0) return;
     // Another build may have swapped the folder between the two reads.
     if (attempt === 3) throw notOurs(`${out} holds files that Plugdex did not write: ${quoteAll(foreign.sort(), 5)}.`);

@@ -27,6 +27,7 @@ import { sha256 } from '../../util/sha256.js';
 import { archiveReader } from './archived-packages.js';
 import { feedPartOf } from './feeds/app-feeds.js';
 import type { Listing } from './listing.js';
+import { pinsOnOwnSite } from './old-addresses.js';
 
 export interface PluginFilesInput {
   /** Where to write. Without it, nothing is written. */
@@ -167,6 +168,7 @@ export async function createVisitor(
       feeds: declared.length > 0 ? await feedPartOf(plugin, published, inputs, settings, writeForFeed) : undefined,
       written,
       copies: archived.files,
+      oldPackages: pinsOnOwnSite(plugin, settings),
       findings: archived.findings,
       facts: pages?.factsOf(published, archived.lost),
       isCounted: counted !== undefined,

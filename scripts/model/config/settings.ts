@@ -34,6 +34,14 @@ export interface Category {
   description: string;
 }
 
+/** Where released apps look. `repository` and `site` give, for each path, the feed that is copied there. */
+export interface OldAddresses {
+  repository: Record<string, string>;
+  site: Record<string, string>;
+  /** The folder that has the packages whose pins lie below the registry's own address. */
+  packages?: string;
+}
+
 /** The config and its host profile, with every default filled in. Plain data, so it can cross threads. */
 export interface Settings {
   name: string;
@@ -55,6 +63,7 @@ export interface Settings {
   /** Undefined leaves it to the repository's visibility. */
   deploy?: ConfigFile['deploy'];
   archive: NonNullable<ConfigFile['archive']>;
+  oldAddresses: OldAddresses;
   minReleaseAgeHours: number;
   expiryDays: number;
 }
@@ -88,6 +97,7 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     codeCheck: config.code_check ?? 'report',
     deploy: config.deploy,
     archive: config.archive ?? 'off',
+    oldAddresses: { repository: {}, site: {}, ...config.old_addresses },
     minReleaseAgeHours: config.min_release_age_hours ?? 0,
     expiryDays: config.expiry_days ?? 14,
   };
@@ -107,6 +117,15 @@ export const feedsOf = ({ feeds = [] }: HostProfile): FeedProfile[] => feeds.fil
 /** The addresses that an app is given, without the files of single plugins. */
 export const feedPaths = (host: HostProfile): string[] =>
   unique(feedsOf(host).flatMap(({ git, path }) => git ?? (path.includes('{id}') ? [] : path)));
+
+/** Every registry has this feed, and commits it. */
+export const TRACKED_FEED = 'registry.json';
+
+/** The feeds that are one file each, the app's own first. */
+export const singleFileFeeds = (host: HostProfile): string[] => [
+  ...feedsOf(host).flatMap(({ git, path }) => (git !== undefined || path.includes('{id}') ? [] : path)),
+  TRACKED_FEED,
+];
 
 /** The keys of `extra` that decide what the app runs or fetches, and so cannot change once a version is published. */
 export const fixedExtraKeys = ({

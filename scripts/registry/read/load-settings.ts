@@ -21,6 +21,7 @@ import type { FileTree } from '../../util/fs/file-tree.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { matchesPattern, quote, quoteAll } from '../../util/text.js';
 import { checkProfile } from '../checks/host-profile.js';
+import { checkOldAddresses } from '../checks/old-addresses.js';
 
 export const CONFIG_FILE = 'registry.config.json';
 
@@ -126,6 +127,8 @@ export function loadSettings(tree: FileTree): Settings {
         ),
       ]);
     }
+    const misplaced = checkOldAddresses(settings, CONFIG_FILE);
+    if (misplaced.length > 0) throw new Failure(misplaced);
     return settings;
   } catch (error) {
     const findings = findingsOf(error).map((each): Finding =>

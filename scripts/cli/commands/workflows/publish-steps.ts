@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { hasFeedChanged, restoreCounts, saveCounts } from '../../../jobs/ci/counts.js';
+import { hasFeedChanged, restoreCounts, saveCounts, withFeedCopies } from '../../../jobs/ci/counts.js';
 import { confirmDeployment, isSuperseded, planDeployment } from '../../../jobs/ci/deployment.js';
 import { commitAndPush } from '../../../jobs/ci/push.js';
 import { replaceBranch } from '../../../jobs/ci/side-branch.js';
@@ -19,7 +19,8 @@ export const commit: CommandSpec<{ message: string; unlessOnlyCounts?: boolean }
     { flags: '--unless-only-counts', help: 'do nothing if the tracked feed differs in its counts alone' },
   ],
   async run({ job }, paths, { message, unlessOnlyCounts }) {
-    const wanted = unlessOnlyCounts && !hasFeedChanged(openRegistry(job)) ? [] : paths;
+    const wanted =
+      unlessOnlyCounts && !hasFeedChanged(openRegistry(job)) ? [] : withFeedCopies(paths, () => openRegistry(job));
     const { diagnostics, ...outcome } = await commitAndPush(job.root, job.env, wanted, message);
     const result = { ...resultOf(diagnostics, diskTree(job.root)), ...outcome };
     return {

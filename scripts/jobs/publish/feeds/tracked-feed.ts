@@ -6,8 +6,6 @@ import { toJsonFile } from '../../../util/plain-data.js';
 import type { Listing, OfferedVersion } from '../listing.js';
 import { stamp, type Stamped } from './stamp.js';
 
-export const TRACKED_FEED = 'registry.json';
-
 type Offered = Listing & { summary: PluginSummary; latest: OfferedVersion };
 
 function record(

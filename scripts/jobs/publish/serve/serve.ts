@@ -3,13 +3,14 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import { TRACKED_FEED } from '../../../model/config/settings.js';
 import glob from 'fast-glob';
 import { feedPaths } from '../../../model/config/settings.js';
 import { type JobOptions, openRegistry } from '../../../registry/read/open.js';
 import { findingsOf, misuse } from '../../../util/findings/finding.js';
 import { errorCode, isSystemError, systemFailure } from '../../../util/fs/system-error.js';
 import { sha256 } from '../../../util/sha256.js';
-import { build, type BuildResult, TRACKED_FEED } from '../index.js';
+import { build, type BuildResult } from '../index.js';
 import { API_PREFIX, apiFor } from './api.js';
 import { type HttpAnswer, staticAnswer } from './static-files.js';
 
