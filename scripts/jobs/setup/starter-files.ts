@@ -1,13 +1,13 @@
 /** The files that `init` writes and `upgrade` renews, and how an untouched one is told from an edited one. */
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import { readSyncFile } from '../../registry/read/skipped-releases.js';
 import { decodeLossily } from '../../util/formats/text-encoding.js';
 import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { bundled } from '../../util/fs/bundled.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { sortedRecord, toJsonFile } from '../../util/plain-data.js';
+import { own, sortedRecord, toJsonFile } from '../../util/plain-data.js';
 import { sha256 } from '../../util/sha256.js';
 import { starterDocuments } from './starter-documents.js';
 
@@ -52,6 +52,19 @@ export function writeMarks(root: string, marks: Record<string, unknown>): void {
   writeFileAtomic(join(root, WRITTEN_FILE), toJsonFile(sortedRecord(Object.entries(marks))));
 }
 
-/** GitHub reads one file of code owners, and would prefer ours to one that the repository has elsewhere. */
-export const isShadowing = (path: string, tree: FileTree): boolean =>
-  path === '.github/CODEOWNERS' && ['CODEOWNERS', 'docs/CODEOWNERS'].some((file) => tree.read(file, Infinity));
+/** The folders in which GitHub looks for a file of this name, in any case and with any ending. It reads only one. */
+const LOOKED_FOR: Record<string, string[]> = {
+  readme: ['', '.github'],
+  ...Object.fromEntries(
+    ['codeowners', 'pull_request_template', 'contributing', 'security'].map((name) => [name, ['', '.github', 'docs']]),
+  ),
+};
+const stemOf = (name: string): string => name.replace(/\.(md|txt|rst|adoc)$/i, '').toLowerCase();
+
+/** Whether the repository has the same document under another path, which ours would hide or clash with. */
+export function isShadowing(path: string, tree: FileTree): boolean {
+  const stem = stemOf(posix.basename(path));
+  return (own(LOOKED_FOR, stem) ?? []).some((folder) =>
+    tree.list(folder).some(({ name }) => stemOf(name) === stem && posix.join(folder, name) !== path),
+  );
+}

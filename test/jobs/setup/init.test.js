@@ -54,3 +54,9 @@ test('the config takes a repository as the flag does', async () => {
   expect((await plugdex(root, 'build')).status).toBe(0);
   expect(readText(root, 'dist/submit/index.html')).toContain('href="https://github.com/acme/registry/');
 });
+
+test('no document is written that the repository has under another spelling or in another place', async () => {
+  const root = tempFolder({ '.github/PULL_REQUEST_TEMPLATE.md': '', 'Readme.rst': '', 'docs/SECURITY.md': '' });
+  const written = [...(await plugdex(root, 'init')).created, ...(await plugdex(root, 'upgrade')).renewed];
+  expect(written.filter((path) => path.endsWith('.md'))).toEqual(['CONTRIBUTING.md']);
+});
