@@ -16,7 +16,11 @@ export interface ParsedYaml {
 export function parseYaml(text: string, file: string, maxDepth: number): ParsedYaml {
   try {
     // Its own search for a repeated key is quadratic, and an index may have thousands.
-    const document = yaml().parseDocument(text.replace(/\r(?!\n)/g, '\n'), { uniqueKeys: false, merge: true });
+    const document = yaml().parseDocument(text.replace(/\r(?!\n)/g, '\n'), {
+      uniqueKeys: false,
+      merge: true,
+      logLevel: 'error',
+    });
     if (document.errors[0]) throw document.errors[0];
     const refuse = (node: Yaml.Node, cause: string): never => {
       throw Object.assign(new Error(cause), { pos: node.range });
