@@ -2,8 +2,8 @@ import { realpathSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
 import { checkRecordsOf } from '../../feeds/check-records.js';
 import { formatEntry, pinsOf, versionOf } from '../../model/plugin/entry.js';
-import { lastSegment } from '../../model/plugin/folder-names.js';
-import { findEqualVersion, findVersion, isPinned, newVersion } from '../../model/plugin/plugin.js';
+import { authorFolderOf, isAuthorFolder, lastSegment, loginsBehind } from '../../model/plugin/folder-names.js';
+import { findEqualVersion, findVersion, isPinned, newestOf, newVersion } from '../../model/plugin/plugin.js';
 import { sameRepository } from '../../model/plugin/repository.js';
 import { isVersion } from '../../model/version/version.js';
 import { asPackage, executablesOf } from '../../packages/in-tree.js';
@@ -52,12 +52,13 @@ function assertSound(findings: readonly Finding[]): void {
 export async function importOne(
   registry: Registry,
   file: string,
-  { entry, folder, fromRelease, adding, notes }: Imported,
+  { entry: given, folder, fromRelease, adding, notes }: Imported,
   paths: string[],
   warn: (remark: Remark) => void,
 ): Promise<string | undefined> {
   const { root, env, settings } = registry;
   const findings: Finding[] = [];
+  const entry = { ...given };
   checkEntry(fromRelease ? { ...entry, version: '0.0.0' } : entry, '', settings, findings);
   assertSound(adding ? findings.filter(({ at }) => at?.[0] === 'id') : findings);
   if (typeof entry.id !== 'string') throw refusal('field-missing', 'It has no id.', 'Add one.');
@@ -112,6 +113,15 @@ export async function importOne(
     return added.version;
   }
 
+  // A plugin has one folder, whoever an older version is credited to.
+  if (listed && !isAuthorFolder(authorFolderOf(listed.path), entry.author, () => loginsBehind(entry))) {
+    entry.author = newestOf(listed).entry.author;
+    if (!findVersion(listed, versionOf(entry)))
+      warn({
+        message: `Some versions name ${quote(given.author)} as their author, and are listed under ${quote(entry.author)} like the others.`,
+        hint: `To credit them all to another, run \`plugdex move ${entry.id} --author NAME\`.`,
+      });
+  }
   const same = findVersion(listed, versionOf(entry));
   if (same) {
     const [theirs, ours] = [entry, same.entry].map((each) =>
