@@ -18,6 +18,7 @@ const GROUPS = {
   contribute: ['add', 'validate', 'verify', 'pin', 'format', 'install-hooks'],
   maintain: [
     'init',
+    'migrate',
     'upgrade',
     'doctor',
     'import',

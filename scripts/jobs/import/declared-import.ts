@@ -251,6 +251,7 @@ export async function itemsOf(profile: ImportProfile, file: ImportFile, destinat
         label: typeof id === 'string' ? quote(id) : `Record ${index + 1}`,
         file,
         place: file.placeOf(input ?? record),
+        raw: { record, version: input },
         async convert() {
           if (!isRecord(input))
             throw refusal(

@@ -1,9 +1,8 @@
 /** Another registry's index, as JSON, XML or YAML, or a folder of such files. */
 import { join, relative, sep } from 'node:path';
 import glob from 'fast-glob';
-import type { Limits } from '../../model/config/settings.js';
+import type { Limits, Settings } from '../../model/config/settings.js';
 import { isLitter, NEVER_PACKED } from '../../model/package/file-names.js';
-import type { Registry } from '../../registry/read/open.js';
 import { type JsonPath, misuse } from '../../util/findings/finding.js';
 import { jsonLocator, parseJson } from '../../util/formats/json.js';
 import { decodeText, positionAt } from '../../util/formats/text-encoding.js';
@@ -59,7 +58,10 @@ export function parseImportFile(bytes: Buffer, path: string, name: string, limit
 
 export const nameFrom = (root: string, path: string): string => relative(root, path).split(sep).join('/');
 
-export function readImportFile(path: string, { root, settings }: Registry): ImportFile {
+export function readImportFile(
+  path: string,
+  { root, settings }: { root: string; settings: Pick<Settings, 'limits'> },
+): ImportFile {
   const name = nameFrom(root, path);
   const bytes = readLimited(path, MAX_FILE_BYTES, name);
   if (!bytes) throw misuse(`There is no file ${path}.`, 'Check the path.');

@@ -31,6 +31,8 @@ export interface Item {
   label: string;
   file: ImportFile;
   place: { line: number; column: number };
+  /** As the file has it: the record, or one of the versions that it lists, with the record around that. */
+  raw: { record: unknown; version: unknown };
   /** Throws a Failure for a record that cannot be read. */
   convert(): Promise<Imported>;
 }

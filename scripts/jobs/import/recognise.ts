@@ -35,7 +35,7 @@ export interface Recognised {
   findings: Finding[];
 }
 
-async function importFor(file: ImportFile, { imports = [] }: HostProfile): Promise<ImportProfile | undefined> {
+export async function importFor(file: ImportFile, { imports = [] }: HostProfile): Promise<ImportProfile | undefined> {
   for (const profile of imports) if (await recognises(profile, file)) return profile;
   return undefined;
 }

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import ignore from 'ignore';
 import type { Settings } from '../../model/config/settings.js';
 import validateConfig from '../../model/generated/config-validator.js';
 import type { ConfigFile } from '../../model/generated/config.js';
@@ -42,7 +43,7 @@ export interface InitResult extends JobResult {
 }
 
 const CUSTOM_PROFILE = 'host.json';
-const SCRIPTS = {
+export const SCRIPTS = {
   build: 'build',
   validate: 'validate',
   'validate-plugins': 'validate',
@@ -55,13 +56,18 @@ const SCRIPTS = {
   start: 'serve',
 };
 
-function pagesUrl({ owner, repo }: RepositoryName): string {
+export function pagesUrl({ owner, repo }: RepositoryName): string {
   const site = `${owner.toLowerCase()}.github.io`;
   return repo.toLowerCase() === site ? `https://${site}/` : `https://${site}/${repo}/`;
 }
 
-function nextSteps(settings: Settings, root: string, kept: readonly string[], host: string | undefined): string[] {
-  const [{ url, maintainers }, forUsers, archive] = [settings, howToAddRegistry(settings), archiveAdvice(settings)];
+/** What is left to do in the folder. */
+export function localSteps(
+  { url, maintainers }: Settings,
+  root: string,
+  kept: readonly string[],
+  host?: string,
+): string[] {
   const text = (file: string): string => unlessMissing(() => readFileSync(join(root, file), 'utf8')) ?? '';
   const lacks = (file: string, line: string): boolean => kept.includes(file) && !text(file).includes(line);
   return [
@@ -79,33 +85,52 @@ function nextSteps(settings: Settings, root: string, kept: readonly string[], ho
       lacks(CONFIG_FILE, `"${host}"`) &&
       `The config was kept. To change the host, set "host" to "${host}" in ${CONFIG_FILE}.`,
     !existsSync(join(root, 'package-lock.json')) && 'Run `npm install`, and commit package-lock.json with the rest.',
+    ignore().add(text('.gitignore')).ignores('package-lock.json') &&
+      'Add the line `!/package-lock.json` to .gitignore. The workflows need that file.',
     lacks('.gitignore', '!/dist/registry.json') &&
       'Add these two lines to .gitignore: `/dist/*` and `!/dist/registry.json`.',
     lacks('.gitattributes', 'package/** -text') && 'Add this line to .gitattributes: `plugins/**/package/** -text`.',
     maintainers.length === 0 && `Put your GitHub login in "maintainers" in ${CONFIG_FILE}, and in .github/CODEOWNERS.`,
     !url && `Set "url" in ${CONFIG_FILE} to the address that the registry will have.`,
-    'On GitHub, in Settings > Pages, set the source to "GitHub Actions". A private repository is deployed to a branch instead: see node_modules/plugdex/docs/private.md.',
+  ].filter((step) => typeof step === 'string');
+}
+
+/** What is left to do in GitHub's settings. */
+export function settingsSteps(settings: Settings, root: string): string[] {
+  const archive = archiveAdvice(settings);
+  return [
+    'On GitHub, in Settings > Pages, set the source to "GitHub Actions". The registry is then the whole site. A private repository is deployed to a branch instead: see node_modules/plugdex/docs/private.md.',
     'Push, and then import .github/ruleset.json in Settings > Rules > Rulesets. It makes the gate binding.',
     `${MAKE_ENVIRONMENT} The secrets go there.`,
+    'Give the workflows a GitHub App or a token that may bypass the ruleset: see node_modules/plugdex/docs/workflows.md.',
     !existsSync(join(root, KEYS_FOLDER)) &&
       'Run `npx plugdex keygen --with-root`, which makes a signing key for CI and a root key for your app.',
-    'Give the workflows a GitHub App or a token that may bypass it: see node_modules/plugdex/docs/workflows.md.',
+    'In Settings > Actions > General, allow GitHub Actions to create pull requests. The submission forms need that.',
     archive && `${archive.why} ${archive.fix}`,
-    forUsers && `Tell your users: ${forUsers}`,
     'Run `npx plugdex doctor`, which names whatever is still missing.',
   ].filter((step) => typeof step === 'string');
 }
 
+export function repositoryFor(
+  root: string,
+  { repository, env = process.env }: InitOptions,
+): RepositoryName | undefined {
+  if (repository === undefined) return parseRepository(env.GITHUB_REPOSITORY ?? '') ?? originOf(root);
+  const name = parseRepository(repository);
+  if (!name) throw misuse(`${quote(repository)} is not a GitHub repository.`, 'Write OWNER/REPO.');
+  return name;
+}
+
+export const nameFromFolder = (root: string): string =>
+  basename(root)
+    .replace(/[-_]+/g, ' ')
+    .replace(/^./, (first) => first.toUpperCase());
+
 /** Starts a registry in a folder. It needs no network, and leaves every existing file alone. */
 export function init(options: InitOptions = {}): InitResult {
-  const { host = 'generic', env = process.env } = options;
+  const { host = 'generic' } = options;
   const root = resolve(options.root ?? '.');
-  const repository =
-    options.repository === undefined
-      ? (parseRepository(env.GITHUB_REPOSITORY ?? '') ?? originOf(root))
-      : parseRepository(options.repository);
-  if (options.repository !== undefined && !repository)
-    throw misuse(`${quote(options.repository)} is not a GitHub repository.`, 'Write OWNER/REPO.');
+  const repository = repositoryFor(root, options);
 
   const disk = diskTree(root);
   const files = new Map<string, string | Buffer>();
@@ -119,11 +144,7 @@ export function init(options: InitOptions = {}): InitResult {
   };
   const config: ConfigFile = withoutUndefined({
     $schema: './node_modules/plugdex/schemas/config.schema.json',
-    name:
-      options.name ??
-      basename(root)
-        .replace(/[-_]+/g, ' ')
-        .replace(/^./, (first) => first.toUpperCase()),
+    name: options.name ?? nameFromFolder(root),
     url: options.url ?? (repository && pagesUrl(repository)),
     repository: repository && repositoryUrl(repository),
     host: isBuiltIn ? host : CUSTOM_PROFILE,
@@ -158,11 +179,11 @@ export function init(options: InitOptions = {}): InitResult {
     .filter(([path]) => created.includes(path))
     .map(([path, content]) => [path, markOfFile(content)] as const);
   if (marks.length > 0) writeMarks(root, { ...readMarks(disk), ...Object.fromEntries(marks) });
-  return {
-    ok: true,
-    diagnostics: [],
-    created,
-    kept,
-    next: nextSteps(settings, root, kept, options.host && config.host),
-  };
+  const forUsers = howToAddRegistry(settings);
+  const next = [
+    ...localSteps(settings, root, kept, options.host && config.host),
+    ...settingsSteps(settings, root),
+    ...(forUsers ? [`Tell your users: ${forUsers}`] : []),
+  ];
+  return { ok: true, diagnostics: [], created, kept, next };
 }

@@ -14,11 +14,15 @@ import { starterDocuments } from './starter-documents.js';
 /** By path: the mark of what `init` or `upgrade` last wrote there. */
 export const WRITTEN_FILE = '.plugdex/written.json';
 
+const inFolder = (folder: string): string[] => readdirSync(bundled(folder)).map((name) => `${folder}/${name}`);
+
+export const workflowPaths = (): string[] =>
+  inFolder('.github/workflows').filter((path) => !path.endsWith('/test.yml'));
+
 /** The very files that run this project's own registry, so the two cannot drift apart. */
 function sharedFiles(): [string, Buffer][] {
-  const inFolder = (folder: string): string[] => readdirSync(bundled(folder)).map((name) => `${folder}/${name}`);
   const paths = [
-    ...inFolder('.github/workflows').filter((path) => !path.endsWith('/test.yml')),
+    ...workflowPaths(),
     ...inFolder('.github/ISSUE_TEMPLATE'),
     '.github/pull_request_template.md',
     '.github/ruleset.json',

@@ -4,3 +4,4 @@ export type { AddOptions } from './add-options.js';
 export { checkerFor } from './listing-questions.js';
 export { Interview } from './questions.js';
 export type { Ask } from './questions.js';
+export { pin } from './pin.js';

@@ -127,6 +127,10 @@ export const singleFileFeeds = (host: HostProfile): string[] => [
   TRACKED_FEED,
 ];
 
+/** Every path under which a feed is published, in the site or in the repository. */
+export const publishedFeeds = ({ host, oldAddresses: { repository, site } }: Settings): string[] =>
+  unique([...singleFileFeeds(host), ...Object.keys(repository), ...Object.keys(site)]);
+
 /** The keys of `extra` that decide what the app runs or fetches, and so cannot change once a version is published. */
 export const fixedExtraKeys = ({
   pinned_extra: pinned = [],

@@ -70,6 +70,7 @@ export const CODES = {
     'not-formatted',
     'feed-outdated',
     'output-not-ours',
+    'uncommitted-changes',
     'mass-loss',
     'import-unrecognised',
     'git-failed',
@@ -165,6 +166,8 @@ export const CODES = {
     'comment-failed',
     'stats-kept',
     'not-imported',
+    'address-not-kept',
+    'registry-exists',
     'registry-stale',
   ],
 } as const;
