@@ -20,7 +20,7 @@ export const workflowPaths = (): string[] =>
   inFolder('.github/workflows').filter((path) => !path.endsWith('/test.yml'));
 
 /** The very files that run this project's own registry, so the two cannot drift apart. */
-function sharedFiles(): [string, Buffer][] {
+export function sharedFiles(): [string, Buffer][] {
   const paths = [
     ...workflowPaths(),
     ...inFolder('.github/ISSUE_TEMPLATE'),

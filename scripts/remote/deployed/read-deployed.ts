@@ -20,13 +20,13 @@ function headersFor(url: string, env: Env): Record<string, string> | undefined {
 }
 
 /** A file of the deployed registry. Undefined if it is not there; throws a Failure if the site cannot say. */
-export function readLive(path: string, url: string, env: Env): Promise<string | undefined> {
+export function readLive(path: string, url: string, env: Env, maxBytes = MAX_ROOT_BYTES): Promise<string | undefined> {
   const headers = headersFor(url, env);
   return withRetries(`Reading ${url}${path}`, env, async () => {
     try {
       // Pages caches for ten minutes, by the whole address.
       const bytes = await fetchBytes(fetchFor(env), `${url}${path}?at=${Date.now()}`, {
-        maxBytes: MAX_ROOT_BYTES,
+        maxBytes,
         headers,
       });
       return bytes && new TextDecoder().decode(bytes);

@@ -93,6 +93,50 @@ export const mayActionsOpenPulls = async (github: GitHub, repository: Repository
     .at('can_approve_pull_request_reviews')
     .flag();
 
+/** An Actions policy that lets only some events start workflows. */
+export interface EventPolicy {
+  name: string;
+  /** Patterns of the workflows' paths. With none, it is for all. */
+  include: string[];
+  exclude: string[];
+  events: string[];
+}
+
+/** Those that are enforced, the organisation's among them. */
+export async function readEventPolicies(github: GitHub, repository: RepositoryName): Promise<EventPolicy[]> {
+  const listed = (await github.find(`${REPO}/actions/policies`, { ...repository, per_page: 100 }))
+    ?.at('policies')
+    .items();
+  const texts = (list: Reply | undefined): string[] =>
+    list
+      ?.orNone()
+      ?.items()
+      .map((each) => each.text()) ?? [];
+  const policies: EventPolicy[] = [];
+  for (const brief of listed?.filter((each) => each.at('enforcement').text() === 'active') ?? []) {
+    const policy = brief.at('rules').orNone()
+      ? brief
+      : await github.get(`${REPO}/actions/policies/{id}`, { ...repository, id: brief.at('id').number() });
+    const paths = policy.at('conditions').orNone()?.at('workflow_path').orNone();
+    for (const rule of policy
+      .at('rules')
+      .items()
+      .filter((each) => each.at('type').text() === 'restrict_action_events'))
+      policies.push({
+        name: policy.at('name').text(),
+        include: texts(paths?.at('include')),
+        exclude: texts(paths?.at('exclude')),
+        events: texts(rule.at('parameters').at('allowed_events')),
+      });
+  }
+  return policies;
+}
+
+export async function wasLastDispatchRefused(github: GitHub, repository: RepositoryName): Promise<boolean> {
+  const reply = await github.find(`${REPO}/actions/runs`, { ...repository, event: 'workflow_dispatch', per_page: 1 });
+  return reply?.at('workflow_runs').items()[0]?.at('conclusion').orNone()?.text() === 'startup_failure';
+}
+
 export const takesPrivateReports = async (github: GitHub, repository: RepositoryName): Promise<boolean> =>
   (await github.get(`${REPO}/private-vulnerability-reporting`, { ...repository })).at('enabled').flag();
 

@@ -20,7 +20,7 @@ export const SCOPES = [
   [/\/pulls|\/issues\/(\d+\/)?comments/, 'pull-requests'],
   [/\/issues/, 'issues'],
   [/\/statuses/, 'statuses'],
-  [/\/actions\/permissions/, 'administration'],
+  [/\/actions\/(permissions|policies)/, 'administration'],
   [/secrets$/, 'secrets'],
   [/\/actions\/|\/environments/, 'actions'],
   [/\/pages/, 'pages'],
@@ -112,7 +112,19 @@ export const hubRoutes = [
   ]),
   route('GET', '/actions/secrets', ({ secrets }) => [200, { secrets: Object.keys(secrets).map((name) => ({ name })) }]),
   route('GET', '/private-vulnerability-reporting', () => [200, { enabled: true }]),
-  route('GET', '/actions/permissions/workflow', () => [200, { can_approve_pull_request_reviews: false }]),
+  route('GET', '/actions/permissions/workflow', ({ opensPulls = true }) => [
+    200,
+    { can_approve_pull_request_reviews: opensPulls },
+  ]),
+  route('GET', '/actions/policies', ({ policies = [] }) => [
+    200,
+    { policies: policies.map(({ name, enforcement }, id) => ({ id, name, enforcement })) },
+  ]),
+  route('GET', '/actions/policies/(\\d+)', ({ policies }, _, id) => [200, policies[id]]),
+  route('GET', '/actions/runs', ({ lastDispatch = 'success' }) => [
+    200,
+    { workflow_runs: [{ conclusion: lastDispatch }] },
+  ]),
   route('GET', '/actions/workflows', ({ runner, disabled }) => [
     200,
     {

@@ -3,7 +3,7 @@ import type { RepositoryName } from '../../../model/plugin/repository.js';
 import type { Registry } from '../../../registry/read/open.js';
 import { GitHub } from '../../../remote/github/api.js';
 import type { OwnRepository } from '../../../remote/github/own-repository.js';
-import { type Finding, finding, type Place } from '../../../util/findings/finding.js';
+import { type Finding, finding, findingsOf, type Place } from '../../../util/findings/finding.js';
 
 export interface Patient extends Registry {
   now: number;
@@ -11,8 +11,8 @@ export interface Patient extends Registry {
   onGitHub: () => Promise<OwnRepository & { github: GitHub; name: RepositoryName }>;
 }
 
-/** No finding means that all is well. A service's failure makes the check unknown. */
-export type Check = (patient: Patient) => Finding[] | Promise<Finding[]>;
+/** No finding means that all is well, and undefined that the check is not for here. A service's failure makes it unknown. */
+export type Check = (patient: Patient) => Finding[] | Promise<Finding[] | undefined>;
 
 export const missing = (message: string, hint: string, place?: Place): Finding =>
   finding('setting-missing', message, hint, place);
@@ -21,3 +21,14 @@ export const unknown = (message: string, hint: string): Finding => finding('sett
 /** The findings among a list of `condition && finding`. */
 export const those = (...items: (Finding | false | undefined)[]): Finding[] =>
   items.filter((each) => typeof each === 'object');
+
+function adviceOn({ message, code, hint }: Finding): string {
+  if (/upgrade to github/i.test(message))
+    return 'A private repository has rulesets only on a paid plan. Without one, the gate binds nobody who can write.';
+  return code === 'github-refused'
+    ? "Check that the repository exists, and set GITHUB_TOKEN to an admin's token: GITHUB_TOKEN=$(gh auth token)."
+    : hint;
+}
+
+export const unread = (error: unknown): Finding[] =>
+  findingsOf(error).map((each) => unknown(`Not everything could be read. ${each.message}`, adviceOn(each)));

@@ -4,9 +4,12 @@ import { GitHub } from '../../../remote/github/api.js';
 import { readOwnRepository } from '../../../remote/github/own-repository.js';
 import { ownRepository } from '../../../remote/github/pulls.js';
 import { buildTime } from '../../../util/clock.js';
-import { type Finding, findingsOf, hasErrors } from '../../../util/findings/finding.js';
+import { type Finding, hasErrors } from '../../../util/findings/finding.js';
 import { editedFinding, isWorkflow, outdatedFinding, surveyStarterFiles } from '../index.js';
-import { type Check, type Patient, unknown } from './check.js';
+import { listedByGit } from '../old-registry/repository-files.js';
+import { checkEvents, checkOpensPulls } from './actions-checks.js';
+import { type Check, missing, type Patient, those, unknown, unread } from './check.js';
+import { checkOldAddresses, checkOtherWorkflows } from './old-registry-checks.js';
 import {
   checkArchive,
   checkCodeOwners,
@@ -35,14 +38,30 @@ const checkWorkflowFiles: Check = (patient) =>
         : unknown(`${file.path} has been edited, so what it does is not known.`, editedFinding(file).hint),
     );
 
+const checkLockFile: Check = ({ root }) =>
+  those(
+    listedByGit(root, 'ls-files', '-z', '--others', '--ignored', '--exclude-standard', 'package-lock.json').length >
+      0 &&
+      missing(
+        'Git ignores this file, and no workflow can install Plugdex without it.',
+        'Add the line `!/package-lock.json` to .gitignore, and commit both.',
+        { file: 'package-lock.json' },
+      ),
+  );
+
 const CHECKS: Record<string, Check> = {
   config: checkConfig,
   workflows: checkWorkflowFiles,
+  'lock-file': checkLockFile,
+  'other-workflows': checkOtherWorkflows,
+  'old-addresses': checkOldAddresses,
   pages: checkPages,
   visibility: checkVisibility,
   ruleset: checkRuleset,
   'code-owners': checkCodeOwners,
   token: checkToken,
+  'pull-requests': checkOpensPulls,
+  events: checkEvents,
   secrets: checkSecrets,
   schedules: checkSchedules,
   'private-reports': checkPrivateReports,
@@ -72,26 +91,16 @@ export async function doctor(options: JobOptions = {}): Promise<DoctorResult> {
   let connected: ReturnType<typeof connect> | undefined;
   const patient: Patient = { ...registry, now: buildTime(env).getTime(), onGitHub: () => (connected ??= connect()) };
 
-  const outcomes = await Promise.all(
+  const all = await Promise.all(
     Object.entries(CHECKS).map(async ([name, check]) => {
       try {
         return { name, findings: await check(patient) };
       } catch (error) {
-        const advice = (each: Finding): string =>
-          /upgrade to github/i.test(each.message)
-            ? 'A private repository has rulesets only on a paid plan. Without one, the gate binds nobody who can write.'
-            : each.code === 'github-refused'
-              ? "Check that the repository exists, and set GITHUB_TOKEN to an admin's token: GITHUB_TOKEN=$(gh auth token)."
-              : each.hint;
-        return {
-          name,
-          findings: findingsOf(error).map((each) =>
-            unknown(`Not everything could be read. ${each.message}`, advice(each)),
-          ),
-        };
+        return { name, findings: unread(error) };
       }
     }),
   );
+  const outcomes = all.flatMap(({ name, findings }) => (findings ? { name, findings } : []));
   const distinct = new Map(outcomes.flatMap(({ findings }) => findings).map((each) => [JSON.stringify(each), each]));
   return {
     ...resultOf([...distinct.values()], tree),

@@ -1,12 +1,6 @@
 import { GitHub, Refused } from '../../../remote/github/api.js';
 import { type Credential, MEND_TOKEN } from '../../../remote/github/credentials.js';
-import {
-  hasClassicProtection,
-  mayActionsOpenPulls,
-  mayBypass,
-  mayPush,
-  readBranchRules,
-} from '../../../remote/github/settings.js';
+import { hasClassicProtection, mayBypass, mayPush, readBranchRules } from '../../../remote/github/settings.js';
 import { type Finding, finding, findingsOf, isOutage } from '../../../util/findings/finding.js';
 import { messageOf } from '../../../util/text.js';
 import { type Check, missing, type Patient, those, unknown } from './check.js';
@@ -64,13 +58,8 @@ export const checkToken: Check = async (patient) => {
       ),
     ];
   const { blocking } = await readBranchRules(github, name, defaultBranch);
-  if (blocking.length > 0 || (await hasClassicProtection(github, name, defaultBranch)))
-    return [missing('The default token cannot push to a protected branch, so no new release can be listed.', SET_UP)];
   return those(
-    !(await mayActionsOpenPulls(github, name)) &&
-      missing(
-        '`sync` may not open pull requests.',
-        `In Settings > Actions > General, allow GitHub Actions to create them. Or: ${SET_UP}`,
-      ),
+    (blocking.length > 0 || (await hasClassicProtection(github, name, defaultBranch))) &&
+      missing('The default token cannot push to a protected branch, so no new release can be listed.', SET_UP),
   );
 };

@@ -17,14 +17,13 @@ import { count } from '../../../util/text.js';
 import { type ImportFile, importRegistry, readImportFile } from '../../import/index.js';
 import { build, sitePathOf } from '../../publish/index.js';
 import { pin } from '../../submit/index.js';
+import { ASIDE } from '../old-registry/find-feeds.js';
 import type { RepositoryFiles } from '../old-registry/repository-files.js';
 import { oldAddressesOf, successorOf } from './addresses.js';
 import { feedDifferences } from './feed-differences.js';
 import type { OldSource } from './old-source.js';
 import type { Trial } from './trial.js';
 
-/** For what cannot stay where it is. */
-const ASIDE = 'before-plugdex';
 const ENTRY = /^plugins\/[^/]\/[^/]+\/[^/]+\/[^/]+\/plugin\.json$/;
 
 /** Plugdex reads every folder in plugins/, and replaces dist/ whole. */

@@ -257,11 +257,7 @@ export async function migrate(options: MigrateOptions): Promise<MigrateResult> {
   const config = readChecked(diskTree(root), CONFIG_FILE, validateConfig) as ConfigFile | undefined;
   // Plugdex's own output is no old feed.
   const paths = repository.paths.filter((path) => !config || path !== `dist/${TRACKED_FEED}`);
-  const isDecidingOnly =
-    config !== undefined &&
-    (options.keep ?? options.retire) !== undefined &&
-    options.feed === undefined &&
-    existsSync(join(root, 'dist', TRACKED_FEED));
+  const isDecidingOnly = config && (options.keep ?? options.retire) && existsSync(join(root, 'dist', TRACKED_FEED));
   if (config?.old_addresses || isDecidingOnly) return migrateFrom(root, repository, undefined, options);
   return withOldSource(root, paths, hostsToTry(root, options.host, config), options.feed, (source) =>
     migrateFrom(root, repository, source, options),

@@ -1,11 +1,11 @@
 /** Takes the old registry's automation out of the way. */
 import { posix } from 'node:path';
-import { type Finding, finding, misuse } from '../../../util/findings/finding.js';
+import { type Finding, misuse } from '../../../util/findings/finding.js';
 import { sortedRecord, toJsonFile, unique } from '../../../util/plain-data.js';
 import { quote, quoteAll } from '../../../util/text.js';
 import type { Ask } from '../../submit/index.js';
 import { follower, judgeWorkflows, npmScriptsOf, type Workflow } from '../old-registry/automation.js';
-import { CLEARED_FILE, readCleared, settledWorkflows } from '../old-registry/own-workflows.js';
+import { CLEARED_FILE, readCleared, settledWorkflows, undecidedFinding } from '../old-registry/own-workflows.js';
 import type { RepositoryFiles } from '../old-registry/repository-files.js';
 import { markOfFile, workflowPaths } from '../starter-files.js';
 import { type ScriptChanges, scriptChanges } from './mends.js';
@@ -39,14 +39,6 @@ async function fateOf({ path, verdict, why }: Workflow, { retire, keep, ask }: D
   const answer = await ask?.({ flag: 'retire', label, choices: ['keep', 'retire'] });
   return answer === 'keep' || answer === 'retire' ? answer : 'undecided';
 }
-
-export const undecidedFinding = ({ path, why }: Workflow): Finding =>
-  finding(
-    'setting-unknown',
-    `This workflow ${why}. If it writes or deploys the feed, it undoes yanks.`,
-    `Read it. Then run \`plugdex migrate --retire ${posix.basename(path)}\`, or the same with --keep.`,
-    { file: path },
-  );
 
 /** @param feeds The paths of the old feed. */
 export async function retireAutomation(

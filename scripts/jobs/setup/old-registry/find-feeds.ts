@@ -6,6 +6,9 @@ import { type Finding, findingsOf } from '../../../util/findings/finding.js';
 import { compareText } from '../../../util/text.js';
 import { type ImportFile, importFor, type ImportProfile, readImportFile } from '../../import/index.js';
 
+/** Where `migrate` puts what cannot stay where it is. */
+export const ASIDE = 'before-plugdex';
+
 const MOST_FILES_TRIED = 300;
 const DEEPEST_FOLDER = 4;
 const NEVER_A_FEED =

@@ -1,8 +1,11 @@
 /** Tells Plugdex's workflows from the repository's own, and remembers which of those a person has cleared. */
+import { posix } from 'node:path';
 import { readSyncFile } from '../../../registry/read/skipped-releases.js';
+import { type Finding, finding } from '../../../util/findings/finding.js';
 import type { FileTree } from '../../../util/fs/file-tree.js';
 import { own } from '../../../util/plain-data.js';
 import { markOfFile, workflowPaths } from '../starter-files.js';
+import type { Workflow } from './automation.js';
 import type { RepositoryFiles } from './repository-files.js';
 
 /** By path: the mark of a workflow as it was when someone said that it is not in the way. */
@@ -17,3 +20,11 @@ export function settledWorkflows(tree: FileTree, { textOf }: RepositoryFiles): (
     return (ours.includes(path) && /\bplugdex\b/.test(text)) || own(cleared, path) === markOfFile(text);
   };
 }
+
+export const undecidedFinding = ({ path, why }: Workflow): Finding =>
+  finding(
+    'setting-unknown',
+    `This workflow ${why}. If it writes or deploys the feed, it undoes yanks.`,
+    `Read it. Then run \`plugdex migrate --retire ${posix.basename(path)}\`, or the same with --keep.`,
+    { file: path },
+  );

@@ -3,10 +3,29 @@ import { describe, expect, test } from 'vitest';
 import { hostedRegistry, PUSHER } from '../../../support/actions/hub.js';
 import { plugdex } from '../../../support/cli.js';
 import { PROJECT, readJson, tempFolder, writeFiles } from '../../../support/files.js';
+import { servedCharts, workflow } from '../../../support/old-registries.js';
 
 const released = readJson(PROJECT, 'test/released/init.json');
 const PUBLISH = '.github/workflows/publish.yml';
 const READER = { permissions: { contents: 'read', actions: 'read', pages: 'read' } };
+
+const OTHER = '.github/workflows/other.yml';
+
+const adds = (files) => (hub) => writeFiles(hub.checkout, files);
+const configures = (config) => (hub) =>
+  writeFiles(hub.checkout, {
+    'registry.config.json': { ...readJson(hub.checkout, 'registry.config.json'), ...config },
+  });
+const asAdmin = (state) => (hub, env) => {
+  Object.assign(hub, state);
+  env.GITHUB_TOKEN = hub.issueToken({ permissions: { ...READER.permissions, administration: 'read' } });
+};
+const onlyPushes = (enforcement, path) => ({
+  name: 'Pushes',
+  enforcement,
+  conditions: { workflow_path: { include: [path], exclude: [] } },
+  rules: [{ type: 'restrict_action_events', parameters: { allowed_events: ['push'] } }],
+});
 
 describe('doctor', () => {
   async function examined(harm) {
@@ -33,6 +52,50 @@ describe('doctor', () => {
 
   test.each([
     ['nothing', () => {}, {}],
+    [
+      'a lock file that git ignores',
+      adds({ '.gitignore': 'package-lock.json', 'package-lock.json': {} }),
+      { 'lock-file': 'missing' },
+    ],
+    [
+      'a second workflow that deploys',
+      adds({ [OTHER]: workflow('push', 'uses: actions/deploy-pages@v4') }),
+      { 'other-workflows': 'missing' },
+    ],
+    [
+      'a second workflow whose script commits the feed',
+      adds({ [OTHER]: workflow('push', 'run: sh bin/renew.sh'), 'bin/renew.sh': 'make dist/registry.json\ngit push' }),
+      { 'other-workflows': 'missing' },
+    ],
+    [
+      'a second workflow that pushes something',
+      adds({ [OTHER]: workflow('push', 'run: git push') }),
+      { 'other-workflows': 'unknown' },
+    ],
+    ['a second workflow that only tests', adds({ [OTHER]: workflow('push', 'run: npm test') }), {}],
+    [
+      'a stale copy in the repository',
+      configures({ old_addresses: { repository: { 'all.json': 'registry.json' } } }),
+      { 'old-addresses': 'missing' },
+    ],
+    [
+      'a copy that the site lacks',
+      configures({ old_addresses: { site: { 'all.json': 'registry.json' } } }),
+      { 'old-addresses': 'missing' },
+    ],
+    [
+      'an old feed that nothing renews',
+      (hub) => (configures({ host: 'helm' })(hub), adds(servedCharts('docs/'))(hub)),
+      { 'old-addresses': 'missing', archive: 'warning' },
+    ],
+    ['Actions that may open no pull request', asAdmin({ opensPulls: false }), { 'pull-requests': 'missing' }],
+    ['a policy that forbids dispatching', asAdmin({ policies: [onlyPushes('active', '~ALL')] }), { events: 'missing' }],
+    [
+      'policies that do not apply',
+      asAdmin({ policies: [onlyPushes('evaluate', '~ALL'), onlyPushes('active', OTHER)] }),
+      {},
+    ],
+    ['a dispatched run that could not start', (hub) => (hub.lastDispatch = 'startup_failure'), { events: 'missing' }],
     ['Pages off', (hub) => (hub.pages = undefined), { pages: 'missing' }],
     ['Pages from a branch', (hub) => (hub.pages.build_type = 'legacy'), { pages: 'missing' }],
     [
@@ -102,7 +165,7 @@ describe('doctor', () => {
     [
       'secrets that are not here',
       (_, env) => Object.assign(env, { PLUGDEX_TOKEN: '', GITHUB_ACTIONS: '' }),
-      { token: 'unknown' },
+      { token: 'unknown', events: 'unknown', 'pull-requests': 'unknown' },
     ],
     [
       "an app's damaged key",
@@ -121,13 +184,13 @@ describe('doctor', () => {
     [
       'a token that may not read',
       (hub, env) => hub.tokens.set(env.GITHUB_TOKEN, { permissions: {} }),
-      { pages: 'unknown', 'code-owners': 'unknown', secrets: 'unknown', schedules: 'unknown' },
+      { pages: 'unknown', events: 'unknown', 'code-owners': 'unknown', secrets: 'unknown', schedules: 'unknown' },
     ],
   ])('%s', async (_, harm, states) => expect(await examined(harm)).toEqual(states));
 
   test('what cannot be reached is unknown, never fine', async () => {
     const states = await examined((hub) => (hub.handle = (_, response) => response.writeHead(502).end()));
-    expect(Object.values(states)).toEqual(Array(10).fill('unknown'));
+    expect(Object.values(states)).toEqual(Array(12).fill('unknown'));
   });
 });
 
