@@ -21,11 +21,13 @@ on:
 
 permissions: {}
 
-# Runs take turns, and a waiting run is replaced by a newer one. So only runs that do the same share a queue.
+# Runs take turns, and a waiting run is replaced by a newer one. So only runs that do the same share a queue, and a run
+# that a person starts has its own.
 concurrency:
   group:
     publish-${{ github.ref }}-${{ vars.PLUGDEX_SHARDS && (github.event_name == 'push' || inputs.merged) && 'merge' ||
-    'full' }}-${{ inputs.shrink || inputs.unsigned || false }}
+    'full' }}-${{ github.event_name == 'workflow_dispatch' && (!inputs.merged || inputs.shrink || inputs.unsigned) &&
+    github.run_id || 'shared' }}
   cancel-in-progress: false
 
 env:
@@ -87,6 +89,8 @@ jobs:
     # So that a later serial always has the later tree.
     concurrency:
       group: publish-build
+      # Without this, a later job would replace one that waits.
+      queue: max
     permissions:
       contents: write
       pages: read
@@ -204,6 +208,7 @@ jobs:
     timeout-minutes: 40
     concurrency:
       group: publish-deploy
+      queue: max
     permissions:
       contents: read
       pages: write

@@ -22,7 +22,12 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
   const workflow = load(name);
 
   test('passes actionlint', async () => {
-    expect((await runLint(readText(FOLDER, name), name)).map(({ line, message }) => `${line}: ${message}`)).toEqual([]);
+    // The linter is older than a concurrency group's `queue`.
+    expect(
+      (await runLint(readText(FOLDER, name).replace(/^ +queue: max$/gm, ''), name)).map(
+        ({ line, message }) => `${line}: ${message}`,
+      ),
+    ).toEqual([]);
   });
 
   test('grants nothing by default, pins each action, and puts no expression into a script', () => {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { createClient } from '../../lib/client/index.js';
 import { hostedRegistry, PUSHER } from '../support/actions/hub.js';
 import { plugdex } from '../support/cli.js';
-import { entry, inTree, IS_WINDOWS, placed, readJson, tempFolder } from '../support/files.js';
+import { entry, inTree, IS_WINDOWS, NOTES, placed, readJson, tempFolder } from '../support/files.js';
 import { git } from '../support/git.js';
 
 const DAY = 86_400;
@@ -186,4 +186,30 @@ describe.skipIf(IS_WINDOWS)('Publish, on a stand-in for GitHub', { timeout: 180_
     hub.publish({ latest_version: '1.1.0' });
     expect([(await hub.runner.next('publish.yml')).results, (await liveNotes(hub)).latest]).toEqual([GREEN, '1.1.0']);
   });
+});
+
+test('no later run takes the place of one that a person has started', async () => {
+  const hub = await hostedRegistry();
+  const byHand = (inputs) =>
+    hub.runner.emit({ name: 'workflow_dispatch', workflow: 'publish.yml', payload: { inputs } });
+  for (const inputs of [{}, { shrink: 'true' }, { unsigned: 'true' }, { merged: 'true' }]) byHand(inputs);
+  hub.push();
+  const waiting = hub.runner.waiting.filter(({ file }) => file === 'publish.yml');
+  expect(waiting.map(({ name }) => name)).toEqual([...Array(3).fill('workflow_dispatch'), 'push']);
+  const turns = Object.values(waiting[0].definition.jobs).flatMap(({ concurrency }) => concurrency ?? []);
+  expect(turns.map(({ queue }) => queue)).toEqual(['max', 'max']);
+});
+
+test.skipIf(IS_WINDOWS)('a yank reaches an old address in the repository', { timeout: 60_000 }, async () => {
+  const hub = await hostedRegistry({
+    config: () => ({ old_addresses: { repository: { 'feed/all.json': 'registry.json' } } }),
+    files: (each) => placed(each.publish()),
+  });
+  const published = async (files) => {
+    hub.push(files);
+    await hub.runner.next('publish.yml');
+    return JSON.parse(git(hub.checkout, 'show main:feed/all.json')).plugins.map(({ id }) => id);
+  };
+  expect(await published({})).toEqual(['notes']);
+  expect(await published(placed({ ...readJson(hub.checkout, NOTES), yanked: { reason: 'Broken' } }))).toEqual([]);
 });

@@ -85,7 +85,7 @@ export class Runner {
     }
   }
 
-  #context({ name, payload, ref, sha, attempt, definition, isFromFork }) {
+  #context({ name, payload, ref, sha, id, attempt, definition, isFromFork }) {
     const { vars, secrets, isPrivate } = this.hub;
     const repository = { default_branch: 'main', private: isPrivate };
     const declared = definition.on.workflow_dispatch?.inputs ?? {};
@@ -95,7 +95,15 @@ export class Runner {
     ]);
     const event = name === 'schedule' ? {} : { ...payload, repository };
     return {
-      github: { event_name: name, event, ref, ref_name: ref.replace('refs/heads/', ''), sha, run_attempt: attempt },
+      github: {
+        event_name: name,
+        event,
+        ref,
+        ref_name: ref.replace('refs/heads/', ''),
+        sha,
+        run_id: id,
+        run_attempt: attempt,
+      },
       inputs: Object.fromEntries(inputs),
       vars,
       secrets: isFromFork ? {} : secrets,
