@@ -77,6 +77,7 @@ jobs:
     timeout-minutes: 15
     permissions:
       contents: read
+      issues: write
       pull-requests: write
       statuses: write
     outputs:
@@ -96,7 +97,7 @@ jobs:
         with:
           name: review
           path: ${{ runner.temp }}/result
-      - name: Post the comment and the status
+      - name: Post the comment, the status and the labels
         id: post
         env:
           GITHUB_TOKEN: ${{ github.token }}
@@ -105,6 +106,12 @@ jobs:
         run:
           npx --no -- plugdex ci post "$RUNNER_TEMP/result/review.json" --pull "$NUMBER" --head "$HEAD_SHA" --format
           github
+      - name: Renew the queue
+        if: ${{ !cancelled() }}
+        continue-on-error: true
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+        run: npx --no -- plugdex queue --post --format github
 
   merge:
     needs: [judge, report]

@@ -20,6 +20,7 @@ jobs:
     timeout-minutes: 15
     permissions:
       contents: read
+      issues: write
       pull-requests: read
       statuses: write
       actions: write
@@ -35,3 +36,9 @@ jobs:
       - env:
           GITHUB_TOKEN: ${{ github.token }}
         run: npx --no -- plugdex ci sweep --format github
+      - name: Renew the queue
+        if: ${{ !cancelled() }}
+        continue-on-error: true
+        env:
+          GITHUB_TOKEN: ${{ github.token }}
+        run: npx --no -- plugdex queue --post --format github

@@ -24,6 +24,7 @@ const GROUPS = {
     'import',
     'build',
     'serve',
+    'queue',
     'review',
     'diff',
     'sync',

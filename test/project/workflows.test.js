@@ -57,7 +57,7 @@ test('the gate runs only the default branch, and the job that reads the head can
   ).toEqual(Array(3).fill('${{ github.event.repository.default_branch }}'));
   expect([writes(review.jobs.judge), writes(review.jobs.report), writes(load('check.yml').jobs.validate)]).toEqual([
     [],
-    ['pull-requests', 'statuses'],
+    ['issues', 'pull-requests', 'statuses'],
     [],
   ]);
   expect(readText(FOLDER, 'review.yml') + readText(FOLDER, 'check.yml')).not.toMatch(

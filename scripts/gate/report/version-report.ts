@@ -18,6 +18,8 @@ export interface VersionReport {
   name: string;
   repository: string;
   action: 'added' | 'edited' | 'yanked';
+  /** What the change newly says against a listed version. */
+  withdraws?: 'security' | 'yank' | 'deprecation';
   /** The version that permissions and files are compared with. */
   previous: string | null;
   permissions: PermissionChange;
@@ -44,6 +46,11 @@ function changedFiles(before: readonly InspectedPackage[], after: readonly Inspe
   return { added: merge('added'), removed: merge('removed'), changed: merge('changed') };
 }
 
+function withdrawalIn({ yanked, deprecated }: Entry, prior: Entry): VersionReport['withdraws'] {
+  if (yanked?.security && !prior.yanked?.security) return 'security';
+  return yanked && !prior.yanked ? 'yank' : deprecated && !prior.deprecated ? 'deprecation' : undefined;
+}
+
 export function reportOn(
   change: PluginChange,
   { version, entry, file }: Version,
@@ -62,6 +69,7 @@ export function reportOn(
     name: entry.name,
     repository: entry.repository,
     action: !prior ? 'added' : entry.yanked && !prior.entry.yanked ? 'yanked' : 'edited',
+    withdraws: prior && withdrawalIn(entry, prior.entry),
     previous: baseline?.version ?? null,
     permissions: diffPermissions((prior ?? baseline)?.entry.permissions, entry.permissions),
     packages: packages.map(({ pin }) => pin),

@@ -7,6 +7,7 @@ import type { Finding } from '../../util/findings/finding.js';
 export interface Judged {
   verdict: Verdict;
   report: string;
+  labels?: string[];
   complete?: boolean;
   base?: string;
   diagnostics: Finding[];

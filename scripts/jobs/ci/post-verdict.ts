@@ -1,8 +1,10 @@
+import { ALL_LABELS } from '../../gate/report/labels.js';
 import { type Account, sameAccount, type Settings } from '../../model/config/settings.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { Registry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
 import { upsertComment } from '../../remote/github/issues.js';
+import { setLabels } from '../../remote/github/labels.js';
 import { findPull, isSyncBranch, listPulls, opinionsOn, ownRepository, type Pull } from '../../remote/github/pulls.js';
 import { type CommitState, setCommitStatus } from '../../remote/github/statuses.js';
 import type { Env } from '../../util/env.js';
@@ -71,7 +73,7 @@ export async function backerOf(
 }
 
 /**
- * Posts the comment and the commit status. What needs review stays pending until a maintainer stands behind that commit.
+ * Posts the comment, the commit status and the labels. What needs review stays pending until a maintainer stands behind that commit.
  * @param judged Undefined if the review did not finish.
  */
 export async function postVerdict(
@@ -91,5 +93,12 @@ export async function postVerdict(
   // A slow run for an older commit must not overwrite the newer report.
   const findings = judged && pull?.head === head ? await postComment(env, settings, number, judged.report) : [];
   await setCommitStatus(github, repository, head, state, description);
+  if (pull?.head === head)
+    await setLabels(github, repository, pull, judged?.labels ?? [], ALL_LABELS).catch((error: unknown) => {
+      const message = `The labels were not set. ${findingsOf(error)[0]?.message ?? ''}`;
+      findings.push(
+        finding('comment-failed', message, 'The verdict stands. A comment on the pull request tries again.'),
+      );
+    });
   return { findings, state };
 }

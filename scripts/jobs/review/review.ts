@@ -6,6 +6,7 @@ import { Identities } from '../../gate/facts/identities.js';
 import { baselineOf } from '../../gate/install-steps.js';
 import { judgePlugin, type Verdict, verdictOf } from '../../gate/judge.js';
 import { needsInspection, onlyWithdraws, type PluginChange, touchedVersions } from '../../gate/plugin-change.js';
+import { labelsOf } from '../../gate/report/labels.js';
 import { foldMove, type MoveReport } from '../../gate/report/move-report.js';
 import { renderReport } from '../../gate/report/pull-request.js';
 import { reportOn, type VersionReport } from '../../gate/report/version-report.js';
@@ -48,6 +49,8 @@ export interface ReviewResult extends JobResult {
   moves: MoveReport[];
   /** How many files the change touches. */
   changed_files: number;
+  /** For the pull request: its verdict, and why it waits. */
+  labels: string[];
   /** The report, as Markdown. */
   report: string;
 }
@@ -207,5 +210,6 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     versions: reviewed.flatMap(({ versions }) => versions),
     moves: reviewed.flatMap(({ moves }) => moves),
   };
-  return { ok, diagnostics, ...outcome, report: renderReport({ ...outcome, diagnostics }, settings.host) };
+  const labels = labelsOf(outcome.verdict, diagnostics, outcome.versions);
+  return { ok, diagnostics, ...outcome, labels, report: renderReport({ ...outcome, diagnostics }, settings.host) };
 }

@@ -1,16 +1,18 @@
 import pLimit from 'p-limit';
+import { ALL_LABELS, labelsOf } from '../../gate/report/labels.js';
 import { formatEntry } from '../../model/plugin/entry.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import { prefixOf } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import type { Shard } from '../../registry/scan/shards.js';
 import { type GitHub, Refused } from '../../remote/github/api.js';
+import { setLabels } from '../../remote/github/labels.js';
 import { closeAsObsolete, isCurrent, propose } from '../../remote/github/propose.js';
 import { findPullOfBranch, listPulls, ownRepository } from '../../remote/github/pulls.js';
-import { Failure, finding, misuse } from '../../util/findings/finding.js';
+import { Failure, finding, findingsOf, misuse } from '../../util/findings/finding.js';
 import type { Judgement } from './judge-release.js';
 
-/** For all shards together: a pull request takes four writes, and GitHub allows 500 an hour. The rest wait. */
+/** For all shards together: a pull request takes six writes, and GitHub allows 500 an hour. The rest wait. */
 const MAX_CHANGED_IN_A_RUN = 50;
 
 const FOOTER =
@@ -52,7 +54,7 @@ export class HeldPulls {
 
   /** No number means that it has to wait for another run. */
   offer(
-    { version: { entry, version, file }, files, report = '' }: Judgement,
+    { version: { entry, version, file }, files, doubts, report = '' }: Judgement,
     branch: string,
   ): Promise<{ number?: number; did?: 'open' | 'renew' }> {
     const proposal = {
@@ -72,6 +74,15 @@ export class HeldPulls {
       const pull = await propose(this.github, this.#repository, proposal).catch(explain);
       this.#known.set(pull.number, pull.isOpen);
       if (pull.did) this.#allowance--;
+      // The review sets them again, so a failure here loses nothing.
+      if (pull.did === 'open')
+        await setLabels(
+          this.github,
+          this.#repository,
+          { ...pull, labels: [] },
+          labelsOf('needs-review', doubts, []),
+          ALL_LABELS,
+        ).catch(findingsOf);
       return pull;
     });
   }

@@ -64,7 +64,7 @@ export function trackIssue(
   github: GitHub,
   repository: RepositoryName,
   marker: string,
-  given: IssueContent | undefined | ((text: string | undefined) => IssueContent),
+  given: IssueContent | undefined | ((text: string | undefined) => IssueContent | undefined),
 ): Promise<IssueAction> {
   return withRetries('Updating the tracking issue', github.env, async () => {
     const issues = (await github.listOwn(`${REPO}/issues`, { ...repository, state: 'open' })).filter(

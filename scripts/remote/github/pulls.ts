@@ -27,7 +27,11 @@ export interface Pull {
   isOpen: boolean;
   isMerged: boolean;
   isDraft: boolean;
+  title: string;
   body: string;
+  labels: string[];
+  /** Undefined if GitHub does not say. */
+  openedAt?: string;
   author: Account;
   /** The head's commit. */
   head: string;
@@ -51,6 +55,9 @@ function toPull(reply: Reply): Pull {
     isOpen: reply.at('state').text() === 'open',
     isMerged: reply.at('merged_at').orNone() !== undefined,
     isDraft: reply.at('draft').flag(),
+    title: reply.at('title').orNone()?.text() ?? '',
+    labels: (reply.at('labels').orNone()?.items() ?? []).map((label) => label.at('name').text()),
+    openedAt: reply.at('created_at').orNone()?.time(),
     body: reply.at('body').orNone()?.text() ?? '',
     author: user ? toAccount(user) : { login: 'ghost' },
     head: head.at('sha').text(),

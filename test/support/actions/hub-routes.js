@@ -17,7 +17,7 @@ function isAppsOwn(hub, call) {
 /** The scope that a request needs of a token. The first that fits counts. */
 export const SCOPES = [
   [/\/pulls\/\d+\/merge$|\/git\/|\/releases|\/codeowners|\/branches\/main$(?<!rules.*)/, 'contents'],
-  [/\/pulls|\/issues\/(\d+\/)?comments/, 'pull-requests'],
+  [/\/pulls|\/issues\/(\d+\/)?(comments|labels)/, 'pull-requests'],
   [/\/issues/, 'issues'],
   [/\/statuses/, 'statuses'],
   [/\/actions\/(permissions|policies)/, 'administration'],

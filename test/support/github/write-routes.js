@@ -130,6 +130,14 @@ export const writeRoutes = [
         ),
       ],
   ),
+  route('POST', '/issues/(\\d+)/labels', (github, { body }, number) => {
+    const pull = pullOf(github, number);
+    return [200, (pull.labels = [...(pull.labels ?? []), ...body.labels.map((name) => ({ name }))])];
+  }),
+  route('DELETE', '/issues/(\\d+)/labels/(.+)', (github, _, number, name) => {
+    const pull = pullOf(github, number);
+    return [200, (pull.labels = pull.labels.filter((each) => each.name !== decodeURIComponent(name)))];
+  }),
   route('GET', '/issues', (github, call) =>
     paged(
       call,
