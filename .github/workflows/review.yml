@@ -27,6 +27,8 @@ jobs:
     timeout-minutes: 30
     permissions:
       contents: read
+      # A form's pull request is judged as its issue's author.
+      issues: read
       pull-requests: read
     outputs:
       number: ${{ steps.pull.outputs.number }}

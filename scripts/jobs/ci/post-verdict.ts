@@ -3,6 +3,7 @@ import { type Account, sameAccount, type Settings } from '../../model/config/set
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { Registry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
+import { issueOf } from '../../remote/github/form-pulls.js';
 import { upsertComment } from '../../remote/github/issues.js';
 import { setLabels } from '../../remote/github/labels.js';
 import { findPull, isSyncBranch, listPulls, opinionsOn, ownRepository, type Pull } from '../../remote/github/pulls.js';
@@ -68,7 +69,8 @@ export async function backerOf(
 ): Promise<Account | undefined> {
   const { approvers } = await opinionsOn(github, repository, pull.number, pull.head);
   // GitHub does not let people approve their own pull requests, so a maintainer's own counts as approved.
-  const backers = [...approvers, ...(isSyncBranch(pull.branch) ? [] : [pull.author])];
+  const isByWorkflow = isSyncBranch(pull.branch) || issueOf(pull) !== undefined;
+  const backers = [...approvers, ...(isByWorkflow ? [] : [pull.author])];
   return backers.find((account) => maintainers.some((each) => sameAccount(each, account)));
 }
 

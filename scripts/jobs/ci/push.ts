@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pluginPathOf } from '../../model/plugin/folder-names.js';
-import { askGit, git, gitBytes, gitFailure, prefixOf, tryGit } from '../../registry/git/git.js';
+import { askGit, BOT, git, gitBytes, gitFailure, prefixOf, tryGit } from '../../registry/git/git.js';
 import { changedFiles } from '../../registry/git/history.js';
 import { GitHub } from '../../remote/github/api.js';
 import { basicAuthorization, MEND_TOKEN } from '../../remote/github/credentials.js';
@@ -12,12 +12,7 @@ import { shorten } from '../../util/text.js';
 import { leaveOutUnsound } from './sound-tree.js';
 
 const ATTEMPTS = 8;
-export const IDENTITY = [
-  '-c',
-  'user.name=github-actions[bot]',
-  '-c',
-  'user.email=41898282+github-actions[bot]@users.noreply.github.com',
-];
+export const IDENTITY = ['-c', `user.name=${BOT.name}`, '-c', `user.email=${BOT.email}`];
 
 /** `[skip ci]` keeps a push with a personal token from starting the workflow that made it, for ever. */
 function commitStaged(root: string, message: string): boolean {

@@ -1,8 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { git, gitBytes, gitFailure, tryGit } from '../../registry/git/git.js';
-import { shorten } from '../../util/text.js';
+import { forcePush, git, gitBytes } from '../../registry/git/git.js';
 import { IDENTITY } from './push.js';
 
 /** Makes a folder the whole content of a branch, as one commit with no history. Returns that commit. */
@@ -21,13 +20,8 @@ export function replaceBranch(root: string, branch: string, folder: string, mess
     // Every byte is hashed by the root, so git must convert none.
     run('-c', 'core.autocrlf=false', 'add', '--all', '--force', '.');
     const commit = run(...IDENTITY, 'commit-tree', run('write-tree'), '-m', message);
-    const { ok, complaint } = tryGit(root, ['push', '--quiet', '--force', 'origin', `${commit}:refs/heads/${branch}`]);
-    if (ok) return commit;
-    throw gitFailure(
-      `The push to ${branch} was refused: ${shorten(complaint, 500)}`,
-      'No ruleset should cover the branches under plugdex/.',
-      3,
-    );
+    forcePush(root, commit, branch);
+    return commit;
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

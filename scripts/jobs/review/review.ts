@@ -16,7 +16,6 @@ import { judgeOutsideFiles, judgeSignOffs } from '../../gate/rules/whole-change.
 import { notYanked } from '../../model/plugin/plugin.js';
 import { commitsBetween } from '../../registry/git/history.js';
 import { type JobOptions, type JobResult, resultOf } from '../../registry/read/open.js';
-import { findPull, isSyncBranch, ownRepository, SYNC_ACTOR } from '../../remote/github/pulls.js';
 import { inspectVersion } from '../../remote/sources/inspect-version.js';
 import { type Inspector, inspectorFor } from '../../remote/sources/inspector.js';
 import { type Finding, finding, inFile, isError, isServiceFault, misuse } from '../../util/findings/finding.js';
@@ -25,6 +24,7 @@ import { quote } from '../../util/text.js';
 import { BaseRegistry } from './base-registry.js';
 import { type Change, readChange } from './change.js';
 import { withConfigImpact } from './config-impact.js';
+import { proposerOf } from './proposer.js';
 
 export interface ReviewOptions extends JobOptions {
   /** The branch that the change would be merged into. */
@@ -33,7 +33,7 @@ export interface ReviewOptions extends JobOptions {
   head?: string;
   /** The GitHub login of the pull request's author. */
   actor: string;
-  /** The pull request's number. It shows whether the head is a branch of the registry itself. */
+  /** The pull request's number. It shows whether `sync` or a form made it. A form's is judged as its issue's author. */
   pull?: number;
 }
 
@@ -60,20 +60,6 @@ interface Session {
   base: BaseRegistry;
   inspector: Inspector;
   inquiry: Inquiry;
-}
-
-/** Only someone with write access can push such a branch to the registry, and a fork's bot cannot open a pull request here. */
-async function wasMadeBySync(
-  { github, env, settings }: Inspector,
-  identities: Identities,
-  { head = '', actor, pull }: ReviewOptions,
-): Promise<boolean | Unknown> {
-  if (pull === undefined || !(env.GITHUB_REPOSITORY ?? settings.repository))
-    return actor === SYNC_ACTOR && isSyncBranch(head.replace(/^(refs\/heads\/|(refs\/remotes\/)?origin\/)/, ''));
-  const found = await identities.orUnknown(() => findPull(github, ownRepository(env, settings), pull));
-  return isUnknown(found)
-    ? found
-    : found !== undefined && !found.isFromFork && isSyncBranch(found.branch) && found.author.login === actor;
 }
 
 /** Opens the packages that a change gives a plugin, and those that the report compares them with. */
@@ -148,21 +134,22 @@ function withoutBlame(each: Finding, role: Unknown | undefined): Finding {
 
 /** Judges a change. Both trees are read as git data: the head is never checked out or run. */
 export async function review(options: ReviewOptions): Promise<ReviewResult> {
-  const { env = process.env, actor: login } = options;
-  if (!/^[\w-]{1,39}(\[bot\])?$/.test(login))
+  const { env = process.env } = options;
+  if (!/^[\w-]{1,39}(\[bot\])?$/.test(options.actor))
     throw misuse(
-      `${quote(login)} is not a GitHub login.`,
+      `${quote(options.actor)} is not a GitHub login.`,
       "Pass the login of the pull request's author, without the @.",
     );
   const root = resolve(options.root ?? '.');
   const read = readChange(root, options.base, options.head ?? 'HEAD');
   const { settings, merged, baseCommit, headCommit } = read;
   const inspector = { ...inspectorFor({ tree: merged, settings, env }), readsCode: true };
+  const proposer = await proposerOf(inspector, options, headCommit);
+  const { login, isSync: bySync } = proposer;
   const identities = new Identities(inspector, login);
   const base = new BaseRegistry(read, inspector);
   const change = { ...read, findings: withConfigImpact(read, base) };
   const blocks = [...read.blocks.blocks.values()];
-  const bySync = await wasMadeBySync(inspector, identities, options);
   const block = bySync === true ? undefined : await identities.blockAmong(blocks);
   const isListed = await identities.isAmong(settings.maintainers);
   const isMaintainer = isListed === true && block ? isUnknown(block) && block : isListed;
@@ -190,6 +177,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     ...reviewed.flatMap(({ findings }) => findings),
     ...change.blockChanges.flatMap((each) => judgeBlockChange(each, actor, settings.maintainers)),
     ...listedMeanwhile(change, base),
+    ...(proposer.doubt ? [factUnknown(proposer.doubt)] : []),
     ...judgeOutsideFiles(change.outsideFiles),
     ...(settings.dco && !actor.isSync ? judgeSignOffs(commitsBetween(root, baseCommit, headCommit)) : []),
   ];
@@ -203,7 +191,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
   const { ok, diagnostics } = resultOf([...distinct.values()], merged);
   const outcome = {
     verdict: verdictOf(diagnostics),
-    complete: identities.faults.length === 0 && !found.some(isServiceFault),
+    complete: proposer.faults.length + identities.faults.length === 0 && !found.some(isServiceFault),
     head: headCommit,
     base: baseCommit,
     changed_files: change.fileCount,

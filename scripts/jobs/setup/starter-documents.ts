@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { formAddress, SUBMIT_FORM, WITHDRAW_FORM } from '../../model/config/forms.js';
 import { categoryIds, feedPaths, type Settings, takesReleases } from '../../model/config/settings.js';
 import { formatEntry } from '../../model/plugin/entry.js';
 import { howToAddRegistry } from '../../model/plugin/folder-names.js';
@@ -60,6 +61,8 @@ export function starterDocuments(settings: Settings, edition = ''): [string, str
       .join(', '),
     releases: takesReleases(host) ? 'yes' : '',
     tags: host.tag_is_version ? '`1.0.0`, with no `v`' : '`v1.0.0` or `1.0.0`',
+    submitForm: formAddress(settings, SUBMIT_FORM) ?? `../../issues/new?template=${SUBMIT_FORM}`,
+    withdrawForm: formAddress(settings, WITHDRAW_FORM) ?? `../../issues/new?template=${WITHDRAW_FORM}`,
     dco: dco ? 'yes' : '',
     owners: maintainers.map(({ login }) => `@${login}`).join(' '),
     entry: entry.trimEnd(),

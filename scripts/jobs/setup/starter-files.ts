@@ -10,6 +10,7 @@ import type { FileTree } from '../../util/fs/file-tree.js';
 import { own, sortedRecord, toJsonFile } from '../../util/plain-data.js';
 import { sha256 } from '../../util/sha256.js';
 import { starterDocuments } from './starter-documents.js';
+import { starterForms } from './starter-forms.js';
 
 /** By path: the mark of what `init` or `upgrade` last wrote there. */
 export const WRITTEN_FILE = '.plugdex/written.json';
@@ -31,7 +32,7 @@ export function sharedFiles(): [string, Buffer][] {
 }
 
 export const starterFiles = (settings: Settings): Map<string, string | Buffer> =>
-  new Map<string, string | Buffer>([...sharedFiles(), ...starterDocuments(settings)]);
+  new Map<string, string | Buffer>([...sharedFiles(), ...starterForms(settings), ...starterDocuments(settings)]);
 
 /** The same for a file that git or an editor has given other line ends or another encoding. */
 export const markOfFile = (content: string | Uint8Array): string =>

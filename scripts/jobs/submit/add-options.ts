@@ -15,6 +15,8 @@ export interface AddOptions extends JobOptions, Answers {
   include?: string[];
   /** The author's login, for a plugin with no repository of its own. */
   maintainer?: string;
+  /** Who is asking, where this machine cannot tell. They become `maintainer` if the plugin needs one. */
+  submitter?: string;
   /** For a folder's address: the commit to take in place of its ref's tip. */
   commit?: string;
   /** What another registry's record says, for what the package does not. */

@@ -115,7 +115,7 @@ export async function add(options: AddOptions): Promise<AddResult> {
   const owned =
     listed || options.defaults
       ? { entry: base, warnings: [] }
-      : await withFirstOwner(registry, base, options.maintainer, interview);
+      : await withFirstOwner(registry, base, options, interview);
   const described = await settleEntry(
     withPackageFacts(await withMaintainerIds(owned.entry, env, repository !== undefined), inspection, settings.host),
     identity,

@@ -10,6 +10,7 @@ import {
 import { askGit, originOf } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
+import type { AddOptions } from './add-options.js';
 import { checkerFor } from './listing-questions.js';
 import { Interview } from './questions.js';
 
@@ -28,7 +29,7 @@ function knownLogin(root: string, own: string): string | undefined {
 export async function withFirstOwner(
   registry: Registry,
   entry: Entry,
-  given: string | undefined,
+  { maintainer: given, submitter }: AddOptions,
   interview: Interview,
 ): Promise<{ entry: Entry; warnings: Finding[] }> {
   const own =
@@ -39,7 +40,7 @@ export async function withFirstOwner(
   const login = await interview.settle(given?.replace(/^@/, ''), {
     flag: 'maintainer',
     label: 'What is your GitHub login? It lets you update the plugin.',
-    suggestion: knownLogin(registry.root, own ? repositoryUrl(own) : entry.repository),
+    suggestion: submitter ?? knownLogin(registry.root, own ? repositoryUrl(own) : entry.repository),
     optional: true,
     isGuess: true,
     check: checkerFor('maintainers', registry.settings, (answer) => [{ login: answer }]),

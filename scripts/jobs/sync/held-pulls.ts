@@ -5,11 +5,11 @@ import type { RepositoryName } from '../../model/plugin/repository.js';
 import { prefixOf } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import type { Shard } from '../../registry/scan/shards.js';
-import { type GitHub, Refused } from '../../remote/github/api.js';
+import type { GitHub } from '../../remote/github/api.js';
 import { setLabels } from '../../remote/github/labels.js';
-import { closeAsObsolete, isCurrent, propose } from '../../remote/github/propose.js';
+import { closeAsObsolete, explainRefusedPull, isCurrent, propose } from '../../remote/github/propose.js';
 import { findPullOfBranch, listPulls, ownRepository } from '../../remote/github/pulls.js';
-import { Failure, finding, findingsOf, misuse } from '../../util/findings/finding.js';
+import { findingsOf, misuse } from '../../util/findings/finding.js';
 import type { Judgement } from './judge-release.js';
 
 /** For all shards together: a pull request takes six writes, and GitHub allows 500 an hour. The rest wait. */
@@ -17,6 +17,8 @@ const MAX_CHANGED_IN_A_RUN = 50;
 
 const FOOTER =
   '\n---\n\n`plugdex sync` found this release. Merge to approve it. Close to decline: it will not be offered again. Until then, the registry offers the last approved version.\n';
+
+const OBSOLETE = '`plugdex sync` closed this: the release has since been listed, changed or deleted.';
 
 /** The pull requests for held versions: one for each, kept in step with its release. */
 export class HeldPulls {
@@ -71,7 +73,7 @@ export class HeldPulls {
         if (pull && (!pull.isOpen || isCurrent(pull, proposal))) return { number: pull.number };
         return this.dryRun ? { did: pull ? 'renew' : 'open' } : {};
       }
-      const pull = await propose(this.github, this.#repository, proposal).catch(explain);
+      const pull = await propose(this.github, this.#repository, proposal).catch(explainRefusedPull);
       this.#known.set(pull.number, pull.isOpen);
       if (pull.did) this.#allowance--;
       // The review sets them again, so a failure here loses nothing.
@@ -94,17 +96,8 @@ export class HeldPulls {
       if (!pull?.isOpen) return pull ? 'declined' : 'none';
       if (this.#allowance === 0) return 'later';
       this.#allowance--;
-      if (!this.dryRun) await closeAsObsolete(this.github, this.#repository, pull);
+      if (!this.dryRun) await closeAsObsolete(this.github, this.#repository, pull, OBSOLETE);
       return 'closed';
     });
   }
-}
-
-function explain(error: unknown): never {
-  if (!(error instanceof Refused) || !error.reason.includes('not permitted to create')) throw error;
-  const hint = 'In Settings > Actions > General, turn on "Allow GitHub Actions to create and approve pull requests".';
-  throw new Failure(
-    [finding('github-refused', 'GitHub Actions is not permitted to open pull requests in this repository.', hint)],
-    3,
-  );
 }

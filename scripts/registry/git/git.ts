@@ -5,6 +5,8 @@ import { shorten } from '../../util/text.js';
 
 const MAX_OUTPUT_BYTES = 2 * 1024 ** 3 - 1;
 
+export const BOT = { name: 'github-actions[bot]', email: '41898282+github-actions[bot]@users.noreply.github.com' };
+
 export interface GitAnswer {
   ok: boolean;
   output: Buffer;
@@ -50,3 +52,11 @@ export const prefixOf = (root: string): string => askGit(root, 'rev-parse', '--s
 
 export const originOf = (folder: string): RepositoryName | undefined =>
   parseRepository(askGit(folder, 'remote', 'get-url', 'origin') ?? '');
+
+/** For the branches under plugdex/, which hold nobody's work. */
+export function forcePush(root: string, commit: string, branch: string): void {
+  const { ok, complaint } = tryGit(root, ['push', '--quiet', '--force', 'origin', `${commit}:refs/heads/${branch}`]);
+  if (ok) return;
+  const message = `The push to ${branch} was refused: ${shorten(complaint, 500)}`;
+  throw gitFailure(message, 'No ruleset should cover the branches under plugdex/.', 3);
+}

@@ -1,9 +1,50 @@
+import type { Account } from '../../model/config/settings.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import { withRetries } from '../../util/http/retry.js';
 import { type GitHub, Refused } from './api.js';
 import type { Reply } from '../sources/reply.js';
+import { toAccount } from './repositories.js';
 
 const REPO = '/repos/{owner}/{repo}';
+
+export interface Issue {
+  number: number;
+  isOpen: boolean;
+  body: string;
+  /** Undefined if the account is deleted. */
+  author?: Required<Account>;
+}
+
+export function toIssue(reply: Reply): Issue {
+  const user = reply.at('user').orNone();
+  return {
+    number: reply.at('number').number(),
+    isOpen: reply.at('state').orNone()?.text() !== 'closed',
+    body: reply.at('body').orNone()?.text() ?? '',
+    author: user && user.at('login').text() !== 'ghost' ? toAccount(user) : undefined,
+  };
+}
+
+export async function findIssue(
+  github: GitHub,
+  repository: RepositoryName,
+  number: number,
+): Promise<Issue | undefined> {
+  const reply = await github.find(`${REPO}/issues/{issue_number}`, { ...repository, issue_number: number });
+  return reply && !reply.at('pull_request').orNone() ? toIssue(reply) : undefined;
+}
+
+/** One person's issues, open or closed, that have changed since a time. At most 100. */
+export async function countIssuesBy(
+  github: GitHub,
+  repository: RepositoryName,
+  { login }: Account,
+  since: Date,
+): Promise<number> {
+  const filter = { creator: login, state: 'all', since: since.toISOString() };
+  const issues = (await github.list(`${REPO}/issues`, { ...repository, ...filter }, 1)) ?? [];
+  return issues.filter((each) => !each.at('pull_request').orNone() && toIssue(each).author?.login === login).length;
+}
 
 /** The login behind a personal token. Actions' and apps' tokens have none, and are refused. */
 async function ownLogin(github: GitHub): Promise<string | undefined> {

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import type { RepositoryName } from '../../model/plugin/repository.js';
+import { Failure, finding } from '../../util/findings/finding.js';
 import { withRetries } from '../../util/http/retry.js';
 import { sha256 } from '../../util/sha256.js';
-import type { GitHub } from './api.js';
+import { type GitHub, Refused } from './api.js';
 import { tipOf } from './own-repository.js';
 import { findPullOfBranch, OBSOLETE_MARKER, type Pull } from './pulls.js';
 
@@ -94,9 +95,23 @@ export function propose(
   });
 }
 
-export async function closeAsObsolete(github: GitHub, repository: RepositoryName, { number }: Pull): Promise<void> {
-  const body = `${OBSOLETE_MARKER}\n\`plugdex sync\` closed this: the release has since been listed, changed or deleted. It does not count as declined.\n`;
+export async function closeAsObsolete(
+  github: GitHub,
+  repository: RepositoryName,
+  { number }: Pull,
+  why: string,
+): Promise<void> {
+  const body = `${OBSOLETE_MARKER}\n${why} It does not count as declined.\n`;
   await withRetries('Closing a pull request', github.env, () =>
     github.write(`PATCH ${REPO}/pulls/{pull_number}`, { ...repository, pull_number: number, state: 'closed', body }),
+  );
+}
+
+export function explainRefusedPull(error: unknown): never {
+  if (!(error instanceof Refused) || !error.reason.includes('not permitted to create')) throw error;
+  const hint = 'In Settings > Actions > General, turn on "Allow GitHub Actions to create and approve pull requests".';
+  throw new Failure(
+    [finding('github-refused', 'GitHub Actions is not permitted to open pull requests in this repository.', hint)],
+    3,
   );
 }

@@ -40,10 +40,10 @@ export interface Pull {
   isFromFork: boolean;
 }
 
-/** Starts the body of a pull request that `sync` has closed itself. That is no decline. */
+/** Starts the body of a pull request that Plugdex has closed itself. That is no decline. */
 export const OBSOLETE_MARKER = '<!-- plugdex:obsolete -->';
 
-const isDeclined = ({ isOpen, isMerged, body }: Pull): boolean =>
+export const isDeclined = ({ isOpen, isMerged, body }: Pull): boolean =>
   !isOpen && !isMerged && !body.startsWith(OBSOLETE_MARKER);
 
 function toPull(reply: Reply): Pull {
@@ -80,14 +80,19 @@ export async function listPulls(
   return (await github.listOwn('/repos/{owner}/{repo}/pulls', { ...repository, ...filter })).map(toPull);
 }
 
-/** The open pull request of a branch in the registry itself, or else one that was declined. */
+/** All that a branch of the registry itself has had. */
+export async function listPullsOfBranch(github: GitHub, repository: RepositoryName, branch: string): Promise<Pull[]> {
+  const pulls = await listPulls(github, repository, { state: 'all', head: `${repository.owner}:${branch}` });
+  return pulls.filter((pull) => pull.branch === branch && !pull.isFromFork);
+}
+
+/** Its open pull request, or else one that was declined. */
 export async function findPullOfBranch(
   github: GitHub,
   repository: RepositoryName,
   branch: string,
 ): Promise<Pull | undefined> {
-  const pulls = await listPulls(github, repository, { state: 'all', head: `${repository.owner}:${branch}` });
-  const own = pulls.filter((pull) => pull.branch === branch && !pull.isFromFork);
+  const own = await listPullsOfBranch(github, repository, branch);
   return own.find(({ isOpen }) => isOpen) ?? own.find(isDeclined);
 }
 

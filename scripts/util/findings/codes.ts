@@ -71,6 +71,8 @@ export const CODES = {
     'feed-outdated',
     'output-not-ours',
     'uncommitted-changes',
+    'form-invalid',
+    'too-many-requests',
     'mass-loss',
     'import-unrecognised',
     'git-failed',

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'yaml';
 import { plugdex } from '../cli.js';
 import { asBytes, readJson, readText, tempFolder, writeFiles } from '../files.js';
 import { commit, git } from '../git.js';
@@ -125,6 +126,32 @@ class Hub extends FakeGitHub {
 
   commentOn = ({ number }) =>
     this.runner.emit({ name: 'issue_comment', payload: { action: 'created', issue: { number, pull_request: {} } } });
+
+  #tellOf(issue, action, login, more) {
+    const payload = structuredClone({ action, issue, sender: this.account(login), ...more });
+    this.runner.emit({ name: 'issues', payload });
+    return this.runner.next('forms.yml');
+  }
+
+  /** Fills in one of the registry's own forms, as GitHub writes the body. */
+  formBody(file, answers) {
+    const { body } = parse(git(this.checkout, `show main:.github/ISSUE_TEMPLATE/${file}`));
+    return body
+      .map(({ id, attributes }) => `### ${attributes.label}\n\n${answers[id] ?? '_No response_'}`)
+      .join('\n\n');
+  }
+
+  async openIssue(login, body) {
+    const issue = { number: this.newId(), state: 'open', user: this.account(login), body };
+    this.issues.push(issue);
+    await this.#tellOf(issue, 'opened', login);
+    return issue;
+  }
+
+  editIssue(issue, login, fields) {
+    const changes = Object.fromEntries(Object.keys(fields).map((key) => [key, { from: issue[key] }]));
+    return this.#tellOf(Object.assign(issue, fields), fields.state ?? 'edited', login, { changes });
+  }
 
   land(pull, message, method = 'squash') {
     const [base, head] = [this.tip(), pull.head.sha];

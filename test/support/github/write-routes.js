@@ -75,11 +75,13 @@ export const writeRoutes = [
     );
   }),
   route('GET', '/pulls/(\\d+)', (github, _, number) => pullOf(github, number) && [200, pullOf(github, number)]),
-  route(
-    'PATCH',
-    '/pulls/(\\d+)',
-    (github, { body }, number) => tooLong(body) || [200, Object.assign(pullOf(github, number), body)],
-  ),
+  route('PATCH', '/pulls/(\\d+)', (github, { body }, number) => {
+    const pull = pullOf(github, number);
+    const tip = tipOf(github, `heads/${pull.head.ref}`);
+    if (body.state === 'open' && tip !== pull.head.sha) return invalid('The branch was force-pushed or recreated.');
+    if (pull.state === 'open' && tip) pull.head.sha = tip;
+    return tooLong(body) || [200, Object.assign(pull, body)];
+  }),
   route('GET', '/pulls/(\\d+)/reviews', (github, call, number) => paged(call, pullOf(github, number).reviews)),
   route('POST', '/pulls', (github, { body }) => {
     const sha = tipOf(github, `heads/${body.head}`);
@@ -141,9 +143,13 @@ export const writeRoutes = [
   route('GET', '/issues', (github, call) =>
     paged(
       call,
-      github.issues.filter(({ state }) => state === 'open'),
+      github.issues.filter(({ state }) => state === 'open' || call.url.searchParams.get('state') === 'all'),
     ),
   ),
+  route('GET', '/issues/(\\d+)', ({ issues }, _, number) => {
+    const issue = issues.find((each) => each.number === Number(number));
+    return issue && [200, issue];
+  }),
   route(
     'POST',
     '/issues',

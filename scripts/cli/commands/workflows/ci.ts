@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import type { VerifyResult } from '../../../jobs/check/verify.js';
 import { noteVerified, updateTrackingIssue } from '../../../jobs/ci/verify-issue.js';
 import { openRegistry } from '../../../registry/read/open.js';
+import { misuse } from '../../../util/findings/finding.js';
+import { parseJson } from '../../../util/formats/json.js';
+import { readLimited } from '../../../util/fs/file-tree.js';
 import { unlessMissing } from '../../../util/fs/system-error.js';
 import { type CommandSpec, wholeNumber } from '../../command.js';
 import {
@@ -45,9 +48,21 @@ const trackIssue: CommandSpec<{ shards: string; note?: boolean }> = {
   },
 };
 
+const form: CommandSpec = {
+  summary: 'answer the issue of the event in GITHUB_EVENT_PATH: open its pull request, or say what is wrong',
+  async run({ job }) {
+    const event = readLimited(job.env.GITHUB_EVENT_PATH ?? '', Infinity);
+    if (!event) throw misuse('There is no event to answer.', 'Run this in a workflow, on the event "issues".');
+    const { answerForm } = await import('../../../jobs/forms/answer-form.js');
+    const result = await answerForm(openRegistry(job), parseJson(event, 'the event', 64));
+    return { result, lines: [`Outcome: ${result.outcome}.`] };
+  },
+};
+
 export const summary = 'steps for the workflows';
 export const subcommands = {
   'find-pull': findPullStep,
+  form,
   post,
   merge,
   sweep: sweepStep,

@@ -1,3 +1,4 @@
+import { formAddress, SUBMIT_FORM, WITHDRAW_FORM } from '../../../model/config/forms.js';
 import { type Settings, takesReleases } from '../../../model/config/settings.js';
 import type { PublishedIndex } from '../../../model/published/v1.js';
 import { html } from './html.js';
@@ -12,17 +13,17 @@ const ICON =
 
 function submitPage(settings: Settings): string {
   const { repository, host, name } = settings;
-  const isInTreeOnly = !takesReleases(host);
+  const [isInTreeOnly, form] = [!takesReleases(host), formAddress(settings, SUBMIT_FORM)];
   const body = html`<div class="prose">
     <h1>Submit a plugin</h1>
-    <p class="lead">A plugin gets in by pull request. A check answers in minutes, and a maintainer then takes a look.</p>
+    <p class="lead">${form ? 'You need only a browser and a GitHub account.' : 'A plugin gets in by pull request.'} A check answers in minutes, and a maintainer then takes a look.</p>
     <ol class="steps">
-      <li><b>${isInTreeOnly ? 'Build your plugin.' : 'Publish a release on GitHub.'}</b> ${host.package_help}</li>
-      <li><b>Fork and clone ${repository ? html`<a href="${repository}">the registry's repository</a>` : "the registry's repository"},</b> then run:
+      <li><b>${isInTreeOnly ? 'Put your plugin in a repository on GitHub.' : 'Publish a release on GitHub.'}</b> ${host.package_help}</li>
+      ${form && html`<li><b>Give its address in <a href="${form}">the submission form</a>.</b> The answer is a pull request, or each problem with its fix.</li>`}
+      <li><b>${form ? 'Or, in a terminal: fork' : 'Fork'} and clone ${repository ? html`<a href="${repository}">the registry's repository</a>` : "the registry's repository"}.</b> Run this, and open a pull request with what it wrote:
         <div class="snippet"><code>npm install &amp;&amp; npx plugdex add${isInTreeOnly && ' --from ../my-plugin'}</code></div></li>
-      <li><b>Open a pull request</b> with the file that it wrote.</li>
     </ol>
-    ${repository && html`<p><a href="${repository}/blob/HEAD/CONTRIBUTING.md">The contributing guide</a> also shows how to do it by hand, with no tools.</p>`}
+    ${repository && html`<p><a href="${repository}/blob/HEAD/CONTRIBUTING.md">The contributing guide</a> has more. To take back a version of your own, use <a href="${formAddress(settings, WITHDRAW_FORM)}">the withdrawal form</a>.</p>`}
     <h2 id="report">Report a plugin</h2>
     <p>If a plugin is broken, misleading or harmful, tell the registry's maintainers${settings.maintainers.length > 0 && ':'} ${settings.maintainers.map(({ login }) => html`<a href="https://github.com/${login}">${login}</a> `)}</p>
   </div>`;

@@ -14,6 +14,7 @@ import { finding } from '../../../util/findings/finding.js';
 import { decodeLossily } from '../../../util/formats/text-encoding.js';
 import { quote, quoteAll } from '../../../util/text.js';
 import { archiveAdvice } from '../archive-advice.js';
+import { workflowPaths } from '../starter-files.js';
 import { type Check, missing, those, unknown } from './check.js';
 
 const RULESET = 'Import .github/ruleset.json in Settings > Rules > Rulesets, or edit the ruleset there.';
@@ -175,8 +176,7 @@ export const checkCodeOwners: Check = async ({ tree, settings, onGitHub }) => {
 export const checkSchedules: Check = async ({ onGitHub }) => {
   const { github, name } = await onGitHub();
   const states = await workflowStates(github, name);
-  return ['check', 'review', 'sweep', 'publish', 'verify'].flatMap((workflow) => {
-    const file = `.github/workflows/${workflow}.yml`;
+  return workflowPaths().flatMap((file) => {
     const state = states.get(file);
     if (state === undefined)
       return missing('GitHub does not know this workflow.', 'Push it to the default branch.', { file });

@@ -1,0 +1,2 @@
+/** What other jobs may use. */
+export { review } from './review.js';
