@@ -95,7 +95,7 @@ function submission(body: string, settings: Settings): FormRequest {
   if (settings.dco && !/^[-*] \[x\]/i.test(signoff ?? ''))
     throw wrong(
       'This registry needs your sign-off.',
-      `Add the heading "### Sign-off", and below it the line \`- [x] ${form.fields.signoff.options.join()}\`.`,
+      `Add the heading "### Sign-off", and below it the line \`- [x] ${String(form.fields.signoff.options)}\`.`,
     );
   const repository = bare(needed(address, form.fields.address));
   return { kind: 'add', answers: { ...described, ...moreAnswers(more), repository } };

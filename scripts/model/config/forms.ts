@@ -30,38 +30,39 @@ export const WITHDRAWALS = {
 
 const IF_MISSING = 'Only if your package does not say.';
 
-export const submitForm = (settings: Settings) =>
-  ({
-    file: SUBMIT_FORM,
-    name: 'Submit a plugin',
-    description: 'List a plugin, or a new version of yours. An answer comes within minutes.',
-    fields: {
-      address: {
-        label: 'Plugin address',
-        description: takesReleases(settings.host)
-          ? 'Its repository, or one of its releases. The latest release is taken unless you name another.'
-          : 'The address of its folder on GitHub.',
-        placeholder: `https://github.com/YOU/YOUR-PLUGIN${takesReleases(settings.host) ? '' : '/tree/main'}`,
-        required: true,
-      },
-      category: { label: 'Category', type: 'dropdown', options: categoryIds(settings) },
-      name: { label: 'Name', description: IF_MISSING },
-      author: { label: 'Author', description: IF_MISSING },
-      description: { label: 'Description', description: IF_MISSING },
-      signoff: {
-        label: 'Sign-off',
-        type: 'checkboxes',
-        options: ['I may submit this under the Developer Certificate of Origin, https://developercertificate.org/'],
-        required: true,
-      },
-      more: {
-        label: 'More answers',
-        type: 'textarea',
-        description:
-          'Leave this empty at first. If the answer names a flag, such as --asset, write it here with its value, one on each line.',
-      },
+type SubmitField = 'address' | 'category' | 'name' | 'author' | 'description' | 'signoff' | 'more';
+
+export const submitForm = (settings: Settings): Form<SubmitField> => ({
+  file: SUBMIT_FORM,
+  name: 'Submit a plugin',
+  description: 'List a plugin, or a new version of yours. An answer comes within minutes.',
+  fields: {
+    address: {
+      label: 'Plugin address',
+      description: takesReleases(settings.host)
+        ? 'Its repository, or one of its releases. The latest release is taken unless you name another.'
+        : 'The address of its folder on GitHub.',
+      placeholder: `https://github.com/YOU/YOUR-PLUGIN${takesReleases(settings.host) ? '' : '/tree/main'}`,
+      required: true,
     },
-  }) satisfies Form;
+    category: { label: 'Category', type: 'dropdown', options: categoryIds(settings) },
+    name: { label: 'Name', description: IF_MISSING },
+    author: { label: 'Author', description: IF_MISSING },
+    description: { label: 'Description', description: IF_MISSING },
+    signoff: {
+      label: 'Sign-off',
+      type: 'checkboxes',
+      options: ['I may submit this under the Developer Certificate of Origin, https://developercertificate.org/'],
+      required: true,
+    },
+    more: {
+      label: 'More answers',
+      type: 'textarea',
+      description:
+        'Leave this empty at first. If the answer names a flag, such as --asset, write it here with its value, one on each line.',
+    },
+  },
+});
 
 export const withdrawForm = {
   file: WITHDRAW_FORM,
