@@ -9,6 +9,7 @@ import { staticAnswer } from '../lib/jobs/publish/serve/static-files.js';
 import { writeKeyPair } from '../lib/registry/keys/private-keys.js';
 import { BROWSER, launch } from '../test/support/browser.js';
 import { BIN, median, show, timeNode, withServer } from './measure.mjs';
+import { benchSearch } from './search.mjs';
 
 const kilobytes = (bytes) => `${(bytes / 1000).toFixed(1)} KB`;
 
@@ -110,6 +111,7 @@ export async function benchPublished({ tree, scratch }) {
       await client.checkUpdates(installed);
       show(`update check of the top 20, gzipped: ${state}`, ...takeTraffic());
     }
+    benchSearch(plugins);
     if (BROWSER) await benchCatalogue(url, plugins, takeTraffic);
     else console.log('The catalogue was not measured, because no browser was found.');
   });

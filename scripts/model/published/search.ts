@@ -1,32 +1,14 @@
 import MiniSearch, { type SearchOptions } from 'minisearch';
+import { unique } from '../../util/plain-data.js';
+import { fold, UNSPACED } from './fold.js';
+import { joined, NameSearch } from './name-search.js';
 import type { PluginSummary } from './v1.js';
 
 type Searchable = Pick<PluginSummary, 'id' | 'name' | 'author' | 'description' | 'tags' | 'downloads'>;
 
-/** Letters that Unicode does not split into a base and an accent. */
-const PLAIN_LETTERS: Record<string, string> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ð: 'd',
-  þ: 'th',
-  ı: 'i',
-};
 const BOOST = { name: 4, id: 2, tags: 2, author: 1.5 };
-const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}ー`;
 /** The signs of C# and C++ are part of the word. */
 const RUNS = new RegExp(`([${UNSPACED}]+)|\\b[a-z]#|(?:(?![${UNSPACED}])[\\p{L}\\p{N}])+(?:\\+\\+)?`, 'gu');
-
-const fold = (text: string): string =>
-  text
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(/\p{M}/gu, '')
-    .normalize('NFC')
-    .replace(/[ßæœøłđðþı]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
 
 /** Scripts without spaces are cut into overlapping pairs. The index also gets the last character, for one-character queries. */
 function termsOf(text: string, isQuery: boolean): string[] {
@@ -37,7 +19,18 @@ function termsOf(text: string, isQuery: boolean): string[] {
   });
 }
 
-const plainName = (text: string): string => fold(text).replace(/[^\p{L}\p{N}#+]/gu, '');
+/** Words that people add to a name, and that say nothing in a store of plugins. */
+const NEEDLESS = /^(plug-?ins?|extensions?|add-?ons?|apps?|the|an?|for)$/i;
+const MOST_WORDS = 12;
+const FIRST_SCREEN = 5;
+
+/** The runs of words that leave some out at either end, the longest first. */
+const shorterRuns = (words: readonly string[]): string[] =>
+  words.flatMap((_, cut) =>
+    cut === 0
+      ? []
+      : Array.from({ length: cut + 1 }, (_each, start) => words.slice(start, start + words.length - cut).join(' ')),
+  );
 
 /** The one search, for the catalogue, the client and the preview server. It forgives typos and accents. */
 export class PluginSearch<T extends Searchable> {
@@ -50,27 +43,53 @@ export class PluginSearch<T extends Searchable> {
   readonly #plugins: T[] = [];
   /** Among similar matches, the one that most people use is likely the one that is meant. */
   readonly #popularity: number[] = [];
-  readonly #byName = new Map<string, T[]>();
+  readonly #names = new NameSearch<T>();
 
   add(plugins: readonly T[]): this {
     for (const plugin of plugins) {
       this.#index.add({ ...plugin, position: this.#plugins.push(plugin) - 1 });
-      this.#popularity.push(1 + Math.log10(1 + plugin.downloads) / 4 || 1);
-      for (const name of new Set([plugin.name, plugin.id].map(plainName)))
-        this.#byName.set(name, [...(this.#byName.get(name) ?? []), plugin]);
+      const magnitude = Math.log10(1 + plugin.downloads) || 0;
+      this.#popularity.push(1 + magnitude / 4);
+      this.#names.add(plugin, plugin.name, plugin.id, magnitude);
     }
     return this;
   }
 
-  /** Best match first. Every word must match, and a plugin of just that name comes before all that mention it. */
-  find(query: string): T[] {
-    const name = plainName(query.slice(0, 200));
-    const named = (name === '' ? [] : [...(this.#byName.get(name) ?? [])]).sort((a, b) => b.downloads - a.downloads);
-    return [...new Set([...named, ...this.#matching(query)])];
+  /** Best match first: a plugin of just that name, then names that hold the query, then all that mention its words. */
+  find(typed: string): T[] {
+    const names = this.#names;
+    const all = typed.slice(0, 200).split(/\s+/).filter(Boolean).slice(0, MOST_WORDS);
+    const needed = all.filter((word) => !NEEDLESS.test(word));
+    const words = needed.length > 0 ? needed : all;
+    const [whole, query] = [joined(all.join('')), joined(words.join(''))];
+    const holding = [...(whole === query ? [] : names.containing(whole)), ...names.containing(query)];
+    const aligned = holding.flatMap(({ item, isAligned }) => (isAligned ? item : []));
+    const mentions = this.#matching(words.join(' '), aligned.length);
+    const likely = unique([...aligned, ...mentions]);
+    // What was not typed must not push out what was, nor sink below the first screen.
+    const misspelt = names.misspelt(query);
+    const guesses = [...misspelt, ...shorterRuns(words).flatMap((run) => names.named(joined(run)))];
+    const sure = Math.min(2, aligned.length || (words.length > 1 ? 2 : 0));
+    const found = unique([
+      ...names.named(whole),
+      ...names.named(query),
+      ...(aligned.length === 0 ? misspelt : []),
+      ...likely.slice(0, sure),
+      ...guesses,
+      ...(aligned.length === 0 && words.length === 1 && mentions.length < FIRST_SCREEN ? names.nearly(query) : []),
+      ...likely,
+      ...holding.map(({ item }) => item),
+    ]);
+    if (found.length > 0 || words.length < 2) return found;
+    const withoutOne = words.flatMap((_, index) =>
+      this.#matching(words.toSpliced(index, 1).join(' '), Infinity).slice(0, 20),
+    );
+    return unique([...names.nearly(query), ...withoutOne]);
   }
 
-  #matching(query: string): T[] {
-    const typed = termsOf(query.slice(0, 200), true).slice(0, 12);
+  /** Every word must match. @param known How many have been found by name. */
+  #matching(query: string, known: number): T[] {
+    const typed = termsOf(query, true).slice(0, MOST_WORDS);
     // One Latin letter starts a word in nearly every description, so it would cost much and say nothing.
     const words = typed.filter((term) => !/^[a-z]$/.test(term));
     const search = (options: SearchOptions): T[] =>
@@ -89,11 +108,11 @@ export class PluginSearch<T extends Searchable> {
     if (words.length === 0) return search({ fields: ['name'] });
 
     // Typos are looked for only when there is little else, since that search is slower and its matches are weaker.
-    const enough = words.length === 1 ? 5 : 1;
+    const enough = words.length === 1 ? FIRST_SCREEN : 1;
     let found = search({});
     // Swapping two letters counts as two edits. A short word gets that leeway only if nothing else matches.
-    for (let edits = 1; edits <= 2 && found.length < enough; edits++) {
-      const leeway = found.length > 0 ? 1 : 0;
+    for (let edits = 1; edits <= 2 && found.length + known < enough; edits++) {
+      const leeway = found.length + known > 0 ? 1 : 0;
       const fuzzy = (term: string): number | false =>
         !term.endsWith('++') && (term.length >= 4 + 2 * leeway ? edits : term.length >= 3 + leeway && 1);
       found = [...new Set([...found, ...search({ fuzzy })])];

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { PluginSearch } from '../../../lib/model/published/search.js';
 import { listed, placed } from '../../support/files.js';
 import { published } from '../../support/published.js';
 
@@ -34,3 +35,58 @@ test('signs are part of a word, and the plugin of that name comes first', async 
   for (const query of ['quill', ' QUÍLL ']) expect(await ids(query)).toMatchObject({ 0: 'editor', length: 26 });
   expect((await ids('quill tables 2'))[0]).toBe('quill-2');
 });
+
+const NAMES = [
+  'Excalidraw',
+  'Copilot',
+  'Dataview',
+  'TaskNotes',
+  'Better Word Count',
+  'Quick Switcher++',
+  'Git',
+  'Mind Map',
+  'Kanban',
+  'めもちょう',
+  '할 일 목록',
+  '笔记同步助手',
+];
+const DISTRACTIONS = ['Draw', 'View', 'Notes', 'Kanban', 'Mind', 'Gtk'].flatMap((word) =>
+  Array.from({ length: 8 }, (_, index) => `${word} helper ${index}`),
+);
+const search = new PluginSearch().add(
+  [...DISTRACTIONS, ...NAMES].map((name, index) => ({
+    id: `p${index}`,
+    name,
+    author: 'Ann',
+    tags: [],
+    description: NAMES.includes(name) ? 'Does its job.' : `A plugin: ${name}.`,
+    downloads: NAMES.includes(name) ? 1e6 : 1e3,
+  })),
+);
+
+test.each([
+  ['draw', 'Excalidraw'],
+  ['pilot', 'Copilot'],
+  ['pilo', 'Copilot'],
+  ['view', 'Dataview'],
+  ['notes', 'TaskNotes'],
+  ['wordcount', 'Better Word Count'],
+  ['word conut', 'Better Word Count'],
+  ['quickswitcher', 'Quick Switcher++'],
+  ['data view', 'Dataview'],
+  ['gti', 'Git'],
+  ['kanbon', 'Kanban'],
+  ['mind mpa', 'Mind Map'],
+  ['Quick Swithcer++', 'Quick Switcher++'],
+  ['kanban plugin', 'Kanban'],
+  ['best kanban', 'Kanban'],
+  ['メモチョウ', 'めもちょう'],
+  ['ﾒﾓ', 'めもちょう'],
+  ['할일목록', '할 일 목록'],
+  ['笔记同部助手', '笔记同步助手'],
+  ['同部助手', '笔记同步助手'],
+])('%s finds %s first', (query, name) => expect(search.find(query)[0]?.name).toBe(name));
+
+test.each(['', '++', '(((', 'zzzz qqqq', '𠮷𠮷𠮷', '\ud800'])('%j finds nothing by chance', (query) =>
+  expect(search.find(query).filter(({ name }) => !name.includes('++'))).toEqual([]),
+);
