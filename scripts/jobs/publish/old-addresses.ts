@@ -1,13 +1,13 @@
 /** Keeps current what released apps fetch from where a registry was before it moved to Plugdex. */
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import { isWithdrawnForSecurity, type Plugin } from '../../model/plugin/plugin.js';
+import { pagesUrl, repositoryName } from '../../model/plugin/repository.js';
 import type { Registry } from '../../registry/read/open.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { writeFileAtomic, writeInside } from '../../util/fs/atomic.js';
-import { readLimited } from '../../util/fs/file-tree.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { sha256 } from '../../util/sha256.js';
 import { quote } from '../../util/text.js';
@@ -16,6 +16,8 @@ type Files = readonly (readonly [path: string, content: string | Uint8Array])[];
 
 /** A contributor chooses a pin's address, so only an archive's name is ever published, and never a page's. */
 const ARCHIVE_PATH = /^([\w+-][\w.+ -]*\/)*[\w+-][\w.+ -]*\.(zip|tgz|tar|tar\.gz)$/i;
+/** Apps look for a package's signature beside it. */
+const SIGNATURES = ['.prov', '.sig', '.asc'];
 const COUNT = /((?:download|like|vote)\w*["'>:= ]+)\d+/gi;
 const OWN_TIME = /((?:last_updated|generated(?:_at)?)"?: *"?)[\d:.TZ-]+/g;
 
@@ -49,9 +51,10 @@ export const outdatedCopies = ({ tree }: Registry, copies: Files): Finding[] =>
     );
 
 /** Where in the site a package has to be. Undefined for one that is elsewhere. */
-export function sitePathOf(address: string, { url }: Pick<Settings, 'url'>): string | undefined {
-  if (url === undefined || !address.toLowerCase().startsWith(url.toLowerCase())) return undefined;
-  const path = address.slice(url.length).replace(/%(20|2B)/gi, decodeURIComponent);
+export function sitePathOf(address: string, { url, repository }: Settings): string | undefined {
+  const own = [url, repository && pagesUrl(repositoryName(repository))];
+  const top = own.find((each) => each && address.toLowerCase().startsWith(each.toLowerCase()));
+  const path = top ? address.slice(top.length).replace(/%(20|2B)/gi, decodeURIComponent) : '';
   return ARCHIVE_PATH.test(path) ? path : undefined;
 }
 
@@ -66,13 +69,20 @@ export const pinsOnOwnSite = ({ versions }: Plugin, settings: Settings): Pin[] =
 /** After all else, so that no pin can take the place of another file. */
 export function publishOldPackages({ root, settings }: Registry, folder: string, pins: readonly Pin[]): Finding[] {
   const { packages = '.' } = settings.oldAddresses;
+  const read = (path: string): Buffer | undefined => {
+    const real = unlessMissing(() => realpathSync(join(root, packages, path)));
+    return real?.startsWith(realpathSync(root) + sep) && statSync(real).isFile() ? readFileSync(real) : undefined;
+  };
   return pins.flatMap((pin) => {
     const path = sitePathOf(pin.url, settings) ?? '';
     if (existsSync(join(folder, path))) return [];
-    const real = unlessMissing(() => realpathSync(join(root, packages, path)));
-    const bytes = real?.startsWith(realpathSync(root) + sep) ? readLimited(real, Infinity) : undefined;
+    const bytes = read(path);
     if (bytes && sha256(bytes) === pin.sha256) {
       writeInside(folder, path, bytes);
+      for (const name of SIGNATURES.map((ending) => path + ending)) {
+        const signature = read(name);
+        if (signature) writeInside(folder, name, signature);
+      }
       return [];
     }
     return finding(

@@ -5,7 +5,7 @@ import type { Settings } from '../../model/config/settings.js';
 import validateConfig from '../../model/generated/config-validator.js';
 import type { ConfigFile } from '../../model/generated/config.js';
 import { howToAddRegistry, registrySlug } from '../../model/plugin/folder-names.js';
-import { parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
+import { pagesUrl, parseRepository, type RepositoryName, repositoryUrl } from '../../model/plugin/repository.js';
 import { originOf } from '../../registry/git/git.js';
 import { KEYS_FOLDER } from '../../registry/keys/committed-keys.js';
 import { builtInHosts, CONFIG_FILE, customProfile, loadSettings } from '../../registry/read/load-settings.js';
@@ -55,11 +55,6 @@ export const SCRIPTS = {
   'install-hooks': 'install-hooks',
   start: 'serve',
 };
-
-export function pagesUrl({ owner, repo }: RepositoryName): string {
-  const site = `${owner.toLowerCase()}.github.io`;
-  return repo.toLowerCase() === site ? `https://${site}/` : `https://${site}/${repo}/`;
-}
 
 /** What is left to do in the folder. */
 export function localSteps(

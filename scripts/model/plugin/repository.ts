@@ -110,3 +110,9 @@ export const fileNameIn = (url: string): string =>
       .split('/')
       .at(-1) ?? '',
   );
+
+/** With a domain of its own, the site still answers here. */
+export function pagesUrl({ owner, repo }: RepositoryName): string {
+  const site = `${owner.toLowerCase()}.github.io`;
+  return repo.toLowerCase() === site ? `https://${site}/` : `https://${site}/${repo}/`;
+}

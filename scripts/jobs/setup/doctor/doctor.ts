@@ -1,4 +1,5 @@
 import { originOf } from '../../../registry/git/git.js';
+import { skimJsonObject } from '../../../registry/read/entry-file.js';
 import { type JobOptions, type JobResult, openRegistry, resultOf } from '../../../registry/read/open.js';
 import { GitHub } from '../../../remote/github/api.js';
 import { readOwnRepository } from '../../../remote/github/own-repository.js';
@@ -6,9 +7,9 @@ import { ownRepository } from '../../../remote/github/pulls.js';
 import { buildTime } from '../../../util/clock.js';
 import { type Finding, hasErrors } from '../../../util/findings/finding.js';
 import { editedFinding, isWorkflow, outdatedFinding, surveyStarterFiles } from '../index.js';
-import { listedByGit } from '../old-registry/repository-files.js';
+import { filesToInstall, listedByGit } from '../old-registry/repository-files.js';
 import { checkEvents, checkOpensPulls } from './actions-checks.js';
-import { type Check, missing, type Patient, those, unknown, unread } from './check.js';
+import { type Check, missing, type Patient, unknown, unread } from './check.js';
 import { checkOldAddresses, checkOtherWorkflows } from './old-registry-checks.js';
 import {
   checkArchive,
@@ -38,16 +39,17 @@ const checkWorkflowFiles: Check = (patient) =>
         : unknown(`${file.path} has been edited, so what it does is not known.`, editedFinding(file).hint),
     );
 
-const checkLockFile: Check = ({ root }) =>
-  those(
-    listedByGit(root, 'ls-files', '-z', '--others', '--ignored', '--exclude-standard', 'package-lock.json').length >
-      0 &&
+const checkLockFile: Check = ({ root, tree, settings }) => {
+  const needed = filesToInstall(skimJsonObject(tree.read('package.json', Infinity), settings.limits));
+  return listedByGit(root, 'ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--', ...needed).map(
+    (file) =>
       missing(
         'Git ignores this file, and no workflow can install Plugdex without it.',
-        'Add the line `!/package-lock.json` to .gitignore, and commit both.',
-        { file: 'package-lock.json' },
+        `Add the line \`!/${file}\` to .gitignore, and commit both.`,
+        { file },
       ),
   );
+};
 
 const CHECKS: Record<string, Check> = {
   config: checkConfig,

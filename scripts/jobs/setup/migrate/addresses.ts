@@ -2,9 +2,11 @@
 import { posix } from 'node:path';
 import { feedPaths, feedsOf, type Settings, TRACKED_FEED } from '../../../model/config/settings.js';
 import type { ConfigFile } from '../../../model/generated/config.js';
+import { decodePart } from '../../../model/plugin/repository.js';
 import { whyNoCopyAt } from '../../../registry/checks/old-addresses.js';
 import { type Finding, finding } from '../../../util/findings/finding.js';
-import { unique } from '../../../util/plain-data.js';
+import { groupBy, unique } from '../../../util/plain-data.js';
+import { sitePathOf } from '../../publish/index.js';
 import type { OldSource } from './old-source.js';
 
 const NEW_ADDRESS = 'Release your app with the new address. Until then, those apps hear of no yank.';
@@ -62,4 +64,39 @@ export function oldAddressesOf(
     return kept.length > 0 ? Object.fromEntries(kept.map((path) => [path, feed])) : undefined;
   };
   return { addresses: { repository: usable('repository', inRepository), site: usable('site', inSite) }, findings };
+}
+
+/** The packages that lie in this repository, and whose addresses would stop working. */
+export function strandedPackages(
+  addresses: readonly string[],
+  moved: readonly string[],
+  paths: readonly string[],
+  settings: Settings,
+): Finding[] {
+  const byName = groupBy(paths, (path) => posix.basename(path));
+  const stranded = addresses.flatMap((address) => {
+    const { hostname, pathname } = new URL(address);
+    const file = byName.get(posix.basename(decodePart(pathname)))?.[0];
+    if (!file || sitePathOf(address, settings)) return [];
+    // Any other server may be a domain in front of the old site.
+    const isRaw = /(^|\.)(github|githubusercontent)\.com$|^cdn\.jsdelivr\.net$/.test(hostname);
+    const isMoved =
+      decodePart(pathname).endsWith(`/${file}`) && moved.some((path) => `${file}/`.startsWith(`${path}/`));
+    return isRaw && !isMoved ? [] : [{ address, file, isRaw }];
+  });
+  return [...groupBy(stranded, ({ isRaw }) => isRaw).values()].flatMap(([first, ...more]): Finding[] => {
+    if (!first) return [];
+    const what = `The feed gives this file${more.length > 0 ? `, and ${more.length} more,` : ''} as ${first.address}`;
+    const [why, hint] = first.isRaw
+      ? [
+          'Plugdex needs that folder, so the address would die',
+          'Move the packages to another folder, rebuild the old feed, and commit that first.',
+        ]
+      : [
+          'the new site will not serve it there',
+          'If that server is this Pages site, start again with its address as --url.',
+        ];
+    const found = finding('address-not-kept', `${what}, and ${why}.`, hint, { file: first.file });
+    return [first.isRaw ? { ...found, severity: 'error' } : found];
+  });
 }

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, posix, relative, resolve, sep } from 'node:path';
 import glob from 'fast-glob';
+import { SUBMIT_FORM, WITHDRAW_FORM } from '../../../model/config/forms.js';
 import { feedPaths, TRACKED_FEED } from '../../../model/config/settings.js';
 import type { ConfigFile } from '../../../model/generated/config.js';
 import { pinsOf } from '../../../model/plugin/entry.js';
@@ -19,7 +20,7 @@ import { build, sitePathOf } from '../../publish/index.js';
 import { pin } from '../../submit/index.js';
 import { ASIDE } from '../old-registry/find-feeds.js';
 import type { RepositoryFiles } from '../old-registry/repository-files.js';
-import { oldAddressesOf, successorOf } from './addresses.js';
+import { oldAddressesOf, strandedPackages, successorOf } from './addresses.js';
 import { feedDifferences } from './feed-differences.js';
 import type { OldSource } from './old-source.js';
 import type { Trial } from './trial.js';
@@ -31,9 +32,17 @@ export function clearFolders(trial: Trial, root: string, { paths }: RepositoryFi
   const disk = diskTree(root);
   const isOurs = (name: string): boolean =>
     name.startsWith('_') || paths.some((path) => path.startsWith(`plugins/${name}/`) && ENTRY.test(path));
+  // These only draw a warning where they are, and a feed may give their raw addresses.
+  const hasOnlyArchives = (name: string): boolean =>
+    paths
+      .filter((path) => path.startsWith(`plugins/${name}/`))
+      .every((path) => /^([^/]+\/){2,3}[^/]+\.(zip|tgz|tar\.gz)$/.test(path));
   for (const { name, kind } of disk.list('plugins'))
-    if (kind === 'file' ? name.endsWith('.json') : !isOurs(name))
+    if (kind === 'file' ? name.endsWith('.json') : !isOurs(name) && !hasOnlyArchives(name))
       trial.move(`plugins/${name}`, `${ASIDE}/plugins/${name}`, 'plugins/ holds only entries');
+  for (const form of [SUBMIT_FORM, WITHDRAW_FORM].map((name) => `.github/ISSUE_TEMPLATE/${name}`))
+    if (disk.read(form, Infinity)?.includes('The workflow Forms') === false)
+      trial.move(form, form.replace('.yml', '-own.yml'), 'Plugdex has a form of that name');
   if (existsSync(join(root, 'dist', '.plugdex-output'))) return;
   for (const path of disk.list('dist').map(({ name }) => `dist/${name}`))
     if (!source.copies.includes(path) && path !== `dist/${TRACKED_FEED}`)
@@ -112,7 +121,11 @@ export async function importOldRegistry(
         { file: CONFIG_FILE },
       ),
     );
-  return [...findings.map((each) => (isServiceFault(each) ? each : asWarning(each))), ...old.findings];
+  return [
+    ...findings.map((each) => (isServiceFault(each) ? each : asWarning(each))),
+    ...old.findings,
+    ...strandedPackages(addresses, trial.moved, source.paths, settings),
+  ];
 }
 
 /** Builds the copy. Where the app's feed offers only what is pinned, the packages are downloaded first. */

@@ -47,7 +47,8 @@ export function scriptChanges(
     if (/\bplugdex\b/.test(command)) continue;
     const [reach, ours] = [follow(command), own(SCRIPTS, name)];
     const isAboutPlugins =
-      namesFeed(reach, feeds) || (reach.files.size > 0 && /\b(registry|plugins)\b/i.test(reach.text));
+      namesFeed(reach, feeds) ||
+      (reach.files.size > 0 && /\bregistry\b|\bplugin\.json|['"\s]plugins['"/]/i.test(reach.text));
     if (writesOrDeploys(reach, feeds) || (ours && isAboutPlugins)) changes.set(name, ours && `plugdex ${ours}`);
   }
   return changes;

@@ -22,7 +22,12 @@ import { differs, isRecord, toJsonFile } from '../../../util/plain-data.js';
 import { count, quoteAll } from '../../../util/text.js';
 import { init, type InitOptions, localSteps, nameFromFolder, repositoryFor, settingsSteps } from '../init.js';
 import { knownHosts } from '../old-registry/find-feeds.js';
-import { listedByGit, type RepositoryFiles, repositoryFiles } from '../old-registry/repository-files.js';
+import {
+  filesToInstall,
+  listedByGit,
+  type RepositoryFiles,
+  repositoryFiles,
+} from '../old-registry/repository-files.js';
 import { buildTrial, clearFolders, compareFeeds, importOldRegistry } from './bring-in.js';
 import type { FieldChange, PluginDifference } from './feed-differences.js';
 import { mendGitignore, mendPackageFile, ownersOfAll, type ScriptChanges, withLines } from './mends.js';
@@ -103,7 +108,7 @@ function mendOwnFiles(trial: Trial, scripts: ScriptChanges, specifier: string, c
     const why = `depends on Plugdex${scripts.size > 0 ? `, which takes the place of the scripts ${quoteAll([...scripts.keys()], 30)}` : ''}`;
     trial.write('package.json', `${text}\n`, scripts.size > 0 ? 'replace' : 'edit', why);
   }
-  const ignored = mendGitignore(textOf('.gitignore'), ['package-lock.json', ...committed]);
+  const ignored = mendGitignore(textOf('.gitignore'), [...filesToInstall(mended), ...committed]);
   trial.write('.gitignore', ignored, 'edit', 'shows git what the workflows need, and hides the rest of dist/');
   if (!textOf('.gitattributes').includes(PACKAGE_LINE))
     trial.write('.gitattributes', withLines(textOf('.gitattributes'), [PACKAGE_LINE]), 'edit', "keeps packages' bytes");
@@ -224,9 +229,9 @@ async function planOn(
   };
 }
 
-/** So that a run which is cut short can be repeated, the old feed stays until the config says that it has been read. */
+/** So that a run which is cut short can be repeated, the config comes last: it says that the move is done. */
 const turnOf = ({ path, action, why }: FileChange): number =>
-  action === 'move' ? 0 : why === FEED_COPY ? 4 : path === CONFIG_FILE ? 3 : path.endsWith('/plugin.json') ? 2 : 1;
+  action === 'move' ? 0 : path === CONFIG_FILE ? 4 : why === FEED_COPY ? 3 : path.endsWith('/plugin.json') ? 2 : 1;
 
 async function migrateFrom(
   root: string,

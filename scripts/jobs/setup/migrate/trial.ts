@@ -52,6 +52,10 @@ export class Trial {
     this.#told.set(path, { path, action: 'move', to, why });
   }
 
+  get moved(): string[] {
+    return [...this.#told.values()].filter(({ action }) => action === 'move').map(({ path }) => path);
+  }
+
   /** @param isKept Whether a file of the copy belongs in the repository. */
   changes(isKept: (path: string) => boolean): FileChange[] {
     const told = [...this.#told.values()];

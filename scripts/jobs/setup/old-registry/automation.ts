@@ -6,9 +6,9 @@ import { groupBy, isRecord, own } from '../../../util/plain-data.js';
 import type { RepositoryFiles } from './repository-files.js';
 
 const DEPLOYS_PAGES =
-  /actions\/deploy-pages|gh-?action-github-pages|actions-gh-pages|github-pages-deploy-action|chart-releaser|helm-gh-pages|\bgh-deploy\b|\bgh-pages +-|\bpush\b[^\n]*\bgh-pages\b|\bcr index\b/i;
+  /actions\/deploy-pages|gh-?action-github-pages|actions-gh-pages|github-pages-deploy-action|chart-releaser|helm-gh-pages|\bgh-deploy\b|\bgh-pages(@\S+)? +-|\bghp-import\b|git-publish-subdir|\bpush\b[^\n]*\bgh-pages\b|\bcr index\b/i;
 const PUSHES =
-  /\bgit\b[^\n|;&]*\bpush\b|git-auto-commit|add-and-commit|create-pull-request|github-push-action|createOrUpdateFileContents|\bgh api\b[^\n]*\/contents\//i;
+  /\bgit\b[^\n|;&]*\bpush\b|['"]git['"],\s*\[?['"]push['"]|^[\w-]+\/[\w-]*(commit|push)[\w-]*@|create-pull-request|createOrUpdateFileContents|\bgh api\b[^\n]*\/contents\//im;
 const UPLOADS =
   /\b(aws s3|s3cmd|gsutil|rsync|scp|sftp|rclone|wrangler|netlify|vercel|firebase|azcopy|gh release upload)\b|ftp-deploy/i;
 const WRITES =
@@ -35,7 +35,9 @@ export interface Workflow {
   reach: Reach;
 }
 
-const withoutComments = (text: string): string => text.replace(/^\s*(#|\/\/).*$/gm, '');
+/** Comments, printed advice and other sites' addresses do nothing here. */
+const withoutProse = (text: string): string =>
+  text.replace(/^\s*(#|\/\/).*$|\becho +(["'])[^"'\n$]*\2(?! *[>|])|https?:\/\/(?!api\.|\$)[^\s'"]+/gm, '');
 
 export function npmScriptsOf({ textOf }: RepositoryFiles): Record<string, string> {
   try {
@@ -67,7 +69,7 @@ export function follower(repository: RepositoryFiles): (command: string) => Reac
     const reach: Reach = { text: '', scripts: new Set(), files: new Set() };
     const pending = [{ text: command, from: '' }];
     for (const { text: given, from } of pending) {
-      const text = withoutComments(given);
+      const text = withoutProse(given);
       reach.text += `${text}\n`;
       // A program that prints "npm run build" as advice does not run it.
       const calls = /\.[cm]?[jt]s$/.test(from)
@@ -110,6 +112,13 @@ function mayWrite(permissions: unknown): boolean {
     : permissions === 'write-all';
 }
 
+/** A token's default rights may include writing, and a secret may be any token. */
+const isReadOnly = (data: Record<string, unknown>, jobs: readonly Record<string, unknown>[]): boolean =>
+  !/secrets\.(?!GITHUB_TOKEN)/.test(JSON.stringify(data)) &&
+  jobs.every(
+    (job) => (job.permissions ?? data.permissions) !== undefined && !mayWrite(job.permissions ?? data.permissions),
+  );
+
 function judge(
   data: unknown,
   reach: Reach,
@@ -119,6 +128,8 @@ function judge(
   if (!isRecord(data)) return { verdict: 'unsure', why: 'cannot be read' };
   const jobs = valuesOf(data.jobs).filter(isRecord);
   const [isNamed, deploys] = [namesFeed(reach, feeds), DEPLOYS_PAGES.test(reach.text)];
+  if (deploys && /"(external_repository|repository-name|install_only)"/.test(JSON.stringify(data)))
+    return { verdict: 'unsure', why: 'uses a tool that deploys to Pages, perhaps for another site' };
   if (deploys && usesPages) return { verdict: 'in-the-way', why: 'deploys to GitHub Pages' };
   if (isNamed && PUSHES.test(reach.text)) return { verdict: 'in-the-way', why: 'commits the feed' };
   if (/\bplugdex +(build|sync)\b/.test(reach.text) && (PUSHES.test(reach.text) || UPLOADS.test(reach.text)))
@@ -126,6 +137,8 @@ function judge(
   if (isNamed && (deploys || UPLOADS.test(reach.text)))
     return { verdict: 'unsure', why: 'names the feed, and uploads files' };
   if (PUSHES.test(reach.text)) return { verdict: 'unsure', why: 'pushes commits, which may change the feed' };
+  if (isNamed && WRITES.test(reach.text) && !isReadOnly(data, jobs))
+    return { verdict: 'unsure', why: 'seems to write the feed' };
   if (jobs.some(({ uses }) => typeof uses === 'string' && !uses.startsWith('./')))
     return { verdict: 'unsure', why: 'calls a workflow of another repository' };
   if (jobs.some((job) => mayWrite(job.permissions ?? data.permissions)))

@@ -34,14 +34,15 @@ export async function findOldFiles(
   folder: string,
   paths: readonly string[],
   hosts: readonly [string, HostProfile][],
+  named?: string,
 ): Promise<{ found: OldFile[]; unreadable: Finding[] }> {
   const names = new Set(hosts.flatMap(([, host]) => feedNamesOf(host)));
-  const isNamed = (path: string): boolean => names.has(posix.basename(path));
+  const isNamed = (path: string): boolean => path === named || names.has(posix.basename(path));
   const depth = (path: string): number => path.split('/').length;
   const candidates = paths
     .filter(
       (path) =>
-        paths.length === 1 ||
+        path === named ||
         (/\.(json|xml|ya?ml)$/i.test(path) && depth(path) <= DEEPEST_FOLDER && !NEVER_A_FEED.test(path)),
     )
     .sort((a, b) => Number(isNamed(b)) - Number(isNamed(a)) || depth(a) - depth(b) || compareText(a, b))
@@ -63,7 +64,7 @@ export async function findOldFiles(
       }
     } catch (error) {
       const faults = findingsOf(error);
-      if (isNamed(path) || paths.length === 1) unreadable.push(...faults);
+      if (isNamed(path)) unreadable.push(...faults);
     }
   }
   // A list that only names repositories is what a feed was made from.

@@ -33,3 +33,9 @@ export function repositoryFiles(root: string): RepositoryFiles {
   });
   return { paths, textOf };
 }
+
+/** What `npm ci` needs besides package.json: the lock file, and Plugdex's tarball if it lies in the repository. */
+export function filesToInstall(packageFile: unknown): string[] {
+  const tarball = /"plugdex":"file:(?:\.\/)?([^."/][^"]*\.tgz)"/.exec(JSON.stringify(packageFile ?? {}))?.[1];
+  return ['package-lock.json', ...(tarball ? [tarball] : [])];
+}

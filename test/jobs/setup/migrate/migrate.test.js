@@ -189,3 +189,72 @@ test.each([
   const result = await moveIn(repository(files));
   expect([result.status, result.codes.sort()]).toEqual([status, codes]);
 });
+
+test.each([
+  ['in-the-way', 'run: node tools/join.js', 'uses: some-one/action-commit-push@v1'],
+  ['in-the-way', 'run: npx gh-pages@6 -d .'],
+  ['in-the-way', 'run: ghp-import -p .'],
+  ['unsure', 'run: node tools/join.js', 'uses: some/where@v1'],
+  ['unsure', '{ uses: peaceiris/actions-gh-pages@v4, with: { external_repository: a/b } }'],
+  ['unsure', 'run: curl https://other.example/registry.json > stats.txt && git push'],
+  ['harmless', 'run: echo "Fix registry.json, then git commit and push again"'],
+  ['harmless', 'run: npm run bundle'],
+])('a workflow is %s that has %s', async (verdict, ...steps) => {
+  const file = '.github/workflows/other.yml';
+  const root = repository({
+    ...committedFeed(),
+    'package.json': { scripts: { build: 'vite --config vite.js', bundle: 'npm run build' } },
+    'vite.js': 'export default { plugins: [] };',
+    [file]: workflow('push', ...steps),
+  });
+  const plan = await moveIn(root, '--dry-run');
+  const isAsked = plan.diagnostics.some((each) => each.file === file);
+  expect(having(plan, 'remove').includes(file) ? 'in-the-way' : isAsked ? 'unsure' : 'harmless').toBe(verdict);
+});
+
+describe('packages in the repository', () => {
+  const chartsAt = (folder, address) => {
+    const files = servedCharts(folder);
+    const index = JSON.stringify(files[`${folder}index.yaml`]).replaceAll('"notes-', `"${address}notes-`);
+    delete files[`${folder}index.yaml`];
+    return { ...files, 'index.yaml': index };
+  };
+  const RAW = 'https://raw.githubusercontent.com/acme/registry/main/';
+
+  test('keep their raw addresses, or stop the move', async () => {
+    expect(having(await moveIn(repository(chartsAt('plugins/all/', `${RAW}plugins/all/`))), 'move')).toEqual([]);
+    const refused = await moveIn(repository(chartsAt('dist/', `${RAW}dist/`)));
+    expect([refused.status, refused.codes]).toEqual([1, expect.arrayContaining(['address-not-kept'])]);
+  });
+
+  test('are served under a domain too, and one that is not known is asked for', async () => {
+    const root = repository({
+      ...chartsAt('', 'https://acme.github.io/registry/'),
+      CNAME: 'charts.example',
+      'notes-1.0.0.tgz.prov': 'signed',
+    });
+    await moveIn(root);
+    await plugdex(root, 'build');
+    expect(readText(root, 'dist/notes-1.0.0.tgz.prov')).toBe('signed');
+    expect((await moveIn(repository(chartsAt('', 'https://charts.example/')))).codes).toContain('address-not-kept');
+  });
+});
+
+test('a second feed, in a folder or on gh-pages, is never passed over in silence', async () => {
+  const other = { 'testing/index.yaml': { apiVersion: 'v1', entries: {} } };
+  const root = repository({ ...servedCharts('stable/'), ...other });
+  expect((await moveIn(root, '--dry-run --feed stable/index.yaml')).diagnostics).toContainEqual(
+    expect.objectContaining({ code: 'address-not-kept', file: 'testing/index.yaml' }),
+  );
+  git(root, 'switch --quiet --create gh-pages');
+  commit(root, { testing: null });
+  git(root, 'switch --quiet main');
+  commit(root, { stable: null });
+  expect([(await moveIn(root)).status, (await moveIn(root, '--feed gh-pages')).feed]).toEqual([2, 'stable/index.yaml']);
+});
+
+test("Plugdex's own tarball is not left ignored", async () => {
+  const root = repository({ ...committedFeed(), '.gitignore': '*.tgz' });
+  await moveIn(writeFiles(root, { 'plugdex.tgz': '' }), '--plugdex file:plugdex.tgz');
+  expect(git(freshClone(root), 'ls-files')).toContain('plugdex.tgz');
+});
