@@ -10,7 +10,10 @@ permissions: {}
 
 jobs:
   answer:
-    if: "contains(github.event.issue.body, '### Plugin address') || contains(github.event.issue.body, '### Plugin id')"
+    # An issue that is no longer a form may still have a pull request to close.
+    if: >-
+      github.event.action == 'closed' || contains(github.event.issue.body, '### Plugin ') ||
+      contains(github.event.changes.body.from, '### Plugin ')
     runs-on: ubuntu-latest
     timeout-minutes: 20
     concurrency:

@@ -100,6 +100,20 @@ describe.skipIf(IS_WINDOWS)('the forms, on a stand-in for GitHub', { timeout: 18
     ]);
   });
 
+  test('a request that is taken back is not merged', async () => {
+    const hub = await withNotes({ auto_merge: true });
+    await hub.editIssue(await hub.openIssue('ann', withdrawal(hub)), 'ann', { body: 'Sorry, wrong plugin.' });
+    const closed = await hub.openIssue('ann', withdrawal(hub));
+    closed.state = 'closed';
+    await hub.runner.next('review.yml');
+    await hub.runner.next('review.yml');
+    await hub.editIssue(closed, 'ann', { state: 'closed' });
+    expect(hub.pulls.map(({ state, merged_at: merged }) => [state, merged])).toEqual(
+      Array(2).fill(['closed', undefined]),
+    );
+    expect(answerTo(hub, closed)).toContain('Taken back');
+  });
+
   test('an issue has one pull request, and a person only a few', async () => {
     const hub = await withNotes();
     const issues = [];

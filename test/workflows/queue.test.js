@@ -36,6 +36,11 @@ test.skipIf(IS_WINDOWS)(
     expect(queued()).toEqual([[yank, owner, held, fresh, stranger].map(({ number }) => number)]);
     expect(hub.issues[0].body).toContain("`@all 'x'`");
 
+    hub.submitReview(Object.assign(fresh, { isFirst: true }), 'mia');
+    expect(labelsOn(await judged(fresh))).toEqual(['new plugin', 'gate: approved']);
+    const block = { 'plugins/_blocked/eve.json': { login: 'eve', id: hub.account('eve').id, reason: 'Stolen' } };
+    expect(labelsOn(await judged(hub.propose('mia', block)))).toContain('security withdrawal');
+
     owner.labels.push({ name: 'ours' });
     await judged(hub.pushTo(owner, placed({ ...clock, description: 'Tells the time of day.' })));
     expect(labelsOn(owner)).toEqual(['ours', 'gate: pass']);

@@ -10,6 +10,9 @@ export const VERDICT_LABELS = {
   fail: 'gate: changes needed',
 } satisfies Record<Verdict, string>;
 
+/** Takes the place of "needs review" once a maintainer stands behind the commit. */
+export const APPROVED_LABEL = 'gate: approved';
+
 const WITHDRAWALS = ['security withdrawal', 'withdrawal'] as const;
 
 /** The greatest risk first: what reaches people who have installed a plugin outranks what they would have to choose. */
@@ -40,15 +43,21 @@ const RISKS: Record<string, readonly Code[]> = {
 
 /** In the order of the queue. */
 export const REASON_LABELS = [...WITHDRAWALS, ...Object.keys(RISKS)];
-export const ALL_LABELS = [...Object.values(VERDICT_LABELS), ...REASON_LABELS];
+export const ALL_LABELS = [...Object.values(VERDICT_LABELS), APPROVED_LABEL, ...REASON_LABELS];
 
-export function labelsOf(verdict: Verdict, findings: readonly Finding[], versions: readonly VersionReport[]): string[] {
+export function labelsOf(
+  verdict: Verdict,
+  findings: readonly Finding[],
+  versions: readonly VersionReport[],
+  blocksAccount = false,
+): string[] {
   // One that fails waits for its author, and anyone can open such a one.
   if (verdict === 'fail') return [VERDICT_LABELS.fail];
   const doubts = new Set(findings.filter(({ severity }) => severity === 'review').map(({ code }) => code));
-  const withdrawal = versions.some(({ withdraws }) => withdraws === 'security')
-    ? WITHDRAWALS[0]
-    : versions.some(({ withdraws }) => withdraws) && WITHDRAWALS[1];
+  const withdrawal =
+    blocksAccount || versions.some(({ withdraws }) => withdraws === 'security')
+      ? WITHDRAWALS[0]
+      : versions.some(({ withdraws }) => withdraws) && WITHDRAWALS[1];
   const risks = Object.entries(RISKS).filter(([, codes]) => codes.some((code) => doubts.has(code)));
   return [VERDICT_LABELS[verdict], ...(withdrawal ? [withdrawal] : []), ...risks.map(([label]) => label)];
 }

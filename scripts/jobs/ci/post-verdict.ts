@@ -1,4 +1,4 @@
-import { ALL_LABELS } from '../../gate/report/labels.js';
+import { ALL_LABELS, APPROVED_LABEL, VERDICT_LABELS } from '../../gate/report/labels.js';
 import { type Account, sameAccount, type Settings } from '../../model/config/settings.js';
 import type { RepositoryName } from '../../model/plugin/repository.js';
 import type { Registry } from '../../registry/read/open.js';
@@ -95,8 +95,11 @@ export async function postVerdict(
   // A slow run for an older commit must not overwrite the newer report.
   const findings = judged && pull?.head === head ? await postComment(env, settings, number, judged.report) : [];
   await setCommitStatus(github, repository, head, state, description);
+  const labels = (judged?.labels ?? []).map((each) =>
+    backer && each === VERDICT_LABELS['needs-review'] ? APPROVED_LABEL : each,
+  );
   if (pull?.head === head)
-    await setLabels(github, repository, pull, judged?.labels ?? [], ALL_LABELS).catch((error: unknown) => {
+    await setLabels(github, repository, pull, labels, ALL_LABELS).catch((error: unknown) => {
       const message = `The labels were not set. ${findingsOf(error)[0]?.message ?? ''}`;
       findings.push(
         finding('comment-failed', message, 'The verdict stands. A comment on the pull request tries again.'),

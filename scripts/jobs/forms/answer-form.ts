@@ -15,7 +15,7 @@ import { Reply } from '../../remote/sources/reply.js';
 import { asWarning, Failure, type Finding, findingsOf, isError, isServiceFault } from '../../util/findings/finding.js';
 import { sha256 } from '../../util/sha256.js';
 import { review } from '../review/index.js';
-import { declinedAnswer, foreignEditAnswer, openedAnswer, problemsAnswer } from './answers.js';
+import { declinedAnswer, foreignEditAnswer, openedAnswer, problemsAnswer, TAKEN_BACK_ANSWER } from './answers.js';
 import { commitRequest } from './commit-request.js';
 import { assertRoom, DAY_MS } from './limits.js';
 import { isFromForm, readRequest } from './read-request.js';
@@ -91,7 +91,7 @@ export async function answerForm(registry: Registry, payload: unknown): Promise<
     toAccount(event.at('sender')),
   ];
   const { number, author, body } = issue;
-  if (!author || !isFromForm(body, settings)) return ended('ignored');
+  if (!author) return ended('ignored');
   const [github, repository] = [new GitHub(env), ownRepository(env, settings)];
   const now = await findIssue(github, repository, number);
   const desk = {
@@ -103,8 +103,11 @@ export async function answerForm(registry: Registry, payload: unknown): Promise<
   };
   const say = (text: string, marker = ANSWER_MARKER): Promise<void> =>
     upsertComment(github, repository, number, marker, text);
+  const hasOpenPull = desk.pulls.some(({ isOpen }) => isOpen);
+  if (!hasOpenPull && (!now?.isOpen || !isFromForm(body, settings))) return ended('ignored');
   if (!now?.isOpen) {
     await takeBack(desk, 'Its issue has been closed.');
+    if (now) await say(TAKEN_BACK_ANSWER);
     return ended('closed');
   }
   // Reopening an issue, or changing its title, says nothing of who wrote its text.
@@ -115,7 +118,7 @@ export async function answerForm(registry: Registry, payload: unknown): Promise<
     await say(foreignEditAnswer(sender.login), EDIT_MARKER);
     return ended('edited-by-another');
   }
-  const declined = desk.pulls.some(({ isOpen }) => isOpen) ? undefined : desk.pulls.find(isDeclined);
+  const declined = hasOpenPull ? undefined : desk.pulls.find(isDeclined);
   if (declined) {
     await say(declinedAnswer(declined.number));
     return ended('declined', declined.number);

@@ -10,6 +10,7 @@ const FOR_A_BROWSER: [RegExp, string][] = [
   [/ and run the command again\./, '.'],
   [/ For a local folder, use --from\./, ''],
   [/Pass --from with the plugin's folder, or give that folder's/, "Give the plugin's folder's"],
+  [/If it is published, (raise the version.*?)\. If you only.*/, 'To list other bytes, $1.'],
   [/to open the pull request/, 'to send this form'],
 ];
 
@@ -52,3 +53,6 @@ export const declinedAnswer = (pull: number): string =>
 
 export const foreignEditAnswer = (editor: string): string =>
   `${code(editor)} has edited this issue. Only its author's own edits count, so nothing was done. If you wrote the issue and agree with all that it now says, edit it yourself.\n`;
+
+export const TAKEN_BACK_ANSWER =
+  '## Taken back\n\nThis issue was closed, and so is its pull request. To try again, reopen the issue and edit its text.\n';

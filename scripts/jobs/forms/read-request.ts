@@ -32,6 +32,8 @@ const FLAGS: Record<string, keyof AddOptions> = {
   moved: 'moved',
 };
 
+const NEXT_FLAG = /\s(?=--[a-z])/;
+
 const wrong = (message: string, hint: string): Failure => refusal('form-invalid', message, hint);
 const linesOf = (body: string): string[] => body.replace(/^\ufeff/, '').split(/\r\n?|\n/);
 const isHeading = (line: string, label: string): boolean => line.trim() === `### ${label}`;
@@ -71,11 +73,13 @@ const bare = (text: string): string => text.replace(/^\[[^\]]*\]\((.*)\)$|^<(.*)
 
 function moreAnswers(text = ''): AddOptions {
   const answers: Record<string, unknown> = {};
-  for (const line of text.split('\n').map((each) => bare(each.trim()))) {
-    if (line === '' || line.startsWith('```')) continue;
-    // A phone turns two hyphens into a dash.
+  const lines = text
+    .split('\n')
+    .flatMap((line) => (line.trim().startsWith('```') ? [] : bare(line.trim()).split(NEXT_FLAG)));
+  for (const line of lines.filter(Boolean)) {
+    // A phone turns two hyphens into a dash, and bends quotes.
     const [, flag = '', given = ''] = /^(?:--|[–—])([a-z-]+)(?:[\s=]+(.*))?$/.exec(line) ?? [];
-    const [key, value] = [own(FLAGS, flag), given.replace(/^(["'])(.*)\1$/, '$2')];
+    const [key, value] = [own(FLAGS, flag), given.replace(/^["'“‘](.*)["'”’]$/, '$1')];
     if (!key)
       throw wrong(
         `${quote(line)}, under "More answers", is not understood.`,
@@ -110,7 +114,9 @@ function withdrawal(body: string): FormRequest {
     return { kind: 'deprecate', id, reason, replacedBy: answers.replacement && bare(answers.replacement) };
   if (!fields.action.options.includes(action))
     throw wrong(`${quote(action)} is not one of the choices.`, `Write one of ${quoteAll(fields.action.options)}.`);
-  const target = `${id}@${needed(versions, fields.versions)}`;
+  const listed = needed(versions, fields.versions).replace(/^all( versions)?$/i, '*');
+  // A comma between two bounds means both, and between two versions either.
+  const target = `${id}@${listed.replace(/\s*(,|\band\b)\s*(?=v?\d)/g, ' || ').replaceAll(',', ' ')}`;
   return { kind: 'yank', target, reason, security: action === WITHDRAWALS.security };
 }
 

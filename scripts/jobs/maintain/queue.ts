@@ -1,5 +1,5 @@
 /** All that waits for a maintainer, in one list. */
-import { REASON_LABELS, VERDICT_LABELS } from '../../gate/report/labels.js';
+import { APPROVED_LABEL, REASON_LABELS, VERDICT_LABELS } from '../../gate/report/labels.js';
 import { code, fitBlocks, inBlocks } from '../../gate/report/markdown.js';
 import { type JobOptions, type JobResult, openRegistry } from '../../registry/read/open.js';
 import { GitHub } from '../../remote/github/api.js';
@@ -36,7 +36,9 @@ export interface QueueResult extends JobResult {
 function waitingOf({ number, title, labels, isDraft, openedAt }: Pull): Waiting {
   const has = (label: string): boolean => labels.some((each) => each.toLowerCase() === label);
   const reasons = REASON_LABELS.filter(has);
-  const verdict = (['needs-review', 'pass'] as const).find((each) => has(VERDICT_LABELS[each]));
+  const verdict = has(APPROVED_LABEL)
+    ? 'pass'
+    : (['needs-review', 'pass'] as const).find((each) => has(VERDICT_LABELS[each]));
   const isWithdrawal = verdict && reasons[0]?.endsWith('withdrawal');
   const group = isDraft || has(VERDICT_LABELS.fail) ? 'author' : isWithdrawal ? 'withdrawal' : (verdict ?? 'unjudged');
   return { number, title, group, reasons, opened_at: openedAt ?? null };

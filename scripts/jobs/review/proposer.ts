@@ -26,12 +26,16 @@ async function authorOfForm(
   number: number,
   head: string,
 ): Promise<Proposer> {
-  const { author } = (await findIssue(github, ownRepository(env, settings), number)) ?? {};
+  const { author, isOpen } = (await findIssue(github, ownRepository(env, settings), number)) ?? {};
   const mark = markOf(pull);
   // Anyone who can push could otherwise borrow the rights of any issue's author.
   const isUntouched = pull.author.login.endsWith('[bot]') && mark?.head === head && mark.authorId === author?.id;
-  const doubt = `This is the pull request of issue ${number}, but its commit is not the one that the form made for that issue's author.`;
-  return { login: author?.login ?? NOBODY, isSync: false, doubt: isUntouched ? undefined : doubt, faults: [] };
+  const doubt = !isUntouched
+    ? `This is the pull request of issue ${number}, but its commit is not the one that the form made for that issue's author.`
+    : isOpen
+      ? undefined
+      : `Issue ${number} is closed, so its author may no longer want this.`;
+  return { login: author?.login ?? NOBODY, isSync: false, doubt, faults: [] };
 }
 
 /** Only someone with write access can push such branches to the registry, and a fork's bot cannot open a pull request here. */

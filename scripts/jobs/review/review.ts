@@ -198,6 +198,11 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
     versions: reviewed.flatMap(({ versions }) => versions),
     moves: reviewed.flatMap(({ moves }) => moves),
   };
-  const labels = labelsOf(outcome.verdict, diagnostics, outcome.versions);
+  const labels = labelsOf(
+    outcome.verdict,
+    diagnostics,
+    outcome.versions,
+    change.blockChanges.some(({ before, after }) => !before && after),
+  );
   return { ok, diagnostics, ...outcome, labels, report: renderReport({ ...outcome, diagnostics }, settings.host) };
 }

@@ -73,7 +73,7 @@ export const withdrawForm = {
     action: { label: 'What should happen?', type: 'dropdown', options: Object.values(WITHDRAWALS), required: true },
     versions: {
       label: 'Versions',
-      description: 'To withdraw: one version, a range such as <1.3.0, or * for all.',
+      description: 'To withdraw: versions with commas between them, a range such as <1.3.0, or * for all.',
       placeholder: '1.2.0',
     },
     replacement: {

@@ -63,7 +63,7 @@ export interface TypedRepository extends RepositoryName {
 export function parseRepository(text: string): TypedRepository | undefined {
   const path = text
     .trim()
-    .replace(/^(git\+)?(https?:\/\/(www\.)?|ssh:\/\/git@|git@)?github\.com[/:]/i, '')
+    .replace(/^(git\+)?((https?:\/\/)?(www\.)?|ssh:\/\/git@|git@)?github\.com[/:]/i, '')
     .replace(/[?#].*$/, '');
   const [, owner, repo, rest = ''] = /^([A-Za-z0-9][\w-]{0,38})\/([\w.-]{1,104}?)(?:\.git)?(\/.*)?$/.exec(path) ?? [];
   if (!owner || !repo || /^\.+$/.test(repo)) return undefined;

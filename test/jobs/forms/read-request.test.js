@@ -31,3 +31,19 @@ test.each([
 test('a sign-off has to be ticked', () => {
   expect(() => read(`${ADDRESS}### Sign-off\n\n- [ ] I may`, { dco: true })).toThrow(/sign-off/);
 });
+
+test.each([
+  ['all', 'notes@*'],
+  ['1.0.0, v1.1.0 and 1.2.0', 'notes@1.0.0 || v1.1.0 || 1.2.0'],
+  ['>=1.0.0,<2.0.0', 'notes@>=1.0.0 <2.0.0'],
+])('the versions %s are %s', (versions, target) => {
+  const body = `### Plugin id\nnotes\n### What should happen?\nWithdraw versions\n### Versions\n${versions}\n### Reason\nBroken`;
+  expect(read(body).target).toBe(target);
+});
+
+test('flags may share a line, and quotes may be bent', () => {
+  expect(read(`${ADDRESS}### More answers\n--name “My notes” --license MIT`).answers).toMatchObject({
+    name: 'My notes',
+    license: 'MIT',
+  });
+});
