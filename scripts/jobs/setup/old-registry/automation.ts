@@ -8,14 +8,14 @@ import type { RepositoryFiles } from './repository-files.js';
 const DEPLOYS_PAGES =
   /actions\/deploy-pages|gh-?action-github-pages|actions-gh-pages|github-pages-deploy-action|chart-releaser|helm-gh-pages|\bgh-deploy\b|\bgh-pages(@\S+)? +-|\bghp-import\b|git-publish-subdir|\bpush\b[^\n]*\bgh-pages\b|\bcr index\b/i;
 const PUSHES =
-  /\bgit\b[^\n|;&]*\bpush\b|['"]git['"],\s*\[?['"]push['"]|^[\w-]+\/[\w-]*(commit|push)[\w-]*@|create-pull-request|createOrUpdateFileContents|\bgh api\b[^\n]*\/contents\//im;
+  /\bgit\b[^\n|;&]*\bpush\b|['"]git['"],\s*\[?['"]push['"]|^[\w-]+\/[\w-]*(commit(?!s|lint)|push)[\w-]*@|create-pull-request|createOrUpdateFileContents|\bgh api\b[^\n]*\/contents\//im;
 const UPLOADS =
   /\b(aws s3|s3cmd|gsutil|rsync|scp|sftp|rclone|wrangler|netlify|vercel|firebase|azcopy|gh release upload)\b|ftp-deploy/i;
 const WRITES =
   /writeFile|write_(text|bytes)|json\.dump\(|open\([^)]*['"]w|\brepo index\b|Out-File|Set-Content|WriteAll|\btee\b|> *['"]?[\w./-]+\.(json|xml|ya?ml)\b/;
 /** These make a feed without naming it. */
 const MAKES_A_FEED = /\brepo index\b|\bserver-generate\b|\bjprm\b/;
-const CODE = /\.([cm]?[jt]s|py|rb|pl|php|go|sh|bash|ps1)$|(^|\/)([\w-]+|action\.ya?ml)$/;
+const CODE = /\.([cm]?[jt]s|py|rb|pl|php|go|sh|bash|ps1|example|sample)$|(^|\/)([\w-]+|action\.ya?ml)$/;
 const DOCUMENT = /\.(md|txt|rst)$|(^|\/)(LICEN[SC]E|CNAME|CODEOWNERS)$|^(package(-lock)?\.json|\.gitignore)$/i;
 const MOST_FILES_FOLLOWED = 200;
 

@@ -199,6 +199,7 @@ test.each([
   ['unsure', 'run: curl https://other.example/registry.json > stats.txt && git push'],
   ['harmless', 'run: echo "Fix registry.json, then git commit and push again"'],
   ['harmless', 'run: npm run bundle'],
+  ['harmless', 'uses: some/get-pr-commits@v1'],
 ])('a workflow is %s that has %s', async (verdict, ...steps) => {
   const file = '.github/workflows/other.yml';
   const root = repository({
