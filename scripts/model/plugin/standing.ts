@@ -1,6 +1,6 @@
 /**
  * A plugin's standing: how it is listed, who controls it and what it may not bring back. Entries are per version, and
- * this is the one place that says which of them speaks for the plugin. See docs/gate.md.
+ * this is the one place that says which of them speaks for the plugin. See docs/standing.md.
  */
 import { type Account, sameAccount } from '../config/settings.js';
 import { packagePins } from '../package/loose-files.js';
