@@ -16,7 +16,7 @@ import { nothingSynced, type Subject, type Synced, type SyncRun } from './sync-o
 import { PluginSync } from './sync-plugin.js';
 import { SyncState } from './sync-state.js';
 
-/** With 50 repositories, four releases and a page of headings each make a query cost 3 points. See docs/sync.md. */
+/** With 50 repositories, four releases and a page of headings each make a query cost 3 points. See docs/quotas.md. */
 const RECENT_RELEASES = 4;
 /** Noted releases are asked for by name, so that a change shows however far down the list they are. */
 const MOST_WATCHED_RELEASES = 20;
