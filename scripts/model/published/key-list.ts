@@ -1,4 +1,4 @@
-/** The numbered lists that say which keys may sign a registry. See docs/published-files.md. */
+/** The numbered lists that say which keys may sign a registry. See docs/v1-format.md. */
 import { isRecord } from '../../util/plain-data.js';
 
 export interface KeyList {

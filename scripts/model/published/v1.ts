@@ -1,4 +1,4 @@
-/** The v1 files. Fields may be added; none may be removed or change its meaning. See docs/published-files.md. */
+/** The v1 files. Fields may be added; none may be removed or change its meaning. See docs/v1-format.md. */
 import { whyNotPortable } from '../package/file-names.js';
 import type { Unpacking } from '../package/wrapper-folder.js';
 import type { PermissionInfo } from '../plugin/permissions.js';

@@ -1,5 +1,5 @@
 /**
- * npm's ranges, over versions of one to four numbers. docs/published-files.md has the grammar. The semver library knows
+ * npm's ranges, over versions of one to four numbers. docs/v1-format.md has the grammar. The semver library knows
  * no fourth number and is half a browser client's size, so here it is only the tests' judge.
  */
 import { memoize } from '../../util/plain-data.js';
