@@ -12,7 +12,7 @@ import { mark, verifiedBadge } from '../card.js';
 import { type Content, html, type Markup } from '../html.js';
 import { installPanel } from '../install-panel.js';
 import { renderPage } from '../layout.js';
-import type { LinkBase } from '../readme.js';
+import type { LinkBase } from '../markdown/render.js';
 import { dateOf, versionList, withNotes } from '../versions.js';
 import { authorPath } from './author-page.js';
 import { categoryName } from './home-page.js';
@@ -148,7 +148,7 @@ export async function renderPluginPage(view: PluginView, settings: Settings): Pr
   const { plugin, readme } = view;
   const latest = plugin.versions.find(({ version }) => version === plugin.latest);
   const notes = new Map(withNotes(plugin.versions).map((version) => [version, view.notesOf(version.version)]));
-  const markdown = (readme ?? [...notes.values()].find(Boolean)) && (await import('../readme.js'));
+  const markdown = (readme ?? [...notes.values()].find(Boolean)) && (await import('../markdown/render.js'));
   const rendered = markdown && readme && markdown.renderReadme(readme, originOf(view, latest));
   const notesOf = (version: PublishedVersion): Content => {
     const text = notes.get(version);

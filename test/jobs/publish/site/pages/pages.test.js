@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { renderReadme } from '../../../../../lib/jobs/publish/site/readme.js';
+import { renderReadme } from '../../../../../lib/jobs/publish/site/markdown/render.js';
 import { zip } from '../../../../support/archives.js';
 import { plugdex } from '../../../../support/cli.js';
 import { entry, listed, NOTES, placed, readText, tempFolder } from '../../../../support/files.js';

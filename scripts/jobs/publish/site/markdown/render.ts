@@ -2,8 +2,8 @@
 import { unescape as decodeLeniently } from 'node:querystring';
 import type { Element, ElementContent, Root } from 'hast';
 import { toHtml } from 'hast-util-to-html';
-import { Markup } from './html.js';
-import { ID_PREFIX, safeTree } from './markdown-tree.js';
+import { Markup } from '../html.js';
+import { ID_PREFIX, safeTree } from './safe-tree.js';
 
 /** Where relative links and images lead. */
 export interface LinkBase {
