@@ -5,8 +5,8 @@ import type { Stats } from '../../model/generated/stats.js';
 import { inTreePackagePath } from '../../model/package/archive-kind.js';
 import { unpackingOf, unwrapsOnInstall } from '../../model/package/wrapper-folder.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
-import { findVersion, notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
-import { documentedBy, listedAs } from '../../model/plugin/standing.js';
+import { notYanked, type Plugin, type Version } from '../../model/plugin/plugin.js';
+import { listedAs } from '../../model/plugin/standing.js';
 import {
   asWritten,
   type Counts,
@@ -17,7 +17,7 @@ import {
 import { encodePath, type PublishedPlugin } from '../../model/published/v1.js';
 import { pack } from '../../packages/archive/pack.js';
 import { asPackage, inTreeFolder } from '../../packages/in-tree.js';
-import { readReadme, readReleaseNotes } from '../../registry/read/read-plugin.js';
+import { readReleaseNotes } from '../../registry/read/read-plugin.js';
 import type { Visitor } from '../../registry/scan/scanner.js';
 import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
@@ -119,28 +119,13 @@ export async function createVisitor(
       (needsBytes && pinsOf(version.entry).some((pin) => !archived.files.some(([path]) => path.includes(pin.sha256))));
     const hash = writeRecord(published, write);
 
-    const { latest, shown, downloads } = listedAs(plugin);
+    const { latest, downloads } = listedAs(plugin);
     const counted = own(stats.plugins, plugin.id);
     const counts: Counts = counted ?? { likes: 0, downloads };
     if (pages) {
-      const documented = documentedBy(plugin, shown);
-      const notesOf = (name: string): string | undefined => {
-        const version = findVersion(plugin, name);
-        return version && readReleaseNotes(tree, version, settings);
-      };
-      const readme = documented && readReadme(tree, documented, settings);
-      const view = {
-        plugin: published,
-        path: plugin.path,
-        counts,
-        readme,
-        notesOf,
-        sourceOf: (name: string) => findVersion(plugin, name)?.entry.released_from,
-        copiedFrom: shown.entry.copied_from,
-        key,
-        lost: archived.lost,
-      };
-      write(`plugins/${plugin.id}/index.html`, await pages.renderPluginPage(view, settings));
+      const documents = await pages.renderDocuments(plugin, published, archived.lost, tree, settings);
+      const view = { plugin: published, path: plugin.path, counts, documents, key, lost: archived.lost };
+      write(`plugins/${plugin.id}/index.html`, pages.renderPluginPage(view, settings));
     }
 
     const offered = notYanked(plugin.versions);

@@ -2,9 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import { mayBeReadme } from '../../model/package/file-names.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
+import { folderMark, hasRelativeLinks } from '../../model/plugin/readme-folder.js';
 import { documentedBy } from '../../model/plugin/standing.js';
 import { byVersion } from '../../model/version/version.js';
 import type { Inspection } from '../../packages/inspect-contents.js';
+import { blobHashOf, type Folders } from '../../remote/sources/folders.js';
 import type { Inspector } from '../../remote/sources/inspector.js';
 import type { Repository } from '../../remote/sources/source.js';
 import { findingsOf } from '../../util/findings/finding.js';
@@ -32,6 +34,15 @@ function tidy(content: string | Uint8Array | undefined, most: number): Buffer | 
 export const readmeIn = ({ files }: Pick<Inspection, 'files'>): Buffer | undefined =>
   [...files].find(([path, { size }]) => !path.includes('/') && mayBeReadme(path, size))?.[1].bytes;
 
+/** The folder that has this very README at that tag. Undefined for the top, and where that cannot be told. */
+async function folderOf(readme: Buffer, folders: Folders | undefined, tag: string): Promise<string | undefined> {
+  const commit = hasRelativeLinks(readme.toString()) ? await folders?.findRef({ tag }) : undefined;
+  const files = commit === undefined ? [] : ((await folders?.listFolder({ commit })) ?? []);
+  const blobs = [readme, Buffer.from(readme.toString().replaceAll('\r\n', '\n'))].map(blobHashOf);
+  const [nearest] = files.filter(({ blob }) => blobs.includes(blob)).sort((a, b) => a.path.length - b.path.length);
+  return /^(.+)\//.exec(nearest?.path ?? '')?.[1];
+}
+
 /** From the package, or else from the repository at that tag. A page is no reason to hold a version back. */
 export async function readmeOfRelease(
   { sourceOf }: Inspector,
@@ -39,12 +50,11 @@ export async function readmeOfRelease(
   repository: Repository,
   tag: string,
 ): Promise<Buffer | undefined> {
-  try {
-    return readmeIn(inspection) ?? (await sourceOf(repository.url).findReadme(repository, tag));
-  } catch (error) {
-    findingsOf(error);
-    return undefined;
-  }
+  const [source, packed] = [sourceOf(repository.url), readmeIn(inspection)];
+  const unlessFailing = (error: unknown): undefined => void findingsOf(error);
+  if (!packed) return source.findReadme(repository, tag).catch(unlessFailing);
+  const folder = await folderOf(packed, source.foldersOf?.(repository.url), tag).catch(unlessFailing);
+  return folder && isUtf8(packed) ? Buffer.from(folderMark(folder) + decodeLossily(packed)) : packed;
 }
 
 /** @param plugin As it is listed so far. A README that its page would show anyway is not stored again. */

@@ -2,3 +2,4 @@
 export { renderPluginPage, withDependants } from './pages/plugin-page.js';
 export { siteFiles } from './site.js';
 export { factsOf, type PageFacts, type UnlistedRelease } from './site-plugin.js';
+export { renderDocuments } from './documents.js';

@@ -64,7 +64,7 @@ export function versionList(
   versions: readonly PublishedVersion[],
   latest: string | null,
   base: string,
-  notesOf: (version: PublishedVersion) => Content,
+  notesOf: (version: string) => Content,
   lost: readonly LostPackage[],
 ): Markup {
   let previous: PublishedVersion | undefined;
@@ -75,7 +75,7 @@ export function versionList(
         previous,
         latest,
         base,
-        notesOf(version),
+        notesOf(version.version),
         lost.some((each) => each.version === version.version),
       );
       if (!version.yanked) previous = version;

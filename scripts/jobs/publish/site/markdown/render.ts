@@ -1,97 +1,69 @@
 /** Fits a README or release notes into a plugin's page. */
-import { unescape as decodeLeniently } from 'node:querystring';
-import type { Element, ElementContent, Root } from 'hast';
-import { toHtml } from 'hast-util-to-html';
 import { Markup } from '../html.js';
-import { ID_PREFIX, safeTree } from './safe-tree.js';
-
-/** Where relative links and images lead. */
-export interface LinkBase {
-  /** Where the pages of the repository's files are, and their bytes. Absent where there are none. */
-  pages?: string;
-  bytes?: string;
-  /** What stands before the path of a file that was attached to a text, where a server writes only that path. */
-  attachments?: string;
-  /** Empty, or with a slash at its end. */
-  folder: string;
-}
+import { type LinkBase, plainAnchor, resolveAddress, slugOf } from './addresses.js';
+import { coloured } from './colour.js';
+import { type Element, element, type Node, text, textOf, toHtml } from './nodes.js';
+import { safeTree } from './safe-tree.js';
 
 interface Context {
   origin: LinkBase;
-  /** How far headings move down, below the page's own. */
-  demotion: number;
-  /** Undefined for notes, of which a page has many. */
-  anchors?: Set<string>;
+  /** Every id gets this, so that none can take the place of one of the page's own, or of another text's. */
+  prefix: string;
+  /** The level of the page's heading above the text. */
+  above: number;
+  /** The levels of the headings that the next may fall under, as they were written. */
+  levels: number[];
+  /** The ids so far, each with how often a heading has repeated it. */
+  anchors: Map<string, number>;
+  /** The links to anchors, which may come later. */
+  jumps: [link: Element, anchor: string][];
 }
 
-/** Any other host would learn who reads the page, so its images become links. */
-const IMAGE_HOSTS = /^(github\.com|[a-z-]+\.githubusercontent\.com)$/;
-const ATTACHMENT = /^\/?(attachments|uploads)\/[0-9a-f-]{32,36}(\/|$)/;
-const REL = ['nofollow', 'ugc', 'noopener'];
+/** Any other server would learn who reads the page, so its images become links. */
+const ON_GITHUB = /^https:\/\/(github\.com|[a-z-]+\.githubusercontent\.com)\//;
+const REL = 'nofollow ugc noopener';
 
-function resolve(address: unknown, top: string | undefined, { folder, attachments }: LinkBase): URL | undefined {
-  if (typeof address !== 'string') return undefined;
-  if (attachments !== undefined && ATTACHMENT.test(address)) return new URL(address.replace(/^\//, ''), attachments);
-  const [relative, base] = /^\/(?!\/)/.test(address) ? [`.${address}`, top] : [address, top && top + folder];
-  const url = URL.canParse(relative, base) ? new URL(relative, base) : undefined;
-  return url && ['https:', 'http:', 'mailto:'].includes(url.protocol) ? url : undefined;
-}
-
-const textOf = (node: ElementContent): string =>
-  node.type === 'element' ? node.children.map(textOf).join('') : node.value;
-
-function image({ properties }: Element, { origin }: Context, isInLink: boolean): ElementContent[] {
-  const url = resolve(properties.src, origin.bytes, origin);
+function image({ properties }: Element, { origin }: Context, isInLink: boolean): Node {
+  const url = resolveAddress(properties.src, 'bytes', origin);
   // It has a twin for light pages.
-  if (url?.hash === '#gh-dark-mode-only') return [];
+  if (url?.endsWith('#gh-dark-mode-only')) return text('');
   const alt = typeof properties.alt === 'string' && properties.alt.trim() !== '' ? properties.alt : 'Image';
-  if (url?.protocol === 'https:' && IMAGE_HOSTS.test(url.hostname)) {
-    const src = url.href.replace(/^(https:\/\/github\.com\/[^/]+\/[^/]+)\/blob\//, '$1/raw/');
-    return [
-      { type: 'element', tagName: 'img', properties: { ...properties, src, alt, loading: 'lazy' }, children: [] },
-    ];
+  if (url && ON_GITHUB.test(url)) {
+    const src = url.replace(/^(https:\/\/github\.com\/[^/]+\/[^/]+)\/blob\//, '$1/raw/');
+    return element('img', { ...properties, src, alt, loading: 'lazy' });
   }
-  const label: Element = {
-    type: 'element',
-    tagName: 'span',
-    properties: { className: ['image-label'] },
-    children: [{ type: 'text', value: alt }],
-  };
-  return [
-    url && !isInLink
-      ? { type: 'element', tagName: 'a', properties: { href: url.href, rel: REL }, children: [label] }
-      : label,
-  ];
+  const label = element('span', { class: 'image-label' }, [text(alt)]);
+  return url && !isInLink ? element('a', { href: url, rel: REL }, [label]) : label;
 }
 
-const anchorFor = (fragment: string): string =>
-  fragment === '' ? '#' : `#${ID_PREFIX}${decodeLeniently(fragment).toLowerCase()}`;
-
-function link({ properties, children }: Element, { origin }: Context): void {
+function link(node: Element, { origin, jumps }: Context): void {
+  const { properties, children } = node;
   const { href } = properties;
-  const target =
-    typeof href === 'string' && href.startsWith('#')
-      ? anchorFor(href.slice(1))
-      : resolve(href, origin.pages, origin)?.href;
-  const isEmpty = children.every((each) => each.type === 'text' && each.value.trim() === '');
-  Object.assign(properties, target && !isEmpty ? { href: target, rel: REL } : { href: undefined });
+  properties.href = undefined;
+  if (children.every((each) => each.type === 'text' && each.value.trim() === '')) return;
+  if (typeof href === 'string' && href.startsWith('#')) jumps.push([node, plainAnchor(href.slice(1))]);
+  else properties.href = resolveAddress(href, 'pages', origin);
+  if (properties.href) properties.rel = REL;
 }
 
-function heading(node: Element, { demotion, anchors }: Context): void {
-  node.tagName = `h${Math.min(6, Number(node.tagName.slice(1)) + demotion)}`;
-  if (!anchors || node.properties.id) return;
-  const slug =
-    ID_PREFIX +
-    textOf(node)
-      .trim()
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N} _-]/gu, '')
-      .replaceAll(' ', '-');
+/** No level is skipped, whatever the text does, so that a screen reader's outline is whole. */
+function heading(node: Element, { prefix, above, levels, anchors }: Context): void {
+  const [level, slug] = [Number(node.tagName.slice(1)), slugOf(textOf(node))];
+  while ((levels.at(-1) ?? 0) >= level) levels.pop();
+  node.tagName = `h${Math.min(6, above + levels.push(level))}`;
+  if (node.properties.id) return;
   // GitHub numbers a repeated one.
-  const id = [slug, ...[1, 2, 3, 4, 5, 6, 7, 8, 9].map((number) => `${slug}-${number}`)].find(
-    (each) => !anchors.has(each),
-  );
-  if (id) anchors.add((node.properties.id = id));
+  const repeats = anchors.get(slug);
+  const anchor = repeats === undefined ? slug : `${slug}-${repeats + 1}`;
+  anchors.set(anchor, 0).set(slug, (repeats ?? -1) + 1);
+  node.properties.id = prefix + anchor;
+}
+
+function codeBlock(node: Element): void {
+  const { lang } = node.properties;
+  const markup = typeof lang === 'string' ? coloured(textOf(node), lang) : undefined;
+  if (markup !== undefined) node.children = [element('code', {}, [{ type: 'raw', value: markup }])];
+  node.properties.lang = undefined;
 }
 
 /** The text that a list's item or a quotation starts with. */
@@ -101,49 +73,50 @@ function opening({ children }: Element): { value: string } | undefined {
 }
 
 function taskOrAlert(node: Element): void {
-  const text = opening(node);
+  const first = opening(node);
   const [whole, mark] =
     (node.tagName === 'li' ? /^\[([ xX])\] / : /^\[!(NOTE|TIP|IMPORTANT|WARNING|CAUTION)\]\s*/).exec(
-      text?.value ?? '',
+      first?.value ?? '',
     ) ?? [];
-  if (!text || !whole || !mark) return;
-  text.value = text.value.slice(whole.length);
-  if (node.tagName === 'li') text.value = `${mark === ' ' ? '☐' : '☑'} ${text.value}`;
-  else
-    node.children.unshift({
-      type: 'element',
-      tagName: 'b',
-      properties: {},
-      children: [{ type: 'text', value: mark.charAt(0) + mark.slice(1).toLowerCase() }],
-    });
+  if (!first || !whole || !mark) return;
+  first.value = first.value.slice(whole.length);
+  if (node.tagName === 'li') first.value = `${mark === ' ' ? '☐' : '☑'} ${first.value}`;
+  else node.children.unshift(element('b', {}, [text(mark.charAt(0) + mark.slice(1).toLowerCase())]));
 }
 
-function fitted(nodes: readonly ElementContent[], context: Context, isInLink: boolean): ElementContent[] {
-  return nodes.flatMap((node) => {
-    if (node.type !== 'element') return node;
-    const { tagName, properties } = node;
-    if (tagName === 'img') return image(node, context, isInLink);
-    if (/^h[1-6]$/.test(tagName)) heading(node, context);
-    if (node.children.some(({ type }) => type === 'element'))
-      node.children = fitted(node.children, context, isInLink || tagName === 'a');
-    if (tagName === 'a') link(node, context);
-    else if (tagName === 'li' || tagName === 'blockquote') taskOrAlert(node);
-    // What scrolls must be reachable by keyboard.
-    else if (tagName === 'pre' || tagName === 'table') properties.tabIndex = 0;
-    for (const key of ['id', 'name'])
-      if (typeof properties[key] === 'string') properties[key] = properties[key].toLowerCase();
-    return node;
-  });
+function fit(node: Node, context: Context, isInLink: boolean): Node {
+  if (node.type !== 'element') return node;
+  const { tagName, properties, children } = node;
+  for (const key of ['id', 'name']) {
+    const anchor = typeof properties[key] === 'string' ? plainAnchor(properties[key]) : undefined;
+    if (anchor === undefined) continue;
+    properties[key] = context.prefix + anchor;
+    if (!context.anchors.has(anchor)) context.anchors.set(anchor, 0);
+  }
+  if (tagName === 'img') return image(node, context, isInLink);
+  if (/^h[1-6]$/.test(tagName)) heading(node, context);
+  children.forEach((child, index) => (children[index] = fit(child, context, isInLink || tagName === 'a')));
+  if (tagName === 'a') link(node, context);
+  else if (tagName === 'li' || tagName === 'blockquote') taskOrAlert(node);
+  else if (tagName === 'pre') codeBlock(node);
+  // What scrolls must be reachable by keyboard.
+  if (tagName === 'pre' || tagName === 'table') properties.tabIndex = 0;
+  return node;
 }
 
-function render(text: string, context: Context): Markup {
-  const children = fitted(safeTree(text).children as ElementContent[], context, false);
-  return new Markup(
-    toHtml({ type: 'root', children } satisfies Root, { characterReferences: { useNamedReferences: true } }),
-  );
+function render(nodes: Node[], settings: Pick<Context, 'origin' | 'prefix' | 'above'>): Markup {
+  const context: Context = { ...settings, levels: [], anchors: new Map(), jumps: [] };
+  const fitted = nodes.map((node) => fit(node, context, false));
+  // A link to an anchor that is not there stays as its text.
+  for (const [{ properties }, anchor] of context.jumps)
+    properties.href = context.anchors.has(anchor)
+      ? `#${context.prefix}${anchor}`
+      : /^(top|readme|)$/.test(anchor) && '#';
+  return new Markup(toHtml(fitted));
 }
 
-export const renderReadme = (text: string, origin: LinkBase): Markup =>
-  render(text, { origin, demotion: 1, anchors: new Set() });
+export const renderReadme = (source: string, origin: LinkBase): Markup =>
+  render(safeTree(source, false), { origin, prefix: 'readme-', above: 1 });
 
-export const renderNotes = (text: string, origin: LinkBase): Markup => render(text, { origin, demotion: 2 });
+export const renderNotes = (source: string, origin: LinkBase, version: string): Markup =>
+  render(safeTree(source, true), { origin, prefix: `notes-${version}-`, above: 2 });

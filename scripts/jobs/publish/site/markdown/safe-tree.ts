@@ -1,17 +1,10 @@
 /** A contributor's Markdown as a tree in which nothing can act. */
-import type { Element, Root } from 'hast';
+import type { Root } from 'hast';
 import { fromParse5 } from 'hast-util-from-parse5';
 import { defaultSchema, sanitize, type Schema } from 'hast-util-sanitize';
-import MarkdownIt from 'markdown-it';
 import { defaultTreeAdapter, parseFragment } from 'parse5';
-
-/** Every id gets this, so that none can take the place of one of the page's own. */
-export const ID_PREFIX = 'readme-';
-
-const withHtml = new MarkdownIt({ html: true, linkify: true });
-const withoutHtml = new MarkdownIt({ html: false });
-// As on GitHub, `setup.py` is no link.
-withHtml.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+import { element, type Node, text, toHtml } from './nodes.js';
+import { parseMarkdown } from './parse.js';
 
 const inUsualCases = (...names: string[]): string[] =>
   names.flatMap((name) => [name, name.toUpperCase(), name.charAt(0).toUpperCase() + name.slice(1)]);
@@ -38,8 +31,8 @@ const SCHEMA: Schema = {
     details: ['open'],
   },
   protocols: { href: inUsualCases('http', 'https', 'mailto'), src: inUsualCases('http', 'https') },
-  clobber: ['id', 'name'],
-  clobberPrefix: ID_PREFIX,
+  // The renderer gives every id a prefix.
+  clobber: [],
   strip: ['script', 'style'],
 };
 
@@ -47,7 +40,6 @@ const SCHEMA: Schema = {
 const RAW_TEXT_TAGS = /<(?=\/?(title|textarea|style|xmp|iframe|noembed|noframes|noscript|script|plaintext)[\s/>])/gi;
 const DEEPEST = 100;
 const MOST_ELEMENTS = 100_000;
-const MOST_LINK_CHARACTERS = 1_000_000;
 
 /** Throws a RangeError for markup that would take a parser minutes, as thousands of unclosed tags do. */
 function parseWithinLimits(markup: string): Root {
@@ -62,50 +54,45 @@ function parseWithinLimits(markup: string): Root {
   return fromParse5(parseFragment(markup, { treeAdapter })) as Root;
 }
 
-/** Stands for a block of code. A text that forges it can only move a block, since each is put back once. */
-const CODE_MARK = '\uffff';
+const hasHtml = (node: Node): boolean => (node.type === 'element' ? node.children.some(hasHtml) : node.type === 'raw');
 
-function restoreCode({ children }: Root | Element, blocks: (string | undefined)[]): void {
-  for (const node of children) {
-    if (node.type === 'element') restoreCode(node, blocks);
-    else if (node.type === 'text' && node.value.includes(CODE_MARK))
-      node.value = node.value.replace(
-        /\uffff(\d+);/g,
-        (_, index: string) => blocks.splice(Number(index), 1, undefined)[0] ?? '',
-      );
+/** Marks where blocks of plain Markdown go. A text that forges it can only move them, since each is put back once. */
+const PLACE = '\uffff';
+
+function putBack(nodes: readonly Node[], runs: (Node[] | undefined)[]): Node[] {
+  return nodes.flatMap((node) => {
+    if (node.type !== 'element') return node;
+    const { title } = node.properties;
+    if (typeof title === 'string' && title.startsWith(PLACE))
+      return runs.splice(Number(title.slice(1)), 1, undefined)[0] ?? [];
+    node.children = putBack(node.children, runs);
+    return node;
+  });
+}
+
+/** Plain Markdown is most of a README and holds nothing to sanitise, so it goes round the HTML parser, which is slow. */
+function sanitised(blocks: Node[]): Node[] {
+  if (!blocks.some(hasHtml)) return blocks;
+  const [runs, rest]: [Node[][], Node[]] = [[], []];
+  let run: Node[] | undefined;
+  for (const block of blocks) {
+    if (hasHtml(block)) run = undefined;
+    else if (!run && block.type === 'element')
+      rest.push(element('div', { title: PLACE + String(runs.push((run = [])) - 1) }));
+    (run ?? rest).push(block);
   }
+  const tree = sanitize(parseWithinLimits(toHtml(rest).replace(RAW_TEXT_TAGS, '&lt;')), SCHEMA) as Root;
+  return putBack(tree.children as Node[], runs);
 }
 
-/** Blocks of code are much of a README and only ever text, so they go round the HTML parser, which is the slow part. */
-function treeOf(markdown: typeof withHtml, text: string): Root {
-  const tokens = markdown.parse(text, {});
-  // One long address, defined once and used thousands of times, would make a page of hundreds of megabytes.
-  const attributes = tokens.flatMap(({ children }) => children ?? []).flatMap(({ attrs }) => attrs ?? []);
-  if (attributes.reduce((sum, [, value]) => sum + String(value).length, 0) > MOST_LINK_CHARACTERS)
-    throw new RangeError('The links are too long');
-  const blocks: string[] = [];
-  for (const token of tokens)
-    if (token.type === 'fence') token.content = `${CODE_MARK}${blocks.push(token.content) - 1};`;
-  const markup = markdown.renderer
-    .render(tokens, markdown.options, {})
-    .replace(RAW_TEXT_TAGS, '&lt;')
-    .replace(/(?<=<t[dh] )style="text-align:/g, 'align="');
-  const tree = sanitize(parseWithinLimits(markup), SCHEMA) as Root;
-  if (blocks.length > 0) restoreCode(tree, blocks);
-  return tree;
-}
-
-/** What is too tangled as HTML is shown as text. */
-export function safeTree(text: string): Root {
-  for (const markdown of [withHtml, withoutHtml]) {
+/** What is too tangled as HTML is shown as text. Addresses and ids are still as they were written. */
+export function safeTree(source: string, breaks: boolean): Node[] {
+  for (const html of [true, false]) {
     try {
-      return treeOf(markdown, text);
+      return sanitised(parseMarkdown(source, { html, breaks }));
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
   }
-  return {
-    type: 'root',
-    children: [{ type: 'element', tagName: 'pre', properties: {}, children: [{ type: 'text', value: text }] }],
-  };
+  return [element('pre', {}, [text(source)])];
 }

@@ -1,10 +1,7 @@
 import type { Settings } from '../../../../model/config/settings.js';
-import { describeLoss, type LostPackage, pinnedAddress } from '../../../../model/package/copies.js';
-import type { CopiedFrom, Entry } from '../../../../model/plugin/entry.js';
+import { describeLoss, type LostPackage } from '../../../../model/package/copies.js';
 import { describePermission } from '../../../../model/plugin/permissions.js';
-import { isOnGitHub, parseAssetUrl, repositoryName } from '../../../../model/plugin/repository.js';
-import { SERVER_KINDS } from '../../../../model/plugin/servers.js';
-import { encodePath, type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1.js';
+import { type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1.js';
 import { describeHostBounds } from '../../../../model/version/host-bounds.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
 import { grouped } from '../../../../util/text.js';
@@ -12,8 +9,7 @@ import { mark, verifiedBadge } from '../card.js';
 import { type Content, html, type Markup } from '../html.js';
 import { installPanel } from '../install-panel.js';
 import { renderPage } from '../layout.js';
-import type { LinkBase } from '../markdown/render.js';
-import { dateOf, versionList, withNotes } from '../versions.js';
+import { dateOf } from '../versions.js';
 import { authorPath } from './author-page.js';
 import { categoryName } from './home-page.js';
 
@@ -22,11 +18,7 @@ export interface PluginView {
   counts: { likes: number; downloads: number };
   /** Its folder in the tree. */
   path: string;
-  readme?: string;
-  notesOf: (version: string) => string | undefined;
-  sourceOf: (version: string) => Entry['released_from'];
-  /** For a copy of a repository's folder. */
-  copiedFrom?: CopiedFrom;
+  documents: Markup;
   key?: string;
   lost: readonly LostPackage[];
 }
@@ -125,35 +117,9 @@ export function withDependants(page: string, ids: readonly string[]): string {
   return page.replace('<dt>Downloads</dt>', (next) => row.text + next);
 }
 
-function originOf({ plugin, copiedFrom, sourceOf }: PluginView, version: PublishedVersion | undefined): LinkBase {
-  const source = version && sourceOf(version.version);
-  if (source?.tag !== undefined || !isOnGitHub(plugin.repository)) {
-    const { paths } = source ? SERVER_KINDS[source.kind] : {};
-    const top = `${source?.repository ?? plugin.repository}/`;
-    const below = (path: string): string => `${top}${path}/${encodePath(source?.tag ?? '')}/`;
-    return { ...(paths && { pages: below(paths.page), bytes: below(paths.bytes), attachments: top }), folder: '' };
-  }
-  const { owner, repo } = repositoryName(plugin.repository);
-  const ref = encodePath(
-    copiedFrom?.commit ?? parseAssetUrl(version?.packages[0] ? pinnedAddress(version.packages[0]) : '')?.tag ?? 'HEAD',
-  );
-  return {
-    pages: `https://github.com/${owner}/${repo}/blob/${ref}/`,
-    bytes: `https://raw.githubusercontent.com/${owner}/${repo}/${ref}/`,
-    folder: copiedFrom?.folder ? `${encodePath(copiedFrom.folder)}/` : '',
-  };
-}
-
-export async function renderPluginPage(view: PluginView, settings: Settings): Promise<string> {
-  const { plugin, readme } = view;
+export function renderPluginPage(view: PluginView, settings: Settings): string {
+  const { plugin } = view;
   const latest = plugin.versions.find(({ version }) => version === plugin.latest);
-  const notes = new Map(withNotes(plugin.versions).map((version) => [version, view.notesOf(version.version)]));
-  const markdown = (readme ?? [...notes.values()].find(Boolean)) && (await import('../markdown/render.js'));
-  const rendered = markdown && readme && markdown.renderReadme(readme, originOf(view, latest));
-  const notesOf = (version: PublishedVersion): Content => {
-    const text = notes.get(version);
-    return markdown && text && markdown.renderNotes(text, originOf(view, version));
-  };
   const body = html`${notices(plugin)}${lossNotices(view.lost)}
     <div class="plugin-head">
       ${mark(plugin)}
@@ -166,10 +132,7 @@ export async function renderPluginPage(view: PluginView, settings: Settings): Pr
     <div class="columns">
       <div class="first">${latest && [permissions(latest, settings), installPanel(plugin, settings, view.key)]}</div>
       ${facts(view, latest, settings)}
-      <div class="rest">
-        ${rendered && html`<section class="markdown readme" aria-label="README">${rendered}</section>`}
-        <section><h2>Versions</h2>${versionList(plugin.versions, plugin.latest, BASE, notesOf, view.lost)}</section>
-      </div>
+      <div class="rest">${view.documents}</div>
     </div>`;
   const page = {
     title: `${plugin.name} · ${settings.name}`,

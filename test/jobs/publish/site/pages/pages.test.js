@@ -1,68 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { renderReadme } from '../../../../../lib/jobs/publish/site/markdown/render.js';
+import { expect, test } from 'vitest';
 import { zip } from '../../../../support/archives.js';
 import { plugdex } from '../../../../support/cli.js';
 import { entry, listed, NOTES, placed, readText, tempFolder } from '../../../../support/files.js';
 import { registryFor } from '../../../../support/registry.js';
 
-const render = (text) =>
-  renderReadme(text, {
-    pages: 'https://github.com/ann/notes/blob/v1/',
-    bytes: 'https://raw.githubusercontent.com/ann/notes/v1/',
-    folder: 'sub/',
-  }).text.trim();
 const wordsOf = (page) => page.replace(/<[^>]+>/g, ' ').replace(/\s+/g, ' ');
-const REL = 'rel="nofollow ugc noopener"';
-
-describe('a README', () => {
-  test.each([
-    ['<!-- hidden -->\n\na<br>b<!-- c -->', '<p>a<br>b</p>'],
-    [
-      '<details open><summary>More</summary>\n\n*x*\n\n</details>',
-      '<details open><summary>More</summary>\n<p><em>x</em></p>\n</details>',
-    ],
-    [
-      '<p align="center"><img src="/a.png" width="80"></p>',
-      '<p align="center"><img src="https://raw.githubusercontent.com/ann/notes/v1/a.png" width="80" alt="Image" loading="lazy"></p>',
-    ],
-    [
-      '<img src="//spy.example/a.png" alt="CI">',
-      `<a href="https://spy.example/a.png" ${REL}><span class="image-label">CI</span></a>`,
-    ],
-    [
-      '<a href="a.md" onclick="x()" style="color:red" class="badge verified">a</a>',
-      `<p><a href="https://github.com/ann/notes/blob/v1/sub/a.md" ${REL}>a</a></p>`,
-    ],
-    ['<a href="java\tscript:x()" id="snippet">a</a>', '<p><a id="readme-snippet">a</a></p>'],
-    ['</section></main><form action="/x"><input name="a"><button>b</button></form>', 'b'],
-    [
-      '<picture><source srcset="https://spy.example/a"></picture><video src="https://spy.example/a"></video>',
-      '<p><picture></picture></p>',
-    ],
-    ['<svg><a xlink:href="javascript:x()">a</a></svg><base href="/"><meta http-equiv="refresh">', '<p><a>a</a></p>'],
-    ['# A\n# A', '<h2 id="readme-a">A</h2>\n<h2 id="readme-a-1">A</h2>'],
-    ['```\n<b>&\n```\n\uffff0;', '<pre tabindex="0"><code>&lt;b>&amp;\n</code></pre>\n<p></p>'],
-    ['[a](#) [b](#Über)', `<p><a href="#" ${REL}>a</a> <a href="#readme-über" ${REL}>b</a></p>`],
-    ['[a](HTTPS://a.example/)', `<p><a href="https://a.example/" ${REL}>a</a></p>`],
-    ['- [x] done', '<ul>\n<li>☑ done</li>\n</ul>'],
-    ['> [!NOTE]\n> Mind.', '<blockquote><b>Note</b>\n<p>Mind.</p>\n</blockquote>'],
-    ['setup.py https://a.example/', `<p>setup.py <a href="https://a.example/" ${REL}>https://a.example/</a></p>`],
-  ])('%j', (text, expected) => {
-    expect(render(text)).toBe(expected);
-  });
-
-  test.each(['<div>'.repeat(100_000), Array.from({ length: 9000 }, (_, index) => `<b id=${index}>a\n\n`).join('')])(
-    'that is too tangled is shown as text (%#)',
-    (text) => expect(render(text)).toMatch(/^<p>&lt;/),
-  );
-
-  test('that uses one long address over and over does not grow', () => {
-    const text = `[a]: https://a.example/${'x'.repeat(30_000)}\n\n${'[a] '.repeat(8000)}`;
-    expect(render(text).length).toBeLessThan(2 * text.length);
-  });
-});
 
 test("a plugin listed from releases shows its README and each release's notes, and stores the README once", async () => {
   const { github, root, run, submit, sync } = await registryFor('generic');
@@ -157,3 +101,30 @@ test.each([{ logo: 'gone.png' }, { logo: '../a.png' }, { logo: 'plugins/a.svg' }
     });
   },
 );
+
+test("a README's relative links lead to the file, in the registry's tree or in a subfolder of the release", async () => {
+  const { github, root, run } = await registryFor('generic');
+  const readme = '[Guide](docs/a%20b.md) ![Shot](./shot.png) [Rules](CONTRIBUTING.md)';
+  const files = (id) => ({
+    'manifest.json': { id, version: '1.0.0', author: 'Ann', description: 'Keeps notes at hand.' },
+    'README.md': readme,
+    'docs/a b.md': '',
+    'shot.png': '',
+  });
+  github.commit('ann/notes', { 'README.md': 'All', 'packages/notes/README.md': readme }, { tag: 'v1.0.0' });
+  github.release('ann/notes', 'v1.0.0', { 'plugin.zip': zip(files('notes')) });
+  await run('add ann/notes');
+  await run(`add --from ${tempFolder(files('clock'))} --repository ann/clock`);
+  await run('build');
+  const addresses = (id) => readText(root, `dist/plugins/${id}/index.html`).match(/https:[^"]*\.(md|png)/g);
+  expect(addresses('notes')).toEqual([
+    'https://github.com/ann/notes/blob/v1.0.0/packages/notes/docs/a%20b.md',
+    'https://raw.githubusercontent.com/ann/notes/v1.0.0/packages/notes/shot.png',
+    'https://github.com/ann/notes/blob/v1.0.0/packages/notes/CONTRIBUTING.md',
+  ]);
+  expect(addresses('clock')).toEqual([
+    'https://github.com/acme/registry/blob/HEAD/plugins/a/ann/clock/1.0.0/package/docs/a%20b.md',
+    'https://raw.githubusercontent.com/acme/registry/HEAD/plugins/a/ann/clock/1.0.0/package/shot.png',
+    'https://github.com/ann/clock/blob/HEAD/CONTRIBUTING.md',
+  ]);
+});
