@@ -1,9 +1,14 @@
 /** Wires the commands that work on a folder of plugins to the library. */
+import { existsSync, realpathSync } from 'node:fs';
+import { join, sep } from 'node:path';
 import { clientsOfFolder, type ClientWish } from '../client/install/folder-clients.js';
 import { checkInstalled, type FolderReport, type InstalledStatus, listInstalled } from '../client/install/index.js';
 import type { FolderClient } from '../client/install/meet.js';
 import { LOCK_FILE } from '../client/plan/lock.js';
+import { TRACKED_FEED } from '../model/config/settings.js';
+import { CONFIG_FILE } from '../registry/read/load-settings.js';
 import { asWarning, Failure, type Finding, finding, misuse, refusal } from '../util/findings/finding.js';
+import { unlessMissing } from '../util/fs/system-error.js';
 import { nearest, quote, quoteAll, withFullStop } from '../util/text.js';
 import type { Context, Option } from './command.js';
 import {
@@ -35,6 +40,20 @@ export interface OpenFolder {
   diagnostics: Finding[];
 }
 
+/** An installed plugin among a registry's entries would stop that from building. */
+function assertNoRegistry(dir: string): void {
+  const isRoot = (folder: string): boolean =>
+    existsSync(join(folder, CONFIG_FILE)) || existsSync(join(folder, 'dist', TRACKED_FEED));
+  const real = unlessMissing(() => realpathSync(dir)) ?? dir;
+  const around = [...`${real}${sep}`.matchAll(/[\\/]plugins(?=[\\/])/gi)].map(({ index }) => real.slice(0, index));
+  const root = [real, ...around].find(isRoot);
+  if (root !== undefined)
+    throw misuse(
+      `${dir} is part of the registry in ${root}, and no place to install plugins.`,
+      "Give your app's own plugin folder as --dir.",
+    );
+}
+
 export async function openFolder(
   context: Context,
   flags: FolderFlags,
@@ -42,6 +61,7 @@ export async function openFolder(
   more: Pick<ClientWish, 'mayAdd' | 'lock' | 'id'> = {},
 ): Promise<OpenFolder> {
   const options = { dir: context.path(flags.dir), hostVersion: flags.hostVersion, platform: flags.platform };
+  if (more.mayAdd ?? more.lock) assertNoRegistry(options.dir);
   const [named, connect] = [accessFrom(context, flags), connector(context, flags, diagnostics)];
   return { options, diagnostics, clients: await clientsOfFolder({ dir: options.dir, named, connect, ...more }) };
 }

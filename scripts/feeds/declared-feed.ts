@@ -13,7 +13,11 @@ import { isPerPlugin } from './feed-paths.js';
 import { asList, compileTemplate, type Evaluate, ExpressionError, isTrue } from './template.js';
 
 /** One record's input. With `each` as `file`, it also has `file`, and with `plugin`, `versions`. */
-export type RecordInput = VersionView & { file?: string };
+export type RecordInput = VersionView & {
+  file?: string;
+  versions?: VersionView[];
+  limits?: Record<string, readonly string[] | undefined>;
+};
 
 export const textsIn = (template: unknown): string[] =>
   typeof template === 'object' && template !== null ? Object.values(template).flatMap(textsIn) : [String(template)];
@@ -21,6 +25,8 @@ export const textsIn = (template: unknown): string[] =>
 export class DeclaredFeed {
   /** As messages name it. */
   readonly name: string;
+  /** It lists plugins, as opposed to their versions' files or what is withdrawn. */
+  readonly isListing: boolean;
   readonly wantsNotes: boolean;
   /** It needs the files of in-tree packages, or their archives. */
   readonly wantsHosted: boolean;
@@ -31,6 +37,7 @@ export class DeclaredFeed {
   readonly #choose?: Choose;
   readonly #record: Evaluate;
   readonly #advice: Evaluate;
+  readonly #onlyFor: Evaluate;
   readonly #document: Evaluate;
   /** Those that the document declares around its records, each with its expression. */
   readonly #namespaces: Map<string, unknown>;
@@ -48,6 +55,7 @@ export class DeclaredFeed {
       .map((text) => text.replace(/'[^']*'/g, ''))
       .join(' ');
     this.name = git ?? path;
+    this.isListing = !/\{(version|file)\}/.test(path) && where !== 'false';
     this.wantsNotes = /\bnotes\b/.test(JSON.stringify(profile));
     this.wantsHosted = record === undefined || /(?<![.\w])files\b/.test(names);
     this.wantsAddress = profile.needs_url === true || /\bpackages?\b|(^| )(\$|versions)( |$)/.test(names);
@@ -56,6 +64,7 @@ export class DeclaredFeed {
     this.#choose = choice && compileChoice(choice, [...at, 'choice']);
     this.#record = compileTemplate(record, [...at, 'record']);
     this.#advice = compileTemplate(warn, [...at, 'warn']);
+    this.#onlyFor = compileTemplate(profile.only_for, [...at, 'only_for']);
     this.#document = compileTemplate(document, [...at, 'document']);
     const declared = JSON.stringify(document).matchAll(/"@xmlns:([\w.-]+)":("[^"]*")/g);
     this.#namespaces = new Map([...declared].map(([, prefix = '', uri]) => [prefix, uri]));
@@ -113,6 +122,13 @@ export class DeclaredFeed {
       if (formatOf(this.profile) === 'xml') toXml({ records: { record } }, this.#namespaces);
       return record;
     });
+  }
+
+  /** What a user has to do to be shown this version. Empty if everyone is. */
+  conditionsOn(subject: RecordInput): Promise<string[]> {
+    return this.#about(subject, async () =>
+      asList(await this.#onlyFor(subject)).filter((each) => typeof each === 'string'),
+    );
   }
 
   /** What the profile wants an author to hear of a version that arrives. */

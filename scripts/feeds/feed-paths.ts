@@ -7,7 +7,7 @@ import { isVersionIn } from '../model/version/version.js';
 
 /** What a build writes itself. */
 const TAKEN =
-  /^(v1|plugins|packages|assets|schemas|browse|submit|authors|overview)(\/|$)|^(registry\.json|index\.html|404\.html|feed\.xml|sitemap[\w-]*\.xml|\.nojekyll|\.plugdex-output|\.git(hub)?(\/.*)?)$/i;
+  /^(v1|plugins|packages|assets|schemas|browse|submit|authors|overview)(\/|$)|^(registry\.json|index\.html|404\.html|(feed|withdrawals)\.xml|sitemap[\w-]*\.xml|\.nojekyll|\.plugdex-output|\.git(hub)?(\/.*)?)$/i;
 /** The places below those that are one plugin's own, and free. */
 const PLUGINS_OWN = /^(packages\/\{id\}\/\{version\}|plugins\/\{id\}\/(?!index\.html\/)[\w.-]+)\/./;
 

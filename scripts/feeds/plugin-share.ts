@@ -8,6 +8,7 @@ import { quote } from '../util/text.js';
 import { DeclaredFeed, type RecordInput } from './declared-feed.js';
 import { type FeedInputs, versionViews } from './feed-inputs.js';
 import { fillPath, isPathTaken, isPerPlugin, readsAsAnother } from './feed-paths.js';
+import { type Offered, offeredBy } from './offered.js';
 
 /** Why a plugin that has a version on offer is not in a feed. */
 export type Absence = 'unpinned' | 'no-copy' | 'no-address' | 'invalid' | 'filtered';
@@ -18,6 +19,8 @@ export interface PluginShare {
   /** For a feed with files of each plugin's own, by their paths in it. */
   files: [path: string, content: string | Uint8Array][];
   absence?: Absence;
+  /** For a feed that lists plugins. */
+  offered?: Offered[];
   /** Why it is left out, or for a version that arrives, the profile's advice. */
   findings: Finding[];
 }
@@ -93,6 +96,7 @@ export async function shareOf(
     if (isPerPlugin(feed.profile)) share.files = await ownFiles(feed, subjects, bytesOf, settings);
     else for (const subject of subjects) share.records.push(await feed.recordOf(subject));
     for (const subject of advises ? subjects.slice(0, 1) : []) share.findings.push(...(await feed.adviceOn(subject)));
+    if (feed.isListing) share.offered = await offeredBy(feed, subjects);
     return { ...share, absence: subjects.length > 0 ? undefined : 'filtered' };
   } catch (error) {
     return { records: [], files: [], absence: 'invalid', findings: findingsOf(error) };

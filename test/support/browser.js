@@ -10,7 +10,7 @@ export const BROWSER =
   );
 
 /** Starts Chromium so that it can reach nothing but loopback. */
-export async function launch() {
+export async function launch(options) {
   const { chromium } = await import('playwright-core');
   const args = [
     '--disable-background-networking',
@@ -22,5 +22,5 @@ export async function launch() {
     '--no-proxy-server',
     '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
   ];
-  return chromium.launch({ executablePath: BROWSER, args });
+  return chromium.launch({ executablePath: BROWSER, args, ...options });
 }

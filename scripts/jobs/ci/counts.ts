@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Settings } from '../../model/config/settings.js';
+import { type Settings, WITHDRAWALS_FEED } from '../../model/config/settings.js';
 import { askGit, git, tryGit } from '../../registry/git/git.js';
 import type { Registry } from '../../registry/read/open.js';
 import { readStats, STATS_FILE } from '../../registry/read/stats-file.js';
@@ -13,8 +13,8 @@ import { fetchBranch, replaceBranch } from './side-branch.js';
 
 const BRANCH = 'plugdex/counts';
 const FEED = 'dist/registry.json';
-/** The feed too, since it is what a mass loss is measured against, and a dead token cannot commit it. */
-const KEPT = [STATS_FILE, FEED];
+/** The feed too, since it is what a mass loss is measured against, and a dead token cannot commit it. And the times of withdrawals. */
+const KEPT = [STATS_FILE, FEED, `dist/${WITHDRAWALS_FEED}`];
 /** Names the committed file that a kept one grew from. If a person changes that, theirs counts. */
 const originOfKept = (file: string): string => `${file}.grown-from`;
 

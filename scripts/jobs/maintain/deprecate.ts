@@ -1,6 +1,6 @@
-import { newestOf } from '../../model/plugin/plugin.js';
+import { newestOf, notYanked } from '../../model/plugin/plugin.js';
 import { type JobOptions, openRegistry, resultOf } from '../../registry/read/open.js';
-import { asWarning, misuse } from '../../util/findings/finding.js';
+import { asWarning, misuse, refusal } from '../../util/findings/finding.js';
 import { withoutUndefined } from '../../util/plain-data.js';
 import { assertFields, type EditResult, openForEditing, withFields, writeEdits } from './edit-entries.js';
 
@@ -23,7 +23,12 @@ export function deprecate({ id, reason, replacedBy, undo = false, ...options }: 
   const deprecated = reason === undefined ? undefined : withoutUndefined({ reason, replaced_by: replacedBy });
   assertFields({ deprecated }, registry.settings);
   const { plugin, unreadable } = openForEditing(registry, id);
-  if (replacedBy !== undefined) openForEditing(registry, replacedBy);
+  if (replacedBy !== undefined && notYanked(openForEditing(registry, replacedBy).plugin.versions).length === 0)
+    throw refusal(
+      'not-installable',
+      `Every version of "${replacedBy}" is withdrawn, so nobody could use it instead.`,
+      'Name another plugin, or leave --replaced-by out.',
+    );
 
   const edited = withFields(plugin, (each) => (undo || each === newestOf(plugin)) && { deprecated });
   const files = writeEdits(registry, plugin, edited).map(({ file }) => file);

@@ -20,7 +20,7 @@ import { groupBy, toJsonFile, unique } from '../../util/plain-data.js';
 import { sha256 } from '../../util/sha256.js';
 import { quote } from '../../util/text.js';
 import { checkCopies, publishCopies } from './archived-packages.js';
-import { appFeedFiles, countFeeds, type FeedCount } from './feeds/app-feeds.js';
+import { appFeedFiles, countFeeds, type FeedCount, type FeedTiming } from './feeds/app-feeds.js';
 import { trackedFeed } from './feeds/tracked-feed.js';
 import { type LeftOutRecord, withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
@@ -28,6 +28,7 @@ import { checkLoss } from './mass-loss.js';
 import { copiesOf, outdatedCopies, publishOldPackages, writeRepositoryCopies } from './old-addresses.js';
 import { assertOurs, isDistOf, markAsOurs, readOutput, resolveOutput } from './output.js';
 import { createVisitor, pathsOfPlugin, type PluginFilesInput, writeRecord } from './plugin-files.js';
+import { withSettledOffers } from './settle-offers.js';
 import { checkSigning, keyForApps, readSigning, type Signing, signRoot } from './signing.js';
 import { indexOf, serialOf, v1Files } from './v1-files.js';
 
@@ -145,21 +146,23 @@ interface Plan {
 
 async function writeSharedFiles(
   folder: string,
-  { listings, leftOut, withdrawals, strays }: Gathered,
+  { listings: unsettled, leftOut, withdrawals, strays }: Gathered,
   feeds: [path: string, content: string | Uint8Array][],
-  { registry, out, now, site, signing: { keys, lists } }: Plan,
+  timing: FeedTiming,
+  { registry, out, now, site, signing }: Plan,
 ): Promise<void> {
-  const { settings, env } = registry;
+  const [{ settings, env }, { keys, lists }] = [registry, signing];
   const write = (path: string, content: string | Uint8Array): void => {
     writeInside(folder, path, content);
   };
-  const kept = new Set(listings.map(({ id }) => id));
+  const kept = new Set(unsettled.map(({ id }) => id));
   for (const path of [...strays, ...leftOut.filter((id) => !kept.has(id)).flatMap(pathsOfPlugin)])
     rmSync(join(folder, path), { recursive: true, force: true });
   const records = [
-    ...listings,
+    ...unsettled,
     ...withdrawals.map(({ record }) => ({ id: record.id, sha256: writeRecord(record, write) })),
   ];
+  const listings = await withSettledOffers(unsettled, folder, settings);
   for (const [path, content] of feeds) write(path, content);
   for (const name of readdirSync(bundled('schemas'))) write(`schemas/${name}`, readFileSync(bundled('schemas', name)));
 
@@ -186,7 +189,12 @@ async function writeSharedFiles(
   for (const list of lists) write(publishedKeyList(list.version), `${JSON.stringify(list)}\n`);
   if (isSigned) write('v1/root.jws', await signRoot(root, keys));
 
-  if (site) (await import('./catalogue.js')).writeCatalogue(folder, index, listings, leftOut, registry);
+  if (site)
+    (await import('./catalogue.js')).writeCatalogue(
+      folder,
+      { listings, leftOut, withdrawals, timing, key: keyForApps(signing) },
+      registry,
+    );
   write('.nojekyll', '');
 }
 
@@ -254,7 +262,7 @@ export async function buildTree(
       );
       if (staged) {
         publishCopies(today.root, staged, copies);
-        await writeSharedFiles(staged, gathered, [...feeds, ...copiesOf(site, feeds)], plan);
+        await writeSharedFiles(staged, gathered, [...feeds, ...copiesOf(site, feeds)], timing, plan);
         const oldPackages = listings.flatMap((each) => each.oldPackages);
         findings.push(...publishOldPackages(today, staged, oldPackages));
         markAsOurs(staged);

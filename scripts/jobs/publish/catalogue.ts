@@ -1,14 +1,24 @@
 /** The catalogue's pages that need the whole registry. */
 import { readFileSync } from 'node:fs';
-import type { PublishedIndex } from '../../model/published/v1.js';
 import { readLogo } from '../../registry/read/logo.js';
 import type { Registry } from '../../registry/read/open.js';
 import { readSkippedFile, SKIPPED_FOLDER } from '../../registry/read/skipped-releases.js';
 import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { groupBy } from '../../util/plain-data.js';
+import type { FeedTiming } from './feeds/app-feeds.js';
+import type { LeftOutRecord } from './left-out.js';
 import type { Listing } from './listing.js';
-import { siteFiles, type UnlistedRelease, withDependants } from './site/index.js';
+import { recordReader } from './settle-offers.js';
+import {
+  documentsIn,
+  factsOf,
+  Markup,
+  renderPluginPage,
+  siteFiles,
+  type SitePlugin,
+  type UnlistedRelease,
+} from './site/index.js';
 
 function unlistedReleases(tree: FileTree, listings: readonly Listing[]): UnlistedRelease[] {
   const noted = new Set(tree.list(SKIPPED_FOLDER).map(({ name }) => name));
@@ -17,7 +27,7 @@ function unlistedReleases(tree: FileTree, listings: readonly Listing[]): Unliste
     .flatMap(({ id, versions, facts }) => {
       // A held release is remembered past its merge, until the next sync.
       const isListed = (version = ''): boolean =>
-        [...versions, ...(facts?.withdrawn.map((each) => each.version) ?? [])].includes(version) &&
+        [...versions, ...(facts?.withdrawn.flatMap((each) => each.versions) ?? [])].includes(version) &&
         !facts?.unpinned.includes(version);
       return readSkippedFile(tree, id).releases.flatMap(
         ({ outcome, tag, reason, pull, version, isDeclined, isOvertaken }) =>
@@ -28,26 +38,51 @@ function unlistedReleases(tree: FileTree, listings: readonly Listing[]): Unliste
     });
 }
 
-/** @param folder Where the plugins' own pages already are. */
-export function writeCatalogue(
-  folder: string,
-  index: PublishedIndex,
-  listings: readonly Listing[],
-  leftOut: readonly string[],
-  { tree, settings }: Registry,
-): void {
-  const plugins = listings.flatMap(({ facts, ...listing }) => (facts ? { ...listing, facts } : []));
-  const overview = { plugins, leftOut, unlisted: unlistedReleases(tree, listings) };
-  for (const [path, content] of siteFiles(index, overview, settings, readLogo(tree, settings)))
+const asSitePlugin = ({ record, path }: LeftOutRecord): SitePlugin => ({
+  id: record.id,
+  path,
+  facts: { ...factsOf(record, []), isLeftOut: true },
+  offer: { choices: [], obstacle: 'its entries have errors' },
+});
+
+export interface CatalogueInput {
+  listings: readonly Listing[];
+  leftOut: readonly string[];
+  /** Of those left out. They keep a page, so that their notices stay. */
+  withdrawals: readonly LeftOutRecord[];
+  timing: FeedTiming;
+  key?: string;
+}
+
+/** @param folder Where the plugins' own pages already are, as far as each could be made alone. */
+export function writeCatalogue(folder: string, input: CatalogueInput, { tree, settings }: Registry): void {
+  const { listings, leftOut, withdrawals, timing, key } = input;
+  const plugins: (SitePlugin & Partial<Pick<Listing, 'hasDependencies' | 'counts'>>)[] = [
+    ...listings.flatMap((listing) => (listing.facts ? { ...listing, facts: listing.facts } : [])),
+    ...withdrawals.map(asSitePlugin),
+  ];
+  const byId = new Map(plugins.map((each) => [each.id, each]));
+  const find = (id: string): SitePlugin | undefined => byId.get(id);
+  const overview = { plugins, find, leftOut, unlisted: unlistedReleases(tree, listings) };
+  for (const [path, content] of siteFiles(overview, settings, timing, readLogo(tree, settings)))
     writeInside(folder, path, content);
 
   const needs = groupBy(
     plugins.flatMap(({ id, facts }) => facts.needs.map((needed) => ({ id, needed }))),
     ({ needed }) => needed,
   );
-  for (const { id } of plugins.filter((each) => needs.has(each.id))) {
+  const read = recordReader(folder);
+  for (const { id, path, facts, offer, hasDependencies, counts = { likes: 0, downloads: 0 } } of plugins) {
+    const namesOthers = [hasDependencies, needs.has(id), facts.deprecated?.replaced_by, facts.isLeftOut].some(Boolean);
+    const plugin = namesOthers ? read(id) : undefined;
+    if (!plugin) continue;
     const page = `plugins/${id}/index.html`;
+    const documents = facts.isLeftOut ? new Markup('') : documentsIn(readFileSync(`${folder}/${page}`, 'utf8'));
     const dependants = needs.get(id)?.map((each) => each.id) ?? [];
-    writeInside(folder, page, withDependants(readFileSync(`${folder}/${page}`, 'utf8'), dependants));
+    writeInside(
+      folder,
+      page,
+      renderPluginPage({ plugin, path, facts, offer, counts, documents, key, find, dependants }, settings),
+    );
   }
 }

@@ -37,6 +37,7 @@ export function skimVersions(
 
 export interface LeftOutRecord {
   record: PublishedPlugin;
+  path: string;
   /** It has no version that is only left out. */
   isWhollyYanked: boolean;
 }
@@ -78,5 +79,5 @@ export function withdrawalsOf(
     latest: null,
     versions,
   };
-  return { record, isWhollyYanked: withdrawn.length === skimmed.length };
+  return { record, path: paths[0] ?? '', isWhollyYanked: withdrawn.length === skimmed.length };
 }

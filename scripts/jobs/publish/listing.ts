@@ -1,8 +1,10 @@
 import type { Withdrawal } from '../../feeds/feed-inputs.js';
 import type { PluginShare } from '../../feeds/plugin-share.js';
 import type { Entry, Pin } from '../../model/plugin/entry.js';
+import type { Counts } from '../../model/published/plugin-record.js';
 import type { PluginSummary } from '../../model/published/v1.js';
 import type { Finding } from '../../util/findings/finding.js';
+import type { Offer } from './offer.js';
 import type { PageFacts } from './site/index.js';
 
 export interface OfferedVersion {
@@ -39,10 +41,14 @@ export interface Listing {
   /** The packages that the site goes on serving at their old addresses. */
   oldPackages: Pin[];
   findings: Finding[];
+  counts: Counts;
   /** It has counts in stats.json. */
   isCounted: boolean;
   /** Only if the catalogue is built. */
   facts?: PageFacts;
-  /** Its last few dated versions, for the Atom feed. */
-  dated: { version: string; time: number }[];
+  offer: Offer;
+  /** Its offer can be settled only once the plugins that it needs are known. */
+  hasDependencies: boolean;
+  /** The versions whose approved bytes cannot be had. */
+  lost: string[];
 }

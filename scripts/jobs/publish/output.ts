@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { TRACKED_FEED } from '../../model/config/settings.js';
+import { TRACKED_FEED, WITHDRAWALS_FEED } from '../../model/config/settings.js';
 import { isLitter } from '../../model/package/file-names.js';
 import { Failure, wrongSetUp } from '../../util/findings/finding.js';
 import { recoverFolder, writeInside } from '../../util/fs/atomic.js';
@@ -45,7 +45,8 @@ export function assertOurs(out: string, replaceable: readonly string[]): void {
     const names = unlessMissing(() => readdirSync(out)) ?? [];
     const isFeed = (): boolean => readOutput(out, TRACKED_FEED)?.includes('"last_updated"') ?? false;
     const ours =
-      readOutput(out, MARKER)?.split('\n') ?? (names.includes(TRACKED_FEED) && isFeed() ? [TRACKED_FEED] : []);
+      readOutput(out, MARKER)?.split('\n') ??
+      (names.includes(TRACKED_FEED) && isFeed() ? [TRACKED_FEED, WITHDRAWALS_FEED] : []);
     const foreign = names.filter((name) => ![...ours, ...replaceable, MARKER].includes(name) && !isLitter(name));
     if (foreign.length === 0) return;
     // Another build may have swapped the folder between the two reads.

@@ -27,6 +27,7 @@ import { sha256 } from '../../util/sha256.js';
 import { archiveReader } from './archived-packages.js';
 import { feedPartOf } from './feeds/app-feeds.js';
 import type { Listing } from './listing.js';
+import { decidingShare, hasDependencies, offerOf } from './offer.js';
 import { pinsOnOwnSite } from './old-addresses.js';
 
 export interface PluginFilesInput {
@@ -48,13 +49,6 @@ export function writeRecord(plugin: PublishedPlugin, write: (path: string, text:
   const text = `${JSON.stringify(asWritten(plugin))}\n`;
   write(`v1/plugins/${plugin.id}.json`, text);
   return sha256(text);
-}
-
-function lastReleased(versions: readonly Version[]): Listing['dated'] {
-  const dated = versions.flatMap(({ version, entry }) =>
-    entry.published_at ? [{ version, time: Date.parse(entry.published_at) }] : [],
-  );
-  return dated.sort((a, b) => b.time - a.time).slice(0, 5);
 }
 
 interface Packed {
@@ -122,12 +116,6 @@ export async function createVisitor(
     const { latest, downloads } = listedAs(plugin);
     const counted = own(stats.plugins, plugin.id);
     const counts: Counts = counted ?? { likes: 0, downloads };
-    if (pages) {
-      const documents = await pages.renderDocuments(plugin, published, archived.lost, tree, settings);
-      const view = { plugin: published, path: plugin.path, counts, documents, key, lost: archived.lost };
-      write(`plugins/${plugin.id}/index.html`, pages.renderPluginPage(view, settings));
-    }
-
     const offered = notYanked(plugin.versions);
     const written: string[] = [];
     const inputs = {
@@ -142,6 +130,33 @@ export async function createVisitor(
       written.push(path);
       write(path, content);
     };
+    const feeds = declared.length > 0 ? await feedPartOf(plugin, published, inputs, settings, writeForFeed) : undefined;
+    const lost = archived.lost.map(({ version }) => version);
+    const offer = await offerOf(
+      published,
+      {
+        share: decidingShare(feeds?.shares, settings),
+        load: () => Promise.resolve(undefined),
+        isLost: (_, version) => lost.includes(version),
+      },
+      settings,
+    );
+    const facts = pages?.factsOf(published, archived.lost);
+    if (pages && facts) {
+      const documents = await pages.renderDocuments(plugin, published, archived.lost, tree, settings);
+      const view = {
+        plugin: published,
+        path: plugin.path,
+        facts,
+        offer,
+        counts,
+        documents,
+        key,
+        find: () => undefined,
+        dependants: [],
+      };
+      write(`plugins/${plugin.id}/index.html`, pages.renderPluginPage(view, settings));
+    }
     return {
       id: plugin.id,
       path: plugin.path,
@@ -150,14 +165,17 @@ export async function createVisitor(
       latest: latest && { version: latest.version, entry: latest.entry, pins: pinsFor(latest) },
       versions: offered.map(({ version }) => version),
       permissions: unique(offered.flatMap(({ entry }) => entry.permissions ?? [])),
-      feeds: declared.length > 0 ? await feedPartOf(plugin, published, inputs, settings, writeForFeed) : undefined,
+      feeds,
       written,
       copies: archived.files,
       oldPackages: pinsOnOwnSite(plugin, settings),
       findings: archived.findings,
-      facts: pages?.factsOf(published, archived.lost),
+      facts,
+      counts,
       isCounted: counted !== undefined,
-      dated: site && settings.url ? lastReleased(offered) : [],
+      offer,
+      hasDependencies: hasDependencies(published),
+      lost,
     };
   };
 }

@@ -121,6 +121,9 @@ export const feedPaths = (host: HostProfile): string[] =>
 /** Every registry has this feed, and commits it. */
 export const TRACKED_FEED = 'registry.json';
 
+/** The Atom feed of withdrawals, which also remembers when each was first published. */
+export const WITHDRAWALS_FEED = 'withdrawals.xml';
+
 /** The feeds that are one file each, the app's own first. */
 export const singleFileFeeds = (host: HostProfile): string[] => [
   ...feedsOf(host).flatMap(({ git, path }) => (git !== undefined || path.includes('{id}') ? [] : path)),
@@ -152,6 +155,10 @@ export function takesSwappedPackages(host: HostProfile): boolean {
   const records = JSON.stringify(feedsOf(host).map(({ record }) => record));
   return !(host.checks_hash ?? (!/packages?\S*\.url\b/.test(records) || /\b(sha\d+|md5)\b/.test(records)));
 }
+
+/** The catalogue gives a line for Plugdex's own command, and not the app's way to install. */
+export const installsByCommand = ({ install }: HostProfile): boolean =>
+  install === undefined || /^(npx )?plugdex install /.test(install.snippet);
 
 /** Otherwise every package is in the registry's tree. */
 export const takesReleases = ({ assets, loose_files: loose }: HostProfile): boolean =>

@@ -81,6 +81,7 @@ export const asWritten = (plugin: PublishedPlugin): object => ({
 export function summaryOf(plugin: PublishedPlugin, { likes, downloads }: Counts): PluginSummary | undefined {
   const { id, name, author, description, category, tags, verified, icon, deprecated } = plugin;
   const latest = plugin.versions.find(({ version }) => version === plugin.latest);
+  const unsafe = plugin.versions.findLast(({ yanked }) => yanked?.security);
   return (
     latest && {
       id,
@@ -97,6 +98,7 @@ export function summaryOf(plugin: PublishedPlugin, { likes, downloads }: Counts)
       likes,
       downloads,
       updated_at: latest.published_at,
+      unsafe: unsafe?.yanked && { version: unsafe.version, reason: unsafe.yanked.reason },
     }
   );
 }

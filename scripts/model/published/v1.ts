@@ -74,6 +74,10 @@ export interface PluginSummary extends Described {
   likes: number;
   downloads: number;
   updated_at?: string;
+  /** What a visitor would get, where that is not simply the latest version. The permissions include its dependencies'. */
+  installs?: { version: string | null; permissions: string[]; note?: string };
+  /** The highest version that is withdrawn for security. */
+  unsafe?: { version: string; reason: string };
 }
 
 export interface PublishedIndex {

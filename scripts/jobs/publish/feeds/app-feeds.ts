@@ -135,8 +135,8 @@ export async function appFeedFiles(
 
 /** For each feed that lists plugins, as opposed to their versions' files. */
 export function countFeeds(listings: readonly Listing[], { host }: Settings): FeedCount[] {
-  return declaredFeeds(host).flatMap(({ name, profile }, index) => {
-    if (/\{(version|file)\}/.test(profile.path) || profile.where === 'false') return [];
+  return declaredFeeds(host).flatMap(({ name, isListing }, index) => {
+    if (!isListing) return [];
     const offered = listings.filter(({ summary }) => summary);
     const byCause = groupBy(offered, ({ feeds }) => feeds?.shares[index]?.absence ?? '');
     const missing = [...byCause].flatMap(([cause, { length }]) => (cause === '' ? [] : [[cause, length] as const]));

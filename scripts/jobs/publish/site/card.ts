@@ -1,6 +1,8 @@
 /** Shared by the build and the browser, so a card looks the same before and after the script runs. */
+import { fold } from '../../../model/published/fold.js';
 import type { PluginSummary } from '../../../model/published/v1.js';
-import { compareText, count } from '../../../util/text.js';
+import { memoizeByObject } from '../../../util/plain-data.js';
+import { compareText, count, shorten, withFullStop } from '../../../util/text.js';
 import { html, type Markup } from './html.js';
 
 export const PAGE_SIZE = 48;
@@ -25,24 +27,37 @@ function compactCount(number: number, noun: string): string {
 
 /** @param base The relative path from the page to the site's root. */
 export function card(plugin: PluginSummary, base: string): Markup {
-  const { id, name, author, description, verified, deprecated, latest, downloads, likes } = plugin;
+  const { id, name, author, description, verified, deprecated, latest, downloads, likes, installs, unsafe } = plugin;
+  const version = installs ? installs.version : latest;
+  const warnings = [
+    unsafe && `${unsafe.version} is withdrawn for security: ${withFullStop(shorten(unsafe.reason, 150))}`,
+    deprecated && `Deprecated: ${withFullStop(shorten(deprecated.reason, 150))}`,
+    installs?.note && shorten(installs.note, 200),
+  ].filter(Boolean);
   return html`<li class="card">
     ${mark(plugin)}
     <div class="card-title">
       <h2><a href="${base}plugins/${id}/" dir="auto">${name}</a></h2>
       <p class="muted"><bdi>${author}</bdi></p>
     </div>
-    <p class="card-text" dir="auto">${description}</p>
+    <div class="card-text"><p dir="auto">${description}</p>${warnings.map((each) => html`<p class="trouble">${each}</p>`)}</div>
     <p class="card-facts">
-      ${deprecated && html`<span class="badge caution">Deprecated</span>`}${verified && verifiedBadge}
-      <span>v${latest}</span>${downloads > 0 && html`<span>${compactCount(downloads, 'download')}</span>`}${likes > 0 && html`<span>${compactCount(likes, 'like')}</span>`}
+      ${verified && verifiedBadge}
+      ${version && html`<span>v${version}</span>`}${downloads > 0 && html`<span>${compactCount(downloads, 'download')}</span>`}${likes > 0 && html`<span>${compactCount(likes, 'like')}</span>`}
     </p>
   </li>`;
 }
 
+/** Of what a visitor would get. */
+export const permissionsOf = ({ installs, permissions }: PluginSummary): string[] =>
+  installs?.permissions ?? permissions;
+
 type Order = (a: PluginSummary, b: PluginSummary) => number;
 
-const byName: Order = (a, b) => compareText(a.name.toLowerCase(), b.name.toLowerCase()) || compareText(a.id, b.id);
+/** Not by the machine's own collation, since every machine must build the same pages. */
+export const sortingName = memoizeByObject(({ name }: PluginSummary) => fold(name).replace(/^[^\p{L}\p{N}]+/u, ''));
+
+const byName: Order = (a, b) => compareText(sortingName(a), sortingName(b)) || compareText(a.id, b.id);
 const timeOf = ({ updated_at: time }: PluginSummary): number => (time ? Date.parse(time) : 0);
 
 export const ORDERS = {

@@ -61,7 +61,7 @@ export function renderPage({ title, description, path, script, image, body }: Pa
         <meta property="og:site_name" content="${name}" />
         ${image && html`<meta property="og:image" content="${image}" />`}
         ${url && path !== undefined && html`<meta property="og:url" content="${url}${path}" /><link rel="canonical" href="${url}${path}" />`}
-        ${url && html`<link rel="alternate" type="application/atom+xml" title="New versions" href="${base}feed.xml" />`}
+        ${url && html`<link rel="alternate" type="application/atom+xml" title="New versions" href="${base}feed.xml" /><link rel="alternate" type="application/atom+xml" title="Withdrawals" href="${base}withdrawals.xml" />`}
         <link rel="icon" href="${logoUrl ?? `${base}assets/icon.svg`}" />
         ${inlineStyle || html`<link rel="stylesheet" href="${base}${assetUrl('style.css', style)}" />`}
         ${script && html`<script type="module" src="${base}${assetUrl(script)}"></script>`}
@@ -75,7 +75,7 @@ export function renderPage({ title, description, path, script, image, body }: Pa
         <main id="main">${body}</main>
         <footer class="bar muted">
           <span>Built with Plugdex</span>
-          <span class="links">${url && html`<a href="${base}feed.xml">New versions</a>`}<a href="${base}overview/">Overview</a><a href="${base}v1/index.json">JSON</a></span>
+          <span class="links">${url && html`<a href="${base}feed.xml">New versions</a><a href="${base}withdrawals.xml">Withdrawals</a>`}<a href="${base}overview/">Overview</a><a href="${base}v1/index.json">JSON</a></span>
         </footer>
       </body>
     </html>`.text;

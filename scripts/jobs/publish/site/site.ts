@@ -1,12 +1,13 @@
 import { formAddress, SUBMIT_FORM, WITHDRAW_FORM } from '../../../model/config/forms.js';
 import { type Settings, takesReleases } from '../../../model/config/settings.js';
-import type { PublishedIndex } from '../../../model/published/v1.js';
+import { unique } from '../../../util/plain-data.js';
+import type { FeedTiming } from '../feeds/app-feeds.js';
 import { html } from './html.js';
 import { ASSETS, assetText, logoPath, renderPage, styleOf } from './layout.js';
-import { authorPages } from './pages/author-page.js';
-import { listPages } from './pages/home-page.js';
+import { authorPages, authorPath } from './pages/author-page.js';
+import { categoryPath, listPages } from './pages/home-page.js';
 import { type Overview, overviewPage } from './pages/overview-page.js';
-import { atomFeed, sitemaps } from './syndication.js';
+import { atomFeeds, sitemaps } from './syndication.js';
 
 const ICON =
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="#1f6f63"/><path d="M12 7v6m8-6v6M16 22v4" stroke="#fff" stroke-width="3" stroke-linecap="round"/><path d="M8 13h16v3a8 7 0 0 1-16 0z" fill="#fff"/></svg>\n';
@@ -47,14 +48,15 @@ function notFoundPage(settings: Settings): string {
 
 /** Every file of the catalogue but the plugins' own pages, by path. */
 export function* siteFiles(
-  index: PublishedIndex,
   overview: Overview,
   settings: Settings,
+  timing: FeedTiming,
   logo?: Uint8Array,
 ): Generator<[string, string | Uint8Array]> {
-  const { plugins } = overview;
-  yield* listPages(index, settings);
-  yield* authorPages(plugins, settings);
+  const { plugins, find } = overview;
+  const summaries = plugins.flatMap(({ summary }) => summary ?? []);
+  yield* listPages(summaries, settings);
+  yield* authorPages(plugins, find, settings);
   yield ['overview/index.html', overviewPage(overview, settings)];
   yield ['assets/style.css', styleOf(settings)];
   if (logo && settings.logo) yield [logoPath(settings.logo), logo];
@@ -63,9 +65,10 @@ export function* siteFiles(
   yield ['assets/icon.svg', ICON];
   for (const name of ASSETS) yield [`assets/${name}`, assetText(name)];
   if (!settings.url) return;
-  yield ['feed.xml', atomFeed(plugins, settings.name, settings.url)];
-  yield* sitemaps(
-    plugins.map(({ id }) => id),
-    settings.url,
-  );
+  yield* atomFeeds(plugins, settings.name, settings.url, timing);
+  const paths = [
+    ...summaries.map(({ category }) => categoryPath(category)),
+    ...plugins.flatMap(({ id, path }) => [`plugins/${id}/`, authorPath(path)]),
+  ];
+  yield* sitemaps(unique(['', ...paths]), settings.url);
 }

@@ -1,12 +1,9 @@
-import type { PluginSummary } from '../../../model/published/v1.js';
+import { WITHDRAWALS_FEED } from '../../../model/config/settings.js';
+import { sha256 } from '../../../util/sha256.js';
 import { compareText } from '../../../util/text.js';
-import { html as xml } from './html.js';
-
-export interface DatedPlugin {
-  id: string;
-  summary?: PluginSummary;
-  dated: { version: string; time: number }[];
-}
+import type { FeedTiming } from '../feeds/app-feeds.js';
+import { html as xml, type Markup } from './html.js';
+import type { SitePlugin } from './site-plugin.js';
 
 const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n';
 const ATOM_ENTRIES = 50;
@@ -14,23 +11,125 @@ const ATOM_ENTRIES = 50;
 const SITEMAP_URLS = 50_000;
 const SITEMAP_NAMESPACE = 'http://www.sitemaps.org/schemas/sitemap/0.9';
 
-export function atomFeed(plugins: readonly DatedPlugin[], name: string, url: string): string {
-  const releases = plugins
-    .flatMap(({ summary, dated }) =>
-      summary ? dated.map(({ version, time }) => ({ summary, version, time: new Date(time).toISOString() })) : [],
-    )
-    .sort((a, b) => compareText(b.time, a.time) || compareText(a.summary.id, b.summary.id))
-    .slice(0, ATOM_ENTRIES);
-  const entries = releases.map(({ summary, version, time }) => {
-    const page = `${url}plugins/${summary.id}/#v${version}`;
-    return xml`<entry><id>${page}</id><title>${summary.name} ${version}</title><link href="${page}"/><updated>${time}</updated><author><name>${summary.author}</name></author><summary>${summary.description}</summary></entry>\n`;
-  });
-  const head = xml`<id>${url}</id><title>${name}: new versions</title><link href="${url}"/><link rel="self" href="${url}feed.xml"/><updated>${releases[0]?.time ?? new Date(0).toISOString()}</updated>`;
-  return DECLARATION + xml`<feed xmlns="http://www.w3.org/2005/Atom">${head}\n${entries}</feed>\n`.text;
+const EPOCH = new Date(0).toISOString();
+
+interface AtomEntry {
+  id: string;
+  page: string;
+  title: string;
+  author: string;
+  summary: string;
+  time: string;
 }
 
-export function sitemaps(ids: readonly string[], url: string): [string, string][] {
-  const pages = [url, ...ids.map((id) => `${url}plugins/${id}/`)];
+const newestFirst = (a: AtomEntry, b: AtomEntry): number => compareText(b.time, a.time) || compareText(a.id, b.id);
+const latestOf = (times: readonly string[]): string => times.reduce((a, b) => (a > b ? a : b), EPOCH);
+
+const entryOf = ({ id, page, title, author, summary, time }: AtomEntry): Markup =>
+  xml`<entry><id>${id}</id><updated>${time}</updated><title>${title}</title><link href="${page}"/><author><name>${author}</name></author><summary>${summary}</summary></entry>\n`;
+
+function releasesOf(plugins: readonly SitePlugin[], url: string): AtomEntry[] {
+  const dated = plugins.flatMap(({ id, summary, facts }) =>
+    summary ? facts.dated.map((each) => ({ id, summary, ...each })) : [],
+  );
+  return dated
+    .sort((a, b) => b.time - a.time || compareText(a.id, b.id))
+    .slice(0, ATOM_ENTRIES)
+    .map(({ id, summary: { name, author, description }, version, time }) => {
+      const page = `${url}plugins/${id}/#v${version}`;
+      return {
+        id: page,
+        page,
+        title: `${name} ${version}`,
+        author,
+        summary: description,
+        time: new Date(time).toISOString(),
+      };
+    });
+}
+
+/** Each has an id of its own words, so that a reader shows it as new, and again if it gets worse. */
+function noticesOf(
+  { id, facts: { name, author, withdrawn, deprecated } }: SitePlugin,
+  url: string,
+): Omit<AtomEntry, 'time'>[] {
+  const page = `${url}plugins/${id}/`;
+  const notice = (what: string, summary: string): Omit<AtomEntry, 'time'> => ({
+    id: `${page}#notice-${sha256(what + summary).slice(0, 16)}`,
+    page,
+    title: `${name} ${what}`,
+    author,
+    summary,
+  });
+  return [
+    ...withdrawn.map(({ versions, reason, security }) =>
+      notice(`${versions.join(', ')}: withdrawn${security ? ' for security' : ''}`, reason),
+    ),
+    ...(deprecated
+      ? [
+          notice(
+            'is deprecated',
+            deprecated.reason + (deprecated.replaced_by ? ` Its replacement is ${deprecated.replaced_by}.` : ''),
+          ),
+        ]
+      : []),
+  ];
+}
+
+/**
+ * An entry does not say when it was yanked. So a notice has the time of the first build that had it, which the last
+ * feed remembers. Without that, it has the time at which the registry last changed.
+ */
+function withTimes(
+  notices: readonly Omit<AtomEntry, 'time'>[],
+  { now, tracked, readPrevious }: FeedTiming,
+): { entries: AtomEntry[]; updated: string } {
+  const previous = readPrevious(WITHDRAWALS_FEED);
+  const known = new Map(
+    [...(previous ?? '').matchAll(/#(notice-\w+)<\/id><updated>([\d:.TZ-]+)</g)].map(([, mark, time]) => [mark, time]),
+  );
+  const fresh = previous === undefined ? tracked : now;
+  const entries = notices
+    .map((each) => ({ ...each, time: known.get(each.id.split('#').at(-1)) ?? fresh }))
+    .sort(newestFirst);
+  const before = /<updated>([\d:.TZ-]+)</.exec(previous ?? '')?.[1] ?? EPOCH;
+  return {
+    entries,
+    updated: latestOf([before, ...entries.map(({ time }) => time), ...(entries.length < known.size ? [now] : [])]),
+  };
+}
+
+export function atomFeeds(
+  plugins: readonly SitePlugin[],
+  name: string,
+  url: string,
+  timing: FeedTiming,
+): [string, string][] {
+  const notices = withTimes(
+    plugins.flatMap((each) => noticesOf(each, url)),
+    timing,
+  );
+  const feed = (path: string, id: string, about: string, entries: AtomEntry[]): [string, string] => {
+    const updated = latestOf([notices.updated, ...entries.slice(0, 1).map(({ time }) => time)]);
+    const head = xml`<id>${id}</id><title>${name}: ${about}</title><link href="${url}"/><link rel="self" href="${url}${path}"/><updated>${updated}</updated>`;
+    return [
+      path,
+      DECLARATION + xml`<feed xmlns="http://www.w3.org/2005/Atom">${head}\n${entries.map(entryOf)}</feed>\n`.text,
+    ];
+  };
+  return [
+    feed(
+      'feed.xml',
+      url,
+      'new versions and withdrawals',
+      [...releasesOf(plugins, url), ...notices.entries.slice(0, ATOM_ENTRIES)].sort(newestFirst),
+    ),
+    feed(WITHDRAWALS_FEED, url + WITHDRAWALS_FEED, 'withdrawals and deprecations', notices.entries),
+  ];
+}
+
+export function sitemaps(paths: readonly string[], url: string): [string, string][] {
+  const pages = paths.map((path) => url + path);
   const parts = Array.from({ length: Math.ceil(pages.length / SITEMAP_URLS) }, (_, index) => {
     const urls = pages
       .slice(index * SITEMAP_URLS, (index + 1) * SITEMAP_URLS)

@@ -1,12 +1,13 @@
 import type { PluginSummary, PublishedIndex } from '../../../../model/published/v1.js';
 import { PluginSearch } from '../../../../model/published/search.js';
 import { own } from '../../../../util/plain-data.js';
-import { ORDERS } from '../card.js';
+import { ORDERS, permissionsOf } from '../card.js';
 
 /** Indexed a slice at a time, so that typing is not blocked meanwhile. */
 const SLICE = 400;
 
-function matchesPermission({ permissions }: PluginSummary, wanted: string): boolean {
+function matchesPermission(plugin: PluginSummary, wanted: string): boolean {
+  const permissions = permissionsOf(plugin);
   if (wanted === '-') return permissions.length === 0;
   const name = wanted.replace(/^-/, '');
   return permissions.some((each) => each === name || each.startsWith(`${name}:`)) !== wanted.startsWith('-');
@@ -14,8 +15,8 @@ function matchesPermission({ permissions }: PluginSummary, wanted: string): bool
 
 export type Catalogue = (state: URLSearchParams) => PluginSummary[];
 
-export async function loadCatalogue(base: string): Promise<Catalogue> {
-  const response = await fetch(`${base}v1/index.json`);
+export async function loadCatalogue(base: string, signal: AbortSignal): Promise<Catalogue> {
+  const response = await fetch(`${base}v1/index.json`, { signal });
   if (!response.ok) throw new Error(`The index answered with status ${response.status}`);
   const plugins = ((await response.json()) as PublishedIndex).plugins.sort(ORDERS.downloads);
   const search = new PluginSearch<PluginSummary>();
@@ -39,7 +40,7 @@ export async function loadCatalogue(base: string): Promise<Catalogue> {
       const matches = new Set(found);
       found = sorted.get(sort)?.filter((plugin) => matches.has(plugin)) ?? found;
     }
-    const onlyVerified = state.has('verified');
+    const onlyVerified = Boolean(state.get('verified'));
     return found.filter(
       (plugin) =>
         (!category || plugin.category === category) &&

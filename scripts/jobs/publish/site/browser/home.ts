@@ -1,96 +1,102 @@
+import type { PluginSummary } from '../../../../model/published/v1.js';
 import { count } from '../../../../util/text.js';
 import { card, PAGE_SIZE } from '../card.js';
 import { html } from '../html.js';
 import { type Catalogue, loadCatalogue } from './catalogue.js';
 import { element } from './element.js';
+import { fields, fillForm, form, queryOfForm, stateOfForm, unknownCategory } from './filters.js';
+import { rememberPlaces, returnToPlace } from './place.js';
 
 /** Fewer than a static page holds, so that a keystroke has little to lay out. */
 const STEP = PAGE_SIZE / 2;
+const PATIENCE_MS = 3000;
 
-const form = element('controls', HTMLFormElement);
 const results = element('results', HTMLUListElement);
 const status = element('status', HTMLElement);
 const empty = element('empty', HTMLElement);
 const more = element('more', HTMLButtonElement);
-const pager = document.getElementById('pager');
-const fields = Array.from(form.querySelectorAll<HTMLInputElement | HTMLSelectElement>('[name]'));
+const retry = element('retry', HTMLButtonElement);
 const base = results.dataset.base ?? './';
 const built = { cards: results.innerHTML, status: status.textContent };
 
-let loading: Promise<Catalogue> | undefined;
-let isLoaded = false;
+let find: Catalogue | undefined;
+let loading: AbortController | undefined;
+/** Why there is no index yet, once that is worth saying. */
+let trouble: string | undefined;
+let drawn = built.cards;
 let isTyping = false;
 
-/** The index is fetched on the first sign that it is wanted, so the first screen does not pay for it. */
-function catalogue(): Promise<Catalogue> {
-  loading ??= loadCatalogue(base).then(
-    (loaded) => {
-      isLoaded = true;
-      return loaded;
-    },
-    (error: unknown) => {
-      loading = undefined;
-      throw error;
-    },
-  );
-  return loading;
+const shownCount = (): number => Math.max(STEP, Number(new URLSearchParams(location.search).get('shown')) || 0);
+
+function statusOf(found: readonly PluginSummary[] | undefined): string {
+  const category = unknownCategory();
+  if (category !== undefined) return `No plugin is in the category “${category}”.`;
+  return found ? count(found.length, 'plugin') : (trouble ?? 'Searching…');
 }
 
-const isCheckbox = (field: Element): field is HTMLInputElement =>
-  field instanceof HTMLInputElement && field.type === 'checkbox';
-const stateInUrl = (): URLSearchParams => new URLSearchParams(location.search);
-const isFiltered = (): boolean => fields.some(({ name }) => stateInUrl().get(name));
-const shownCount = (): number => Math.max(STEP, Number(stateInUrl().get('shown')) || 0);
-
-function draw(find?: Catalogue): void {
-  const found = isFiltered() ? find?.(stateInUrl()) : undefined;
-  results.innerHTML = found
-    ? html`${found.slice(0, shownCount()).map((plugin) => card(plugin, base))}`.text
+/** Under a filter, the list is empty until the index is there. The page's own would be a false answer. */
+function draw(): void {
+  const isFiltered = queryOfForm() !== '';
+  const found = isFiltered ? find?.(stateOfForm()) : undefined;
+  const cards = isFiltered
+    ? html`${found?.slice(0, shownCount()).map((plugin) => card(plugin, base))}`.text
     : built.cards;
-  status.textContent = found ? count(found.length, 'plugin') : built.status;
+  if (cards !== drawn) results.innerHTML = drawn = cards;
+  status.textContent = isFiltered ? statusOf(found) : built.status;
   empty.hidden = found?.length !== 0;
   more.hidden = !found || found.length <= shownCount();
-  if (pager) pager.hidden = found !== undefined;
+  retry.hidden = !isFiltered || trouble === undefined;
+  document.body.classList.toggle('filtered', isFiltered);
 }
 
-async function show(): Promise<void> {
-  if (!isFiltered()) {
+/** The index is fetched on the first sign that it is wanted, so the first screen does not pay for it. */
+async function load(): Promise<void> {
+  loading?.abort();
+  const { signal } = (loading = new AbortController());
+  const say = (words: string | undefined): void => {
+    if (signal.aborted) return;
+    trouble = words;
     draw();
-    return;
-  }
-  if (!isLoaded) status.textContent = 'Searching…';
-  try {
-    draw(await catalogue());
-  } catch {
-    status.textContent = 'Search could not be loaded. Check your connection and try again.';
-  }
+  };
+  say(undefined);
+  const timer = setTimeout(say, PATIENCE_MS, 'Search is taking long to load.');
+  find = await loadCatalogue(base, signal).catch(() => find);
+  clearTimeout(timer);
+  say(find ? undefined : 'Search could not be loaded. Check your connection.');
+  if (!isTyping && queryOfForm() !== '') returnToPlace();
+}
+
+function show(): void {
+  if (!loading && queryOfForm() !== '') void load();
+  else draw();
 }
 
 /** A run of keystrokes is one step in the history, and each other change is its own. */
 function remember(isKeystroke: boolean): void {
-  const state = new URLSearchParams(
-    fields.filter((field) => (isCheckbox(field) ? field.checked : field.value)).map(({ name, value }) => [name, value]),
-  ).toString();
-  history[isKeystroke && isTyping ? 'replaceState' : 'pushState'](null, '', state ? `?${state}` : location.pathname);
+  const query = queryOfForm();
+  history[isKeystroke && isTyping ? 'replaceState' : 'pushState'](null, '', query ? `?${query}` : location.pathname);
   isTyping = isKeystroke;
-  void show();
+  results.classList.remove('measured');
+  show();
 }
 
 function restore(): void {
-  for (const field of fields) {
-    if (isCheckbox(field)) field.checked = stateInUrl().has(field.name);
-    else field.value = stateInUrl().get(field.name) ?? '';
-  }
+  fillForm();
   isTyping = false;
-  void show();
+  show();
+  returnToPlace();
 }
 
 form.addEventListener('input', ({ target }) => {
   remember(target === fields[0]);
 });
-form.addEventListener('focusin', () => void catalogue().catch(() => undefined));
+form.addEventListener('focusin', () => void (loading ?? load()));
 form.addEventListener('submit', (event) => {
   event.preventDefault();
+});
+retry.addEventListener('click', () => {
+  fields[0]?.focus();
+  void load();
 });
 addEventListener('popstate', restore);
 // A browser resets the form after scripts have run when it comes back to the page.
@@ -103,11 +109,10 @@ element('clear', HTMLButtonElement).addEventListener('click', () => {
 });
 
 more.addEventListener('click', () => {
-  const state = stateInUrl();
   const firstNew = shownCount();
-  state.set('shown', String(firstNew + PAGE_SIZE));
-  history.replaceState(null, '', `?${state.toString()}`);
-  void show().then(() => results.querySelectorAll('a')[firstNew]?.focus());
+  history.replaceState(null, '', `?${queryOfForm()}&shown=${firstNew + PAGE_SIZE}`);
+  draw();
+  results.querySelectorAll('a')[firstNew]?.focus();
 });
 
 addEventListener('keydown', (event) => {
@@ -125,4 +130,5 @@ results.addEventListener(
   true,
 );
 
-if (isFiltered()) restore();
+rememberPlaces();
+restore();

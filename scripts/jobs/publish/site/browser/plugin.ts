@@ -1,4 +1,4 @@
-import { element } from './element.js';
+import { rememberPlaces, returnToPlace } from './place.js';
 
 function enableCopying(snippet: HTMLElement, button: HTMLButtonElement): void {
   snippet.textContent = snippet.textContent.replaceAll('REGISTRY_URL/', new URL('../../', location.href).href);
@@ -18,8 +18,12 @@ function enableCopying(snippet: HTMLElement, button: HTMLButtonElement): void {
   button.addEventListener('click', () => void copy());
 }
 
-if (document.getElementById('snippet'))
-  enableCopying(element('snippet', HTMLElement), element('copy', HTMLButtonElement));
+for (const button of Array.from(document.querySelectorAll<HTMLButtonElement>('.snippet button')))
+  if (button.previousElementSibling instanceof HTMLElement) enableCopying(button.previousElementSibling, button);
+
+// An author's page has cards.
+rememberPlaces();
+addEventListener('pageshow', returnToPlace);
 
 const icon = document.querySelector<HTMLImageElement>('.mark img');
 icon?.decode().catch(() => {

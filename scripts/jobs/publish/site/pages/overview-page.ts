@@ -3,14 +3,16 @@ import type { Settings } from '../../../../model/config/settings.js';
 import { describePermission } from '../../../../model/plugin/permissions.js';
 import type { PluginSummary } from '../../../../model/published/v1.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
-import { compareText, count, grouped, shorten } from '../../../../util/text.js';
-import { ORDERS } from '../card.js';
+import { compareText, count, grouped } from '../../../../util/text.js';
+import { ORDERS, permissionsOf } from '../card.js';
 import { type Content, html, type Markup } from '../html.js';
 import { renderPage } from '../layout.js';
+import { type FindPlugin, mention, said } from '../mention.js';
 import type { SitePlugin, UnlistedRelease } from '../site-plugin.js';
 
 export interface Overview {
   plugins: readonly SitePlugin[];
+  find: FindPlugin;
   unlisted: readonly UnlistedRelease[];
   /** The ids of plugins with errors. */
   leftOut: readonly string[];
@@ -29,7 +31,6 @@ const SHOWN_AT_FIRST = 10;
 const MOST_USED = 10;
 
 const linkTo = (id: string): Markup => html`<a href="../plugins/${id}/">${id}</a>`;
-const said = (text: string): Markup => html`<bdi>${shorten(text, 500)}</bdi>`;
 
 function folded(items: Markup[], most: number, wrap: (some: Markup[]) => Markup): Markup {
   const rest = items.length > most + 2 ? items.slice(most) : [];
@@ -49,19 +50,17 @@ function releaseRows(
     ]);
 }
 
-function withdrawalRows({ id, summary, facts }: SitePlugin): Section['rows'] {
-  const same = groupBy(facts.withdrawn, ({ reason, security }) => `${String(security)} ${reason}`);
-  return [...same.values()].map((versions) => [
-    html`${linkTo(id)} ${!summary && same.size === 1 ? 'every version' : versions.map(({ version }) => version).join(', ')}`,
-    html`${versions[0]?.security && html`<span class="badge danger">Security</span>`} ${said(versions[0]?.reason ?? '')}`,
+const withdrawalRows = ({ id, facts: { withdrawn, latest, isLeftOut } }: SitePlugin): Section['rows'] =>
+  withdrawn.map(({ versions, reason, security }) => [
+    html`${linkTo(id)} ${latest === null && !isLeftOut && withdrawn.length === 1 ? 'every version' : versions.join(', ')}`,
+    html`${security && html`<span class="badge danger">Security</span>`} ${said(reason)}`,
   ]);
-}
 
 /** A permission that the profile does not describe may allow anything, so it counts too. */
 function riskSection(offered: readonly PluginSummary[], { host }: Settings): Section {
-  const grants = offered.flatMap(({ id, permissions }) =>
-    permissions.flatMap((each) =>
-      /high|unknown/.test(describePermission(each, host).risk) ? { id, name: each.replace(/:.*/, '') } : [],
+  const grants = offered.flatMap((plugin) =>
+    permissionsOf(plugin).flatMap((each) =>
+      /high|unknown/.test(describePermission(each, host).risk) ? { id: plugin.id, name: each.replace(/:.*/, '') } : [],
     ),
   );
   const rows = [...groupBy(grants, ({ name }) => name)]
@@ -74,14 +73,51 @@ function riskSection(offered: readonly PluginSummary[], { host }: Settings): Sec
         (links) => html`<p class="ids">${links}</p>`,
       ),
     ]);
-  const about = 'Who has them in their latest version, with any that this registry does not describe.';
-  return { id: 'risk', title: 'High-risk permissions', about, rows, total: unique(grants.map(({ id }) => id)).length };
+  const about =
+    'In the version that a visitor gets, or in what it needs. One that this registry does not describe counts too.';
+  return {
+    id: 'risk',
+    title: 'Plugins with high-risk permissions',
+    about,
+    rows,
+    total: unique(grants.map(({ id }) => id)).length,
+  };
 }
 
 function sectionsOf(overview: Overview, settings: Settings): Section[] {
-  const { plugins, leftOut } = overview;
+  const { plugins, leftOut, find } = overview;
   const offered = plugins.flatMap(({ summary }) => summary ?? []).sort(ORDERS.downloads);
-  const isUrgent = ({ facts }: SitePlugin): number => Number(facts.withdrawn.some(({ security }) => security));
+  const isUrgent = ({ facts }: SitePlugin): number => Number(facts.withdrawn[0]?.security ?? false);
+  const named = (id: string): Markup => mention(id, find, '../');
+  /** A row for each plugin that has any such versions. */
+  const ofVersions = (versionsOf: (plugin: SitePlugin) => string[]): Pick<Section, 'rows' | 'total'> => ({
+    rows: plugins
+      .filter((each) => versionsOf(each).length > 0)
+      .map((each) => [linkTo(each.id), versionsOf(each).join(', ')]),
+    total: plugins.reduce((sum, each) => sum + versionsOf(each).length, 0),
+  });
+  const rare: Section[] = [
+    {
+      id: 'left-out',
+      title: 'Plugins left out',
+      about: 'Their entries have errors, which plugdex validate names.',
+      rows: leftOut.map((id) => [named(id), '']),
+    },
+    {
+      id: 'not-installable',
+      title: 'Plugins that cannot be installed',
+      about: 'They are listed, but a visitor would get nothing.',
+      rows: plugins
+        .filter(({ summary, offer }) => summary && offer.choices.length === 0)
+        .map(({ id, offer }) => [linkTo(id), said(offer.obstacle ?? '')]),
+    },
+    {
+      id: 'lost',
+      title: 'Versions with lost packages',
+      about: 'They are on offer, but cannot be installed: their packages are gone or replaced, and there is no copy.',
+      ...ofVersions(({ facts }) => unique(facts.lost.map(({ version, how }) => `${version} is ${how}`))),
+    },
+  ];
   return [
     {
       id: 'held',
@@ -95,56 +131,30 @@ function sectionsOf(overview: Overview, settings: Settings): Section[] {
       about: 'They wait for their authors.',
       rows: releaseRows(overview, 'unusable', settings),
     },
-    ...(leftOut.length > 0
-      ? [
-          {
-            id: 'left-out',
-            title: 'Left out',
-            about: 'Their entries have errors, which plugdex validate names.',
-            rows: leftOut.map((id): Section['rows'][number] => [id, '']),
-          },
-        ]
-      : []),
-    ...(plugins.some(({ facts }) => facts.lost.length > 0)
-      ? [
-          {
-            id: 'lost',
-            title: 'Lost packages',
-            about:
-              'These versions are on offer, but cannot be installed: their packages are gone or replaced, and there is no copy.',
-            rows: plugins
-              .filter(({ facts }) => facts.lost.length > 0)
-              .map(({ id, facts }): Section['rows'][number] => [
-                linkTo(id),
-                unique(facts.lost.map(({ version, how }) => `${version} is ${how}`)).join(', '),
-              ]),
-          },
-        ]
-      : []),
+    ...rare.filter(({ rows }) => rows.length > 0),
     {
       id: 'unpinned',
-      title: 'Unpinned',
-      about: 'These versions are listed without a hash, and cannot be installed.',
-      rows: plugins
-        .filter(({ facts }) => facts.unpinned.length > 0)
-        .map(({ id, facts }) => [linkTo(id), facts.unpinned.join(', ')]),
+      title: 'Unpinned versions',
+      about: 'They are listed without a hash, so nothing that checks hashes installs them.',
+      ...ofVersions(({ facts }) => facts.unpinned),
     },
     {
       id: 'withdrawn',
-      title: 'Withdrawn',
-      about: 'These versions are yanked.',
+      title: 'Withdrawn versions',
+      about: 'They are yanked.',
+      total: ofVersions(({ facts }) => facts.withdrawn.flatMap(({ versions }) => versions)).total,
       rows: plugins.toSorted((a, b) => isUrgent(b) - isUrgent(a)).flatMap(withdrawalRows),
     },
     {
       id: 'deprecated',
-      title: 'Deprecated',
+      title: 'Deprecated plugins',
       about: 'They are retired, and every change to them is reviewed.',
       rows: plugins.flatMap(({ id, facts: { deprecated } }): Section['rows'] =>
         deprecated
           ? [
               [
                 linkTo(id),
-                html`${said(deprecated.reason)} ${deprecated.replaced_by && html`Use ${linkTo(deprecated.replaced_by)}.`}`,
+                html`${said(deprecated.reason)} ${deprecated.replaced_by && html`Its replacement: ${named(deprecated.replaced_by)}`}`,
               ],
             ]
           : [],
@@ -158,7 +168,7 @@ function sectionsOf(overview: Overview, settings: Settings): Section[] {
       rows: offered
         .slice(0, MOST_USED)
         .filter(({ downloads }) => downloads > 0)
-        .map(({ id, downloads }) => [linkTo(id), count(downloads, 'download')]),
+        .map(({ id, downloads }) => [named(id), count(downloads, 'download')]),
     },
   ];
 }

@@ -1,30 +1,36 @@
 import type { Settings } from '../../../../model/config/settings.js';
 import { describeLoss, type LostPackage } from '../../../../model/package/copies.js';
 import { describePermission } from '../../../../model/plugin/permissions.js';
-import { type PublishedPlugin, type PublishedVersion } from '../../../../model/published/v1.js';
-import { describeHostBounds } from '../../../../model/version/host-bounds.js';
+import type { Counts } from '../../../../model/published/plugin-record.js';
+import type { PublishedPlugin } from '../../../../model/published/v1.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
 import { grouped } from '../../../../util/text.js';
+import type { Choice } from '../../offer.js';
 import { mark, verifiedBadge } from '../card.js';
-import { type Content, html, type Markup } from '../html.js';
+import { type Content, html, Markup } from '../html.js';
 import { installPanel } from '../install-panel.js';
 import { renderPage } from '../layout.js';
+import { type FindPlugin, mention } from '../mention.js';
+import type { SitePlugin } from '../site-plugin.js';
 import { dateOf } from '../versions.js';
 import { authorPath } from './author-page.js';
-import { categoryName } from './home-page.js';
+import { categoryName, categoryPath } from './home-page.js';
 
-export interface PluginView {
-  plugin: PublishedPlugin;
-  counts: { likes: number; downloads: number };
-  /** Its folder in the tree. */
-  path: string;
+export interface PluginView extends Pick<SitePlugin, 'path' | 'facts' | 'offer'> {
+  plugin: Omit<PublishedPlugin, 'versions'>;
+  counts: Counts;
+  /** Its README and versions. */
   documents: Markup;
   key?: string;
-  lost: readonly LostPackage[];
+  find: FindPlugin;
+  /** The ids of those that need it. */
+  dependants: readonly string[];
 }
 
 const BASE = '../../';
 const MOST_DEPENDANTS = 12;
+/** No contributor's text can hold these, since comments are removed and all else is escaped. */
+const [DOCUMENTS_START, DOCUMENTS_END] = [new Markup('<!--(-->'), new Markup('<!--)-->')];
 const RISK_BADGES = {
   low: ['', 'Low risk'],
   medium: ['caution', 'Medium risk'],
@@ -32,17 +38,21 @@ const RISK_BADGES = {
   unknown: ['caution', 'Unknown risk'],
 } as const;
 
-function notices({ deprecated, latest, versions }: PublishedPlugin): Content {
-  const newest = versions.at(-1);
-  const withdrawn = versions.filter(({ yanked }) => yanked?.security).map(({ version }) => version);
+function notices({ facts: { deprecated, latest, newest, withdrawn }, offer, find }: PluginView): Content {
+  const safe = offer.choices[0]?.version;
   const replacement = deprecated?.replaced_by;
+  const isUsable = replacement !== undefined && Boolean(find(replacement)?.offer.choices.length);
   return [
-    newest?.yanked &&
-      html`<p class="notice ${latest === null ? 'danger' : 'caution'}"><b>${latest === null ? 'Every version of this plugin is yanked.' : `Version ${newest.version} is yanked.`}</b> <bdi>${newest.yanked.reason}</bdi></p>`,
-    withdrawn.length > 0 &&
-      html`<p class="notice danger"><b>Withdrawn for security: ${withdrawn.join(', ')}.</b> If you have ${withdrawn.length > 1 ? 'one of them' : 'it'} installed, ${latest === null ? 'remove it' : `change to ${latest}`}.</p>`,
+    withdrawn.map(({ versions, reason, security }) => {
+      if (security)
+        return html`<p class="notice danger"><b>Withdrawn for security: ${versions.join(', ')}.</b> <bdi>${reason}</bdi> If you have ${versions.length > 1 ? 'one of them' : 'it'} installed, ${safe ? `change to ${safe}` : 'remove it'}.</p>`;
+      return (
+        (latest === null || versions.includes(newest ?? '')) &&
+        html`<p class="notice caution"><b>${versions.length > 1 ? `Versions ${versions.join(', ')} are` : `Version ${versions.join()} is`} yanked.</b> <bdi>${reason}</bdi></p>`
+      );
+    }),
     deprecated &&
-      html`<p class="notice caution"><b>This plugin is deprecated.</b> <bdi>${deprecated.reason}</bdi> ${replacement && html`Use <a href="../${replacement}/">${replacement}</a> instead.`}</p>`,
+      html`<p class="notice caution"><b>This plugin is deprecated.</b> <bdi>${deprecated.reason}</bdi> ${replacement && html`${isUsable ? 'Use this instead:' : 'Its replacement cannot be installed:'} ${mention(replacement, find, BASE)}`}</p>`,
   ];
 }
 
@@ -53,34 +63,57 @@ function lossNotices(lost: readonly LostPackage[]): Markup[] {
   );
 }
 
-function permissions(version: PublishedVersion, { host }: Settings): Markup {
-  const items = version.permissions.map((permission) => {
+function permissionList(permissions: readonly string[], { host }: Settings): Markup {
+  const items = permissions.map((permission) => {
     const { description, risk } = describePermission(permission, host);
     const [tone, label] = RISK_BADGES[risk];
     return html`<li><span>${description} <code>${permission}</code></span><span class="badge ${tone}">${label}</span></li>`;
   });
-  return html`<section class="panel">
-    <h2>Permissions</h2>
-    ${items.length > 0 ? html`<ul class="permissions">${items}</ul>` : html`<p class="muted">It declares none.</p>`}
-  </section>`;
+  return items.length > 0 ? html`<ul class="permissions">${items}</ul>` : html`<p class="muted">It declares none.</p>`;
 }
 
-function facts({ plugin, counts }: PluginView, version: PublishedVersion | undefined, settings: Settings): Markup {
+const permissionsPanel = ({ version, permissions, brings }: Choice, settings: Settings): Markup =>
+  html`<section class="panel">
+    <h2>Permissions of ${version}</h2>
+    ${permissionList(permissions, settings)}
+    ${brings.map((each) => html`<h3>With it comes ${each.id} ${each.version}</h3>${permissionList(each.permissions, settings)}`)}
+  </section>`;
+
+function dependantList({ dependants, find }: PluginView): Content {
+  const links = dependants.map((id) => mention(id, find, BASE));
+  const rest = links.splice(MOST_DEPENDANTS);
+  return (
+    links.length > 0 && [
+      links,
+      rest.length > 0 && html`<details><summary>${rest.length} more</summary>${rest}</details>`,
+    ]
+  );
+}
+
+function details(view: PluginView, settings: Settings): Markup {
+  const { plugin, counts, facts, offer, find } = view;
+  const [choice] = offer.choices;
   const link = (url: string | undefined, label: string): Content =>
     url && html`<a href="${url}" rel="nofollow ugc noopener">${label}</a>`;
-  const needs = Object.entries(version?.dependencies ?? {}).map(
-    ([id, range]) => html`<span><a href="../${id}/">${id}</a> ${range}</span>`,
-  );
+  const needs = choice
+    ? Object.entries(choice.dependencies ?? {}).map(([id, range]) => mention(id, find, BASE, range))
+    : facts.needs.map((id) => mention(id, find, BASE));
   const rows: [string, Content][] = [
-    ['Version', version?.version],
-    ['Released', version?.published_at && dateOf(version.published_at)],
-    ['Works with', version && (describeHostBounds(version) ?? 'Any app version')],
-    ['Plugin API', version?.api_version],
+    ['Version', choice?.version],
+    ['Released', choice?.published_at && dateOf(choice.published_at)],
+    ['Works with', choice && (choice.app ?? 'Any app version')],
+    ['Platforms', choice?.platforms?.join(', ')],
+    ['Plugin API', choice?.api_version],
     ['Needs', needs.length > 0 && needs],
+    ['Needed by', dependantList(view)],
     ['Downloads', grouped(counts.downloads)],
     ['Likes', grouped(counts.likes)],
     ['Licence', plugin.license],
-    ['Category', html`<a href="${BASE}?category=${plugin.category}">${categoryName(plugin.category, settings)}</a>`],
+    [
+      'Category',
+      plugin.latest !== null &&
+        html`<a href="${BASE}${categoryPath(plugin.category)}">${categoryName(plugin.category, settings)}</a>`,
+    ],
     [
       'Tags',
       plugin.tags.length > 0 &&
@@ -109,18 +142,16 @@ function facts({ plugin, counts }: PluginView, version: PublishedVersion | undef
     <p class="aside"><a href="${report}" rel="nofollow">Report this plugin</a></p></aside>`;
 }
 
-/** Who needs a plugin is known only when all are read, and by then its page is written. The details precede any README. */
-export function withDependants(page: string, ids: readonly string[]): string {
-  const links = (some: readonly string[]): Markup[] => some.map((id) => html`<a href="../${id}/">${id}</a> `);
-  const rest = ids.slice(MOST_DEPENDANTS);
-  const row = html`<dt>Needed by</dt><dd>${links(ids.slice(0, MOST_DEPENDANTS))}${rest.length > 0 && html`<details><summary>${rest.length} more</summary>${links(rest)}</details>`}</dd>`;
-  return page.replace('<dt>Downloads</dt>', (next) => row.text + next);
-}
+/** So that a page can be written again once the other plugins are known, without rendering its README twice. */
+export const documentsIn = (page: string): Markup =>
+  new Markup(
+    page.slice(page.indexOf(DOCUMENTS_START.text) + DOCUMENTS_START.text.length, page.lastIndexOf(DOCUMENTS_END.text)),
+  );
 
 export function renderPluginPage(view: PluginView, settings: Settings): string {
-  const { plugin } = view;
-  const latest = plugin.versions.find(({ version }) => version === plugin.latest);
-  const body = html`${notices(plugin)}${lossNotices(view.lost)}
+  const { plugin, facts, offer, documents } = view;
+  const [{ latest }, [choice]] = [plugin, offer.choices];
+  const body = html`${notices(view)}${lossNotices(facts.lost)}
     <div class="plugin-head">
       ${mark(plugin)}
       <div>
@@ -130,9 +161,9 @@ export function renderPluginPage(view: PluginView, settings: Settings): string {
     </div>
     <p class="lead" dir="auto">${plugin.description}</p>
     <div class="columns">
-      <div class="first">${latest && [permissions(latest, settings), installPanel(plugin, settings, view.key)]}</div>
-      ${facts(view, latest, settings)}
-      <div class="rest">${view.documents}</div>
+      <div class="first">${choice && permissionsPanel(choice, settings)}${installPanel({ ...plugin, latest: latest ?? '' }, offer, settings, view.key)}</div>
+      ${!facts.isLeftOut && details(view, settings)}
+      <div class="rest">${DOCUMENTS_START}${documents}${DOCUMENTS_END}</div>
     </div>`;
   const page = {
     title: `${plugin.name} · ${settings.name}`,

@@ -14,6 +14,7 @@ const MARKUP = '"><img src=x onerror=alert(1)>';
 const hostile = listed({
   id: 'hostile',
   name: MARKUP,
+  downloads: 5,
   description: `</title></script>${MARKUP}`,
   tags: [MARKUP],
   license: MARKUP,
@@ -24,7 +25,7 @@ const hostile = listed({
   author: `H${MARKUP}`,
 });
 const HOSTILE = 'plugins/h/himg-srcx-onerroralert1/hostile';
-const README = `# Guide\n\n[Docs](docs/use.md) [Up](#guide) [Run](javascript:alert(1)) ![Shot](./shot.png) ![Spy](https://spy.example/p.gif)\n\n<script>alert(1)</script>\n\n| a |\n|--:|\n| 1 |\n\n\`\`\`${MARKUP}\ncode\n\`\`\``;
+const README = `# Guide\n\n[Docs](docs/use.md) [Up](#guide) [Run](javascript:alert(1)) ![Shot](./shot.png) ![Spy](https://spy.example/p.gif)\n\n<script>alert(1)</script>\n\n| a |\n|--:|\n| 1 |\n\n\`\`\`${MARKUP}\ncode\n\`\`\`\n\n#### Deep[^1]\n\n\`\`\`js\nlet a = ['b', 1]; // c\n\`\`\`\n\n[^1]: Why.`;
 
 const TREE = {
   'registry.config.json': { name: `Store ${MARKUP}`, accent: '#ff0' },
@@ -174,9 +175,11 @@ describe.skipIf(!BROWSER)('in Chromium', () => {
       'A #readme-guide',
       'IMG https://raw.githubusercontent.com/ann/notes/HEAD/shot.png',
       'A https://spy.example/p.gif',
+      'A #readme-fn-1',
+      'A #readme-fnref-1',
     ]);
     expect(await page.locator('.readme').innerText()).toContain('<script>alert(1)</script>');
-    await page.getByRole('button', { name: 'Copy' }).click();
+    await page.getByRole('button', { name: 'Copy' }).last().click();
     await page.getByRole('button', { name: 'Copied' }).waitFor();
     expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(
       `plugdex install notes --registry ${base} --dir plugins`,
@@ -191,48 +194,43 @@ describe.skipIf(!BROWSER)('in Chromium', () => {
       expect(await page.locator('img[src="x"], [onerror], body script').count()).toBe(0);
       expect(await page.getByRole('heading', { name: MARKUP, exact: true }).count()).toBe(1);
       if (path.startsWith('plugins'))
-        expect(await page.locator('main > :first-child').innerText()).toBe(`Version 2.0.0 is yanked. ${MARKUP}`);
+        expect(await page.locator('main > :first-child').innerText()).toContain(`security: 2.0.0. ${MARKUP}`);
     },
   );
 
   test('without JavaScript, every plugin can be reached', async () => {
     const page = await open('', { javaScriptEnabled: false });
     expect(await page.getByRole('searchbox').isVisible()).toBe(false);
-    await page.getByRole('link', { name: 'Next' }).click();
+    await page.getByRole('link', { name: 'Next' }).first().click();
     await names(page).toHaveLength(15);
     await page.getByRole('link', { name: '笔记同步助手' }).click();
     expect(await page.locator('h1').innerText()).toBe('笔记同步助手');
   });
 
-  test.each(['light', 'dark'])(
-    'on a phone in %s, nothing overflows and axe finds nothing serious',
-    async (colorScheme) => {
-      const page = await open('', { colorScheme, viewport: { width: 340, height: 700 } });
-      for (const path of [
-        'browse/2/',
-        'plugins/notes/',
-        'plugins/hostile/',
-        'submit/',
-        'authors/ann/',
-        'overview/',
-        'no/such/page',
-      ]) {
-        await page.goto(base + path);
-        const { violations } = await new AxeBuilder({ page })
-          .setLegacyMode()
-          .options({ resultTypes: ['violations'] })
-          .analyze();
-        expect(
-          violations
-            .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-            .map(({ id, nodes }) => [path, id, nodes[0].html]),
-        ).toEqual([]);
-        expect(
-          await page.evaluate(() => [document.documentElement.scrollWidth, getComputedStyle(document.body).display]),
-        ).toEqual([340, 'flex']);
-      }
-    },
-  );
+  test.each(['light', 'dark'])('on a phone in %s, nothing overflows and axe finds nothing', async (colorScheme) => {
+    const page = await open('', { colorScheme, viewport: { width: 340, height: 700 } });
+    for (const path of [
+      'browse/2/',
+      '?q=onerror',
+      'browse/category/productivity/',
+      'plugins/notes/',
+      'plugins/hostile/',
+      'submit/',
+      'authors/ann/',
+      'overview/',
+      'no/such/page',
+    ]) {
+      await page.goto(base + path, { waitUntil: 'networkidle' });
+      const { violations } = await new AxeBuilder({ page })
+        .setLegacyMode()
+        .options({ resultTypes: ['violations'] })
+        .analyze();
+      expect(violations.map(({ id, nodes }) => [path, id, nodes[0].html])).toEqual([]);
+      expect(
+        await page.evaluate(() => [document.documentElement.scrollWidth, getComputedStyle(document.body).display]),
+      ).toEqual([340, 'flex']);
+    }
+  });
 
   test('the client checks a signature and a hash from another origin', async () => {
     const [site, other] = [await published(inTree()), await published(inTree())];

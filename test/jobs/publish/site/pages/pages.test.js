@@ -68,7 +68,7 @@ test('authors, dependants, the report link, the key, and the overview', async ()
   await plugdex(root, 'build', { PLUGDEX_SIGNING_KEY: readText(root, 'registry.private.pem') });
   const page = readText(root, 'dist/plugins/notes/index.html');
   for (const part of [
-    '<dt>Needed by</dt><dd><a href="../user/">user</a> </dd><dt>Downloads</dt><dd>5',
+    '<dt>Needed by</dt><dd><span><a href="../../plugins/user/">user</a> <span class="trouble">Deprecated: <bdi>Old.',
     'href="../../authors/ann/"',
     'https://github.com/acme/plugins/issues/new?template=plugin-problem.yml',
     `--dir plugins --key ${key.x}`,
@@ -76,7 +76,9 @@ test('authors, dependants, the report link, the key, and the overview', async ()
   ])
     expect(page).toContain(part);
   expect(readText(root, 'dist/assets/logo.svg')).toBe('<svg/>');
-  expect(wordsOf(readText(root, 'dist/authors/ann/index.html'))).toMatch(/Ann 2 plugins .*Withdrawn: gone/);
+  expect(wordsOf(readText(root, 'dist/authors/ann/index.html'))).toMatch(
+    /Ann 2 plugins .*No longer on offer gone 1.0.0 withdrawn for security: Leaks/,
+  );
   const sections = readText(root, 'dist/overview/index.html')
     .split('<section')
     .slice(1)
@@ -84,10 +86,11 @@ test('authors, dependants, the report link, the key, and the overview', async ()
   expect(sections).toEqual([
     'notes v2.0.0 &lt;held&gt; Pull request 7',
     'notes v3.0.0 &lt;unusable&gt;',
+    'loose its package has no hash yet',
     'loose 1.0.0',
     'gone every version Security Leaks.',
     'user Old.',
-    'run Start other programs notes',
+    'run Start other programs notes user',
     'notes 5 downloads',
   ]);
 });
