@@ -3,16 +3,14 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { TRACKED_FEED } from '../../../model/config/settings.js';
-import glob from 'fast-glob';
-import { feedPaths } from '../../../model/config/settings.js';
 import { type JobOptions, openRegistry } from '../../../registry/read/open.js';
 import { findingsOf, misuse } from '../../../util/findings/finding.js';
 import { errorCode, isSystemError, systemFailure } from '../../../util/fs/system-error.js';
 import { sha256 } from '../../../util/sha256.js';
 import { build, type BuildResult } from '../index.js';
-import { API_PREFIX, apiFor } from './api.js';
-import { type HttpAnswer, staticAnswer } from './static-files.js';
+import { siteOf } from './preview.js';
+import type { HttpAnswer } from './static-files.js';
+import { TreeWatch } from './watch.js';
 
 export interface ServeOptions extends JobOptions {
   port: number;
@@ -52,32 +50,13 @@ function send({ status, type, body, location }: HttpAnswer, request: IncomingMes
   response.end(content);
 }
 
-/** Polling works on every system and mount, where watching a large tree runs out of handles. */
-async function treeState(root: string): Promise<string> {
-  const files = await glob(['plugins/**', '*.json', '*/*.json'], {
-    cwd: root,
-    dot: true,
-    stats: true,
-    onlyFiles: false,
-    followSymbolicLinks: false,
-    suppressErrors: true,
-    ignore: ['dist/**', '.*/**', 'node_modules/**'],
-  });
-  return sha256(
-    files
-      .map(({ path, stats }) => `${path} ${stats?.size ?? 0} ${stats?.mtimeMs ?? 0}`)
-      .sort()
-      .join('\n'),
-  );
-}
-
 /** Builds, serves the output on loopback, and builds again when the tree changes. A failed build leaves the last one up. */
 export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<Preview> {
   const { root } = openRegistry(job);
-  const ownFeed = (): string => feedPaths(openRegistry(job).settings.host).at(-1) ?? TRACKED_FEED;
-  let state = await treeState(root);
+  const tree = new TreeWatch(root, `${root}/dist`);
   const first = await build(job);
-  let api = apiFor(first.out, ownFeed());
+  const origin = (): string => `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  let site = siteOf(first.out, openRegistry(job).settings, origin);
 
   const server = createServer((request, response) => {
     const url = URL.canParse(`http://localhost${request.url ?? ''}`)
@@ -85,17 +64,7 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
       : undefined;
     const isRead = request.method === 'GET' || request.method === 'HEAD';
     try {
-      send(
-        !isRead
-          ? { status: 405 }
-          : !url
-            ? { status: 400 }
-            : url.pathname.startsWith(API_PREFIX)
-              ? api(url)
-              : staticAnswer(first.out, url),
-        request,
-        response,
-      );
+      send(!isRead ? { status: 405 } : url ? site.answer(url) : { status: 400 }, request, response);
     } catch (error) {
       if (!isSystemError(error)) throw error;
       send({ status: 500 }, request, response);
@@ -111,7 +80,7 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
   async function rebuild(): Promise<BuildResult> {
     try {
       const result = await build(job);
-      api = apiFor(result.out, ownFeed());
+      site = siteOf(result.out, openRegistry(job).settings, origin);
       return result;
     } catch (error) {
       return { ...first, ok: false, diagnostics: findingsOf(isSystemError(error) ? systemFailure(error) : error) };
@@ -120,17 +89,16 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
   async function watch(): Promise<void> {
     for (let wait = POLL_MS; await sleep(wait, true, { signal: stopped.signal }).catch(() => false);) {
       const start = performance.now();
-      const now = await treeState(root);
+      const hasChanged = await tree.hasChanged();
       // A large tree is looked at less often, so that waiting stays cheap.
       wait = Math.max(POLL_MS, 4 * (performance.now() - start));
-      if (now !== state) onRebuild(await rebuild());
-      state = now;
+      if (hasChanged) onRebuild(await rebuild());
     }
   }
   const watching = watch();
 
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    url: origin() + site.subPath,
     first,
     async close() {
       stopped.abort();

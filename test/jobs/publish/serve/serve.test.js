@@ -51,3 +51,32 @@ test('the command prints its address, and a port in use is explained', async () 
     first: { message: `Port ${port} is in use.` },
   });
 });
+
+test('under a sub-path, nothing leads out of the preview, and every input is watched', async () => {
+  const live = 'https://acme.github.io/plugins/';
+  const root = tempFolder({
+    ...inTree(),
+    'registry.config.json': { url: live, logo: 'art/a/logo.svg' },
+    'art/a/logo.svg': 'old',
+  });
+  const rebuilds = [];
+  const { url, close } = await serve({ root, env: {}, port: 0, onRebuild: ({ ok }) => rebuilds.push(ok) });
+  onTestFinished(close);
+  const text = async (path) => (await fetch(url + path)).text();
+  expect(url).toMatch(/:\d+\/plugins\/$/);
+  expect(await text('plugins/notes')).toContain(`--registry ${url} `);
+  expect([await text('no/such/page')].map((page) => [page.includes(`href="${url}"`), page.includes(live)])).toEqual([
+    [true, false],
+  ]);
+  expect(
+    (await plugdex(tempFolder(), `install notes --dir plugins --registry ${url}`, { HOME: tempFolder() })).status,
+  ).toBe(0);
+
+  writeFiles(root, { 'art/a/logo.svg': 'new' });
+  await vi.waitFor(async () => expect(await text('assets/logo.svg')).toBe('new'), PATIENTLY);
+  const held = { outcome: 'held', tag: 'v2.0.0', version: '2.0.0', fingerprint: '', reason: 'Asks for more' };
+  writeFiles(root, { '.plugdex/releases/notes.json': { releases: [held] } });
+  await vi.waitFor(async () => expect(await text('overview/')).toContain('Asks for more'), PATIENTLY);
+  writeFiles(root, { '.plugdex': null });
+  await vi.waitFor(async () => expect(await text('overview/')).not.toContain('Asks for more'), PATIENTLY);
+});

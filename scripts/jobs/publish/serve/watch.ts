@@ -1,0 +1,61 @@
+/** Notices changes by polling, which works on every system and mount, where watching a large tree runs out of handles. */
+import { lstatSync, readdirSync, type Stats } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isScratch } from '../../../util/fs/atomic.js';
+import { isSystemError } from '../../../util/fs/system-error.js';
+
+/** So that requests are answered while a large tree is looked at. */
+const PATHS_IN_A_TURN = 1000;
+
+/** What is gone or may not be read has no state. The build says what that means. */
+function orNothing<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!isSystemError(error)) throw error;
+    return undefined;
+  }
+}
+
+const stateOf = ({ size, ino, mtimeMs, ctimeMs }: Stats): string => `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+
+/** Watches everything in a registry's folder but the output, git and npm's files, so that no input can be missed. */
+export class TreeWatch {
+  /** By path. A folder's own state changes when a name in it does, so it is listed only then. */
+  readonly #states = new Map<string, string>();
+
+  constructor(
+    private readonly root: string,
+    private readonly out: string,
+  ) {
+    this.#look(root);
+  }
+
+  #isWatched(folder: string, name: string): boolean {
+    const isOutside = folder === this.root && (name === '.git' || name === 'node_modules');
+    return !isOutside && !isScratch(name) && `${folder}/${name}` !== this.out;
+  }
+
+  /** Returns whether the path, or anything new below it, differs from the last look. */
+  #look(path: string): boolean {
+    const stats = orNothing(() => lstatSync(path));
+    const known = this.#states.get(path);
+    if (!stats) return this.#states.delete(path);
+    if (known === stateOf(stats)) return false;
+    this.#states.set(path, stateOf(stats));
+    if (!stats.isDirectory()) return true;
+    const fresh = (orNothing(() => readdirSync(path)) ?? [])
+      .filter((name) => this.#isWatched(path, name) && !this.#states.has(`${path}/${name}`))
+      .filter((name) => this.#look(`${path}/${name}`));
+    return known === undefined || fresh.length > 0;
+  }
+
+  async hasChanged(): Promise<boolean> {
+    let [isChanged, looked] = [false, 0];
+    for (const path of this.#states.keys()) {
+      isChanged = this.#look(path) || isChanged;
+      if (++looked % PATHS_IN_A_TURN === 0) await nextTurn();
+    }
+    return isChanged;
+  }
+}
