@@ -137,12 +137,21 @@ jobs:
           SUPABASE_URL: ${{ secrets.SUPABASE_URL }}
           SUPABASE_SERVICE_ROLE_KEY: ${{ secrets.SUPABASE_SERVICE_ROLE_KEY }}
         run: npx --no -- plugdex stats --format github
+      # GitHub keeps a pull request's caches apart from the default branch's. In a signed registry, only a run that has the
+      # key can write one that the build accepts.
+      - uses: actions/cache@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
+        continue-on-error: true
+        with:
+          path: ${{ runner.temp }}/build-cache
+          key: plugdex-build-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: plugdex-build-
       # After a mass loss this fails, and leaves what apps had, with every withdrawal since. That is deployed too.
       - name: Validate and build
         id: build
         continue-on-error: true
         env:
           PLUGDEX_SIGNING_KEY: ${{ secrets.PLUGDEX_SIGNING_KEY }}
+          PLUGDEX_BUILD_CACHE: ${{ runner.temp }}/build-cache
           SHRINK: ${{ inputs.shrink && '--allow-shrink' || '' }}
         run: npx --no -- plugdex build --keep-going --format github ${SHRINK:+"$SHRINK"}
       - name: Keep a signed registry signed

@@ -31,10 +31,11 @@ describe('build', () => {
 
   test.each([
     ['writeFileSync', 2, 'kill'],
-    ['writeFileSync', 25, 'kill'],
+    ['writeFileSync', 9, 'kill'],
     ['renameSync', 1, 'kill'],
     ['writeFileSync', 2, 'full'],
-    ['writeFileSync', 25, 'full'],
+    ['writeFileSync', 9, 'full'],
+    ['renameSync', 12, 'full'],
     ['renameSync', 2, 'full'],
   ])('stopped at %s call %i (%s), it leaves the last output, and the next run succeeds', async (...blow) => {
     const { root, old, now, change } = await rebuilding();
@@ -43,13 +44,16 @@ describe('build', () => {
     expect([(await plugdex(root, 'build')).plugins, scratchIn(root)]).toEqual([2, []]);
   });
 
-  test('killed between its two renames, the last output is put back, even by a run that then fails', async () => {
-    const { root, old, now, change } = await rebuilding();
-    await struck(change(), 'build', ['renameSync', 2, 'kill']);
-    expect(existsSync(join(root, 'dist'))).toBe(false);
-    expect((await plugdex(writeFiles(root, placed(listed({ id: 'bad', name: '' }))), 'build')).status).toBe(1);
-    expect([now(), scratchIn(root)]).toEqual([old, []]);
-  });
+  test.each([2, 6, 20])(
+    'killed at rename %i, the last output is put back, even by a run that then fails',
+    async (nth) => {
+      const { root, old, now, change } = await rebuilding();
+      await struck(change(), 'build', ['renameSync', nth, 'kill']);
+      expect(existsSync(join(root, 'dist'))).toBe(false);
+      expect((await plugdex(writeFiles(root, placed(listed({ id: 'bad', name: '' }))), 'build')).status).toBe(1);
+      expect([now(), scratchIn(root)]).toEqual([old, []]);
+    },
+  );
 
   test.skipIf(IS_WINDOWS)('a write that the system really refuses leaves the last output', async () => {
     const { old, now, change } = await rebuilding();

@@ -81,3 +81,14 @@ test("sync's own commits are published in the same run, hidden folders included,
       .map(({ name }) => name),
   ).toEqual(['Validate and build']);
 });
+
+test('only Publish has a cache, and that lies outside the checkout', () => {
+  const caches = readdirSync(FOLDER)
+    .filter((name) => name !== 'test.yml')
+    .flatMap((name) =>
+      stepsOf(load(name)).flatMap(({ uses, with: given }) =>
+        uses?.includes('cache') || given?.cache ? [[name, given.path]] : [],
+      ),
+    );
+  expect(caches).toEqual([['publish.yml', '${{ runner.temp }}/build-cache']]);
+});

@@ -36,7 +36,7 @@ export async function plugdex(cwd, args, env) {
 /** Starts a real process. `done` resolves when it has ended. */
 export function start(program, args, { cwd, env, ...options } = {}) {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(GITHUB_|SUPABASE_|PLUGDEX_|SOURCE_DATE|npm_(?!config))/.test(name),
+    ([name]) => !/^(GITHUB_|SUPABASE_|PLUGDEX_(?!BUILD_CACHE)|SOURCE_DATE|npm_(?!config))/.test(name),
   );
   const child = spawn(program, args, {
     cwd,

@@ -10,13 +10,13 @@ import {
   discard,
   isScratch,
   recoverFolder,
-  rename,
   scratchPath,
   stageFolder,
   swapFolder,
   writeFileAtomic,
   writeInside,
 } from '../../util/fs/atomic.js';
+import { rename } from '../../util/fs/rename.js';
 import { diskTree, listBelow, readLimited } from '../../util/fs/file-tree.js';
 import { saveAndHash } from '../../util/fs/hash.js';
 import { withLock } from '../../util/fs/lock.js';

@@ -7,7 +7,7 @@ import { withRelated } from '../../registry/scan/dependency-closure.js';
 import { combineParts, type Scan, Scanner } from '../../registry/scan/scanner.js';
 import type { Finding } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { createVisitor } from './feed-records.js';
+import { recordChecker } from './feed-records.js';
 
 /** Above this, the threads of a whole scan are quicker. */
 const MOST_PLUGINS = 200;
@@ -42,7 +42,7 @@ export async function scanSome({
     () => allPaths,
     (paths) => pluginsIn(read(paths)),
   );
-  await scanner.visit(own, createVisitor(undefined, treeOf([]), settings));
+  await scanner.visit(own, recordChecker(settings));
   const scan = combineParts(layoutFindings, [scanner.part]);
   // How a tangle is cut into circles depends on where the search enters it.
   return scan.findings.some(({ code }) => code === 'dependency-cycle') ? undefined : scan;

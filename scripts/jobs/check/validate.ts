@@ -15,7 +15,7 @@ import { scanTree } from '../../registry/scan/whole-tree.js';
 import { type Finding, findingsOf, misuse } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { quote } from '../../util/text.js';
-import { createVisitor } from './feed-records.js';
+import { createExaminer } from './feed-records.js';
 import { scanSome } from './few-plugins.js';
 
 export interface ValidateOptions extends JobOptions {
@@ -67,7 +67,7 @@ export async function validate(options: ValidateOptions = {}): Promise<ValidateR
     (options.paths?.length ? await scanWanted(registry, isWanted) : undefined) ??
     (await scanTree(
       registry,
-      hasFeeds ? { createVisitor, module: 'jobs/check/feed-records.js', input: undefined } : undefined,
+      hasFeeds ? { createExaminer, module: 'jobs/check/feed-records.js', input: undefined } : undefined,
     ));
   const ofKeys = await readCommittedKeys(tree).then(() => [], findingsOf);
   return resultFor(

@@ -54,7 +54,7 @@ async function survey(root: string): Promise<{ errors: Finding[]; digests: Plugi
   const [{ tree }, { findings, digests }] = [registry, await scanTree(registry)];
   const loss = checkLoss({
     hasPluginsFolder: tree.list('plugins').length > 0,
-    trackedFeed: tree.read(`dist/${TRACKED_FEED}`, Infinity)?.toString(),
+    trackedFeed: tree.read(`dist/${TRACKED_FEED}`, Infinity),
     kept: digests.map(({ id }) => id),
     leftOut: [],
   });

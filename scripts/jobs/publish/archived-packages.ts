@@ -1,9 +1,9 @@
 /** The build's side of the archive: which address each reader of a version gets. */
-import { constants, copyFileSync, mkdirSync, readFileSync, statSync } from 'node:fs';
+import { constants, copyFileSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { feedsOf, type Settings } from '../../model/config/settings.js';
 import { sizeWarnings } from '../../model/package/archive-limits.js';
-import { ARCHIVE_FOLDER, type LostPackage } from '../../model/package/copies.js';
+import type { LostPackage, PinnedBytes } from '../../model/package/copies.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
 import type { Plugin, Version } from '../../model/plugin/plugin.js';
 import type { PublishedPackage } from '../../model/published/v1.js';
@@ -11,6 +11,7 @@ import { isInTree, type Whereabouts, whereaboutsIn } from '../../registry/read/p
 import { type Finding, finding } from '../../util/findings/finding.js';
 import { diskTree } from '../../util/fs/file-tree.js';
 import { sha256OfFile } from '../../util/fs/hash.js';
+import type { OutputWriter } from './output-writer.js';
 
 export interface ArchivedPlugin {
   /** The pinned address comes first for as long as it has the bytes, so that its author's downloads are counted. */
@@ -25,61 +26,76 @@ export interface ArchivedPlugin {
   findings: Finding[];
 }
 
+/** What the archive and its notes say of one pin. */
+export interface Located extends Whereabouts {
+  /** Of a copy in the tree. */
+  size?: number;
+  /** A copy in the tree that has other bytes. */
+  damaged?: string;
+}
+
+export type Locate = (id: string, pin: PinnedBytes) => Located;
+
 /** @param root The folder that holds the archive and its notes. */
-export function archiveReader(root: string, settings: Settings): (plugin: Plugin) => ArchivedPlugin {
+export function packageLocator(root: string, settings: Settings): Locate {
   const whereabouts = whereaboutsIn(diskTree(root), settings);
-  return ({ id, versions }) => {
-    const [found, files] = [new Map<Version, Whereabouts[]>(), new Map<string, [string, number]>()];
-    const [lost, findings] = [[] as LostPackage[], [] as Finding[]];
-    function checked(copy: string | undefined, { sha256 }: Pin, { file }: Version): string | undefined {
-      if (copy === undefined || !isInTree(copy)) return copy;
-      if (sha256OfFile(join(root, copy)) !== sha256)
-        return void findings.push(
+  return (id, pin) => {
+    const { copy, loss } = whereabouts(id, pin);
+    if (copy === undefined || !isInTree(copy)) return { copy, loss };
+    return sha256OfFile(join(root, copy)) === pin.sha256
+      ? { copy, loss, size: statSync(join(root, copy)).size }
+      : { loss, damaged: copy };
+  };
+}
+
+export function archivedOf({ id, versions }: Plugin, locate: Locate, root: string, settings: Settings): ArchivedPlugin {
+  const [found, files] = [new Map<Version, Whereabouts[]>(), new Map<string, [string, number]>()];
+  const [lost, findings] = [[] as LostPackage[], [] as Finding[]];
+  for (const version of versions) {
+    const { entry } = version;
+    const places = (entry.yanked?.security ? [] : pinsOf(entry)).map((pin) => {
+      const { copy, loss, size, damaged } = locate(id, pin);
+      if (copy !== undefined && size !== undefined) files.set(pin.sha256, [copy, size]);
+      if (damaged)
+        findings.push(
           finding(
             'copy-unused',
-            `${copy} does not have the hash in its name.`,
+            `${damaged} does not have the hash in its name.`,
             'Run `plugdex archive`, or restore it from git.',
-            { file },
+            { file: version.file },
           ),
         );
-      files.set(sha256, [copy, statSync(join(root, copy)).size]);
-      return copy;
-    }
-    for (const version of versions) {
-      const { entry } = version;
-      const places = (entry.yanked?.security ? [] : pinsOf(entry)).map((pin) => {
-        const { copy: noted, loss } = whereabouts(id, pin);
-        const copy = checked(noted, pin, version);
-        if (loss && copy === undefined && !entry.yanked) lost.push({ version: version.version, how: loss });
-        return { copy, loss };
-      });
-      if (places.some(({ copy }) => copy)) found.set(version, places);
-    }
-    const absolute = (copy: string | undefined): string | undefined =>
-      copy !== undefined && isInTree(copy) ? settings.url && settings.url + copy : copy;
-    return {
-      forClients: (version) =>
-        pinsOf(version.entry).map((pin, index) => {
-          const { copy, loss } = found.get(version)?.[index] ?? {};
-          return copy === undefined ? pin : { ...pin, url: loss ? copy : pin.url, other_urls: [loss ? pin.url : copy] };
-        }),
-      forFeeds: (version) =>
-        pinsOf(version.entry).map((pin, index) => ({
-          ...pin,
-          url: absolute(found.get(version)?.[index]?.copy) ?? pin.url,
-        })),
-      bytesOf: (hash) => (files.has(hash) ? readFileSync(join(root, files.get(hash)?.[0] ?? '')) : undefined),
-      files: [...files.values()],
-      lost,
-      findings,
-    };
+      if (loss && copy === undefined && !entry.yanked) lost.push({ version: version.version, how: loss });
+      return { copy, loss };
+    });
+    if (places.some(({ copy }) => copy)) found.set(version, places);
+  }
+  const absolute = (copy: string | undefined): string | undefined =>
+    copy !== undefined && isInTree(copy) ? settings.url && settings.url + copy : copy;
+  return {
+    forClients: (version) =>
+      pinsOf(version.entry).map((pin, index) => {
+        const { copy, loss } = found.get(version)?.[index] ?? {};
+        return copy === undefined ? pin : { ...pin, url: loss ? copy : pin.url, other_urls: [loss ? pin.url : copy] };
+      }),
+    forFeeds: (version) =>
+      pinsOf(version.entry).map((pin, index) => ({
+        ...pin,
+        url: absolute(found.get(version)?.[index]?.copy) ?? pin.url,
+      })),
+    bytesOf: (hash) => (files.has(hash) ? readFileSync(join(root, files.get(hash)?.[0] ?? '')) : undefined),
+    files: [...files.values()],
+    lost,
+    findings,
   };
 }
 
 /** After the plugins that are left out are known, so that nothing of theirs is handed out. */
-export function publishCopies(root: string, folder: string, files: ReadonlyMap<string, number>): void {
-  if (files.size > 0) mkdirSync(join(folder, ARCHIVE_FOLDER), { recursive: true });
-  for (const path of files.keys()) copyFileSync(join(root, path), join(folder, path), constants.COPYFILE_FICLONE);
+export function publishCopies(root: string, output: OutputWriter, files: ReadonlyMap<string, number>): void {
+  for (const [path, size] of files) {
+    copyFileSync(join(root, path), output.placeFor(path), constants.COPYFILE_FICLONE);
+    output.count(path, size);
+  }
 }
 
 export function checkCopies(files: ReadonlyMap<string, number>, settings: Settings): Finding[] {

@@ -1,34 +1,37 @@
 /** The catalogue's pages that need the whole registry. */
-import { readFileSync } from 'node:fs';
 import { readLogo } from '../../registry/read/logo.js';
 import type { Registry } from '../../registry/read/open.js';
 import { readSkippedFile, SKIPPED_FOLDER } from '../../registry/read/skipped-releases.js';
-import { writeInside } from '../../util/fs/atomic.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { groupBy } from '../../util/plain-data.js';
 import type { FeedTiming } from './feeds/app-feeds.js';
 import type { LeftOutRecord } from './left-out.js';
 import type { Listing } from './listing.js';
+import type { OutputWriter } from './output-writer.js';
+import { pagePathOf } from './plugin-files.js';
 import { recordReader } from './settle-offers.js';
 import {
   documentsIn,
   factsOf,
-  Markup,
   renderPluginPage,
   siteFiles,
   type SitePlugin,
   type UnlistedRelease,
 } from './site/index.js';
 
-function unlistedReleases(tree: FileTree, listings: readonly Listing[]): UnlistedRelease[] {
+function unlistedReleases(
+  tree: FileTree,
+  listings: readonly Listing[],
+  read: ReturnType<typeof recordReader>,
+): UnlistedRelease[] {
   const noted = new Set(tree.list(SKIPPED_FOLDER).map(({ name }) => name));
   return listings
     .filter(({ id }) => noted.has(`${id}.json`))
-    .flatMap(({ id, versions, facts }) => {
+    .flatMap(({ id }) => {
       // A held release is remembered past its merge, until the next sync.
       const isListed = (version = ''): boolean =>
-        [...versions, ...(facts?.withdrawn.flatMap((each) => each.versions) ?? [])].includes(version) &&
-        !facts?.unpinned.includes(version);
+        read(id)?.versions.some((each) => each.version === version && (each.yanked ?? each.packages.length > 0)) ??
+        false;
       return readSkippedFile(tree, id).releases.flatMap(
         ({ outcome, tag, reason, pull, version, isDeclined, isOvertaken }) =>
           outcome === 'other' || isDeclined || isOvertaken || (outcome === 'held' && isListed(version))
@@ -54,34 +57,33 @@ export interface CatalogueInput {
   key?: string;
 }
 
-/** @param folder Where the plugins' own pages already are, as far as each could be made alone. */
-export function writeCatalogue(folder: string, input: CatalogueInput, { tree, settings }: Registry): void {
+/** @param output Where the plugins' own pages already are, as far as each could be made alone. */
+export function writeCatalogue(output: OutputWriter, input: CatalogueInput, { tree, settings }: Registry): void {
   const { listings, leftOut, withdrawals, timing, key } = input;
   const plugins: (SitePlugin & Partial<Pick<Listing, 'hasDependencies' | 'counts'>>)[] = [
-    ...listings.flatMap((listing) => (listing.facts ? { ...listing, facts: listing.facts } : [])),
+    ...listings.filter((listing): listing is Listing & SitePlugin => listing.facts !== undefined),
     ...withdrawals.map(asSitePlugin),
   ];
   const byId = new Map(plugins.map((each) => [each.id, each]));
   const find = (id: string): SitePlugin | undefined => byId.get(id);
-  const overview = { plugins, find, leftOut, unlisted: unlistedReleases(tree, listings) };
+  const read = recordReader(output);
+  const overview = { plugins, find, leftOut, unlisted: unlistedReleases(tree, listings, read) };
   for (const [path, content] of siteFiles(overview, settings, timing, readLogo(tree, settings)))
-    writeInside(folder, path, content);
+    output.write(path, content);
 
   const needs = groupBy(
     plugins.flatMap(({ id, facts }) => facts.needs.map((needed) => ({ id, needed }))),
     ({ needed }) => needed,
   );
-  const read = recordReader(folder);
   for (const { id, path, facts, offer, hasDependencies, counts = { likes: 0, downloads: 0 } } of plugins) {
     const namesOthers = [hasDependencies, needs.has(id), facts.deprecated?.replaced_by, facts.isLeftOut].some(Boolean);
     const plugin = namesOthers ? read(id) : undefined;
     if (!plugin) continue;
-    const page = `plugins/${id}/index.html`;
-    const documents = facts.isLeftOut ? new Markup('') : documentsIn(readFileSync(`${folder}/${page}`, 'utf8'));
+    const documents = documentsIn(output.read(pagePathOf(id)) ?? Buffer.alloc(0));
     const dependants = needs.get(id)?.map((each) => each.id) ?? [];
-    writeInside(
-      folder,
-      page,
+    output.remove(pagePathOf(id));
+    output.write(
+      pagePathOf(id),
       renderPluginPage({ plugin, path, facts, offer, counts, documents, key, find, dependants }, settings),
     );
   }

@@ -1,17 +1,12 @@
 import type { Withdrawal } from '../../feeds/feed-inputs.js';
 import type { PluginShare } from '../../feeds/plugin-share.js';
-import type { Entry, Pin } from '../../model/plugin/entry.js';
+import type { Pin } from '../../model/plugin/entry.js';
 import type { Counts } from '../../model/published/plugin-record.js';
 import type { PluginSummary } from '../../model/published/v1.js';
 import type { Finding } from '../../util/findings/finding.js';
 import type { Offer } from './offer.js';
+import type { Written } from './output-writer.js';
 import type { PageFacts } from './site/index.js';
-
-export interface OfferedVersion {
-  version: string;
-  entry: Entry;
-  pins: Pin[];
-}
 
 /** A plugin's share of the feeds that the profile declares. */
 export interface FeedPart {
@@ -29,21 +24,22 @@ export interface Listing {
   sha256: string;
   /** The rest is undefined or empty when every version is yanked. */
   summary?: PluginSummary;
-  latest?: OfferedVersion;
-  versions: string[];
+  /** Its record in registry.json, as it is written there. */
+  tracked?: string;
+  /** How many are on offer. */
+  versions: number;
   /** Of every version on offer. */
   permissions: string[];
   feeds?: FeedPart;
   /** The files that the app's feeds have for it alone. */
-  written: string[];
+  feedFiles: string[];
+  written?: Written;
   /** The files of the archive's folder that it uses, each with its size. */
   copies: [path: string, size: number][];
   /** The packages that the site goes on serving at their old addresses. */
   oldPackages: Pin[];
   findings: Finding[];
   counts: Counts;
-  /** It has counts in stats.json. */
-  isCounted: boolean;
   /** Only if the catalogue is built. */
   facts?: PageFacts;
   offer: Offer;

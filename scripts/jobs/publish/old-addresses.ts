@@ -1,5 +1,5 @@
 /** Keeps current what released apps fetch from where a registry was before it moved to Plugdex. */
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import type { Settings } from '../../model/config/settings.js';
 import { type Pin, pinsOf } from '../../model/plugin/entry.js';
@@ -7,12 +7,13 @@ import { isWithdrawnForSecurity, type Plugin } from '../../model/plugin/plugin.j
 import { pagesUrl, repositoryName } from '../../model/plugin/repository.js';
 import type { Registry } from '../../registry/read/open.js';
 import { type Finding, finding } from '../../util/findings/finding.js';
-import { writeFileAtomic, writeInside } from '../../util/fs/atomic.js';
+import { writeFileAtomic } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { sha256 } from '../../util/sha256.js';
 import { quote } from '../../util/text.js';
+import { bytesOf, type Content, type OutputWriter } from './output-writer.js';
 
-type Files = readonly (readonly [path: string, content: string | Uint8Array])[];
+type Files = readonly (readonly [path: string, content: Content])[];
 
 /** A contributor chooses a pin's address, so only an archive's name is ever published, and never a page's. */
 const ARCHIVE_PATH = /^([\w+-][\w.+ -]*\/)*[\w+-][\w.+ -]*\.(zip|tgz|tar|tar\.gz)$/i;
@@ -25,21 +26,23 @@ const OWN_TIME = /((?:last_updated|generated(?:_at)?)"?: *"?)[\d:.TZ-]+/g;
 export const withoutCounts = (feed = ''): string =>
   feed.replaceAll('\r\n', '\n').replace(COUNT, '$1').replace(OWN_TIME, '$1').trim();
 
-export const copiesOf = (addresses: Record<string, string>, feeds: Files): [string, string | Uint8Array][] =>
+export const copiesOf = (addresses: Record<string, string>, feeds: Files): [string, Content][] =>
   Object.entries(addresses).flatMap(([path, feed]) =>
-    feeds.filter(([name]) => name === feed).map(([, content]): [string, string | Uint8Array] => [path, content]),
+    feeds.filter(([name]) => name === feed).map(([, content]): [string, Content] => [path, content]),
   );
 
 export function writeRepositoryCopies({ root, tree }: Registry, copies: Files): void {
-  for (const [path, content] of copies)
-    if (!tree.read(path, Infinity)?.equals(Buffer.from(content))) writeFileAtomic(join(root, path), content);
+  for (const [path, content] of copies) {
+    const bytes = bytesOf(content);
+    if (!tree.read(path, Infinity)?.equals(bytes)) writeFileAtomic(join(root, path), bytes);
+  }
 }
 
 export const outdatedCopies = ({ tree }: Registry, copies: Files): Finding[] =>
   copies
     .filter(
       ([path, content]) =>
-        withoutCounts(tree.read(path, Infinity)?.toString()) !== withoutCounts(Buffer.from(content).toString()),
+        withoutCounts(tree.read(path, Infinity)?.toString()) !== withoutCounts(bytesOf(content).toString()),
     )
     .map(([file]) =>
       finding(
@@ -67,7 +70,11 @@ export const pinsOnOwnSite = ({ versions }: Plugin, settings: Settings): Pin[] =
         .flatMap(({ entry }) => pinsOf(entry).filter(({ url }) => sitePathOf(url, settings)));
 
 /** After all else, so that no pin can take the place of another file. */
-export function publishOldPackages({ root, settings }: Registry, folder: string, pins: readonly Pin[]): Finding[] {
+export function publishOldPackages(
+  { root, settings }: Registry,
+  output: OutputWriter,
+  pins: readonly Pin[],
+): Finding[] {
   const { packages = '.' } = settings.oldAddresses;
   const read = (path: string): Buffer | undefined => {
     const real = unlessMissing(() => realpathSync(join(root, packages, path)));
@@ -75,13 +82,13 @@ export function publishOldPackages({ root, settings }: Registry, folder: string,
   };
   return pins.flatMap((pin) => {
     const path = sitePathOf(pin.url, settings) ?? '';
-    if (existsSync(join(folder, path))) return [];
+    if (output.has(path)) return [];
     const bytes = read(path);
     if (bytes && sha256(bytes) === pin.sha256) {
-      writeInside(folder, path, bytes);
+      output.write(path, bytes);
       for (const name of SIGNATURES.map((ending) => path + ending)) {
         const signature = read(name);
-        if (signature) writeInside(folder, name, signature);
+        if (signature) output.write(name, signature);
       }
       return [];
     }

@@ -3,12 +3,12 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { TRACKED_FEED, WITHDRAWALS_FEED } from '../../model/config/settings.js';
 import { isLitter } from '../../model/package/file-names.js';
 import { Failure, wrongSetUp } from '../../util/findings/finding.js';
-import { recoverFolder, writeInside } from '../../util/fs/atomic.js';
+import { recoverFolder } from '../../util/fs/atomic.js';
 import { unlessMissing } from '../../util/fs/system-error.js';
 import { quoteAll } from '../../util/text.js';
 
 /** Lists what a build put at the top of its output, and so proves that the folder is ours to replace. */
-const MARKER = '.plugdex-output';
+export const MARKER = '.plugdex-output';
 
 export const readOutput = (out: string, name: string): string | undefined =>
   unlessMissing(() => readFileSync(join(out, name), 'utf8'));
@@ -61,8 +61,4 @@ export function resolveOutput(root: string, given: string): string {
     throw notOurs(`${out} holds the registry's own sources, or lies among them.`);
   recoverFolder(dirname(out), (name) => name === basename(out));
   return out;
-}
-
-export function markAsOurs(staged: string): void {
-  writeInside(staged, MARKER, `${readdirSync(staged).sort().join('\n')}\n`);
 }

@@ -64,6 +64,7 @@ export interface Settings {
   deploy?: ConfigFile['deploy'];
   archive: NonNullable<ConfigFile['archive']>;
   oldAddresses: OldAddresses;
+  maxSiteBytes: number;
   minReleaseAgeHours: number;
   expiryDays: number;
 }
@@ -98,6 +99,8 @@ export function resolveSettings(config: ConfigFile, host: HostProfile): Settings
     deploy: config.deploy,
     archive: config.archive ?? 'off',
     oldAddresses: { repository: {}, site: {}, ...config.old_addresses },
+    // GitHub Pages' limit.
+    maxSiteBytes: config.max_site_bytes ?? 1e9,
     minReleaseAgeHours: config.min_release_age_hours ?? 0,
     expiryDays: config.expiry_days ?? 14,
   };

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Settings } from '../../model/config/settings.js';
 import { type Entry, formatEntry } from '../../model/plugin/entry.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
@@ -6,7 +7,7 @@ import { byVersion, isVersionIn } from '../../model/version/version.js';
 import { checkInTree } from '../../packages/in-tree.js';
 import { type Finding, findingsOf, inFile } from '../../util/findings/finding.js';
 import { parseJson } from '../../util/formats/json.js';
-import { decodeText } from '../../util/formats/text-encoding.js';
+import { decodeText, isPlainUtf8 } from '../../util/formats/text-encoding.js';
 import { type FileTree, tooLarge } from '../../util/fs/file-tree.js';
 import { checkEntry } from '../checks/entry.js';
 import { checkMaintainerIds } from '../checks/maintainer-ids.js';
@@ -25,6 +26,12 @@ export interface PluginReading {
 function readDocument(tree: FileTree, file: string, { limits }: Settings): string | undefined {
   const bytes = tree.read(file, limits.readme_bytes);
   return bytes && decodeText(bytes, file);
+}
+
+/** Most are never shown, so the usual one is checked without being decoded. */
+function checkDocument(tree: FileTree, file: string, { limits }: Settings): void {
+  const bytes = tree.read(file, limits.readme_bytes);
+  if (bytes && !(isPlainUtf8(bytes) && isUtf8(bytes))) decodeText(bytes, file);
 }
 
 export const readReadme = (tree: FileTree, version: Version, settings: Settings): string | undefined =>
@@ -62,8 +69,8 @@ export function readPlugin(tree: FileTree, path: string, settings: Settings): Pl
         version.filesHash = packed.filesHash;
         findings.push(...inFile(packed.findings, file, []));
       }
-      readReadme(tree, version, settings);
-      readReleaseNotes(tree, version, settings);
+      if (hasReadme) checkDocument(tree, besideEntry(version, 'README.md'), settings);
+      if (hasNotes) checkDocument(tree, besideEntry(version, 'NOTES.md'), settings);
     } catch (error) {
       findings.push(...findingsOf(error));
     }

@@ -4,14 +4,12 @@ import { type Finding, isError } from '../../util/findings/finding.js';
 import type { PluginDigest } from '../checks/plugin-digest.js';
 import { requirePlugin, requireVersion, splitTarget } from '../read/find-plugins.js';
 import type { Registry } from '../read/open.js';
-import type { Visitor } from './scanner.js';
+import { examine, type ExaminerFactory } from './scanner.js';
 import { isInShard, parseShard, type Shard } from './shards.js';
 import { scanTree } from './whole-tree.js';
 
-export const createVisitor =
-  (shard: Shard): Visitor<Plugin> =>
-  (plugin) =>
-    isInShard(plugin.id, shard) ? plugin : undefined;
+export const createExaminer: ExaminerFactory<Shard, Plugin> = (shard, tree, settings) => (path) =>
+  examine(tree, path, settings, (plugin) => (isInShard(plugin.id, shard) ? plugin : undefined));
 
 /** The shard's plugins that have no error, by id, and the errors of the rest. */
 export async function loadPlugins(
@@ -19,7 +17,7 @@ export async function loadPlugins(
   shard = parseShard(),
 ): Promise<{ plugins: Plugin[]; errors: Finding[]; digests: PluginDigest[] }> {
   const { findings, digests, results } = await scanTree(registry, {
-    createVisitor,
+    createExaminer,
     module: 'registry/scan/load-plugins.js',
     input: shard,
   });

@@ -11,11 +11,6 @@ import { type PluginReading, readPlugin } from '../read/read-plugin.js';
 
 /** Returns undefined for a plugin that the task has no use for. */
 export type Visitor<Result> = (plugin: Plugin) => Result | undefined | Promise<Result | undefined>;
-export type VisitorFactory<Input, Result> = (
-  input: Input,
-  tree: FileTree,
-  settings: Settings,
-) => Visitor<Result> | Promise<Visitor<Result>>;
 
 export interface ScanPart<Result> {
   findings: Finding[];
@@ -59,6 +54,25 @@ export class Scanner<Result> {
       }
     }
   }
+}
+
+/** Checks the plugin at a path, and does a task's work on it. */
+export type Examiner<Result> = (path: string) => Promise<ScanPart<Result>>;
+export type ExaminerFactory<Input, Result> = (
+  input: Input,
+  tree: FileTree,
+  settings: Settings,
+) => Examiner<Result> | Promise<Examiner<Result>>;
+
+export async function examine<Result>(
+  tree: FileTree,
+  path: string,
+  settings: Settings,
+  visitor?: Visitor<Result>,
+): Promise<ScanPart<Result>> {
+  const scanner = new Scanner<Result>(settings);
+  await scanner.visit(scanner.read(tree, [path]), visitor);
+  return scanner.part;
 }
 
 /** Adds what only several plugins together can show. */

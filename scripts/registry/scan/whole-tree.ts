@@ -9,18 +9,20 @@ import { diskTree } from '../../util/fs/file-tree.js';
 import { lazyLibrary } from '../../util/lazy-library.js';
 import { listAuthorFolders, subfolders } from '../read/folder-layout.js';
 import type { Registry } from '../read/open.js';
-import { combineParts, type Scan, Scanner, type ScanPart, type VisitorFactory } from './scanner.js';
+import { combineParts, examine, type Examiner, type ExaminerFactory, type Scan, type ScanPart } from './scanner.js';
 
 /** Below this, starting a thread costs more than it saves. */
-const AUTHORS_PER_THREAD = 300;
+const PLUGINS_PER_THREAD = 400;
 const MAX_THREADS = 4;
+/** A thread hands over this many at a time, and so never holds more. */
+const PLUGINS_IN_A_BATCH = 100;
 
 const threads = lazyLibrary<typeof Threads>('node:worker_threads');
 
 /** Work to do on each plugin. */
 export interface Task<Input, Result> {
-  createVisitor: VisitorFactory<Input, Result>;
-  /** The path in lib/ of the module that exports `createVisitor`, for the other threads. */
+  createExaminer: ExaminerFactory<Input, Result>;
+  /** The path in lib/ of the module that exports `createExaminer`, since functions cannot cross threads. */
   module: string;
   input: Input;
 }
@@ -28,36 +30,61 @@ export interface Task<Input, Result> {
 export interface Assignment {
   root: string;
   settings: Settings;
-  authors: string[];
-  /** Functions cannot cross threads, so other threads get the URL of a module that exports `createVisitor`. */
   task?: { module: string; input: unknown };
-  /** Shared by all threads: the index of the next author to take. */
+  /** Shared by all threads: the index of the next plugin to take. */
   cursor: Int32Array;
 }
 
-/** One thread's part of a scan. */
-export async function scanAssignment<Result>(
-  { root, settings, authors, task, cursor }: Assignment,
-  createVisitor?: VisitorFactory<never, Result>,
-): Promise<ScanPart<Result>> {
-  const [tree, scanner] = [diskTree(root), new Scanner<Result>(settings)];
+export async function examinerFor<Result>(
+  { root, settings, task }: Assignment,
+  create?: ExaminerFactory<never, Result>,
+): Promise<Examiner<Result>> {
+  const tree = diskTree(root);
+  return create ? create(task?.input as never, tree, settings) : (path) => examine(tree, path, settings);
+}
+
+/** One thread's share of a scan. */
+export async function takeTurns<Result>(
+  paths: readonly string[],
+  cursor: Int32Array,
+  examiner: Examiner<Result>,
+  handOver: (parts: ScanPart<Result>[]) => void,
+): Promise<void> {
+  const batch: ScanPart<Result>[] = [];
   try {
-    const visitor = await createVisitor?.(task?.input as never, tree, settings);
-    for (let author; (author = authors[Atomics.add(cursor, 0, 1)]);)
-      await scanner.visit(scanner.read(tree, subfolders(tree, author, scanner.part.findings)), visitor);
-    return scanner.part;
+    for (let path; (path = paths[Atomics.add(cursor, 0, 1)]);)
+      if (batch.push(await examiner(path)) === PLUGINS_IN_A_BATCH) handOver(batch.splice(0));
+    handOver(batch);
   } finally {
     // After a failure this stops the other threads.
-    Atomics.store(cursor, 0, authors.length);
+    Atomics.store(cursor, 0, paths.length);
   }
 }
 
-function startWorker<Result>(assignment: Assignment): Promise<ScanPart<Result>> {
-  const worker = new (threads().Worker)(bundled('lib/registry/scan/worker.js'), {
-    workerData: assignment,
+interface Helper {
+  start(paths: readonly string[]): void;
+  /** This thread is too busy for events, so it fetches what has arrived. */
+  collect(): void;
+  ended: Promise<void>;
+}
+
+function startHelper<Result>(assignment: Assignment, parts: ScanPart<Result>[]): Helper {
+  const { MessageChannel, receiveMessageOnPort, Worker } = threads();
+  const { port1: ours, port2: port } = new MessageChannel();
+  const worker = new Worker(bundled('lib/registry/scan/worker.js'), {
+    workerData: { assignment, port },
+    transferList: [port],
     execArgv: [],
   });
-  return new Promise((resolve, reject) => worker.once('message', resolve).once('error', reject));
+  function collect(): void {
+    for (let got; (got = receiveMessageOnPort(ours));) parts.push(...(got.message as ScanPart<Result>[]));
+  }
+  const ended = new Promise((resolve, reject) => worker.once('message', resolve).once('error', reject));
+  return {
+    start: (paths) => worker.postMessage(paths),
+    collect,
+    ended: ended.then(collect).finally(() => ours.close()),
+  };
 }
 
 /**
@@ -68,18 +95,30 @@ export async function scanTree<Input, Result>(
   { root, tree, settings }: Registry,
   task?: Task<Input, Result>,
 ): Promise<Scan<Result>> {
-  const layoutFindings: Finding[] = [];
-  const authors = listAuthorFolders(tree, layoutFindings);
   const assignment: Assignment = {
     root,
     settings,
-    authors,
     task: task && { module: pathToFileURL(bundled('lib', task.module)).href, input: task.input },
     cursor: new Int32Array(new SharedArrayBuffer(4)),
   };
-  const total = Math.min(MAX_THREADS, availableParallelism(), Math.ceil(authors.length / AUTHORS_PER_THREAD));
-  const helpers = Array.from({ length: total - 1 }, () => startWorker<Result>(assignment));
-  const parts = await allEnded([...helpers, scanAssignment(assignment, task?.createVisitor)]);
-
+  const [layoutFindings, parts, helpers, paths]: [Finding[], ScanPart<Result>[], Helper[], string[]] = [[], [], [], []];
+  const mostHelpers = Math.min(MAX_THREADS, availableParallelism()) - 1;
+  async function ownShare(): Promise<void> {
+    try {
+      for (const author of listAuthorFolders(tree, layoutFindings)) {
+        for (const path of subfolders(tree, author, layoutFindings)) paths.push(path);
+        // Each loads its code while the rest is listed.
+        while (helpers.length < Math.min(mostHelpers, Math.floor(paths.length / PLUGINS_PER_THREAD)))
+          helpers.push(startHelper(assignment, parts));
+      }
+    } finally {
+      for (const helper of helpers) helper.start(paths);
+    }
+    await takeTurns(paths, assignment.cursor, await examinerFor(assignment, task?.createExaminer), (batch) => {
+      parts.push(...batch);
+      for (const helper of helpers) helper.collect();
+    });
+  }
+  await allEnded([ownShare(), ...helpers.map(({ ended }) => ended)]);
   return combineParts(layoutFindings, parts);
 }

@@ -157,6 +157,7 @@ export const CODES = {
     'other-registry',
     'package-lost',
     'archive-full',
+    'site-large',
     'copy-unused',
     'lock-differs',
     'locked-yanked',

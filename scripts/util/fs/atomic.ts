@@ -1,5 +1,7 @@
-import { existsSync, linkSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, lstatSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { undoPatch } from './patch-folder.js';
+import { blockFor, rename } from './rename.js';
 import { errorCode, isMissing, unlessMissing } from './system-error.js';
 
 const SCRATCH = /^\.(.+)\.plugdex-(new|old)-(\d+)-[a-z0-9]+$/;
@@ -28,26 +30,6 @@ export function isRunning(pid: number): boolean {
 
 export const discard = (path: string): void => rmSync(path, { recursive: true, force: true, maxRetries: 3 });
 
-export const blockFor = (ms: number): void => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-
-/** On Windows, a virus scanner or an indexer holds a new file open for a moment. */
-export function rename(from: string, to: string): void {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      renameSync(from, to);
-      return;
-    } catch (error) {
-      if (
-        process.platform !== 'win32' ||
-        attempt === 10 ||
-        !['EPERM', 'EBUSY', 'EACCES'].includes(errorCode(error) ?? '')
-      )
-        throw error;
-      blockFor(20 * attempt);
-    }
-  }
-}
-
 /**
  * Clears up after killed runs. One killed between its two renames left the old folder aside, and that goes back if
  * `mayRestore` knows its name. Anything can be given such a name, so under plugins/ nothing is ever restored.
@@ -60,6 +42,7 @@ export function recoverFolder(parent: string, mayRestore: (name: string) => bool
     const [left, original] = [join(parent, name), join(parent, target)];
     const isRecent = (): boolean => Date.now() - (unlessMissing(() => lstatSync(left).ctimeMs) ?? 0) < LONGEST_WORK_MS;
     if (!(isAlone && kind === 'old') && isRunning(Number(pid)) && isRecent()) continue;
+    if (mayRestore(target)) unlessMissing(() => undoPatch(left, original));
     // Another run may be recovering at the same moment, and take it first.
     unlessMissing(() =>
       kind === 'old' && !existsSync(original) ? rename(left, original) : removeFolder(left, original),

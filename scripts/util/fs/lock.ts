@@ -12,7 +12,8 @@ import {
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { sha256 } from '../sha256.js';
-import { blockFor, isRunning, scratchPath } from './atomic.js';
+import { isRunning, scratchPath } from './atomic.js';
+import { blockFor } from './rename.js';
 import { errorCode, unlessMissing } from './system-error.js';
 
 /** A holder only moves files, so one that is this old has died, on another machine or under an id that is in use again. */

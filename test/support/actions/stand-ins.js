@@ -1,5 +1,5 @@
 // The few actions that the workflows use. Each takes its inputs and the job, and throws where the real one fails.
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { matchesPattern } from '../../../lib/util/text.js';
 import { start } from '../cli.js';
@@ -35,6 +35,7 @@ async function checkout(
 export const STAND_INS = {
   checkout,
   'setup-node': () => {},
+  cache: ({ path }, { hub }) => void symlinkSync((hub.cache ??= tempFolder()), path),
   'upload-artifact'({ name, path, overwrite }, { run }) {
     if (overwrite !== 'true' && run.artifacts.some((each) => each.name === name)) throw new Error(`${name} exists`);
     run.artifacts = [

@@ -28,6 +28,7 @@ function feedLines({ feeds, plugins: total }: BuildResult): string[] {
 export const command: CommandSpec<{
   out?: string;
   site: boolean;
+  cache: boolean;
   check?: boolean;
   keepGoing?: boolean;
   allowShrink?: boolean;
@@ -36,6 +37,7 @@ export const command: CommandSpec<{
   options: [
     { flags: '--out <dir>', help: 'the output folder (default: dist in the root)' },
     { flags: '--no-site', help: 'leave out the catalogue' },
+    { flags: '--no-cache', help: 'work every plugin out anew; the output is the same' },
     { flags: '--check', help: 'write nothing; fail if the tracked feed is not current' },
     { flags: '--keep-going', help: 'leave out broken plugins and name them' },
     { flags: '--allow-shrink', help: 'publish although many plugins are gone or left out' },

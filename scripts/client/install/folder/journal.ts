@@ -2,7 +2,8 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isPluginId } from '../../../model/published/v1.js';
-import { discard, isScratch, recoverFolder, rename, scratchPath, writeFileAtomic } from '../../../util/fs/atomic.js';
+import { discard, isScratch, recoverFolder, scratchPath, writeFileAtomic } from '../../../util/fs/atomic.js';
+import { rename } from '../../../util/fs/rename.js';
 import { withLock } from '../../../util/fs/lock.js';
 import { isSystemError, unlessMissing } from '../../../util/fs/system-error.js';
 import { isRecord } from '../../../util/plain-data.js';

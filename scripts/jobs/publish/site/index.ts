@@ -1,6 +1,5 @@
 /** What other jobs may use. */
 export { renderDocuments } from './documents.js';
-export { Markup } from './html.js';
 export { documentsIn, renderPluginPage } from './pages/plugin-page.js';
 export { siteFiles } from './site.js';
 export { factsOf, type PageFacts, type SitePlugin, type UnlistedRelease } from './site-plugin.js';

@@ -16,7 +16,8 @@ export interface PageFacts extends Pick<PublishedPlugin, 'name' | 'author' | 'de
   newest?: string;
   /** The ids that its latest version needs. */
   needs: string[];
-  unpinned: string[];
+  /** As one text, which takes far less memory in a registry that has just moved in. */
+  unpinned: string;
   lost: readonly LostPackage[];
   /** Those for security first. */
   withdrawn: Withdrawal[];
@@ -60,7 +61,10 @@ export function factsOf(
     lost,
     newest: versions.at(-1)?.version,
     needs: Object.keys(versions.find(({ version }) => version === latest)?.dependencies ?? {}),
-    unpinned: offered.filter(({ packages }) => packages.length === 0).map(({ version }) => version),
+    unpinned: offered
+      .filter(({ packages }) => packages.length === 0)
+      .map(({ version }) => version)
+      .join(', '),
     withdrawn: [...groupBy(yanks, ({ reason, security }) => `${security ? 's' : 'y'}${reason}`).values()]
       .map((same) => ({
         versions: same.map(({ version }) => version),

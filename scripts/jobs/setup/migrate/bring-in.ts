@@ -134,7 +134,8 @@ export async function buildTrial(trial: Trial, source: OldSource, options: JobOp
   // It is about to be written anew, and must not be taken for another's file.
   for (const path of source.copies.filter((each) => source.place === 'repository' && each.startsWith('dist/')))
     trial.remove(path, 'each build replaces dist/');
-  const run = (): ReturnType<typeof build> => build({ ...job, site: false, keepGoing: true, allowShrink: true });
+  const run = (): ReturnType<typeof build> =>
+    build({ ...job, site: false, cache: false, keepGoing: true, allowShrink: true });
   const first = await run();
   if (!first.feeds.some(({ missing }) => missing.unpinned)) return first.diagnostics;
   const { diagnostics } = await pin(job);

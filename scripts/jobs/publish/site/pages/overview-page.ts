@@ -136,7 +136,7 @@ function sectionsOf(overview: Overview, settings: Settings): Section[] {
       id: 'unpinned',
       title: 'Unpinned versions',
       about: 'They are listed without a hash, so nothing that checks hashes installs them.',
-      ...ofVersions(({ facts }) => facts.unpinned),
+      ...ofVersions(({ facts }) => (facts.unpinned ? facts.unpinned.split(', ') : [])),
     },
     {
       id: 'withdrawn',

@@ -19,8 +19,8 @@ import { categoryName, categoryPath } from './home-page.js';
 export interface PluginView extends Pick<SitePlugin, 'path' | 'facts' | 'offer'> {
   plugin: Omit<PublishedPlugin, 'versions'>;
   counts: Counts;
-  /** Its README and versions. */
-  documents: Markup;
+  /** Its README and versions, as `renderDocuments` made them. They are most of a page, so they stay bytes. */
+  documents: Uint8Array;
   key?: string;
   find: FindPlugin;
   /** The ids of those that need it. */
@@ -143,12 +143,10 @@ function details(view: PluginView, settings: Settings): Markup {
 }
 
 /** So that a page can be written again once the other plugins are known, without rendering its README twice. */
-export const documentsIn = (page: string): Markup =>
-  new Markup(
-    page.slice(page.indexOf(DOCUMENTS_START.text) + DOCUMENTS_START.text.length, page.lastIndexOf(DOCUMENTS_END.text)),
-  );
+export const documentsIn = (page: Buffer): Buffer =>
+  page.subarray(page.indexOf(DOCUMENTS_START.text) + DOCUMENTS_START.text.length, page.lastIndexOf(DOCUMENTS_END.text));
 
-export function renderPluginPage(view: PluginView, settings: Settings): string {
+export function renderPluginPage(view: PluginView, settings: Settings): Buffer {
   const { plugin, facts, offer, documents } = view;
   const [{ latest }, [choice]] = [plugin, offer.choices];
   const body = html`${notices(view)}${lossNotices(facts.lost)}
@@ -163,7 +161,7 @@ export function renderPluginPage(view: PluginView, settings: Settings): string {
     <div class="columns">
       <div class="first">${choice && permissionsPanel(choice, settings)}${installPanel({ ...plugin, latest: latest ?? '' }, offer, settings, view.key)}</div>
       ${!facts.isLeftOut && details(view, settings)}
-      <div class="rest">${DOCUMENTS_START}${documents}${DOCUMENTS_END}</div>
+      <div class="rest">${DOCUMENTS_START}${DOCUMENTS_END}</div>
     </div>`;
   const page = {
     title: `${plugin.name} · ${settings.name}`,
@@ -172,5 +170,7 @@ export function renderPluginPage(view: PluginView, settings: Settings): string {
     image: plugin.icon,
     body,
   };
-  return renderPage({ ...page, script: 'plugin.js' }, settings);
+  const frame = Buffer.from(renderPage({ ...page, script: 'plugin.js' }, settings));
+  const middle = frame.lastIndexOf(DOCUMENTS_END.text);
+  return Buffer.concat([frame.subarray(0, middle), documents, frame.subarray(middle)]);
 }
