@@ -7,10 +7,11 @@ import type { Offered } from '../../feeds/offered.js';
 import type { Absence, PluginShare } from '../../feeds/plugin-share.js';
 import { installsByCommand, type Settings } from '../../model/config/settings.js';
 import type { PluginSummary, PublishedPlugin, PublishedVersion } from '../../model/published/v1.js';
-import { describeHostBounds, plainBound } from '../../model/version/host-bounds.js';
+import { describeHostBounds } from '../../model/version/host-bounds.js';
 import { comparePrecedence } from '../../model/version/version.js';
 import { differs, groupBy, unique } from '../../util/plain-data.js';
 import { withFullStop } from '../../util/text.js';
+import { appVersionsToTry, fitOneApp } from './app-versions.js';
 
 export interface Choice
   extends Offered, Pick<PublishedVersion, 'permissions' | 'dependencies' | 'published_at' | 'api_version'> {
@@ -35,7 +36,7 @@ export interface OfferInputs {
 }
 
 const MOST_CHOICES = 5;
-const OLDER_APPS_TRIED = 3;
+const NOT_TELLING = /yanked|range|prerelease/;
 const NO_HASH = 'its package has no hash yet';
 const ABSENCES: Record<Absence, string> = {
   unpinned: NO_HASH,
@@ -64,7 +65,7 @@ async function askClient(plugin: PublishedPlugin, wish: Environment & { range?: 
     const version = versions.at(-1 - options.findIndex(({ obstacle }) => !obstacle));
     if (version && options.some(({ obstacle }) => !obstacle)) return { installs: [{ id, version }] };
     return {
-      why: options.find(({ obstacle }) => !/yanked|range/.test(obstacle?.reason ?? ''))?.obstacle?.message ?? '',
+      why: options.find(({ obstacle }) => !NOT_TELLING.test(obstacle?.reason ?? ''))?.obstacle?.message ?? '',
     };
   }
   try {
@@ -79,7 +80,7 @@ async function askClient(plugin: PublishedPlugin, wish: Environment & { range?: 
     };
   } catch (error) {
     if (!hasCode(error, 'no-match')) throw error;
-    const telling = error.passedOver.find((each) => each.id === id && !/yanked|range|prerelease/.test(each.reason));
+    const telling = error.passedOver.find((each) => each.id === id && !NOT_TELLING.test(each.reason));
     return { why: telling?.message ?? 'its dependencies are too tangled' };
   }
 }
@@ -89,6 +90,8 @@ function choiceOf(answer: Answer, more: Partial<Offered>, { isLost }: OfferInput
   const lost = answer.installs.find(({ id, version }) => isLost(id, version.version));
   const own = answer.installs.at(-1)?.version;
   if (lost || !own) return `the approved package of ${lost?.id ?? ''} ${lost?.version.version ?? ''} is lost`;
+  if (!fitOneApp(answer.installs.map((each) => each.version)))
+    return 'no version of the app fits both it and the plugins that it needs';
   const { version, permissions, dependencies, published_at, api_version } = own;
   const bounds = answer.installs.toReversed().flatMap((each) => describeHostBounds(each.version) ?? []);
   return {
@@ -106,14 +109,21 @@ function choiceOf(answer: Answer, more: Partial<Offered>, { isLost }: OfferInput
   };
 }
 
-/** Those that the plugin or anything that it may need has a package for. */
-async function platformsInReach(plugin: PublishedPlugin, load: Load): Promise<string[]> {
-  const [platforms, ids] = [new Set<string>(), new Set([plugin.id])];
+/** Those of the plugin, and of anything that it may need. */
+async function versionsInReach(plugin: PublishedPlugin, load: Load): Promise<PublishedVersion[]> {
+  const [found, ids] = [[] as PublishedVersion[], new Set([plugin.id])];
   for (const id of ids)
-    for (const { yanked, packages, dependencies } of (id === plugin.id ? plugin : await load(id))?.versions ?? []) {
-      for (const { platform } of yanked ? [] : packages) if (platform) platforms.add(platform);
-      if (dependencies && !yanked) for (const needed of Object.keys(dependencies)) ids.add(needed);
+    for (const version of (id === plugin.id ? plugin : await load(id))?.versions ?? []) {
+      if (version.yanked) continue;
+      found.push(version);
+      if (version.dependencies) for (const needed of Object.keys(version.dependencies)) ids.add(needed);
     }
+  return found;
+}
+
+function platformsOf(versions: readonly PublishedVersion[]): string[] {
+  const platforms = new Set<string>();
+  for (const { packages } of versions) for (const { platform } of packages) if (platform) platforms.add(platform);
   return [...platforms].sort();
 }
 
@@ -137,16 +147,14 @@ async function onEachPlatform(
 }
 
 async function byClient(plugin: PublishedPlugin, inputs: OfferInputs): Promise<(Choice | string)[]> {
-  const platforms = await platformsInReach(plugin, inputs.load);
+  const reach = await versionsInReach(plugin, inputs.load);
+  const platforms = platformsOf(reach);
   const newestFirst = (a: Choice | string, b: Choice | string): number =>
     typeof a === 'string' || typeof b === 'string'
       ? Number(typeof a === 'string') - Number(typeof b === 'string')
       : comparePrecedence(b.version, a.version);
   const tries = (await onEachPlatform(plugin, platforms, {}, inputs)).sort(newestFirst);
-  const floors = unique(
-    plugin.versions.flatMap(({ yanked, min_core_version: floor }) => (floor && !yanked ? plainBound(floor) : [])),
-  );
-  for (const hostVersion of floors.length > 1 ? floors.slice(-OLDER_APPS_TRIED - 1, -1).reverse() : [])
+  for (const hostVersion of appVersionsToTry(reach))
     tries.push(...(await onEachPlatform(plugin, platforms, { hostVersion }, inputs)));
   return tries;
 }
@@ -174,10 +182,12 @@ async function byApp(
   return tries;
 }
 
-/** One choice for each version, without those that an earlier one makes needless. */
+/** One choice for each set of versions, without those that an earlier one makes needless. */
 function distinct(choices: readonly Choice[]): Choice[] {
+  const keyOf = ({ version, app, brings }: Choice): string =>
+    [version, app, ...brings.map((each) => `${each.id}@${each.version}`)].join(' ');
   const kept: Choice[] = [];
-  for (const [first, ...more] of groupBy(choices, ({ version }) => version).values()) {
+  for (const [first, ...more] of groupBy(choices, keyOf).values()) {
     if (!first) continue;
     const lists = [first, ...more].map(({ platforms }) => platforms);
     const platforms = lists.includes(undefined) ? undefined : unique(lists.flat()).map(String).sort();
@@ -216,6 +226,10 @@ export async function offerOf(plugin: PublishedPlugin, inputs: OfferInputs, { ho
   return { choices, obstacle: typeof why === 'string' ? why : fallback };
 }
 
+/** Its own, and those of what is installed with it. */
+export const permissionsIn = (choice: Choice): string[] =>
+  unique([choice, ...choice.brings].flatMap((each) => each.permissions));
+
 /** For the index. Undefined where everyone gets the latest version, as the summary already says. */
 export function installsOf(
   { choices, obstacle = '' }: Offer,
@@ -230,7 +244,8 @@ export function installsOf(
     ...(platforms.length > 0 ? [`Only for ${platforms.sort().join(', ')}.`] : []),
     ...first.conditions,
   ].join(' ');
-  const all = unique([first, ...first.brings].flatMap((each) => each.permissions));
+  // A card does not know the visitor's platform, so it owns up to what any of them gets.
+  const all = unique((choices.some((each) => each.platforms) ? choices : [first]).flatMap(permissionsIn));
   return first.version === latest && note === '' && !differs(all, permissions)
     ? undefined
     : { version: first.version, permissions: all, note: note || undefined };

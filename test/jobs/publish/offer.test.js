@@ -68,6 +68,32 @@ describe('a page describes what gets installed', () => {
     );
   });
 
+  test('where a dependency has other permissions on one platform', async () => {
+    const page = await built(
+      placed(
+        listed({ dependencies: { lib: '*' } }),
+        listed({ id: 'lib', permissions: ['run'] }),
+        listed({ id: 'lib', latest_version: '2.0.0', packages: [pin('linux-x64')] }),
+      ),
+    );
+    expect(page('plugins/notes')).toContain('1.0.0 elsewhere. With it comes lib 1.0.0. Permissions: run.');
+    const { plugins } = readJson(page.dist, 'v1/index.json');
+    expect(plugins.find(({ id }) => id === 'notes').installs.permissions).toEqual(['run']);
+  });
+
+  test('where a newer app gets an older version, or no app fits', async () => {
+    const page = await built(
+      placed(
+        listed({ permissions: ['run'] }),
+        listed({ latest_version: '2.0.0', max_core_version: '3.0.0' }),
+        listed({ id: 'clock', min_core_version: '4.0.0', dependencies: { lib: '*' } }),
+        listed({ id: 'lib', max_core_version: '3.0.0' }),
+      ),
+    );
+    expect(page('plugins/notes')).toContain('2.0.0 with app version <=3.0.0. 1.0.0 elsewhere. Permissions: run.');
+    expect(page('plugins/clock')).toContain('cannot be installed, because no version of the app fits both');
+  });
+
   test('where every version of a dependency is withdrawn', async () => {
     const page = await built(
       placed(
@@ -100,7 +126,7 @@ describe('a page describes what gets installed', () => {
       {},
       /1.0.0 on linux-x64, windows-x64, with app version >=4.2.0/,
     ],
-    ['time-tracker', entry(), {}, /1.0.0 on any platform. Its package has no hash yet.*search for/],
+    ['time-tracker', entry(), {}, /1.0.0 with no platform named. Its package has no hash yet.*search for/],
   ])('in %s (%#)', async (host, each, config, claim) => {
     expect((await built(placed(each), { host, ...config }))('plugins/notes')).toMatch(claim);
   });

@@ -21,7 +21,9 @@ export function siteOf(out: string, { url: live, host }: Settings, origin: () =>
     inner.pathname = url.pathname.slice(top.length - 1);
     if (inner.pathname.startsWith(API_PREFIX)) return api(inner);
     const { body, location, ...answer } = staticAnswer(out, inner);
-    const hasAddresses = answer.type?.startsWith('text/html') === true || feeds.includes(inner.pathname.slice(1));
+    const hasAddresses =
+      answer.type?.startsWith('text/html') === true ||
+      [...feeds, 'feed.xml', 'withdrawals.xml'].includes(inner.pathname.slice(1));
     return {
       ...answer,
       location: location && top + location.slice(1),

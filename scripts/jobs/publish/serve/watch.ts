@@ -33,7 +33,9 @@ export class TreeWatch {
 
   #isWatched(folder: string, name: string): boolean {
     const isOutside = folder === this.root && (name === '.git' || name === 'node_modules');
-    return !isOutside && !isScratch(name) && `${folder}/${name}` !== this.out;
+    // Such as the file that this command's own output goes to.
+    const isLog = folder === this.root && /\.(log|out|txt)$/.test(name);
+    return !isOutside && !isLog && !isScratch(name) && `${folder}/${name}` !== this.out;
   }
 
   /** Returns whether the path, or anything new below it, differs from the last look. */

@@ -1,7 +1,7 @@
 import { installsByCommand, type Settings } from '../../../model/config/settings.js';
 import { registrySlug } from '../../../model/plugin/folder-names.js';
 import { shellQuote, withFullStop } from '../../../util/text.js';
-import type { Choice, Offer } from '../offer.js';
+import { type Choice, type Offer, permissionsIn } from '../offer.js';
 import { html, type Markup } from './html.js';
 
 const DEFAULT_INSTALL = {
@@ -28,10 +28,15 @@ function howToGetTheCommand(settings: Settings): Markup {
 const whereItRuns = ({ platforms, app }: Choice, orElse: string): string =>
   [platforms && `on ${platforms.join(', ')}`, app && `with app version ${app}`].filter(Boolean).join(', ') || orElse;
 
+function inBrief(choice: Choice): string {
+  const brought = choice.brings.map(({ id, version }) => `${id} ${version}`).join(', ');
+  return `${brought && ` With it comes ${brought}.`} Permissions: ${permissionsIn(choice).join(', ') || 'none'}.`;
+}
+
 function whatYouGet({ choices, obstacle }: Offer, latest: string): Markup {
   const rows = choices.map(
     (choice, index) =>
-      html`<li><b>${choice.version}</b> ${whereItRuns(choice, index === 0 || choice.conditions.length > 0 ? 'on any platform' : 'elsewhere')}.${choice.conditions.map((each) => ` ${each}`)}${index > 0 && ` Its permissions: ${choice.permissions.join(', ') || 'none'}.`}</li>`,
+      html`<li><b>${choice.version}</b> ${whereItRuns(choice, index === 0 || choice.conditions.length > 0 ? 'with no platform named' : 'elsewhere')}.${choice.conditions.map((each) => ` ${each}`)}${index > 0 && inBrief(choice)}</li>`,
   );
   return html`<ul class="choices" aria-label="What you get">${rows}</ul>${obstacle && html`<p class="muted">You do not get ${latest}, because <bdi>${withFullStop(obstacle)}</bdi></p>`}`;
 }

@@ -17,7 +17,7 @@ const empty = element('empty', HTMLElement);
 const more = element('more', HTMLButtonElement);
 const retry = element('retry', HTMLButtonElement);
 const base = results.dataset.base ?? './';
-const built = { cards: results.innerHTML, status: status.textContent };
+const built = { cards: results.innerHTML, status: status.textContent, title: document.title };
 
 let find: Catalogue | undefined;
 let loading: AbortController | undefined;
@@ -43,6 +43,7 @@ function draw(): void {
     : built.cards;
   if (cards !== drawn) results.innerHTML = drawn = cards;
   status.textContent = isFiltered ? statusOf(found) : built.status;
+  document.title = isFiltered ? (document.querySelector('h1')?.textContent ?? '') : built.title;
   empty.hidden = found?.length !== 0;
   more.hidden = !found || found.length <= shownCount();
   retry.hidden = !isFiltered || trouble === undefined;
@@ -100,7 +101,10 @@ retry.addEventListener('click', () => {
 });
 addEventListener('popstate', restore);
 // A browser resets the form after scripts have run when it comes back to the page.
-addEventListener('pageshow', restore);
+addEventListener('pageshow', () => {
+  if (!isTyping) restore();
+});
+addEventListener('pagehide', () => (isTyping = false));
 
 element('clear', HTMLButtonElement).addEventListener('click', () => {
   form.reset();
@@ -130,5 +134,8 @@ results.addEventListener(
   true,
 );
 
+element('no-search', HTMLElement).hidden = true;
 rememberPlaces();
-restore();
+// On a slow line, a visitor types before this script has come.
+if (document.activeElement === fields[0] && fields[0].value !== '') remember(true);
+else restore();

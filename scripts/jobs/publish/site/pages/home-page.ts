@@ -130,7 +130,7 @@ export function* listPages(plugins: readonly PluginSummary[], settings: Settings
         <h1>${settings.name}</h1>
         <p class="lead">${description}</p>
         ${hasAny && formFor(shelf.category)}
-        ${hasAny && html`<noscript><p class="notice caution">Search and filters need JavaScript, so any in this page's address are not applied. Browse by category or letter instead.</p></noscript>`}
+        ${hasAny && html`<p id="no-search" class="notice caution">Search and filters need this page's script, which has not run. Any in the address are not applied. Browse by category or letter instead.</p>`}
       </div>
       ${hasAny && [navigation('Categories', [{ ...all, label: 'All' }, ...categories]), navigation('A to Z', letters)]}
       <p id="status" class="muted" role="status">${count(shelf.plugins.length, 'plugin')}${shelf.about}</p>
@@ -153,7 +153,9 @@ export function* listPages(plugins: readonly PluginSummary[], settings: Settings
     ];
   }
 
-  yield page(all, 1, 'browse/');
+  // Addresses that a visitor would guess.
+  for (const path of ['browse/', 'browse/1/']) yield page(all, 1, path);
+  if (letters[0]) yield page(letters[0], 1, 'browse/a-z/');
   for (const shelf of [all, ...letters, ...categories])
     for (let number = 1; number <= pageCount(shelf); number++) yield page(shelf, number);
 }

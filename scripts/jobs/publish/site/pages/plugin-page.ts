@@ -4,7 +4,7 @@ import { describePermission } from '../../../../model/plugin/permissions.js';
 import type { Counts } from '../../../../model/published/plugin-record.js';
 import type { PublishedPlugin } from '../../../../model/published/v1.js';
 import { groupBy, unique } from '../../../../util/plain-data.js';
-import { grouped } from '../../../../util/text.js';
+import { grouped, withFullStop } from '../../../../util/text.js';
 import type { Choice } from '../../offer.js';
 import { mark, verifiedBadge } from '../card.js';
 import { type Content, html, Markup } from '../html.js';
@@ -52,7 +52,7 @@ function notices({ facts: { deprecated, latest, newest, withdrawn }, offer, find
       );
     }),
     deprecated &&
-      html`<p class="notice caution"><b>This plugin is deprecated.</b> <bdi>${deprecated.reason}</bdi> ${replacement && html`${isUsable ? 'Use this instead:' : 'Its replacement cannot be installed:'} ${mention(replacement, find, BASE)}`}</p>`,
+      html`<p class="notice caution"><b>This plugin is deprecated.</b> <bdi>${withFullStop(deprecated.reason)}</bdi> ${replacement && html`${isUsable ? 'Use this instead:' : 'Its replacement cannot be installed:'} ${mention(replacement, find, BASE)}`}</p>`,
   ];
 }
 
@@ -101,7 +101,7 @@ function details(view: PluginView, settings: Settings): Markup {
   const rows: [string, Content][] = [
     ['Version', choice?.version],
     ['Released', choice?.published_at && dateOf(choice.published_at)],
-    ['Works with', choice && (choice.app ?? 'Any app version')],
+    ['Works with', choice && (choice.app ?? 'No app version is named')],
     ['Platforms', choice?.platforms?.join(', ')],
     ['Plugin API', choice?.api_version],
     ['Needs', needs.length > 0 && needs],

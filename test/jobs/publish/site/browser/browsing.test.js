@@ -90,7 +90,7 @@ describe.skipIf(!BROWSER)('browsing in Chromium', { timeout: 60_000 }, () => {
 
     test('with no scripts, a letter, a number and a category are one press away, and a search is not pretended', async () => {
       const page = await open('?q=zotero', { viewport, javaScriptEnabled: false });
-      expect(await page.locator('main').innerText()).toContain('Search and filters need JavaScript');
+      expect(await page.locator('main').innerText()).toContain('Search and filters need this page');
       const press = (list, name) =>
         page.getByRole('navigation', { name: list, exact: true }).getByRole('link', { name, exact: true }).click();
       await press('Pages', '4');
@@ -116,6 +116,27 @@ describe.skipIf(!BROWSER)('browsing in Chromium', { timeout: 60_000 }, () => {
         await names(page).toEqual(['Zotero']);
       },
     );
+  });
+
+  test('what is typed before the script has come is kept, and a script that never comes is owned up to', async () => {
+    const page = await open('404.html');
+    const held = [];
+    await page.route(/home\.js/, (route) => held.push(route));
+    await page.goto(base, { waitUntil: 'commit' });
+    await page.getByLabel('Search plugins').fill('zotero');
+    await page.getByText('Search and filters need').waitFor();
+    await held[0].continue();
+    await names(page).toEqual(['Zotero']);
+    expect(await page.getByText('Search and filters need').isVisible()).toBe(false);
+  });
+
+  test('Back from the next page returns to the link below the list', async () => {
+    const page = await open('');
+    const next = page.getByRole('navigation', { name: 'Pages, below the list' }).getByRole('link', { name: 'Next' });
+    await next.click();
+    await page.waitForURL(/browse\/2/);
+    await page.goBack();
+    await expect.poll(() => next.evaluate((link) => link === document.activeElement)).toBe(true);
   });
 
   test('an address means what it says', async () => {

@@ -37,6 +37,11 @@ describe('a README', () => {
       '<p><picture></picture></p>',
     ],
     ['<svg><a xlink:href="javascript:x()">a</a></svg><base href="/"><meta http-equiv="refresh">', '<p><a>a</a></p>'],
+    [
+      '# :rocket: Go\n[a](#rocket-go)',
+      '<h2 id="readme-rocket-go">🚀 Go</h2>\n<p><a href="#readme-rocket-go">a</a></p>',
+    ],
+    ['https://a.example/:x:/b', `<p><a href="https://a.example/:x:/b" ${REL}>https://a.example/:x:/b</a></p>`],
     ['# A\n# A', '<h2 id="readme-a">A</h2>\n<h2 id="readme-a-1">A</h2>'],
     ['```\n<b>&\n```\n\uffff0;', '<pre tabindex="0"><code>&lt;b>&amp;\n</code></pre>\n<p>\uffff0;</p>'],
     [
@@ -75,6 +80,15 @@ describe('a README', () => {
     (text) => expect(render(text)).toMatch(/^<p>&lt;/),
   );
 
+  test('that starts with settings shows them as code, and not as a heading', () => {
+    expect(render('---\ntitle: Notes\n---\nHello')).toMatch(/^<pre .*title.*<p>Hello/s);
+  });
+
+  test('whose tables ask for millions of cells does not grow', () => {
+    const source = `${'|a'.repeat(250)}\n${'|-'.repeat(250)}\n${'b\n'.repeat(250)}\n`.repeat(80);
+    expect(render(source).length).toBeLessThan(2 * source.length);
+  });
+
   test('that uses one long address over and over does not grow', () => {
     const text = `[a]: https://a.example/${'x'.repeat(30_000)}\n\n${'[a] '.repeat(8000)}`;
     expect(render(text).length).toBeLessThan(2 * text.length);
@@ -83,7 +97,7 @@ describe('a README', () => {
 
 test('notes keep their line breaks, and each has its own footnotes', () => {
   expect(renderNotes('One[^a]\nTwo\nThree\n\n[^a]: Why.', { folder: '' }, '1.0.0').text.replaceAll('\n', '')).toBe(
-    '<p>One<sup><a href="#notes-1.0.0-fn-1" id="notes-1.0.0-fnref-1">[1]</a></sup><br>Two<br>Three</p><ol id="notes-1.0.0-footnotes"><li id="notes-1.0.0-fn-1"><p>Why.<a href="#notes-1.0.0-fnref-1" title="Back to the text"> ↩</a></p></li></ol>',
+    '<p>One<sup><a href="#notes-1.0.0-fn-1" id="notes-1.0.0-fnref-1">[1]</a></sup><br>Two<br>Three</p><ol id="notes-1.0.0-fn-list"><li id="notes-1.0.0-fn-1"><p>Why.<a href="#notes-1.0.0-fnref-1" title="Back to the text"> ↩</a></p></li></ol>',
   );
 });
 
