@@ -30,6 +30,7 @@ const NODE_GLOBALS = [
 const PAGE_GLOBALS = [
   'document',
   'window',
+  'history',
   'navigator',
   'requestAnimationFrame',
   'Event',

@@ -32,7 +32,7 @@ export async function race(jobs, rounds) {
       name,
       `${median(each.map(({ seconds }) => seconds)).toFixed(3)} s`,
       `${ratio.toFixed(3)} x`,
-      `${Math.max(...each.map(({ mebibytes }) => mebibytes)).toFixed(0)} MiB`,
+      each[0].mebibytes ? `${Math.max(...each.map(({ mebibytes }) => mebibytes)).toFixed(0)} MiB` : '',
     );
   }
 }

@@ -9,7 +9,7 @@ import { benchHistory } from './history.mjs';
 import { benchInstaller } from './installer.mjs';
 import { benchPackages } from './packages.mjs';
 import { benchPublished } from './published.mjs';
-import { benchStartUp, benchTree } from './tree.mjs';
+import { benchStartUp, benchTenTimes, benchTree } from './tree.mjs';
 
 const PARTS = {
   'start-up': benchStartUp,
@@ -17,6 +17,7 @@ const PARTS = {
   history: benchHistory,
   installer: benchInstaller,
   tree: benchTree,
+  'ten-times': benchTenTimes,
   published: benchPublished,
   code: speed,
   'code-examples': examples,
@@ -42,7 +43,7 @@ try {
   console.log(`Node ${process.versions.node}, ${availableParallelism()} cores, ${cpus()[0].model}`);
   let tree = values.tree && resolve(values.tree);
   for (const part of parts) {
-    if (!tree && (part === 'tree' || part === 'published'))
+    if (!tree && ['tree', 'ten-times', 'published'].includes(part))
       generateTree((tree = join(scratch, 'tree')), Number(values.times));
     console.log();
     await ALL[part]({ tree, scratch, baseline: resolve(values.baseline), rounds: Number(values.rounds) });

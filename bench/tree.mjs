@@ -1,8 +1,9 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import glob from 'fast-glob';
+import { generateTree } from './generate.mjs';
 import { BIN, race, timeNode, withServer } from './measure.mjs';
 import { documentedTree, treeWithFeed } from './variants.mjs';
 import { release } from './packages.mjs';
@@ -20,6 +21,44 @@ async function importIntoGit(tree, repository, [listed, added]) {
   }
   git.stdin.end(`${commit('change')}from refs/heads/main\n${add(added)}`);
   await once(git, 'close');
+}
+
+let builds = 0;
+const freshBuild = (root, scratch, ...flags) =>
+  timeNode([BIN, 'build', '--no-cache', '--root', root, '--out', join(scratch, `out-${builds++}`), ...flags]);
+
+/** Starts `serve`, changes an entry, and waits until its page shows that. */
+async function timeSave(root, file, env) {
+  const server = spawn(process.execPath, [BIN, 'serve', '--port', '0', '--root', root], {
+    env,
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
+  try {
+    let [said, origin] = [''];
+    for await (const piece of server.stdout.iterator({ destroyOnReturn: false }))
+      if (([origin] = /http:\S+/.exec((said += piece)) ?? [])[0]) break;
+    const [entry, started] = [JSON.parse(readFileSync(file, 'utf8')), performance.now()];
+    const description = `Saved at ${started}`;
+    writeFileSync(file, JSON.stringify({ ...entry, description }));
+    while (!(await (await fetch(`${origin}plugins/${entry.id}/`)).text()).includes(description))
+      if (performance.now() - started > 60_000) throw new Error('The page did not change.');
+    return { seconds: (performance.now() - started) / 1000 };
+  } finally {
+    server.kill();
+    await once(server, 'close');
+  }
+}
+
+export function benchTenTimes({ tree, scratch }) {
+  const large = join(scratch, 'ten-times');
+  generateTree(large, 10);
+  return race(
+    {
+      'build --no-cache': () => freshBuild(tree, scratch),
+      'the same, at ten times the size': () => freshBuild(large, scratch),
+    },
+    3,
+  );
 }
 
 export function benchTree({ tree, scratch, baseline, rounds }) {
@@ -47,9 +86,20 @@ export function benchTree({ tree, scratch, baseline, rounds }) {
       treeWithFeed(tree, join(scratch, 'feed'), files),
     ];
 
-    let builds = 0;
-    const build = (root, ...flags) =>
-      timeNode([BIN, 'build', '--root', root, '--out', join(scratch, `out-${builds++}`), ...flags]);
+    const build = (root, ...flags) => freshBuild(root, scratch, ...flags);
+    const env = { PLUGDEX_BUILD_CACHE: join(scratch, 'cache') };
+    const cachedBuild = () => timeNode([BIN, 'build', '--root', documented], { env });
+    const entry = JSON.parse(readFileSync(join(tree, files[0]), 'utf8'));
+    let added = 0;
+    function addRelease() {
+      const version = `9999.0.${added++}`;
+      const folder = join(documented, files[0], '../..', version);
+      mkdirSync(folder);
+      const packages = entry.packages?.map((pin) => ({ ...pin, sha256: String(added).padStart(64, '0') }));
+      writeFileSync(join(folder, 'plugin.json'), JSON.stringify({ ...entry, latest_version: version, packages }));
+      return join(folder, 'plugin.json');
+    }
+    await cachedBuild();
     await timeNode([baseline, tree]);
     await race(
       {
@@ -59,10 +109,12 @@ export function benchTree({ tree, scratch, baseline, rounds }) {
           timeNode([BIN, 'validate', '--root', tree, files[0].split('/', 4).join('/')], { expect: /1 plugin,/ }),
         'the commit hook': () =>
           timeNode([BIN, 'validate', '--root', repository, '--staged'], { expect: /1 plugin, 2 v/ }),
-        'build --no-site': () => build(tree, '--no-site'),
-        'build --no-site, with a declared feed': () => build(withFeed, '--no-site'),
-        build: () => build(tree),
-        'build, with a README and notes on every plugin': () => build(documented),
+        'build --no-site --no-cache': () => build(tree, '--no-site'),
+        'the same, with a declared feed': () => build(withFeed, '--no-site'),
+        'build --no-cache': () => build(tree),
+        'the same, with READMEs and notes': () => build(documented),
+        'with READMEs, after one release': () => (addRelease(), cachedBuild()),
+        'serve, from saving an entry to its page': () => timeSave(documented, addRelease(), env),
         'review of one version': () =>
           timeNode([BIN, 'review', '--root', repository, '--base', 'main', '--head', 'change', '--actor', 'bench'], {
             env: { GITHUB_API_URL: origin, GITHUB_SERVER_URL: origin },

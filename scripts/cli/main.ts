@@ -43,10 +43,10 @@ const GROUPS = {
   workflows: ['ci'],
 };
 const HEADINGS: Record<string, string> = {
-  author: 'To make a plugin:',
-  contribute: 'To list it, in a clone of the registry:',
-  maintain: 'To run a registry:',
-  use: 'To install plugins:',
+  author: 'For authors, to make a plugin:',
+  contribute: 'For authors, to list it in a clone of the registry:',
+  maintain: 'For maintainers, to run a registry:',
+  use: "For an app's users, to install plugins:",
   workflows: 'For the workflows:',
 };
 const COMMANDS = Object.entries(GROUPS).flatMap(([folder, names]) => names.map((name) => ({ folder, name })));

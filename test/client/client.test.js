@@ -117,7 +117,7 @@ test('search forgives typos and accents, works for CJK, and ranks names first', 
     同步: 'd',
     手: 'd',
     カレンダー: 'd',
-    'calendar any': 'a',
+    'calendar any': 'ab',
     zebra: '',
   };
   for (const [query, ids] of Object.entries(expected))

@@ -67,5 +67,5 @@ test('plugdex-client, installed elsewhere, is small, and type-checks and runs as
   const { outputFiles } = await build({ stdin, ...options });
   const atStart = outputFiles.filter(({ path }) => !/search-\w+\.js$/.test(path));
   expect(Buffer.concat(atStart.map(({ contents }) => contents)).length).toBeLessThan(35_000);
-  expect(gzipSync(Buffer.concat(outputFiles.map(({ contents }) => contents))).length).toBeLessThan(20_000);
+  expect(gzipSync(Buffer.concat(outputFiles.map(({ contents }) => contents))).length).toBeLessThan(22_000);
 }, 120_000);

@@ -45,7 +45,7 @@ test("the order of an entry's keys covers its schema", () => {
 
 test('every command is in docs/commands.md', async () => {
   const commands = [
-    ...(await run(PROJECT, '--help')).stdout.split('To make a plugin:')[1].matchAll(/^ {2}([a-z-]+) /gm),
+    ...(await run(PROJECT, '--help')).stdout.split('to make a plugin:')[1].matchAll(/^ {2}([a-z-]+) /gm),
   ]
     .map(([, name]) => name)
     .filter((name) => name !== 'help');

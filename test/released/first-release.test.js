@@ -33,11 +33,13 @@ describe('stored data opens', () => {
   test('entries, config, counts and the key give the same files, under a root that also covers the rules', async () => {
     const root = tempFolder(stored.registry);
     expect(await plugdex(root, 'build --no-site', SIGNING)).toMatchObject({ status: 0, codes: [] });
-    const { 'v1/root.json': rootText, 'v1/root.jws': jws, ...rest } = stored.published;
+    const { 'v1/root.json': rootText, 'v1/root.jws': jws, 'v1/index.json': index, ...rest } = stored.published;
     const files = snapshot(join(root, 'dist'));
     expect(files).toMatchObject(rest);
+    // The index has gained fields.
+    expect(JSON.parse(files['v1/index.json'])).toMatchObject(JSON.parse(index));
     expect([JSON.parse(files['v1/root.json']), files['v1/root.jws'].split('.')[0]]).toEqual([
-      { ...JSON.parse(rootText), rules: sha256(files['submit/rules.json']) },
+      { ...JSON.parse(rootText), index: sha256(files['v1/index.json']), rules: sha256(files['submit/rules.json']) },
       jws.split('.')[0],
     ]);
     expect(readText(root, 'dist/registry.json')).toBe(stored.registry['dist/registry.json']);

@@ -4,7 +4,7 @@ import type { Registry } from '../../registry/read/open.js';
 import { readSkippedFile, SKIPPED_FOLDER } from '../../registry/read/skipped-releases.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
 import { groupBy } from '../../util/plain-data.js';
-import type { FeedTiming } from './feeds/app-feeds.js';
+import type { FeedTiming } from './feeds/feed-timing.js';
 import type { LeftOutRecord } from './left-out.js';
 import type { Listing } from './listing.js';
 import type { OutputWriter } from './output-writer.js';

@@ -14,7 +14,7 @@ import { type CachePlace, keep, recall } from './cache/store.js';
 import { stillTrue, type Trace, traced } from './cache/traced-tree.js';
 import { trackedText } from './feeds/tracked-feed.js';
 import type { Listing } from './listing.js';
-import { type OutputPlaces, OutputWriter } from './output-writer.js';
+import { bytesOf, type OutputPlaces, OutputWriter } from './output-writer.js';
 import { pagePathOf, type PluginWork, workOut } from './plugin-files.js';
 import { renderPluginPage } from './site/index.js';
 
@@ -109,6 +109,21 @@ function withCounts(
     },
     view ? [...files, [pagePathOf(id), renderPluginPage(view, settings)]] : files,
   ];
+}
+
+/** The page of the plugin at a path. Undefined if it has errors, or names other plugins and so needs a whole build. */
+export async function pageAlone(
+  path: string,
+  input: PublishInput,
+  tree: FileTree,
+  settings: Settings,
+): Promise<Buffer | undefined> {
+  const { findings, results } = await workSource(input, tree, settings)(path);
+  const work = results[0]?.[1];
+  if (!work || hasErrors(findings) || work.listing.hasDependencies || work.listing.facts?.deprecated?.replaced_by)
+    return undefined;
+  const page = withCounts(work, input, settings)[1].find(([name]) => name === pagePathOf(work.listing.id));
+  return page && bytesOf(page[1]);
 }
 
 export function createExaminer(input: PublishInput, tree: FileTree, settings: Settings): Examiner<Listing> {

@@ -8,7 +8,7 @@ import { bundled } from '../../util/fs/bundled.js';
 import { toJsonFile } from '../../util/plain-data.js';
 import { sha256 } from '../../util/sha256.js';
 import { writeCatalogue } from './catalogue.js';
-import type { FeedTiming } from './feeds/app-feeds.js';
+import type { FeedTiming } from './feeds/feed-timing.js';
 import type { Gathered } from './gather.js';
 import type { Listing } from './listing.js';
 import type { OutputWriter } from './output-writer.js';

@@ -12,6 +12,7 @@ import { asWarning, isError } from '../../../util/findings/finding.js';
 import { groupBy } from '../../../util/plain-data.js';
 import type { LeftOutRecord } from '../left-out.js';
 import type { FeedPart, Listing } from '../listing.js';
+import type { FeedTiming } from './feed-timing.js';
 import { gitRepositoryOf } from './git-repository.js';
 import { stamp } from './stamp.js';
 
@@ -55,13 +56,6 @@ export async function feedPartOf(
     part.shares.push({ ...share, files: isKept ? all : [] });
   }
   return part;
-}
-
-export interface FeedTiming {
-  now: string;
-  /** For a feed that has no earlier text, as in a fresh checkout, where only the tracked feed is at hand. */
-  tracked: string;
-  readPrevious: (path: string) => string | undefined;
 }
 
 function documentNames(

@@ -8,6 +8,7 @@ import { findingsOf, misuse } from '../../../util/findings/finding.js';
 import { errorCode, isSystemError, systemFailure } from '../../../util/fs/system-error.js';
 import { sha256 } from '../../../util/sha256.js';
 import { build, type BuildResult } from '../index.js';
+import { draftPage } from './draft-page.js';
 import { siteOf } from './preview.js';
 import type { HttpAnswer } from './static-files.js';
 import { TreeWatch } from './watch.js';
@@ -58,27 +59,10 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
   const origin = (): string => `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   let site = siteOf(first.out, openRegistry(job).settings, origin);
 
-  const server = createServer((request, response) => {
-    const url = URL.canParse(`http://localhost${request.url ?? ''}`)
-      ? new URL(`http://localhost${request.url ?? ''}`)
-      : undefined;
-    const isRead = request.method === 'GET' || request.method === 'HEAD';
+  let rebuilding: Promise<void> | undefined;
+  async function buildAgain(): Promise<BuildResult> {
     try {
-      send(!isRead ? { status: 405 } : url ? site.answer(url) : { status: 400 }, request, response);
-    } catch (error) {
-      if (!isSystemError(error)) throw error;
-      send({ status: 500 }, request, response);
-    }
-  });
-  await once(server.listen(port, '127.0.0.1'), 'listening').catch((error: unknown) => {
-    throw errorCode(error) === 'EADDRINUSE'
-      ? misuse(`Port ${port} is in use.`, 'Choose another with --port, or any free one with --port 0.')
-      : error;
-  });
-
-  const stopped = new AbortController();
-  async function rebuild(): Promise<BuildResult> {
-    try {
+      tree.forgetChanges();
       const result = await build(job);
       site = siteOf(result.out, openRegistry(job).settings, origin);
       return result;
@@ -86,13 +70,47 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
       return { ...first, ok: false, diagnostics: findingsOf(isSystemError(error) ? systemFailure(error) : error) };
     }
   }
+  const rebuild = (): Promise<void> =>
+    (rebuilding ??= buildAgain()
+      .then(onRebuild)
+      .finally(() => (rebuilding = undefined)));
+
+  /** A plugin's page is never older than its files. */
+  async function answer(url: URL): Promise<HttpAnswer> {
+    const id = /\/plugins\/([^/]+)\/(index\.html)?$/.exec(url.pathname)?.[1];
+    if (id !== undefined) await rebuilding;
+    const changed = id && tree.changedPlugin(id);
+    const draft = changed ? await draftPage(changed, first.out, job) : undefined;
+    if (changed && !draft) await rebuild();
+    return site.answer(url, draft);
+  }
+
+  async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const address = `http://localhost${request.url ?? ''}`;
+    try {
+      if (request.method !== 'GET' && request.method !== 'HEAD') send({ status: 405 }, request, response);
+      else send(URL.canParse(address) ? await answer(new URL(address)) : { status: 400 }, request, response);
+    } catch (error) {
+      if (!isSystemError(error)) throw error;
+      send({ status: 500 }, request, response);
+    }
+  }
+
+  const server = createServer((request, response) => void respond(request, response));
+  await once(server.listen(port, '127.0.0.1'), 'listening').catch((error: unknown) => {
+    throw errorCode(error) === 'EADDRINUSE'
+      ? misuse(`Port ${port} is in use.`, 'Choose another with --port, or any free one with --port 0.')
+      : error;
+  });
+
+  const stopped = new AbortController();
   async function watch(): Promise<void> {
     for (let wait = POLL_MS; await sleep(wait, true, { signal: stopped.signal }).catch(() => false);) {
       const start = performance.now();
       const hasChanged = await tree.hasChanged();
       // A large tree is looked at less often, so that waiting stays cheap.
       wait = Math.max(POLL_MS, 4 * (performance.now() - start));
-      if (hasChanged) onRebuild(await rebuild());
+      if (hasChanged) await rebuild();
     }
   }
   const watching = watch();
@@ -104,6 +122,7 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
       stopped.abort();
       server.close().closeAllConnections();
       await watching;
+      await rebuilding;
     },
   };
 }

@@ -24,6 +24,9 @@ export class TreeWatch {
   /** By path. A folder's own state changes when a name in it does, so it is listed only then. */
   readonly #states = new Map<string, string>();
 
+  /** What has been seen to change, and is not yet built. */
+  readonly #unbuilt = new Set<string>();
+
   constructor(
     private readonly root: string,
     private readonly out: string,
@@ -52,12 +55,30 @@ export class TreeWatch {
     return known === undefined || fresh.length > 0;
   }
 
+  #notice(path: string): void {
+    if (this.#look(path)) this.#unbuilt.add(path);
+  }
+
   async hasChanged(): Promise<boolean> {
-    let [isChanged, looked] = [false, 0];
+    let looked = 0;
     for (const path of this.#states.keys()) {
-      isChanged = this.#look(path) || isChanged;
+      this.#notice(path);
       if (++looked % PATHS_IN_A_TURN === 0) await nextTurn();
     }
-    return isChanged;
+    return this.#unbuilt.size > 0;
+  }
+
+  /** Looks at one plugin only. Returns its path, if the last build has not seen it as it is. */
+  changedPlugin(id: string): string | undefined {
+    const start = this.root.length + 1;
+    const isBelow = (path: string): boolean =>
+      path.includes(`/${id}`, start) && path.startsWith('plugins/', start) && path.slice(start).split('/', 4)[3] === id;
+    for (const path of this.#states.keys()) if (isBelow(path)) this.#notice(path);
+    return [...this.#unbuilt].find(isBelow)?.slice(start).split('/', 4).join('/');
+  }
+
+  /** A build is starting. */
+  forgetChanges(): void {
+    this.#unbuilt.clear();
   }
 }

@@ -1,7 +1,7 @@
 import { formAddress, SUBMIT_FORM, WITHDRAW_FORM } from '../../../model/config/forms.js';
 import { type Settings, takesReleases } from '../../../model/config/settings.js';
 import { unique } from '../../../util/plain-data.js';
-import type { FeedTiming } from '../feeds/app-feeds.js';
+import type { FeedTiming } from '../feeds/feed-timing.js';
 import { html } from './html.js';
 import { ASSETS, assetText, logoPath, renderPage, styleOf } from './layout.js';
 import { authorPages, authorPath } from './pages/author-page.js';

@@ -1,7 +1,7 @@
 import { WITHDRAWALS_FEED } from '../../../model/config/settings.js';
 import { sha256 } from '../../../util/sha256.js';
 import { compareText } from '../../../util/text.js';
-import type { FeedTiming } from '../feeds/app-feeds.js';
+import type { FeedTiming } from '../feeds/feed-timing.js';
 import { html as xml, type Markup } from './html.js';
 import type { SitePlugin } from './site-plugin.js';
 

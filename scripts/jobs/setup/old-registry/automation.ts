@@ -6,7 +6,7 @@ import { groupBy, isRecord, own } from '../../../util/plain-data.js';
 import type { RepositoryFiles } from './repository-files.js';
 
 const DEPLOYS_PAGES =
-  /actions\/deploy-pages|gh-?action-github-pages|actions-gh-pages|github-pages-deploy-action|chart-releaser|helm-gh-pages|\bgh-deploy\b|\bgh-pages(@\S+)? +-|\bghp-import\b|git-publish-subdir|\bpush\b[^\n]*\bgh-pages\b|\bcr index\b/i;
+  /actions\/deploy-pages|gh-?action-github-pages|\w-gh-pages@|github-pages-deploy-action|chart-releaser|\bgh-deploy\b|\bgh-pages(@\S+)? +-|\bghp-import\b|git-publish-subdir|\bpush\b[^\n]*\bgh-pages\b|\bcr index\b/i;
 const PUSHES =
   /\bgit\b[^\n|;&]*\bpush\b|['"]git['"],\s*\[?['"]push['"]|^[\w-]+\/[\w-]*(commit(?!s|lint)|push)[\w-]*@|create-pull-request|createOrUpdateFileContents|\bgh api\b[^\n]*\/contents\//im;
 const UPLOADS =

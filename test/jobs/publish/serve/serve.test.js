@@ -2,7 +2,7 @@ import { get } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { serve } from '../../../../lib/jobs/publish/serve/serve.js';
 import { plugdex, startCli } from '../../../support/cli.js';
-import { inTree, listed, placed, tempFolder, writeFiles } from '../../../support/files.js';
+import { inTree, listed, placed, readText, tempFolder, writeFiles } from '../../../support/files.js';
 
 const PATIENTLY = { timeout: 20_000 };
 
@@ -79,4 +79,25 @@ test('under a sub-path, nothing leads out of the preview, and every input is wat
   await vi.waitFor(async () => expect(await text('overview/')).toContain('Asks for more'), PATIENTLY);
   writeFiles(root, { '.plugdex': null });
   await vi.waitFor(async () => expect(await text('overview/')).not.toContain('Asks for more'), PATIENTLY);
+});
+
+test("a plugin's page is never older than its files, and is what the build then makes", async () => {
+  const plugins = (description) =>
+    placed(
+      listed({ description }),
+      listed({ id: 'lib', description }),
+      listed({ id: 'todo', description, dependencies: { lib: '*' } }),
+    );
+  let rebuilds = 0;
+  const root = tempFolder(plugins('As it was before'));
+  const { url, close } = await serve({ root, env: {}, port: 0, onRebuild: () => rebuilds++ });
+  onTestFinished(close);
+  for (const id of ['notes', 'lib', 'todo']) {
+    writeFiles(root, plugins(`Saved for ${id}`));
+    const page = await (await fetch(`${url}plugins/${id}/`)).text();
+    expect(page).toContain(`Saved for ${id}`);
+    // One that names no other plugin does not wait for a build.
+    expect(rebuilds > 0).toBe(id !== 'notes');
+    await vi.waitFor(() => expect(readText(root, `dist/plugins/${id}/index.html`)).toBe(page), PATIENTLY);
+  }
 });

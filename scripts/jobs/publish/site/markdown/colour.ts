@@ -65,7 +65,7 @@ const GRAMMARS: Grammar[] = [
     string: `(?<==)(?:${DOUBLE})`,
     keyword: String.raw`(?<=</?)[\w:-]+`,
   },
-  { names: 'lisp elisp emacs-lisp clojure', comment: ';.*', string: DOUBLE, keyword: String.raw`(?<=\()[a-z][\w-]*` },
+  { names: 'lisp elisp clojure', comment: ';.*', string: DOUBLE, keyword: String.raw`(?<=\()[a-z][\w-]*` },
   {
     names: 'diff patch',
     comment: String.raw`(?<![^\n])@@.*`,

@@ -28,6 +28,7 @@ export interface PluginView extends Pick<SitePlugin, 'path' | 'facts' | 'offer'>
 }
 
 const BASE = '../../';
+const NEEDED_BY = 'Needed by';
 const MOST_DEPENDANTS = 12;
 /** No contributor's text can hold these, since comments are removed and all else is escaped. */
 const [DOCUMENTS_START, DOCUMENTS_END] = [new Markup('<!--(-->'), new Markup('<!--)-->')];
@@ -105,7 +106,7 @@ function details(view: PluginView, settings: Settings): Markup {
     ['Platforms', choice?.platforms?.join(', ')],
     ['Plugin API', choice?.api_version],
     ['Needs', needs.length > 0 && needs],
-    ['Needed by', dependantList(view)],
+    [NEEDED_BY, dependantList(view)],
     ['Downloads', grouped(counts.downloads)],
     ['Likes', grouped(counts.likes)],
     ['Licence', plugin.license],
@@ -145,6 +146,8 @@ function details(view: PluginView, settings: Settings): Markup {
 /** So that a page can be written again once the other plugins are known, without rendering its README twice. */
 export const documentsIn = (page: Buffer): Buffer =>
   page.subarray(page.indexOf(DOCUMENTS_START.text) + DOCUMENTS_START.text.length, page.lastIndexOf(DOCUMENTS_END.text));
+
+export const listsDependants = (page: Buffer): boolean => page.includes(`<dt>${NEEDED_BY}</dt>`);
 
 export function renderPluginPage(view: PluginView, settings: Settings): Buffer {
   const { plugin, facts, offer, documents } = view;
