@@ -78,6 +78,8 @@ export class OutputWriter {
     const [{ staged, previous }, bytes] = [this.places, bytesOf(content)];
     this.count(path, bytes.length);
     if (previous !== undefined && readIfThere(`${previous}/${path}`)?.equals(bytes)) this.kept.add(path);
+    // Each page has a folder of its own, so looking for it first would fail every time.
+    else if (path.endsWith('/index.html')) writeFileSync(this.placeFor(path), bytes);
     else writeInside(staged, path, bytes);
   }
 
