@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import glob from 'fast-glob';
 import { expect, test } from 'vitest';
+import { slugOf } from '../../lib/jobs/publish/site/markdown/addresses.js';
 import { CODES } from '../../lib/util/findings/codes.js';
 import { ENTRY_KEYS } from '../../lib/model/plugin/entry.js';
 import { run } from '../support/cli.js';
@@ -54,16 +55,21 @@ test('every command is in docs/commands.md', async () => {
     expect(readText(PROJECT, 'docs/commands.md')).toMatch(new RegExp(`^\\| \`${name}[ \`]`, 'm'));
 });
 
-test('no link in the docs is dead', () => {
-  const links = glob
-    .sync(['*.md', 'docs/*.md'], { cwd: PROJECT })
-    .flatMap((page) =>
-      [...readText(PROJECT, page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
-        join(PROJECT, dirname(page), target),
-      ),
-    );
-  expect(links.length).toBeGreaterThan(20);
-  expect(links.filter((path) => !existsSync(path))).toEqual([]);
+test('no link in the docs is dead, and every page is linked', () => {
+  const pages = glob.sync(['*.md', 'docs/*.md'], { cwd: PROJECT, absolute: true });
+  const anchorsOf = (page) =>
+    [...readText(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) => slugOf(heading.replace(/\]\([^)]*\)/g, '')));
+  const links = pages.flatMap((page) =>
+    [...readText(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    })),
+  );
+  const isDead = ({ target, anchor }) => !existsSync(target) || (anchor !== '' && !anchorsOf(target).includes(anchor));
+  expect(links.filter(isDead)).toEqual([]);
+  const linked = new Set(links.map(({ target }) => basename(target)));
+  expect(glob.sync('*.md', { cwd: join(PROJECT, 'docs') }).filter((name) => !linked.has(name))).toEqual([]);
 });
 
 test('every path in the architecture page exists', () => {

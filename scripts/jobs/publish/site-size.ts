@@ -30,7 +30,7 @@ export function checkSiteSize(
   return [
     finding(
       'site-large',
-      `The site has ${byteSize(size)}, and its server takes ${byteSize(maxSiteBytes)}. Its largest parts are ${largest(bytes)}. Its largest plugins are ${largest(plugins)}.`,
+      `The site has ${byteSize(size)}, and its server takes at most ${byteSize(maxSiteBytes)}. Its largest parts are ${largest(bytes)}. Its largest plugins are ${largest(plugins)}.`,
       'Keep packages in releases, and not in the tree: for copies, set "archive" to "releases". If the site is not on Pages, raise "max_site_bytes" in the config.',
     ),
   ];

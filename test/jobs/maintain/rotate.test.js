@@ -88,7 +88,7 @@ async function leak(startApp) {
   await deploy(thief, 'registry', 50);
   expect(await app()).toBe('6.6.6');
 
-  for (const command of walk('A leaked key')[0])
+  for (const command of walk('A leaked key', 'signing')[0])
     expect([command, (await plugdex(root, command)).codes]).toEqual([command, []]);
   await deploy(root, 'signing-2');
   expect(await app()).toBe('1.0.0');
@@ -122,7 +122,7 @@ test("a folder that has seen the new list takes nothing from a thief's mirror, e
   const [dir, out, client] = [tempFolder(), tempFolder(), () => createClient({ url, keys: [key] })];
   await deploy(thief, 'registry');
   await mirror(client(), { out });
-  for (const command of walk('A leaked key')[0]) await plugdex(root, command);
+  for (const command of walk('A leaked key', 'signing')[0]) await plugdex(root, command);
   await deploy(root, 'signing-2');
   await install(client(), 'notes', { dir });
   await failsWith(install(openMirror(out, { keys: [key] }), 'notes', { dir }), 'rollback');
@@ -203,7 +203,7 @@ test('a build that the committed keys or the live site would not accept is stopp
     1, 1,
   ]);
 
-  for (const command of walk('A leaked key')[0]) await plugdex(root, command);
+  for (const command of walk('A leaked key', 'signing')[0]) await plugdex(root, command);
   expect([await guard(secretOf(root, 'registry')), await guard(secretOf(root, 'signing-2'))]).toEqual([1, 0]);
   await deploy(root, 'signing-2');
   writeFiles(root, { 'keys/2.json': null });
