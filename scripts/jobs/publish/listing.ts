@@ -25,7 +25,7 @@ export interface Listing {
   /** The rest is undefined or empty when every version is yanked. */
   summary?: PluginSummary;
   /** Its record in registry.json, as it is written there. */
-  tracked?: string;
+  tracked?: Uint8Array;
   /** How many are on offer. */
   versions: number;
   /** Of every version on offer. */

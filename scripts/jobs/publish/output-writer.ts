@@ -21,13 +21,13 @@ export interface Written {
 }
 
 /** A large file comes in pieces, which can be gone through more than once. */
-export type Content = string | Uint8Array | (() => Iterable<string>);
+export type Content = string | Uint8Array | (() => Iterable<Buffer>);
 
 export const bytesOf = (content: Content): Buffer =>
   typeof content === 'string'
     ? Buffer.from(content)
     : typeof content === 'function'
-      ? Buffer.concat(Array.from(content(), (piece) => Buffer.from(piece)))
+      ? Buffer.concat([...content()])
       : Buffer.from(content.buffer, content.byteOffset, content.byteLength);
 
 function readIfThere(file: string): Buffer | undefined {
@@ -58,12 +58,12 @@ export class OutputWriter {
     return join(this.places.staged, path);
   }
 
-  #writePieces(path: string, pieces: Iterable<string>): void {
+  #writePieces(path: string, pieces: Iterable<Buffer>): void {
     const descriptor = openSync(this.placeFor(path), 'w');
     try {
       for (const piece of pieces) {
         writeFileSync(descriptor, piece);
-        this.count(path, Buffer.byteLength(piece));
+        this.count(path, piece.length);
       }
     } finally {
       closeSync(descriptor);

@@ -12,7 +12,7 @@ import { differs, own } from '../../util/plain-data.js';
 import { archivedOf, type Locate, packageLocator } from './archived-packages.js';
 import { type CachePlace, keep, recall } from './cache/store.js';
 import { stillTrue, type Trace, traced } from './cache/traced-tree.js';
-import { trackedText } from './feeds/tracked-feed.js';
+import { trackedBytes } from './feeds/tracked-feed.js';
 import type { Listing } from './listing.js';
 import { bytesOf, type OutputPlaces, OutputWriter } from './output-writer.js';
 import { pagePathOf, type PluginWork, workOut } from './plugin-files.js';
@@ -105,7 +105,7 @@ function withCounts(
       ...listing,
       counts,
       summary: summary && { ...summary, ...counts },
-      tracked: tracked && trackedText({ ...tracked[0], downloads, likes: counted?.likes, ...tracked[1] }),
+      tracked: tracked && trackedBytes({ ...tracked[0], downloads, likes: counted?.likes, ...tracked[1] }),
     },
     view ? [...files, [pagePathOf(id), renderPluginPage(view, settings)]] : files,
   ];

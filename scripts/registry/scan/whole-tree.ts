@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
+import type * as V8 from 'node:v8';
 import type * as Threads from 'node:worker_threads';
 import type { Settings } from '../../model/config/settings.js';
 import { allEnded } from '../../util/all-ended.js';
@@ -17,6 +18,10 @@ const MAX_THREADS = 4;
 /** A thread hands over this many at a time, and so never holds more. */
 const PLUGINS_IN_A_BATCH = 100;
 
+/** From here on, memory counts for more than the last bit of speed. */
+const VERY_MANY_PLUGINS = 20_000;
+
+const v8 = lazyLibrary<typeof V8>('node:v8');
 const threads = lazyLibrary<typeof Threads>('node:worker_threads');
 
 /** Work to do on each plugin. */
@@ -114,6 +119,8 @@ export async function scanTree<Input, Result>(
     } finally {
       for (const helper of helpers) helper.start(paths);
     }
+    // V8 would let garbage grow to several times what is in use.
+    if (paths.length > VERY_MANY_PLUGINS) v8().setFlagsFromString('--heap-growing-percent=15');
     await takeTurns(paths, assignment.cursor, await examinerFor(assignment, task?.createExaminer), (batch) => {
       parts.push(...batch);
       for (const helper of helpers) helper.collect();

@@ -1,4 +1,4 @@
-/** registry.json. It is the largest file, so it is written from one piece of text for each plugin. */
+/** registry.json. It is the largest file, so it is written from one piece for each plugin. */
 import type { Settings } from '../../../model/config/settings.js';
 import { type Pin, pinsOf, withoutUnknownKeys, writtenPin } from '../../../model/plugin/entry.js';
 import { authorFolderOf } from '../../../model/plugin/folder-names.js';
@@ -45,10 +45,11 @@ export function trackedFields(
   });
 }
 
-export const trackedText = (record: object): string =>
-  INDENT + JSON.stringify(record, null, 2).replaceAll('\n', INDENT);
+/** With the comma before it. As text, one letter outside Latin-1 would double its size in memory. */
+export const trackedBytes = (record: object): Uint8Array =>
+  new TextEncoder().encode(`,${INDENT}${JSON.stringify(record, null, 2).replaceAll('\n', INDENT)}`);
 
-function* piecesAt(time: string, plugins: readonly Listing[]): Generator<string> {
+function* piecesAt(time: string, plugins: readonly Listing[]): Generator<Buffer> {
   const [head, tail] = toJsonFile({
     version: '1.0.0',
     last_updated: time,
@@ -59,31 +60,27 @@ function* piecesAt(time: string, plugins: readonly Listing[]): Generator<string>
       total_authors: new Set(plugins.map(({ path }) => authorFolderOf(path))).size,
     },
   }).split('[]');
-  yield `${head ?? ''}[`;
-  for (let start = 0; start < plugins.length; start += PLUGINS_IN_A_PIECE)
-    yield (
-      (start > 0 ? ',' : '') +
-      plugins
-        .slice(start, start + PLUGINS_IN_A_PIECE)
-        .map(({ tracked }) => tracked)
-        .join()
-    );
-  yield `${plugins.length > 0 ? '\n  ' : ''}]${tail ?? ''}`;
+  yield Buffer.from(`${head ?? ''}[`);
+  for (let start = 0; start < plugins.length; start += PLUGINS_IN_A_PIECE) {
+    const records = plugins.slice(start, start + PLUGINS_IN_A_PIECE).flatMap(({ tracked }) => tracked ?? []);
+    yield Buffer.concat(records).subarray(start === 0 ? 1 : 0);
+  }
+  yield Buffer.from(`${plugins.length > 0 ? '\n  ' : ''}]${tail ?? ''}`);
 }
 
 /** Git may have checked it out with other line ends. */
-function isMadeOf(file: Buffer, pieces: Iterable<string>): boolean {
+function isMadeOf(file: Buffer, pieces: Iterable<Buffer>): boolean {
   const hasReturns = file.subarray(0, 3).includes('\r');
   let offset = 0;
   for (const piece of pieces) {
-    const bytes = Buffer.from(hasReturns ? piece.replaceAll('\n', '\r\n') : piece);
+    const bytes = hasReturns ? Buffer.from(piece.toString().replaceAll('\n', '\r\n')) : piece;
     if (!bytes.equals(file.subarray(offset, (offset += bytes.length)))) return false;
   }
   return offset === file.length;
 }
 
 export interface TrackedFeed {
-  pieces: () => Iterable<string>;
+  pieces: () => Iterable<Buffer>;
   /** Of its last change. */
   time: string;
   isUnchanged: boolean;

@@ -21,8 +21,8 @@ export interface PageFacts extends Pick<PublishedPlugin, 'name' | 'author' | 'de
   lost: readonly LostPackage[];
   /** Those for security first. */
   withdrawn: Withdrawal[];
-  /** Its last few dated versions, for the Atom feed. */
-  dated: { version: string; time: number }[];
+  /** Its last few dated versions, for the Atom feed. One text too, which `datedVersionsOf` reads. */
+  dated: string;
   /** It has errors, and only what it has withdrawn is known. */
   isLeftOut?: boolean;
 }
@@ -75,6 +75,11 @@ export function factsOf(
     dated: offered
       .flatMap(({ version, published_at: time }) => (time ? { version, time: Date.parse(time) } : []))
       .sort((a, b) => b.time - a.time)
-      .slice(0, MOST_DATED),
+      .slice(0, MOST_DATED)
+      .map(({ version, time }) => `${version} ${time}`)
+      .join(),
   };
 }
+
+export const datedVersionsOf = ({ dated }: PageFacts): { version: string; time: number }[] =>
+  Array.from(dated.matchAll(/([^ ,]+) ([^,]+)/g), ([, version = '', time]) => ({ version, time: Number(time) }));

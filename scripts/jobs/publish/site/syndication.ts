@@ -3,7 +3,7 @@ import { sha256 } from '../../../util/sha256.js';
 import { compareText } from '../../../util/text.js';
 import type { FeedTiming } from '../feeds/feed-timing.js';
 import { html as xml, type Markup } from './html.js';
-import type { SitePlugin } from './site-plugin.js';
+import { datedVersionsOf, type SitePlugin } from './site-plugin.js';
 
 const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n';
 const ATOM_ENTRIES = 50;
@@ -29,23 +29,26 @@ const entryOf = ({ id, page, title, author, summary, time }: AtomEntry): Markup 
   xml`<entry><id>${id}</id><updated>${time}</updated><title>${title}</title><link href="${page}"/><author><name>${author}</name></author><summary>${summary}</summary></entry>\n`;
 
 function releasesOf(plugins: readonly SitePlugin[], url: string): AtomEntry[] {
-  const dated = plugins.flatMap(({ id, summary, facts }) =>
-    summary ? facts.dated.map((each) => ({ id, summary, ...each })) : [],
+  const newest = <T extends { id: string; time: number }>(all: T[]): T[] =>
+    all.sort((a, b) => b.time - a.time || compareText(a.id, b.id)).slice(0, ATOM_ENTRIES);
+  const recent = newest(
+    plugins.flatMap(({ id, summary, facts }) =>
+      summary ? { id, summary, facts, time: datedVersionsOf(facts)[0]?.time ?? Number.MIN_SAFE_INTEGER } : [],
+    ),
   );
-  return dated
-    .sort((a, b) => b.time - a.time || compareText(a.id, b.id))
-    .slice(0, ATOM_ENTRIES)
-    .map(({ id, summary: { name, author, description }, version, time }) => {
-      const page = `${url}plugins/${id}/#v${version}`;
-      return {
-        id: page,
-        page,
-        title: `${name} ${version}`,
-        author,
-        summary: description,
-        time: new Date(time).toISOString(),
-      };
-    });
+  return newest(
+    recent.flatMap(({ id, summary, facts }) => datedVersionsOf(facts).map((each) => ({ id, summary, ...each }))),
+  ).map(({ id, summary: { name, author, description }, version, time }) => {
+    const page = `${url}plugins/${id}/#v${version}`;
+    return {
+      id: page,
+      page,
+      title: `${name} ${version}`,
+      author,
+      summary: description,
+      time: new Date(time).toISOString(),
+    };
+  });
 }
 
 /** Each has an id of its own words, so that a reader shows it as new, and again if it gets worse. */
