@@ -16,13 +16,14 @@ const registry = createClient({
 // A real app shows these to its user, and returns the answer.
 const consent = (requests) => requests.every(({ addedPermissions }) => !addedPermissions.includes('run'));
 
+// Check what is installed before you load any of it.
+for (const { id, update, yanked } of await registry.checkUpdates(listInstalled(dir))) {
+  if (yanked?.security) console.log(`Disable ${id}: ${yanked.reason}`);
+  if (update) await install(registry, id, { dir, consent });
+}
+
 const { version, path } = await install(registry, 'word-count', { dir, consent });
 console.log(`Installed word-count ${version}`);
 
 const plugin = await import(pathToFileURL(`${path}/main.mjs`).href);
 console.log(plugin.run('The quick brown fox'));
-
-for (const { id, update, yanked } of await registry.checkUpdates(listInstalled(dir))) {
-  if (yanked?.security) console.log(`Disable ${id}: ${yanked.reason}`);
-  if (update) await install(registry, id, { dir, consent });
-}

@@ -36,7 +36,8 @@ export function openStore({ url, folder, keys, hostVersion, dataDir, allowExpire
     },
 
     async updateAll(signal) {
-      const { changed, failed } = await update(registry, work(signal));
+      const { changed, failed, withheld } = await update(registry, work(signal));
+      for (const { id } of withheld) ui.tell(`${id} was not updated, since it needs more permissions.`);
       for (const { id, error } of failed) ui.tell(`${id} was not updated. ${error.message}`);
       return changed;
     },

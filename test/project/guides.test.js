@@ -159,7 +159,7 @@ guide('docs/authoring.md', async ({ next, env, places }) => {
   await run('build');
   const manifest = readJson(desk, 'notes/manifest.json');
   writeFiles(desk, { 'notes/manifest.json': { ...manifest, version: '0.2.0', permissions: ['net'] } });
-  await next(desk, 'check');
+  await next(join(desk, 'registry'), 'check');
   writeFiles(desk, { 'notes/manifest.json': { ...manifest, version: '0.2.0' } });
   await plugdex(desk, 'pack notes --out plugin.zip');
   release('v0.2.0');

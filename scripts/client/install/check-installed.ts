@@ -82,7 +82,7 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
     [...state.plugins].map(async ([id, present]): Promise<InstalledStatus> => {
       const { version, registry, pin, permissions } = present;
       const [status, heard] = [statuses.get(id), withdrawalOf(state, id, present)];
-      const earlier = (await noting(() => readEarlier(dir, id, state)))?.present.version;
+      const kept = (await noting(() => readEarlier(dir, id, state)))?.present;
       const yanked = heard && (heard.security === true || !status?.yanked) ? asYank(heard) : status?.yanked;
       return {
         id,
@@ -94,7 +94,7 @@ export async function checkInstalled(clients: Clients, given: MeetOptions): Prom
         registry,
         pin,
         permissions,
-        earlier,
+        earlier: kept && !withdrawalOf(state, id, kept)?.security ? kept.version : undefined,
         mirror: state.registries.find(({ url }) => url === registry)?.mirror?.url,
       };
     }),

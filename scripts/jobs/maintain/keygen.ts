@@ -22,7 +22,8 @@ export interface KeygenResult extends JobResult {
 const filesOf = (name: string): [string, string] => [`${name}.private.pem`, `${name}.public.json`];
 
 function openToGit(folder: string, file: string): Finding[] {
-  if (!askGit(folder, 'rev-parse', '--git-dir') || askGit(folder, 'check-ignore', '--', file)) return [];
+  if (!askGit(folder, 'rev-parse', '--git-dir') || askGit(folder, '--no-literal-pathspecs', 'check-ignore', '--', file))
+    return [];
   return [
     finding(
       'setting-unwise',

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { rollback, update } from '../../../lib/client/install/index.js';
+import { checkInstalled, rollback, update } from '../../../lib/client/install/index.js';
 import { sha256 } from '../../support/archives.js';
 import { readJson, readText, snapshot, writeFiles } from '../../support/files.js';
 import { at, installed, needs, versionsIn, yank } from '../../support/plugin-folder.js';
@@ -58,6 +58,7 @@ test('never to what is withdrawn for security', async () => {
     { error: 'withdrawn', first: { message: expect.stringContaining('It leaks.') } },
     'notes@1.0.1',
   ]);
+  expect((await checkInstalled([], { dir })).plugins).toMatchObject([{ id: 'notes', earlier: undefined }]);
 });
 
 test('breaks no dependant, and takes along what it needs', async () => {

@@ -34,7 +34,10 @@ test('from an empty folder to an uninstalled plugin, by the commands that the gu
 
   await step(root, 'build');
   await step(desk, `new notes ${AT}`, '--author Ann');
-  expect(await step(desk, `check notes ${AT}`)).toMatchObject({ verdict: 'needs-review', codes: ['new-plugin'] });
+  expect(await step(join(desk, 'notes'), `check ../notes ${AT}`)).toMatchObject({
+    verdict: 'needs-review',
+    codes: ['new-plugin'],
+  });
   await release('v0.1.0');
   git(root, 'switch --quiet --create add-notes');
   await step(root, 'add https://github.com/ann/notes');
@@ -50,7 +53,7 @@ test('from an empty folder to an uninstalled plugin, by the commands that the gu
     'notes/manifest.json': { ...readJson(desk, 'notes/manifest.json'), version: '0.2.0' },
     'plugins/notes/prefs.json': 'mine',
   });
-  expect(await step(desk, `check notes ${AT}`)).toMatchObject({ verdict: 'pass', previous: '0.1.0' });
+  expect(await step(join(desk, 'notes'), `check ../notes ${AT}`)).toMatchObject({ verdict: 'pass', previous: '0.1.0' });
   await release('v0.2.0');
   expect((await step(root, 'sync')).added).toMatchObject([{ version: '0.2.0' }]);
   await step(root, 'build');

@@ -7,7 +7,7 @@ import { install, mirror, openMirror } from '../../../lib/client/install/index.j
 import { BROWSER, launch } from '../../support/browser.js';
 import { plugdex } from '../../support/cli.js';
 import { inTree, PROJECT, readJson, readText, snapshot, tempFolder, writeFiles } from '../../support/files.js';
-import { commit, git } from '../../support/git.js';
+import { commit, git, repository } from '../../support/git.js';
 import { at } from '../../support/plugin-folder.js';
 import { failsWith, published, START } from '../../support/published.js';
 import { listen } from '../../support/server.js';
@@ -255,4 +255,11 @@ test('a tree that has started its lists anew is not deployed, and a damaged list
   expect((await plugdex(root, 'ci check-signature')).status).toBe(1);
   writeFiles(root, { 'keys/2.json': '{}' });
   expect((await plugdex(root, 'validate')).codes).toEqual(['keys-invalid']);
+});
+
+test.each([
+  ['*.private.pem', []],
+  ['dist', ['setting-unwise']],
+])('keygen warns only if git could commit the key, where it ignores %s', async (ignored, codes) => {
+  expect((await plugdex(repository({ '.gitignore': ignored }), 'keygen')).codes).toEqual(codes);
 });

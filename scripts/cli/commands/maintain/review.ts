@@ -42,7 +42,9 @@ export const command: CommandSpec<Flags> = {
       result,
       markdown: result.report,
       lines: [
-        ...(result.changed_files === 0 ? ['The head changes no file. Only commits are judged.'] : []),
+        ...(result.changed_files === 0
+          ? ['Nothing was judged, since the head changes no file. Commit your change on a branch, and run this again.']
+          : []),
         VERDICTS[result.verdict],
       ],
       status: result.verdict === 'fail' ? 1 : result.complete ? 0 : 3,
