@@ -1,7 +1,7 @@
 /** Writes a build's files. One that the last output has already, byte for byte, is not written again. */
 import { closeSync, existsSync, mkdirSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { discard, writeInside } from '../../util/fs/atomic.js';
+import { discard, removeEmptyParents, writeInside } from '../../util/fs/atomic.js';
 import { readLimited } from '../../util/fs/file-tree.js';
 import { isSystemError } from '../../util/fs/system-error.js';
 
@@ -103,7 +103,11 @@ export class OutputWriter {
     const isAmong = (path: string): boolean => paths.has(path) || (path.includes('/') && isAmong(dirname(path)));
     for (const path of paths.size > 0 ? this.kept : []) if (isAmong(path)) this.kept.delete(path);
     // A path may lead through a file, where a plugin's own files have clashed.
-    for (const path of paths) if (existsSync(join(this.places.staged, path))) discard(join(this.places.staged, path));
+    for (const place of [...paths].map((path) => join(this.places.staged, path))) {
+      if (!existsSync(place)) continue;
+      discard(place);
+      removeEmptyParents(place, this.places.staged);
+    }
   }
 
   get written(): Written {

@@ -14,14 +14,14 @@ export const readOutput = (out: string, name: string): string | undefined =>
   unlessMissing(() => readFileSync(join(out, name), 'utf8'));
 
 /** Resolves links, and on Windows and macOS the case, also of a path whose end does not exist yet. */
-function realPath(path: string): string {
+export function realPath(path: string): string {
   return (
     unlessMissing(() => realpathSync.native(path)) ??
     (dirname(path) === path ? path : join(realPath(dirname(path)), basename(path)))
   );
 }
 
-const isWithin = (inner: string, outer: string): boolean =>
+export const isWithin = (inner: string, outer: string): boolean =>
   `${inner}${sep}`.startsWith(outer.endsWith(sep) ? outer : outer + sep);
 
 function notOurs(message: string): Failure {

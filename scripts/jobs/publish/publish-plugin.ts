@@ -5,9 +5,9 @@ import type { PinnedBytes } from '../../model/package/copies.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import type { Counts } from '../../model/published/plugin-record.js';
 import { examine, type Examiner, type ScanPart } from '../../registry/scan/scanner.js';
-import { findingsOf, hasErrors, inFile } from '../../util/findings/finding.js';
+import { Failure, findingsOf, hasErrors, inFile } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { isAboutOnePath, systemFailure } from '../../util/fs/system-error.js';
+import { isAboutOnePath, isSystemError, systemFailure } from '../../util/fs/system-error.js';
 import { differs, own } from '../../util/plain-data.js';
 import { archivedOf, type Locate, packageLocator } from './archived-packages.js';
 import { type CachePlace, keep, recall } from './cache/store.js';
@@ -38,7 +38,7 @@ interface Remembered {
   /** The pins that the archive was asked about, and its answers. */
   asked: PinnedBytes[];
   answers: string;
-  /** Only where the app's feeds have counts. */
+  /** Only where the app has feeds of its own, which may show them. */
   counted?: Counts;
 }
 
@@ -49,19 +49,22 @@ function workSource(
   settings: Settings,
 ): Examiner<PluginWork> {
   const locate = packageLocator(archiveRoot, settings);
-  // An expression can also reach them without naming them, as `$` and `*` do.
-  const feedsHaveCounts = /downloads|likes|\$(?![\w])|\*|\$(lookup|eval|keys|each|sift|spread|merge|string)\b/.test(
-    JSON.stringify(feedsOf(settings.host).map(({ schema, document, text, ...rest }) => rest)),
-  );
+  const hasFeeds = feedsOf(settings.host).length > 0;
+  function hasSameAnswers(id: string, { asked, answers }: Remembered): boolean {
+    try {
+      return answers === asked.map((pin) => JSON.stringify(locate(id, pin))).join('');
+    } catch (error) {
+      // Working the plugin out anew reports it, as this plugin's own.
+      if (isSystemError(error) || error instanceof Failure) return false;
+      throw error;
+    }
+  }
 
   return async (path) => {
     const id = lastSegment(path);
-    const counted = feedsHaveCounts ? own(stats.plugins, id) : undefined;
+    const counted = hasFeeds ? own(stats.plugins, id) : undefined;
     const last = cache && (recall(cache, path) as Remembered | undefined);
-    const trace =
-      last?.answers === last?.asked.map((pin) => JSON.stringify(locate(id, pin))).join('') &&
-      last &&
-      stillTrue(last.trace, disk, root, path);
+    const trace = last && hasSameAnswers(id, last) && stillTrue(last.trace, disk, root, path);
     if (cache && trace && !differs(last.counted, counted)) {
       if (trace.state !== last.trace.state) keep(cache, path, { ...last, trace });
       return last.part;

@@ -2,7 +2,7 @@
 import { copyFileSync, linkSync, lstatSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { swapFolder, writeInside } from '../../util/fs/atomic.js';
-import { type Child, diskTree, type FileTree, listBelow } from '../../util/fs/file-tree.js';
+import { diskTree, listBelow } from '../../util/fs/file-tree.js';
 import { type Patch, patchFolder } from '../../util/fs/patch-folder.js';
 import { isMissing, unlessMissing } from '../../util/fs/system-error.js';
 import { unique } from '../../util/plain-data.js';
@@ -29,7 +29,8 @@ function patchFor(out: string, staged: string, fresh: readonly string[], kept: R
     for (const { name, kind } of old.list(folder)) {
       const path = folder === '' ? name : `${folder}/${name}`;
       if (kind === 'file' && kept.has(path)) found++;
-      else if (kind !== 'folder' || !folders.has(path)) removed.push(path);
+      else if (!folders.has(path)) removed.push(path);
+      else if (kind !== 'folder') return undefined;
     }
   // A folder of which nothing stays comes and goes in one step.
   const outermostNew = (path: string): string =>
@@ -38,10 +39,6 @@ function patchFor(out: string, staged: string, fresh: readonly string[], kept: R
   const hasClash = added.some((path) => kept.has(path) || folders.has(path));
   return found === kept.size && !hasClash ? { removed, added, source: basename(staged) } : undefined;
 }
-
-/** A folder is left empty where the files of a broken plugin were taken back. */
-const holdsFile = (tree: FileTree, folder: string, { name, kind }: Child): boolean =>
-  kind !== 'folder' || tree.list(`${folder}/${name}`).some((child) => holdsFile(tree, `${folder}/${name}`, child));
 
 function bringOver(out: string, staged: string, path: string): void {
   const [from, to] = [join(out, path), join(staged, path)];
@@ -65,9 +62,7 @@ export function replaceOutput(
 ): boolean {
   const tree = diskTree(staged);
   // With nothing kept there is no patch to plan, and the names at the top are enough.
-  const fresh = (
-    kept.size > 0 ? listBelow(tree, '.') : tree.list('').filter((child) => holdsFile(tree, '.', child))
-  ).map(({ name }) => name);
+  const fresh = (kept.size > 0 ? listBelow(tree, '.') : tree.list('')).map(({ name }) => name);
   const names = unique([...fresh, ...kept].map((path) => path.split('/', 1)[0]));
   writeInside(staged, MARKER, `${names.sort().join('\n')}\n`);
   const patch = kept.size > 0 ? patchFor(out, staged, [...fresh, MARKER], kept) : undefined;

@@ -38,7 +38,7 @@ function settlePluginFiles(
   output: OutputWriter,
   { listings, withdrawals, strays }: Gathered,
 ): Pick<Listing, 'id' | 'sha256'>[] {
-  for (const { written } of [...listings, ...strays]) if (written) output.takeOver(written);
+  for (const { written } of listings) if (written) output.takeOver(written);
   output.removeAll(new Set(strays.flatMap(filesOf)));
   const records = withdrawals.map(({ record }) => ({ id: record.id, text: recordText(record) }));
   for (const { id, text } of records) output.write(recordPathOf(id), text);

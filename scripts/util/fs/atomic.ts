@@ -41,6 +41,8 @@ export function recoverFolder(parent: string, mayRestore: (name: string) => bool
     if (target === undefined || (kind === 'old' && !mayRestore(target))) continue;
     const [left, original] = [join(parent, name), join(parent, target)];
     const isRecent = (): boolean => Date.now() - (unlessMissing(() => lstatSync(left).ctimeMs) ?? 0) < LONGEST_WORK_MS;
+    // A patch never waits, so an unfinished one under this process's id is that of an earlier process.
+    if (Number(pid) === process.pid && mayRestore(target)) undoPatch(left, original);
     if (!(isAlone && kind === 'old') && isRunning(Number(pid)) && isRecent()) continue;
     if (mayRestore(target)) unlessMissing(() => undoPatch(left, original));
     // Another run may be recovering at the same moment, and take it first.
@@ -83,7 +85,11 @@ export function replaceFiles(files: readonly [path: string, content: string][]):
 export function moveFolder(from: string, to: string, top: string): void {
   mkdirSync(dirname(to), { recursive: true });
   rename(from, to);
-  for (let parent = dirname(from); parent !== top && readdirSync(parent).length === 0; parent = dirname(parent))
+  removeEmptyParents(from, top);
+}
+
+export function removeEmptyParents(path: string, top: string): void {
+  for (let parent = dirname(path); parent !== top && readdirSync(parent).length === 0; parent = dirname(parent))
     discard(parent);
 }
 

@@ -2,7 +2,7 @@
 import { createHmac } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import type { Registry } from '../../../registry/read/open.js';
 import { discard, writeInside } from '../../../util/fs/atomic.js';
@@ -10,6 +10,7 @@ import { bundled } from '../../../util/fs/bundled.js';
 import { readLimited } from '../../../util/fs/file-tree.js';
 import { isSystemError } from '../../../util/fs/system-error.js';
 import { sha256 } from '../../../util/sha256.js';
+import { isWithin, realPath } from '../output.js';
 
 /** Plain data, so it can cross threads. */
 export interface CachePlace {
@@ -32,17 +33,22 @@ function orNothing<T>(work: () => T): T | undefined {
   }
 }
 
-/** Outside the repository, so that no commit can bring a value of its own. */
-export function cachePlaceOf({ root, env, settings }: Registry, hasSite: boolean): CachePlace {
+/** Each build of Plugdex has another fingerprint, and npm notes the libraries that it has installed for it. */
+const ourCode = (): (string | undefined)[] =>
+  ['lib/fingerprint', 'node_modules/.package-lock.json', '../.package-lock.json'].map((path) =>
+    orNothing(() => readFileSync(bundled(path), 'utf8')),
+  );
+
+/** Undefined if it would lie in the repository, where a commit could bring a value of its own. */
+export function cachePlaceOf({ root, env, settings }: Registry, hasSite: boolean): CachePlace | undefined {
   const home = env.XDG_CACHE_HOME ?? join(env.HOME ?? homedir(), '.cache');
-  const top =
-    env.PLUGDEX_BUILD_CACHE ??
-    process.env.PLUGDEX_BUILD_CACHE ??
-    join(isAbsolute(home) ? home : homedir(), 'plugdex-builds');
-  // Each build of Plugdex has another fingerprint, whatever its version says.
-  const ours = readFileSync(bundled('lib/fingerprint'), 'utf8');
+  const top = resolve(
+    [env.PLUGDEX_BUILD_CACHE, process.env.PLUGDEX_BUILD_CACHE].find(Boolean) ??
+      join(isAbsolute(home) ? home : homedir(), 'plugdex-builds'),
+  );
+  if (isWithin(realPath(top), realPath(root))) return undefined;
   // With the signing key in the seal, only a run that could sign the registry anyway can write what gets signed.
-  const inputs = [ours, process.version, process.arch, settings, hasSite, env.PLUGDEX_SIGNING_KEY ?? ''];
+  const inputs = [ourCode(), process.version, process.arch, settings, hasSite, env.PLUGDEX_SIGNING_KEY ?? ''];
   return {
     folder: join(top, sha256(`${root}\n${String(hasSite)}`).slice(0, 32)),
     seal: sha256(JSON.stringify(inputs)),

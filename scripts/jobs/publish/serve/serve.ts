@@ -8,6 +8,8 @@ import { findingsOf, misuse } from '../../../util/findings/finding.js';
 import { errorCode, isSystemError, systemFailure } from '../../../util/fs/system-error.js';
 import { sha256 } from '../../../util/sha256.js';
 import { build, type BuildResult } from '../index.js';
+import { realPath, resolveOutput } from '../output.js';
+import { identityOf } from '../replace-output.js';
 import { draftPage } from './draft-page.js';
 import { siteOf } from './preview.js';
 import type { HttpAnswer } from './static-files.js';
@@ -54,7 +56,7 @@ function send({ status, type, body, location }: HttpAnswer, request: IncomingMes
 /** Builds, serves the output on loopback, and builds again when the tree changes. A failed build leaves the last one up. */
 export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<Preview> {
   const { root } = openRegistry(job);
-  const tree = new TreeWatch(root, `${root}/dist`);
+  const tree = new TreeWatch(realPath(root), resolveOutput(root, 'dist'));
   const first = await build(job);
   const origin = (): string => `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   let site = siteOf(first.out, openRegistry(job).settings, origin);
@@ -62,7 +64,6 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
   let rebuilding: Promise<void> | undefined;
   async function buildAgain(): Promise<BuildResult> {
     try {
-      tree.forgetChanges();
       const result = await build(job);
       site = siteOf(result.out, openRegistry(job).settings, origin);
       return result;
@@ -71,7 +72,8 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
     }
   }
   const rebuild = (): Promise<void> =>
-    (rebuilding ??= buildAgain()
+    (rebuilding ??= tree
+      .during(buildAgain)
       .then(onRebuild)
       .finally(() => (rebuilding = undefined)));
 
@@ -82,7 +84,13 @@ export async function serve({ port, onRebuild, ...job }: ServeOptions): Promise<
     const changed = id && tree.changedPlugin(id);
     const draft = changed ? await draftPage(changed, first.out, job) : undefined;
     if (changed && !draft) await rebuild();
-    return site.answer(url, draft);
+    const found = site.answer(url, draft);
+    // The plugin may be new, or someone has deleted the output.
+    const mayBeLate =
+      found.status === 404 && (!identityOf(first.out) || (id !== undefined && (await tree.hasChanged())));
+    if (!mayBeLate) return found;
+    await rebuild();
+    return site.answer(url);
   }
 
   async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {

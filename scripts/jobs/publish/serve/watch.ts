@@ -1,5 +1,6 @@
 /** Notices changes by polling, which works on every system and mount, where watching a large tree runs out of handles. */
-import { lstatSync, readdirSync, type Stats } from 'node:fs';
+import { lstatSync, readdirSync, type Stats, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isScratch } from '../../../util/fs/atomic.js';
 import { isSystemError } from '../../../util/fs/system-error.js';
@@ -24,8 +25,10 @@ export class TreeWatch {
   /** By path. A folder's own state changes when a name in it does, so it is listed only then. */
   readonly #states = new Map<string, string>();
 
-  /** What has been seen to change, and is not yet built. */
-  readonly #unbuilt = new Set<string>();
+  /** What has changed since the last build that succeeded. */
+  #unbuilt = new Set<string>();
+  /** Something has changed since the last build started. */
+  #isDue = false;
 
   constructor(
     private readonly root: string,
@@ -38,14 +41,22 @@ export class TreeWatch {
     const isOutside = folder === this.root && (name === '.git' || name === 'node_modules');
     // Such as the file that this command's own output goes to.
     const isLog = folder === this.root && /\.(log|out|txt)$/.test(name);
-    return !isOutside && !isLog && !isScratch(name) && `${folder}/${name}` !== this.out;
+    return !isOutside && !isLog && !isScratch(name) && join(folder, name) !== this.out;
   }
 
   /** Returns whether the path, or anything new below it, differs from the last look. */
   #look(path: string): boolean {
-    const stats = orNothing(() => lstatSync(path));
+    const own = orNothing(() => lstatSync(path));
+    // A link to a folder is not followed, since it may lead in a circle.
+    const target = own?.isSymbolicLink() ? orNothing(() => statSync(path)) : undefined;
+    const stats = target?.isFile() ? target : own;
     const known = this.#states.get(path);
-    if (!stats) return this.#states.delete(path);
+    if (!stats) {
+      // Its folder may come back as it was, and has to be listed again all the same.
+      const folder = path.slice(0, path.lastIndexOf('/'));
+      if (this.#states.has(folder)) this.#states.set(folder, '');
+      return this.#states.delete(path);
+    }
     if (known === stateOf(stats)) return false;
     this.#states.set(path, stateOf(stats));
     if (!stats.isDirectory()) return true;
@@ -56,7 +67,9 @@ export class TreeWatch {
   }
 
   #notice(path: string): void {
-    if (this.#look(path)) this.#unbuilt.add(path);
+    if (!this.#look(path)) return;
+    this.#unbuilt.add(path);
+    this.#isDue = true;
   }
 
   async hasChanged(): Promise<boolean> {
@@ -65,7 +78,7 @@ export class TreeWatch {
       this.#notice(path);
       if (++looked % PATHS_IN_A_TURN === 0) await nextTurn();
     }
-    return this.#unbuilt.size > 0;
+    return this.#isDue;
   }
 
   /** Looks at one plugin only. Returns its path, if the last build has not seen it as it is. */
@@ -77,8 +90,11 @@ export class TreeWatch {
     return [...this.#unbuilt].find(isBelow)?.slice(start).split('/', 4).join('/');
   }
 
-  /** A build is starting. */
-  forgetChanges(): void {
-    this.#unbuilt.clear();
+  async during<T extends { ok: boolean }>(build: () => Promise<T>): Promise<T> {
+    const taken = this.#unbuilt;
+    [this.#unbuilt, this.#isDue] = [new Set(), false];
+    const result = await build();
+    if (!result.ok) for (const path of taken) this.#unbuilt.add(path);
+    return result;
   }
 }

@@ -3,6 +3,7 @@ import {
   existsSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   symlinkSync,
@@ -23,6 +24,8 @@ import {
   NOTES,
   pathOf,
   placed,
+  PROJECT,
+  readJson,
   readText,
   snapshot,
   SOME_PIN,
@@ -206,4 +209,49 @@ test('a site near its limit is warned of, with what is large', async () => {
       message: expect.stringMatching(/largest parts are packages \(8\d\d.*largest plugins are large /),
     },
   ]);
+});
+
+test('a plugin that is left out leaves no empty folder, and adds nothing to the size', async () => {
+  const { root, build } = builder({
+    'registry.config.json': { max_site_bytes: 1_000_000 },
+    ...placed(listed({ id: 'clock' })),
+    ...inTree({ dependencies: { absent: '*' } }, { 'large.txt': 'a'.repeat(900_000) }),
+  });
+  expect([(await build()).codes.includes('site-large'), existsSync(join(root, 'dist/packages'))]).toEqual([
+    false,
+    false,
+  ]);
+  expect((await build()).status).toBe(0);
+});
+
+test('a feed that takes whole versions has their counts', async () => {
+  const feeds = [{ path: 'app.json', record: { id: 'id', all: 'versions' } }];
+  const { root, build } = builder({
+    'registry.config.json': { host: 'host.json' },
+    'host.json': { ...readJson(PROJECT, 'hosts/generic.json'), feeds },
+    ...placed(listed()),
+  });
+  await build();
+  writeFiles(root, { 'stats.json': { plugins: { notes: { likes: 3, downloads: 99 } } } });
+  await build();
+  expect(readText(root, 'dist/app.json')).toMatch(/"downloads": ?99/);
+});
+
+test.skipIf(IS_WINDOWS)("a link in the output, or notes that cannot be read, give a fresh build's result", async () => {
+  const { root, build, expectSameAsFresh } = builder({
+    'registry.config.json': CONFIG,
+    ...placed(listed(), listed({ id: 'clock' })),
+  });
+  await build();
+  renameSync(join(root, 'dist/plugins'), join(root, 'pages'));
+  symlinkSync(join(root, 'pages'), join(root, 'dist/plugins'));
+  await expectSameAsFresh();
+  writeFiles(root, { '.plugdex/packages/notes.json/inside': '' });
+  await expectSameAsFresh();
+});
+
+test('no cache is kept inside the registry', async () => {
+  const { root, build } = builder(placed(listed()));
+  await build('', { PLUGDEX_BUILD_CACHE: join(root, 'cache') });
+  expect(readdirSync(root).sort()).toEqual(['dist', 'plugins']);
 });

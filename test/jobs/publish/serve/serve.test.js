@@ -1,8 +1,10 @@
+import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { get } from 'node:http';
+import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { serve } from '../../../../lib/jobs/publish/serve/serve.js';
 import { plugdex, startCli } from '../../../support/cli.js';
-import { inTree, listed, placed, readText, tempFolder, writeFiles } from '../../../support/files.js';
+import { inTree, IS_WINDOWS, listed, placed, readText, tempFolder, writeFiles } from '../../../support/files.js';
 
 const PATIENTLY = { timeout: 20_000 };
 
@@ -101,3 +103,28 @@ test("a plugin's page is never older than its files, and is what the build then 
     await vi.waitFor(() => expect(readText(root, `dist/plugins/${id}/index.html`)).toBe(page), PATIENTLY);
   }
 });
+
+test.skipIf(IS_WINDOWS)(
+  'follows a root that is a link, a folder that comes back, a new plugin and a deleted output',
+  async () => {
+    const [root, link] = [tempFolder(placed(listed())), join(tempFolder(), 'link')];
+    symlinkSync(root, link);
+    const { url, close } = await serve({ root: link, env: {}, port: 0, onRebuild() {} });
+    onTestFinished(close);
+    const page = async (id) => (await fetch(`${url}plugins/${id}/`)).text();
+    renameSync(join(root, 'plugins'), `${link}-away`);
+    await page('notes');
+    renameSync(`${link}-away`, join(root, 'plugins'));
+    writeFiles(root, placed(listed({ description: 'It has come back' }), listed({ id: 'todo', name: 'To do' })));
+    expect([await page('todo'), await page('notes')]).toEqual([
+      expect.stringContaining('To do'),
+      expect.stringContaining('It has come back'),
+    ]);
+    rmSync(join(root, 'dist'), { recursive: true });
+    expect(await page('notes')).toContain('It has come back');
+
+    writeFiles(root, placed(listed({ description: 'Beside a broken one' }), listed({ id: 'todo', name: 5 })));
+    await page('todo');
+    expect(await page('notes')).toContain('Beside a broken one');
+  },
+);
