@@ -49,7 +49,7 @@ async function timeSave(root, file, env) {
   }
 }
 
-export function benchTenTimes({ tree, scratch }) {
+export function benchTenTimes({ tree, scratch, rounds }) {
   const large = join(scratch, 'ten-times');
   generateTree(large, 10);
   return race(
@@ -57,7 +57,7 @@ export function benchTenTimes({ tree, scratch }) {
       'build --no-cache': () => freshBuild(tree, scratch),
       'the same, at ten times the size': () => freshBuild(large, scratch),
     },
-    3,
+    Math.min(rounds, 3),
   );
 }
 

@@ -58,3 +58,6 @@ export function memoizeByObject<Key extends object, T>(compute: (key: Key) => T)
 export const toJsonFile = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 export const differs = (a: unknown, b: unknown): boolean => JSON.stringify(a) !== JSON.stringify(b);
+
+/** A copy of JSON data that takes less memory: the parser leaves no spare room, and shares short strings. */
+export const compacted = <T>(value: T): T => JSON.parse(JSON.stringify(value)) as T;

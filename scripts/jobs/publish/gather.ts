@@ -5,7 +5,7 @@ import { summariseUnpinned } from '../../registry/checks/across-plugins.js';
 import type { Registry } from '../../registry/read/open.js';
 import { scanTree } from '../../registry/scan/whole-tree.js';
 import { asWarning, type Finding, finding, isError } from '../../util/findings/finding.js';
-import { groupBy, unique } from '../../util/plain-data.js';
+import { compacted, groupBy, unique } from '../../util/plain-data.js';
 import { quote } from '../../util/text.js';
 import { type LeftOutRecord, withdrawalsOf } from './left-out.js';
 import type { Listing } from './listing.js';
@@ -50,6 +50,7 @@ export async function gather(
     createExaminer,
     module: 'jobs/publish/publish-plugin.js',
     input,
+    shrink: ({ tracked, feeds, findings: own, ...rest }) => ({ tracked, feeds, findings: own, ...compacted(rest) }),
   });
   findings.push(...contestedPaths(results.values()));
   const broken = new Set(findings.filter(isError).map(({ file }) => pluginPathOf(file)));

@@ -8,6 +8,7 @@ import type { Finding } from '../../util/findings/finding.js';
 import { bundled } from '../../util/fs/bundled.js';
 import { diskTree } from '../../util/fs/file-tree.js';
 import { lazyLibrary } from '../../util/lazy-library.js';
+import { compacted } from '../../util/plain-data.js';
 import { listAuthorFolders, subfolders } from '../read/folder-layout.js';
 import type { Registry } from '../read/open.js';
 import { combineParts, examine, type Examiner, type ExaminerFactory, type Scan, type ScanPart } from './scanner.js';
@@ -30,6 +31,8 @@ export interface Task<Input, Result> {
   /** The path in lib/ of the module that exports `createExaminer`, since functions cannot cross threads. */
   module: string;
   input: Input;
+  /** Gives the same result in less memory. It is used only for a very large tree. */
+  shrink?: (result: Result) => Result;
 }
 
 export interface Assignment {
@@ -73,7 +76,7 @@ interface Helper {
   ended: Promise<void>;
 }
 
-function startHelper<Result>(assignment: Assignment, parts: ScanPart<Result>[]): Helper {
+function startHelper<Result>(assignment: Assignment, take: (batch: ScanPart<Result>[]) => void): Helper {
   const { MessageChannel, receiveMessageOnPort, Worker } = threads();
   const { port1: ours, port2: port } = new MessageChannel();
   const worker = new Worker(bundled('lib/registry/scan/worker.js'), {
@@ -82,7 +85,7 @@ function startHelper<Result>(assignment: Assignment, parts: ScanPart<Result>[]):
     execArgv: [],
   });
   function collect(): void {
-    for (let got; (got = receiveMessageOnPort(ours));) parts.push(...(got.message as ScanPart<Result>[]));
+    for (let got; (got = receiveMessageOnPort(ours));) take(got.message as ScanPart<Result>[]);
   }
   const ended = new Promise((resolve, reject) => worker.once('message', resolve).once('error', reject));
   return {
@@ -108,21 +111,29 @@ export async function scanTree<Input, Result>(
   };
   const [layoutFindings, parts, helpers, paths]: [Finding[], ScanPart<Result>[], Helper[], string[]] = [[], [], [], []];
   const mostHelpers = Math.min(MAX_THREADS, availableParallelism()) - 1;
+  const shrunk = ({ findings, digests, results }: ScanPart<Result>): ScanPart<Result> => ({
+    findings,
+    digests: compacted(digests),
+    results: results.map(([path, result]) => [path, task?.shrink?.(result) ?? result]),
+  });
+  function take(batch: ScanPart<Result>[]): void {
+    parts.push(...(paths.length > VERY_MANY_PLUGINS ? batch.map(shrunk) : batch));
+  }
   async function ownShare(): Promise<void> {
     try {
       for (const author of listAuthorFolders(tree, layoutFindings)) {
         for (const path of subfolders(tree, author, layoutFindings)) paths.push(path);
         // Each loads its code while the rest is listed.
         while (helpers.length < Math.min(mostHelpers, Math.floor(paths.length / PLUGINS_PER_THREAD)))
-          helpers.push(startHelper(assignment, parts));
+          helpers.push(startHelper(assignment, take));
       }
     } finally {
       for (const helper of helpers) helper.start(paths);
     }
     // V8 would let garbage grow to several times what is in use.
-    if (paths.length > VERY_MANY_PLUGINS) v8().setFlagsFromString('--heap-growing-percent=15');
+    if (paths.length > VERY_MANY_PLUGINS) v8().setFlagsFromString('--heap-growing-percent=10');
     await takeTurns(paths, assignment.cursor, await examinerFor(assignment, task?.createExaminer), (batch) => {
-      parts.push(...batch);
+      take(batch);
       for (const helper of helpers) helper.collect();
     });
   }
