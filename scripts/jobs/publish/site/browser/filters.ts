@@ -6,7 +6,7 @@ type Field = HTMLInputElement | HTMLSelectElement;
 export const form = element('controls', HTMLFormElement);
 export const fields = Array.from(form.querySelectorAll<Field>('[name]'));
 
-const isCheckbox = (field: Field): field is HTMLInputElement => field.type === 'checkbox';
+const isCheckbox = (field: Field): field is HTMLInputElement & { type: 'checkbox' } => field.type === 'checkbox';
 /** A category's page starts with that category chosen. */
 const defaultOf = (field: Field): string => field.querySelector<HTMLOptionElement>('[selected]')?.value ?? '';
 const valueOf = (field: Field): string => (isCheckbox(field) && !field.checked ? '' : field.value);
