@@ -3,7 +3,7 @@ import { closeSync, existsSync, mkdirSync, openSync, rmSync, writeFileSync } fro
 import { dirname, join } from 'node:path';
 import { discard, removeEmptyParents, writeInside } from '../../util/fs/atomic.js';
 import { readLimited } from '../../util/fs/file-tree.js';
-import { isSystemError } from '../../util/fs/system-error.js';
+import { unlessSystemError } from '../../util/fs/system-error.js';
 
 /** Plain data, so it can cross threads. */
 export interface OutputPlaces {
@@ -30,15 +30,8 @@ export const bytesOf = (content: Content): Buffer =>
       ? Buffer.concat([...content()])
       : Buffer.from(content.buffer, content.byteOffset, content.byteLength);
 
-function readIfThere(file: string): Buffer | undefined {
-  try {
-    return readLimited(file, Infinity);
-  } catch (error) {
-    // Such as a folder where a file is to be.
-    if (isSystemError(error)) return undefined;
-    throw error;
-  }
-}
+/** Undefined also where a folder is in the file's place. */
+const readIfThere = (file: string): Buffer | undefined => unlessSystemError(() => readLimited(file, Infinity));
 
 export class OutputWriter {
   /** The files of the last output that belong to this one too. */

@@ -5,9 +5,9 @@ import type { PinnedBytes } from '../../model/package/copies.js';
 import { lastSegment } from '../../model/plugin/folder-names.js';
 import type { Counts } from '../../model/published/plugin-record.js';
 import { examine, type Examiner, type ScanPart } from '../../registry/scan/scanner.js';
-import { Failure, findingsOf, hasErrors, inFile } from '../../util/findings/finding.js';
+import { findingsOf, hasErrors, inFile, unlessRefused } from '../../util/findings/finding.js';
 import type { FileTree } from '../../util/fs/file-tree.js';
-import { isAboutOnePath, isSystemError, systemFailure } from '../../util/fs/system-error.js';
+import { isAboutOnePath, systemFailure, unlessSystemError } from '../../util/fs/system-error.js';
 import { differs, own } from '../../util/plain-data.js';
 import { archivedOf, type Locate, packageLocator } from './archived-packages.js';
 import { type CachePlace, keep, recall } from './cache/store.js';
@@ -50,15 +50,10 @@ function workSource(
 ): Examiner<PluginWork> {
   const locate = packageLocator(archiveRoot, settings);
   const hasFeeds = feedsOf(settings.host).length > 0;
-  function hasSameAnswers(id: string, { asked, answers }: Remembered): boolean {
-    try {
-      return answers === asked.map((pin) => JSON.stringify(locate(id, pin))).join('');
-    } catch (error) {
-      // Working the plugin out anew reports it, as this plugin's own.
-      if (isSystemError(error) || error instanceof Failure) return false;
-      throw error;
-    }
-  }
+  // If the archive cannot answer, working the plugin out anew reports that as this plugin's own error.
+  const hasSameAnswers = (id: string, { asked, answers }: Remembered): boolean =>
+    answers ===
+    unlessSystemError(() => unlessRefused(() => asked.map((pin) => JSON.stringify(locate(id, pin))).join('')));
 
   return async (path) => {
     const id = lastSegment(path);

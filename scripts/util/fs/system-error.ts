@@ -22,6 +22,16 @@ export function unlessMissing<T>(read: () => T): T | undefined {
   }
 }
 
+/** Runs work that can be done without, whatever the system has against it. A bug is still thrown. */
+export function unlessSystemError<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (isSystemError(error)) return undefined;
+    throw error;
+  }
+}
+
 /** Words an error from the operating system, which is no bug of ours. */
 export function systemFailure(error: NodeJS.ErrnoException): Failure {
   const isFull = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(error.code ?? '');

@@ -8,7 +8,7 @@ import type { Registry } from '../../../registry/read/open.js';
 import { discard, writeInside } from '../../../util/fs/atomic.js';
 import { bundled } from '../../../util/fs/bundled.js';
 import { readLimited } from '../../../util/fs/file-tree.js';
-import { isSystemError } from '../../../util/fs/system-error.js';
+import { unlessSystemError } from '../../../util/fs/system-error.js';
 import { sha256 } from '../../../util/sha256.js';
 import { isWithin, realPath } from '../output.js';
 
@@ -24,19 +24,10 @@ const SEAL_BYTES = 32;
 const OWNER = 'registry';
 const VALUE_NAME = /^[0-9a-f]{32}$/;
 
-function orNothing<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (!isSystemError(error)) throw error;
-    return undefined;
-  }
-}
-
 /** Each build of Plugdex has another fingerprint, and npm notes the libraries that it has installed for it. */
 const ourCode = (): (string | undefined)[] =>
   ['lib/fingerprint', 'node_modules/.package-lock.json', '../.package-lock.json'].map((path) =>
-    orNothing(() => readFileSync(bundled(path), 'utf8')),
+    unlessSystemError(() => readFileSync(bundled(path), 'utf8')),
   );
 
 /** Undefined if it would lie in the repository, where a commit could bring a value of its own. */
@@ -60,7 +51,7 @@ const sealOf = ({ seal }: CachePlace, key: string, bytes: Uint8Array): Buffer =>
   createHmac('sha256', seal).update(`${key}\n`).update(bytes).digest();
 
 export function recall(place: CachePlace, key: string): unknown {
-  const bytes = orNothing(() => readLimited(`${place.folder}/${nameOf(key)}`, Infinity));
+  const bytes = unlessSystemError(() => readLimited(`${place.folder}/${nameOf(key)}`, Infinity));
   const value = bytes?.subarray(SEAL_BYTES);
   return value && bytes?.subarray(0, SEAL_BYTES).equals(sealOf(place, key, value)) ? deserialize(value) : undefined;
 }
@@ -68,14 +59,14 @@ export function recall(place: CachePlace, key: string): unknown {
 /** A write that is cut short, or crosses another, breaks its seal. */
 export function keep(place: CachePlace, key: string, value: unknown): void {
   const bytes = serialize(value);
-  orNothing(() => writeInside(place.folder, nameOf(key), Buffer.concat([sealOf(place, key, bytes), bytes])));
+  unlessSystemError(() => writeInside(place.folder, nameOf(key), Buffer.concat([sealOf(place, key, bytes), bytes])));
 }
 
 /** Removes the values of plugins that are gone, and the caches of registries that are. */
 export function tidyCache({ folder }: CachePlace, root: string, keys: readonly string[]): void {
   const [wanted, top] = [new Set(keys.map(nameOf)), join(folder, '..')];
   const valuesIn = (place: string): string[] => readdirSync(place).filter((name) => VALUE_NAME.test(name));
-  orNothing(() => {
+  unlessSystemError(() => {
     for (const name of valuesIn(folder)) if (!wanted.has(name)) discard(join(folder, name));
     writeFileSync(join(folder, OWNER), root);
     for (const other of valuesIn(top).map((name) => join(top, name))) {

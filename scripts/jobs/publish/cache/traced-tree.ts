@@ -3,7 +3,7 @@ import { createHash, type Hash } from 'node:crypto';
 import { lstatSync } from 'node:fs';
 import { unlessRefused } from '../../../util/findings/finding.js';
 import { byName, type Child, type FileTree } from '../../../util/fs/file-tree.js';
-import { isSystemError } from '../../../util/fs/system-error.js';
+import { unlessSystemError } from '../../../util/fs/system-error.js';
 
 /** The coarsest clock of a file system in use. A file that is younger could change again and keep its times. */
 const CLOCK_TICK_MS = 2100;
@@ -71,7 +71,8 @@ const MOST_BYTES = 256 * 1024 * 1024;
 /** The trace as it is today, if all that it names is as it was. Times may differ, as in a fresh checkout. */
 export function stillTrue(trace: Trace, tree: FileTree, root: string, folder: string): Trace | undefined {
   const [paths, started, hash] = [trace.paths.split('\n'), Date.now(), createHash('sha256')];
-  try {
+  // It may meet a folder where a file was.
+  return unlessSystemError(() => {
     const state = stateOf(`${root}/${folder}`, paths, started);
     if (state !== undefined && state === trace.state) return trace;
     const content = unlessRefused(() => {
@@ -82,9 +83,5 @@ export function stillTrue(trace: Trace, tree: FileTree, root: string, folder: st
       return hash.digest('hex');
     });
     return content === trace.content ? { ...trace, state } : undefined;
-  } catch (error) {
-    // Such as a folder where a file was.
-    if (isSystemError(error)) return undefined;
-    throw error;
-  }
+  });
 }

@@ -3,20 +3,10 @@ import { lstatSync, readdirSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isScratch } from '../../../util/fs/atomic.js';
-import { isSystemError } from '../../../util/fs/system-error.js';
+import { unlessSystemError } from '../../../util/fs/system-error.js';
 
 /** So that requests are answered while a large tree is looked at. */
 const PATHS_IN_A_TURN = 1000;
-
-/** What is gone or may not be read has no state. The build says what that means. */
-function orNothing<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (!isSystemError(error)) throw error;
-    return undefined;
-  }
-}
 
 const stateOf = ({ size, ino, mtimeMs, ctimeMs }: Stats): string => `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
 
@@ -46,9 +36,10 @@ export class TreeWatch {
 
   /** Returns whether the path, or anything new below it, differs from the last look. */
   #look(path: string): boolean {
-    const own = orNothing(() => lstatSync(path));
+    // What is gone or may not be read has no state. The build says what that means.
+    const own = unlessSystemError(() => lstatSync(path));
     // A link to a folder is not followed, since it may lead in a circle.
-    const target = own?.isSymbolicLink() ? orNothing(() => statSync(path)) : undefined;
+    const target = own?.isSymbolicLink() ? unlessSystemError(() => statSync(path)) : undefined;
     const stats = target?.isFile() ? target : own;
     const known = this.#states.get(path);
     if (!stats) {
@@ -60,7 +51,7 @@ export class TreeWatch {
     if (known === stateOf(stats)) return false;
     this.#states.set(path, stateOf(stats));
     if (!stats.isDirectory()) return true;
-    const fresh = (orNothing(() => readdirSync(path)) ?? [])
+    const fresh = (unlessSystemError(() => readdirSync(path)) ?? [])
       .filter((name) => this.#isWatched(path, name) && !this.#states.has(`${path}/${name}`))
       .filter((name) => this.#look(`${path}/${name}`));
     return known === undefined || fresh.length > 0;
