@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { swapFolder, writeInside } from '../../util/fs/atomic.js';
 import { diskTree, listBelow } from '../../util/fs/file-tree.js';
 import { type Patch, patchFolder } from '../../util/fs/patch-folder.js';
-import { isMissing, unlessMissing } from '../../util/fs/system-error.js';
+import { unlessMissing } from '../../util/fs/system-error.js';
 import { unique } from '../../util/plain-data.js';
 import type { OutputWriter } from './output-writer.js';
 import { MARKER } from './output.js';
@@ -65,17 +65,16 @@ export function replaceOutput(
   const fresh = (kept.size > 0 ? listBelow(tree, '.') : tree.list('')).map(({ name }) => name);
   const names = unique([...fresh, ...kept].map((path) => path.split('/', 1)[0]));
   writeInside(staged, MARKER, `${names.sort().join('\n')}\n`);
-  const patch = kept.size > 0 ? patchFor(out, staged, [...fresh, MARKER], kept) : undefined;
-  if (patch && patch.added.length + patch.removed.length <= MOST_STEPS)
-    return patchFolder(out, dirname(staged), patch, (folder) => identityOf(folder) === identity);
   if (kept.size > 0) {
-    try {
-      for (const path of patch ? kept : []) bringOver(out, staged, path);
-    } catch (error) {
-      if (!isMissing(error)) throw error;
-      return false;
-    }
-    if (!patch || identityOf(out) !== identity) return false;
+    const patch = patchFor(out, staged, [...fresh, MARKER], kept);
+    if (!patch) return false;
+    if (patch.added.length + patch.removed.length <= MOST_STEPS)
+      return patchFolder(out, dirname(staged), patch, (folder) => identityOf(folder) === identity);
+    const isStillTheLast = unlessMissing(() => {
+      for (const path of kept) bringOver(out, staged, path);
+      return identityOf(out) === identity;
+    });
+    if (!isStillTheLast) return false;
   }
   swapFolder(staged, out);
   return true;
