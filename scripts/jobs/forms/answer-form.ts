@@ -12,10 +12,17 @@ import { closeAsObsolete } from '../../remote/github/propose.js';
 import { isDeclined, listPulls, listPullsOfBranch, ownRepository, type Pull } from '../../remote/github/pulls.js';
 import { toAccount } from '../../remote/github/repositories.js';
 import { Reply } from '../../remote/sources/reply.js';
-import { asWarning, Failure, type Finding, findingsOf, isError, isServiceFault } from '../../util/findings/finding.js';
+import { asWarning, Failure, type Finding, findingsOf, isError } from '../../util/findings/finding.js';
 import { sha256 } from '../../util/sha256.js';
 import { review } from '../review/index.js';
-import { declinedAnswer, foreignEditAnswer, openedAnswer, problemsAnswer, TAKEN_BACK_ANSWER } from './answers.js';
+import {
+  declinedAnswer,
+  foreignEditAnswer,
+  isNotTheAuthors,
+  openedAnswer,
+  problemsAnswer,
+  TAKEN_BACK_ANSWER,
+} from './answers.js';
 import { commitRequest } from './commit-request.js';
 import { assertRoom, DAY_MS } from './limits.js';
 import { isFromForm, readRequest } from './read-request.js';
@@ -129,7 +136,7 @@ export async function answerForm(registry: Registry, payload: unknown): Promise<
     return ended('opened', pull);
   } catch (error) {
     const findings = findingsOf(error);
-    const isOurs = findings.some((each) => isServiceFault(each) || each.code === 'git-failed');
+    const isOurs = findings.some(isNotTheAuthors);
     if (!isOurs) await takeBack(desk, 'Its issue now asks for something that cannot be done.');
     await say(problemsAnswer(findings));
     // An author's mistake is answered, and is no failure of the workflow.

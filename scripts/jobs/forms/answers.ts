@@ -24,9 +24,11 @@ const lineOf = (each: Finding): string =>
 const TRY_AGAIN = 'To try again, edit the issue at the top of this page. Any change to its text will do.';
 const fit = (blocks: string[]): string => fitBlocks(blocks, 'Mend these first.');
 
+export const isNotTheAuthors = (each: Finding): boolean => isServiceFault(each) || each.code === 'git-failed';
+
 export function problemsAnswer(findings: readonly Finding[]): string {
   const errors = findings.filter(({ severity }) => severity === 'error');
-  const isOurFault = errors.every((each) => isServiceFault(each) || each.code === 'git-failed');
+  const isOurFault = errors.every(isNotTheAuthors);
   const namesFlag = errors.some(({ hint }) => /(^|\s)--[a-z]/.test(hint));
   return fit([
     isOurFault
