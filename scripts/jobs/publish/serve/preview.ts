@@ -1,5 +1,5 @@
 /** Answers as the deployed site would, but from this machine. */
-import { feedPaths, type Settings, TRACKED_FEED } from '../../../model/config/settings.js';
+import { feedPaths, type Settings, TRACKED_FEED, WITHDRAWALS_FEED } from '../../../model/config/settings.js';
 import { API_PREFIX, apiFor } from './api.js';
 import { type HttpAnswer, staticAnswer } from './static-files.js';
 
@@ -25,7 +25,7 @@ export function siteOf(out: string, { url: live, host }: Settings, origin: () =>
     const body = (answer.status === 200 ? draft : undefined) ?? built;
     const hasAddresses =
       answer.type?.startsWith('text/html') === true ||
-      [...feeds, 'feed.xml', 'withdrawals.xml'].includes(inner.pathname.slice(1));
+      [...feeds, 'feed.xml', WITHDRAWALS_FEED].includes(inner.pathname.slice(1));
     return {
       ...answer,
       location: location && top + location.slice(1),
